@@ -1,0 +1,181 @@
+"""Turn what users pass into clean values. Each check takes a key and a value, and raises `InputError` by that key."""
+
+import difflib
+import math
+import reprlib
+from collections.abc import Callable, Iterable
+from numbers import Real
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .arrays import Floats
+from .errors import InputError
+
+T = TypeVar("T")
+Check = Callable[[str, Any], T]
+
+LARGEST = 1e100  # squares and their sums stay finite
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it: short and on one line."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    return " ".join(reprlib.repr(value).split())
+
+
+def hint(word: object, known: Iterable[str]) -> str:
+    """The nearest right word, or all of them where none is near."""
+    words = list(known)
+    nearest = difflib.get_close_matches(str(word)[:100].strip().lower(), words, n=1)
+    return f"did you mean '{nearest[0]}'?" if nearest else f"use one of {', '.join(words)}"
+
+
+def is_list(value: Any) -> bool:
+    """True for lists, tuples, arrays and their like, such as Blender's vectors."""
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return hasattr(value, "__len__") and hasattr(value, "__getitem__") and not isinstance(value, str | bytes | dict)
+
+
+def read_only(values: Any) -> Floats:
+    array = np.array(values, dtype=np.float64)
+    array.flags.writeable = False
+    return array
+
+
+def number(key: str, value: Any) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(key, f"must be a number, not {shown(value)}")
+    try:
+        result = float(value)
+    except OverflowError:
+        result = math.inf
+    if math.isnan(result):
+        raise InputError(key, "must be a number, not NaN")
+    if abs(result) > LARGEST:
+        raise InputError(key, f"must be finite and smaller than {LARGEST:g}, not {result:g}")
+    return result
+
+
+def between(low: float, high: float = math.inf, *, open_below: bool = False) -> Check[float]:
+    wanted = f"{'above' if open_below else 'at least'} {low:g}" + (f" and at most {high:g}" if high < math.inf else "")
+
+    def check(key: str, value: Any) -> float:
+        result = number(key, value)
+        if not low <= result <= high or (open_below and result == low):
+            raise InputError(key, f"must be {wanted}, not {shown(value)}")
+        return result
+
+    return check
+
+
+def whole(low: int, high: int) -> Check[int]:
+    def check(key: str, value: Any) -> int:
+        result = number(key, value)
+        if not (result.is_integer() and low <= result <= high):
+            raise InputError(key, f"must be a whole number from {low} to {high}, not {shown(value)}")
+        return int(result)
+
+    return check
+
+
+def flag(key: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(key, f"must be true or false, not {shown(value)}")
+    return bool(value)
+
+
+def text(key: str, value: Any) -> str:
+    if not isinstance(value, str):
+        raise InputError(key, f"must be text, not {shown(value)}")
+    return value
+
+
+def one_of(*words: str) -> Check[Any]:
+    def check(key: str, value: Any) -> Any:
+        if not isinstance(value, str) or value not in words:
+            raise InputError(key, f"{shown(value)} is not known; {hint(value, words)}")
+        return value
+
+    return check
+
+
+def instance_of(kind: type[T]) -> Check[T]:
+    def check(key: str, value: Any) -> T:
+        if not isinstance(value, kind):
+            raise InputError(key, f"must be an undula.{kind.__name__}, not {shown(value)}")
+        return value
+
+    return check
+
+
+def optional(check: Check[T]) -> Check[T | None]:
+    return lambda key, value: None if value is None else check(key, value)
+
+
+def list_of(check: Check[T], noun: str) -> Check[tuple[T, ...]]:
+    def check_each(key: str, value: Any) -> tuple[T, ...]:
+        if not is_list(value):
+            raise InputError(key, f"must be a list of {noun}s, not {shown(value)}")
+        items: list[T] = []
+        try:
+            items.extend(check(key, item) for item in value)
+        except InputError as error:
+            raise InputError(key, f"{noun} {len(items) + 1} {error.cause}") from None
+        return tuple(items)
+
+    return check_each
+
+
+def one_or_many(check: Check[T]) -> Check[T | tuple[T, ...]]:
+    return lambda key, value: list_of(check, "value")(key, value) if is_list(value) else check(key, value)
+
+
+def vector(key: str, value: Any) -> Floats:
+    """(3,), from x, y and an optional z."""
+    if not is_list(value) or len(value) not in (2, 3):
+        raise InputError(key, f"must be [x, y] or [x, y, z], not {shown(value)}")
+    coordinates = []
+    for axis, item in zip("xyz", [*value, 0.0], strict=False):
+        try:
+            coordinates.append(number(key, item))
+        except InputError as error:
+            raise InputError(key, f"has a bad {axis}: it {error.cause}") from None
+    return read_only(coordinates)
+
+
+def direction(key: str, value: Any) -> Floats:
+    result = vector(key, value)
+    if np.abs(result).max() < 1 / LARGEST:
+        raise InputError(key, "is zero, so it has no direction")
+    return result
+
+
+def points(key: str, value: Any) -> Floats:
+    """(N, 3), from points of two or three coordinates."""
+    is_plain = isinstance(value, np.ndarray) and value.dtype.kind == "f" and value.shape[1:] in ((2,), (3,))
+    if is_plain and (np.abs(array := value.astype(np.float64)) <= LARGEST).all():  # spares dense curves the loop
+        return read_only(np.pad(array, ((0, 0), (0, 3 - array.shape[1]))))
+    rows = list_of(vector, "point")(key, value)
+    if len({len(row) for row in value}) > 1 and any(row[2] for row in rows):
+        raise InputError(key, "gives z for some points and not for others")
+    return read_only(np.reshape(rows, (-1, 3)))
+
+
+def sequence_of_poses(check: Check[Floats]) -> Check[Floats]:
+    """(K + 1, N, 3), with each pose passed through `check`."""
+
+    def check_all(key: str, value: Any) -> Floats:
+        poses = list_of(check, "pose")(key, value)
+        if len(poses) < 2:
+            raise InputError(key, f"needs at least 2 poses, but has {len(poses)}")
+        for place, pose in enumerate(poses, 1):
+            if len(pose) != len(poses[0]):
+                raise InputError(key, f"pose {place} has {len(pose)} points, but the first has {len(poses[0])}")
+        return read_only(poses)
+
+    return check_all

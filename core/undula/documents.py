@@ -1,0 +1,107 @@
+"""Versioned JSON files: read as editors and tools save them, and written whole or not at all."""
+
+import json
+import math
+import os
+import shutil
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import checks
+from .errors import InputError
+
+FORMAT = 1
+
+PathLike = str | os.PathLike[str]
+
+
+def read_document(path: PathLike, most_bytes: int) -> dict[str, Any]:
+    """The keys of a file, less the format number. Faults of the file as a whole have the key "file"."""
+    with Path(path).open("rb") as file:
+        data = file.read(most_bytes + 1)
+    if len(data) > most_bytes:
+        raise InputError("file", f"is larger than {most_bytes >> 20} MB")
+    document = _parse(data)
+    if not isinstance(document, dict):
+        raise InputError("file", f'must hold one object, {{"undula": {FORMAT}, ...}}, not {checks.shown(document)}')
+    if "undula" not in document:
+        raise InputError("undula", f'is missing; an Undula file begins with {{"undula": {FORMAT}, ...')
+    version = checks.whole(1, 10**9)("undula", document.pop("undula"))
+    if version > FORMAT:
+        raise InputError("undula", f"the file has format {version}, newer than format {FORMAT}; update Undula")
+    return document
+
+
+def write_document(path: PathLike, document: Mapping[str, Any]) -> None:
+    """One key to a line."""
+    entries = {"undula": FORMAT, **document}.items()
+    lines = [f"  {json.dumps(key)}: {json.dumps(_plain(value), allow_nan=False)}" for key, value in entries]
+    _write_whole(Path(path), ("{\n" + ",\n".join(lines) + "\n}\n").encode())
+
+
+def entries_of(record: Any) -> dict[str, Any]:
+    """A dataclass's fields, less those that are not set."""
+    return {field.name: value for field in fields(record) if (value := getattr(record, field.name)) is not None}
+
+
+def _parse(data: bytes) -> Any:
+    try:
+        text = data.decode(json.detect_encoding(data))
+    except UnicodeDecodeError:
+        raise InputError("file", "is not text in UTF-8 or UTF-16") from None
+    if not text.strip():
+        raise InputError("file", "is empty")
+    try:
+        # Python refuses integers of thousands of digits with an error that names no key; as floats they are infinite.
+        return json.loads(text, object_pairs_hook=_unique, parse_int=lambda s: int(s) if len(s) < 20 else float(s))
+    except RecursionError:
+        raise InputError("file", "is nested too deeply") from None
+    except json.JSONDecodeError as error:
+        if text.count("{") > text.count("}") and "}" not in text[error.pos :]:
+            raise InputError("file", f"is cut off: it ends in line {error.lineno} before the last '}}'") from None
+        found = checks.shown(text[error.pos : error.pos + 12])
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError("file", f"is not valid JSON at {place}, before {found}: {error.msg}") from None
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in result:
+            raise InputError(key, "is given twice")
+        result[key] = value
+    return result
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no NaN, which a failed motion may hold, so that becomes null."""
+    if is_dataclass(value):
+        value = entries_of(value)
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray):
+        finite = np.isfinite(value)
+        return (value if finite.all() else np.where(finite, value, np.array(None))).tolist()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _write_whole(path: Path, data: bytes) -> None:
+    if path.exists() and not path.is_file():  # a pipe or a device must be written to, not replaced
+        path.write_bytes(data)
+        return
+    path = path.resolve()  # write through a link
+    draft = path.with_name(f".undula-{os.urandom(6).hex()}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,35 @@
+"""Dataclass fields that check what they are given."""
+
+from dataclasses import MISSING
+from typing import Any, Generic, TypeVar, cast
+
+from .checks import Check
+
+Given = TypeVar("Given")
+Kept = TypeVar("Kept")
+
+
+class Checked(Generic[Given, Kept]):
+    """A field of a frozen dataclass that accepts a `Given` and holds a `Kept`.
+
+    Declaring one is all that a new option needs to be validated, saved and loaded. `key` is the name in errors,
+    where that is not the field's own.
+    """
+
+    def __init__(self, check: Check[Kept], default: object = MISSING, *, key: str = "") -> None:
+        self._check = check
+        self._default = default
+        self._key = key
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, instance: object, owner: Any = None) -> Kept:
+        if instance is not None:
+            return cast("Kept", vars(instance)[self._name])
+        if self._default is MISSING:
+            raise AttributeError(self._name)  # how `dataclass` learns that the field is required
+        return cast("Kept", self._default)
+
+    def __set__(self, instance: object, value: Given) -> None:
+        vars(instance)[self._name] = self._check(self._key or self._name, value)

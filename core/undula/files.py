@@ -1,0 +1,131 @@
+"""Problem files and motion files. Their keys are the fields of the classes that they hold."""
+
+import math
+from dataclasses import MISSING, fields, is_dataclass
+from typing import Any, TypeVar, get_args
+
+import numpy as np
+
+from . import checks
+from .arrays import Floats
+from .documents import PathLike, entries_of, read_document, write_document
+from .errors import InputError
+from .motion import Dissipation, Motion, Status
+from .problem import KINDS, Problem
+
+T = TypeVar("T")
+
+MOST_PROBLEM_BYTES = 32 << 20
+MOST_MOTION_BYTES = 512 << 20
+
+
+def save_problem(problem: Problem, path: PathLike) -> None:
+    write_document(path, {"kind": checks.instance_of(Problem)("problem", problem).kind, **entries_of(problem)})
+
+
+def save_motion(motion: Motion, path: PathLike) -> None:
+    write_document(path, entries_of(checks.instance_of(Motion)("motion", motion)))
+
+
+def load_problem(path: PathLike) -> Problem:
+    """Raises `InputError` for what the file holds, and `OSError` if it cannot be read."""
+    document = read_document(path, MOST_PROBLEM_BYTES)
+    if "kind" not in document:
+        if "status" in document and "points" in document:
+            raise InputError("file", "holds a motion, not a problem")
+        _refuse_unknown(document, ["kind", *(key for kind in KINDS.values() for key in _keys(kind))])
+        raise InputError("kind", f"is missing; use one of {', '.join(KINDS)}")
+    kind = KINDS[checks.one_of(*KINDS)("kind", document.pop("kind"))]
+    for key in document:
+        if key not in _keys(kind) and (owners := [name for name, other in KINDS.items() if key in _keys(other)]):
+            raise InputError(key, f"belongs to a {' or a '.join(owners)}, not to a {kind.kind}")
+    return _build(kind, document)
+
+
+def load_motion(path: PathLike) -> Motion:
+    """Raises as `load_problem` does. Keys that it does not know are skipped, since tools may add their own."""
+    document = read_document(path, MOST_MOTION_BYTES)
+    if "kind" in document and "points" not in document:
+        raise InputError("file", "holds a problem, not a motion")
+    _require(Motion, document)
+    motion = Motion(**{key: check(key, document[key]) for key, check in _MOTION_KEYS.items() if key in document})
+    if motion.points.ndim != 3 or motion.steps < 1 or motion.points.shape[1] < 2 or motion.points.shape[2] != 3:
+        raise InputError("points", "must be at least 2 poses of at least 2 points [x, y, z]")
+    if {motion.dissipation.inner.shape, motion.dissipation.outer.shape} != {(motion.steps,)}:
+        raise InputError("dissipation", f"must have {motion.steps} inner and outer rates, one per step")
+    if motion.solved:
+        checks.number("energy", motion.energy)
+        checks.sequence_of_poses(checks.points)("points", motion.points)
+    return motion
+
+
+def _keys(record: Any) -> list[str]:
+    return [field.name for field in fields(record)]
+
+
+def _sections(record: Any) -> dict[str, Any]:
+    """The fields, such as `model`, that are objects with keys of their own."""
+    return {field.name: type(field.default) for field in fields(record) if is_dataclass(field.default)}
+
+
+def _build(record: type[T], entries: dict[str, Any], prefix: str = "") -> T:
+    values = dict(entries)
+    for name, section in _sections(record).items():
+        if misplaced := [key for key in entries if key in _keys(section) and key not in _keys(record)]:
+            raise InputError(prefix + misplaced[0], f"belongs inside '{name}'")
+        if values.get(name) is None:
+            values.pop(name, None)
+        else:
+            values[name] = _build(section, _object(prefix + name, values[name]), f"{prefix}{name}.")
+    _refuse_unknown(entries, _keys(record), prefix)
+    _require(record, entries, prefix)
+    return record(**values)
+
+
+def _refuse_unknown(entries: dict[str, Any], known: list[str], prefix: str = "") -> None:
+    for key in entries:
+        if key not in known:
+            name = key if key.isidentifier() and len(key) < 40 else checks.shown(key)
+            raise InputError(prefix + name, f"is not a known key; {checks.hint(key, dict.fromkeys(known))}")
+
+
+def _require(record: Any, entries: dict[str, Any], prefix: str = "") -> None:
+    for field in fields(record):
+        if field.name not in entries and field.default is MISSING and field.default_factory is MISSING:
+            raise InputError(prefix + field.name, "is missing")
+
+
+def _object(key: str, value: Any) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(key, f"must be an object with keys, {{...}}, not {checks.shown(value)}")
+    return value
+
+
+def _measure(key: str, value: Any) -> float:
+    return math.nan if value is None else checks.number(key, value)
+
+
+def _array(key: str, value: Any) -> Floats:
+    try:
+        return np.array(value, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(key, "must be lists of numbers, all of one length") from None
+
+
+def _dissipation(key: str, value: Any) -> Dissipation:
+    _require(Dissipation, _object(key, value), f"{key}.")
+    return Dissipation(*(_array(f"{key}.{name}", value[name]) for name in _keys(Dissipation)))
+
+
+_MOTION_KEYS: dict[str, checks.Check[Any]] = {
+    "status": checks.one_of(*get_args(Status)),
+    "message": checks.text,
+    "notes": checks.list_of(checks.text, "note"),
+    "energy": _measure,
+    "residuals": lambda key, value: {name: _measure(key, item) for name, item in _object(key, value).items()},
+    "iterations": checks.whole(0, 10**15),
+    "periodic": checks.flag,
+    "up": checks.direction,
+    "dissipation": _dissipation,
+    "points": _array,
+}

@@ -1,0 +1,47 @@
+"""Poses between the steps of a motion."""
+
+import numpy as np
+
+from . import plane
+from .arrays import Floats
+from .chain import Chain
+
+
+def interpolate(points: Floats, up: Floats, times: Floats, *, periodic: bool) -> Floats:
+    """The poses at `times` in [0, 1], on a cubic through `points` (K + 1, N, 3) with a continuous velocity."""
+    origin, axes = points[0, 0], plane.axes(up)
+    chain = Chain.of((points - origin) @ axes.T)
+    chain = chain._replace(headings=np.unwrap(chain.headings, axis=0))
+    slopes = Chain(*(np.gradient(values, axis=0, edge_order=min(2, len(points) - 1)) for values in chain))
+    if periodic:
+        _close_seam(chain, slopes)
+
+    places = times * (len(points) - 1)
+    blended = Chain(*(_hermite(values, rates, places) for values, rates in zip(chain, slopes, strict=True)))
+    poses: Floats = blended.points() @ axes + origin
+
+    nearest = np.rint(places).astype(int)
+    on_step = np.abs(places - nearest) < 1e-11
+    poses[on_step] = points[nearest[on_step]]
+    return poses
+
+
+def _close_seam(chain: Chain, slopes: Chain) -> None:
+    """Give both ends the slope that they have when the cycle repeats."""
+    for values, rates in zip(chain[:3], slopes[:3], strict=True):
+        rates[0] = rates[-1] = (values[1] - values[0] + values[-1] - values[-2]) / 2
+    # The next cycle is this one turned, and so is its centre's velocity.
+    turn = (chain.headings[-1] - chain.headings[0])[chain.lengths[0].argmax()]
+    rotation = np.array([[np.cos(turn), -np.sin(turn), 0], [np.sin(turn), np.cos(turn), 0], [0, 0, 1]])
+    first, last = np.diff(chain.centre, axis=0)[[0, -1]]
+    slopes.centre[0] = (first + rotation.T @ last) / 2
+    slopes.centre[-1] = rotation @ slopes.centre[0]
+
+
+def _hermite(values: Floats, slopes: Floats, places: Floats) -> Floats:
+    step = np.minimum(places.astype(int), len(values) - 2)
+    t = (places - step)[:, None]
+    change = values[step + 1] - values[step]
+    bulge = (1 - t) * (slopes[step] - change) - t * (slopes[step + 1] - change)
+    result: Floats = values[step] + t * change + t * (1 - t) * bulge
+    return result

@@ -1,0 +1,66 @@
+"""Measures of polylines, in the plane or in space. Points run along the last axis but one."""
+
+import numpy as np
+
+from .arrays import Bools, Floats
+
+DOUBLED = 1e-6  # points nearer than this share of the length count as one
+
+
+def edge_lengths(points: Floats) -> Floats:
+    lengths: Floats = np.linalg.norm(np.diff(points, axis=-2), axis=-1)
+    return lengths
+
+
+def length(points: Floats) -> float:
+    return float(edge_lengths(points).sum())
+
+
+def centre(points: Floats) -> Floats:
+    """The length-weighted centre."""
+    lengths = edge_lengths(points)[..., None]
+    midpoints = (points[..., 1:, :] + points[..., :-1, :]) / 2
+    result: Floats = (lengths * midpoints).sum(axis=-2) / lengths.sum(axis=-2)
+    return result
+
+
+def places(points: Floats) -> Floats:
+    """How far along the polyline each point is, from 0 to 1."""
+    along = np.concatenate([[0.0], edge_lengths(points).cumsum()])
+    result: Floats = along / along[-1]
+    return result
+
+
+def sample(points: Floats, at: Floats) -> Floats:
+    """The points at the given places."""
+    known = places(points)
+    return np.stack([np.interp(at, known, coordinate) for coordinate in points.T], axis=-1)
+
+
+def distinct(points: Floats) -> Bools:
+    """Which points remain when each run of doubled points is merged into its first."""
+    lengths = edge_lengths(points)
+    return np.concatenate([[True], lengths > DOUBLED * lengths.sum()])
+
+
+def join(edges: Floats, middle: Floats) -> Floats:
+    """The polyline with these edge vectors whose centre is at `middle`."""
+    points = np.concatenate([np.zeros_like(edges[..., :1, :]), edges.cumsum(axis=-2)], axis=-2)
+    return points + (middle - centre(points))[..., None, :]
+
+
+def with_lengths(points: Floats, lengths: Floats) -> Floats:
+    """The polyline with other edge lengths, but the same edge directions and centre."""
+    return join(np.diff(points, axis=0) * (lengths / edge_lengths(points))[:, None], centre(points))
+
+
+def smooth_length(points: Floats) -> float:
+    """An estimate of the length of a smooth curve through the points, with a circular arc over each edge."""
+    lengths = edge_lengths(points)
+    if len(lengths) < 2:
+        return float(lengths.sum())
+    tangents = np.diff(points, axis=0) / lengths[:, None]
+    angles = np.arccos((tangents[1:] * tangents[:-1]).sum(axis=1).clip(-1, 1))
+    curvatures = np.pad(2 * angles / (lengths[1:] + lengths[:-1]), 1, mode="edge")
+    squared_turns = lengths**2 * (curvatures[1:] ** 2 + curvatures[:-1] ** 2) / 2
+    return float((lengths * (1 + squared_turns / 24)).sum())

@@ -1,0 +1,121 @@
+"""From a problem in the scene to a task for the solvers, and from their poses back to the scene."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import plane, polyline
+from .arrays import Floats
+from .chain import Chain, lay_flat, raise_up
+from .checks import shown
+from .errors import InputError
+from .fitting import fit_target
+from .placement import Placement
+from .problem import Displacement, Gait, Maneuver, Problem, Reach
+from .task import GaitTask, ManeuverTask, ReachTask, Task
+
+ROUNDING = 1e-9  # body lengths
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """The way back from the solvers' plane."""
+
+    placement: Placement
+    notes: list[str]
+    relief: Floats  # local poses, evenly spread over time, whose pitches and heights the motion takes on
+    first: Floats | None  # poses in the scene that the motion must have, to the last digit
+    last: Floats | None = None
+    periodic: bool = False
+
+    def to_scene(self, flat: Floats) -> Floats:
+        relief = Chain.of(self.relief)
+        pitches, heights = _spread(relief.pitches, len(flat)), _spread(relief.centre, len(flat))[:, 2]
+        points = self.placement.to_scene(raise_up(flat, pitches, heights))
+        for end, exact in ((0, self.first), (-1, self.last)):
+            if exact is None:
+                continue
+            # Only rounding and merged points are mended: a failed attempt must not look as if it had arrived.
+            if np.abs(points[end] - exact).max() <= 100 * polyline.DOUBLED * self.placement.scale:
+                # Every pose that equals this end, so that standing still stays exactly still.
+                points[(points == points[end]).all(axis=(1, 2))] = exact
+        return points
+
+
+def stage_problem(problem: Problem) -> tuple[Task, Stage]:
+    if isinstance(problem, Reach):
+        return _stage_reach(problem)
+    if isinstance(problem, Gait):
+        given, stage = _stage_displacement(problem, periodic=True)
+        return GaitTask(**given, pin=problem.pin), stage
+    if isinstance(problem, Maneuver):
+        given, stage = _stage_displacement(problem, periodic=False)
+        return ManeuverTask(**given), stage
+    raise InputError("problem", f"must be a Reach, a Gait or a Maneuver, not {shown(problem)}")
+
+
+def stage_shapes(shapes: Floats, up: Floats | None) -> tuple[Floats, Stage]:
+    """Shapes in the plane, for a lift. Where the later ones were in the scene does not matter."""
+    centred = shapes - polyline.centre(shapes)[:, None]
+    placement, notes = _place(shapes[0], {"shapes": centred.reshape(-1, 3)}, up)
+    local = placement.vector_to_local(centred[:, placement.kept])
+    local -= polyline.centre(local)[:, None]
+    return flatten("shapes", local), Stage(placement, notes, local, first=shapes[0])
+
+
+def flatten(key: str, local: Floats) -> Floats:
+    """A sequence of local poses in the plane, provided that none of their edges has collapsed."""
+    collapsed = np.argwhere(~(polyline.edge_lengths(local) > ROUNDING))
+    if len(collapsed):
+        raise InputError(key, f"pose {collapsed[0, 0] + 1} has doubled points where the start has none")
+    return lay_flat(local)
+
+
+def _stage_reach(problem: Reach) -> tuple[Task, Stage]:
+    head = problem.start[0]
+    clouds = {"start": problem.start - head, "target": problem.target - head}
+    placement, notes = _place(problem.start, clouds, problem.up)
+    start, material = placement.to_local(problem.start[placement.kept]), placement.material(problem.model)
+    kept = polyline.distinct(problem.target)
+    drawn = placement.to_local(problem.target[kept])
+    target, fit_notes = fit_target(drawn, start, material.rigid)
+
+    last = None
+    if target.shape == drawn.shape and np.abs(target - drawn).max() <= ROUNDING:
+        target = drawn
+        same_doubles = np.array_equal(kept, placement.kept)
+        last = problem.target if same_doubles else problem.target[kept][placement.kept.cumsum() - 1]
+    task = ReachTask(start=lay_flat(start), target=lay_flat(target), material=material, steps=problem.steps)
+    return task, Stage(placement, notes + fit_notes, np.stack([start, target]), problem.start, last)
+
+
+def _stage_displacement(problem: Displacement, *, periodic: bool) -> tuple[dict[str, Any], Stage]:
+    cloud = problem.start - problem.start[0]
+    placement, notes = _place(problem.start, {"start": cloud, "move": cloud + problem.move}, problem.up)
+    start, move = placement.to_local(problem.start[placement.kept]), placement.vector_to_local(problem.move)
+    given = {
+        "start": lay_flat(start),
+        "move": move[:2],
+        "turn": math.radians(problem.turn),
+        "material": placement.material(problem.model),
+        "steps": problem.steps,
+    }
+    first = None if periodic else problem.start
+    return given, Stage(placement, notes, np.stack([start, start + move]), first, periodic=periodic)
+
+
+def _place(start: Floats, clouds: dict[str, Floats], up: Floats | None) -> tuple[Placement, list[str]]:
+    scale = polyline.length(start)
+    normal, notes = plane.find_up({key: cloud / scale for key, cloud in clouds.items()}, up)
+    placement = Placement.of(start, normal)
+    if doubles := np.count_nonzero(~placement.kept):
+        notes.append(f"Doubled points were merged: the body was solved with {len(start) - doubles} points.")
+    return placement, notes
+
+
+def _spread(rows: Floats, count: int) -> Floats:
+    """`count` rows, blended linearly from the given ones."""
+    known, wanted = np.linspace(0, 1, len(rows)), np.linspace(0, 1, count)
+    return np.stack([np.interp(wanted, known, column) for column in rows.T], axis=-1)
