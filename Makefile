@@ -1,0 +1,96 @@
+# Each target sets up all that it needs. docs/development.md describes them.
+
+PYTHON := .venv/bin/python
+NEWEST := .venv-newest/bin/python
+BLENDER ?= .cache/blender/blender
+export BLENDER
+
+# The Blenders that are tested as Python modules: the version of Python, then the requirement.
+BPY_oldest := 3.11 "bpy==4.2.*" "numpy==1.24.*"
+BPY_lts := 3.11 "bpy==4.5.*"
+BPY_newest := 3.13 "bpy>=5.1"
+
+# The core is installed as a link to core/, with no compiler step: that is `make native`.
+DEVELOP := --group test --editable . -C editable.mode=inplace -C wheel.cmake=false
+NATIVE_SOURCES := $(shell find native 2>/dev/null)
+
+.PHONY: help demo test test-newest test-slow native native-newest zip bench lint format cross blender clean
+.PHONY: system-build system-bpy system-window
+.NOTPARALLEL:
+
+help: ## list the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
+
+demo: system-bpy native ## solve, bake and render out/demo.blend and out/demo.mp4
+	$(PYTHON) examples/demo.py
+
+test: system-bpy native ## run the quick tests on bpy 4.5
+	$(PYTHON) -m pytest -m "not slow" $(ARGS)
+
+test-newest: system-bpy native-newest ## run the quick tests on the newest bpy
+	$(NEWEST) -m pytest -m "not slow" $(ARGS)
+
+test-slow: system-bpy system-window native native-newest blender ## run the tests of packages and other Blenders
+	$(PYTHON) -m pytest -m slow $(ARGS)
+
+native: .venv/.native ## build the native module into core/undula
+
+native-newest: .venv-newest/.native ## the same for the newest bpy's Python
+
+zip: .venv/.scipy .venv-newest/.scipy ## build the Blender extension into dist/
+	rm -rf build/wheels
+	$(PYTHON) tools/build_core.py --into build/wheels
+	$(NEWEST) tools/build_core.py --into build/wheels
+	$(PYTHON) tools/build_zip.py build/wheels .venv/scipy-wheel .venv-newest/scipy-wheel
+
+bench: native ## run the benchmarks
+	$(PYTHON) -m benchmarks $(ARGS)
+
+lint: .venv/.lint ## check style, format and types
+	$(PYTHON) -m ruff check
+	$(PYTHON) -m ruff format --check
+	$(PYTHON) -m mypy
+
+format: .venv/.lint ## format the Python
+	$(PYTHON) -m ruff check --select I --fix
+	$(PYTHON) -m ruff format
+
+cross: .venv/.cross ## compile and link the native module for Windows and macOS
+	$(PYTHON) tools/cross_build.py
+
+blender: $(BLENDER) ## fetch a real Blender, unless BLENDER names one
+
+clean: ## remove what was built, and keep what was downloaded
+	rm -rf build dist out core/undula/_native*.so .venv*/.native
+
+system-build system-bpy system-window: system-%:
+	@python3 tools/system_packages.py build $*
+
+.venv/.ready: pyproject.toml | system-build
+	@tools/make_environment.sh $(@D) $(BPY_lts) $(DEVELOP)
+	@touch $@
+
+.venv-newest/.ready: pyproject.toml | system-build
+	@tools/make_environment.sh $(@D) $(BPY_newest) $(DEVELOP)
+	@touch $@
+
+.venv/.lint .venv/.cross: .venv/.%: .venv/.ready
+	@tools/make_environment.sh $(@D) $(BPY_lts) --group $*
+	@touch $@
+
+# bpy and nothing else, as in a user's Blender, for the tests that install the zip.
+.cache/bpy-%/.ready: | system-bpy
+	@tools/make_environment.sh $(@D) $(BPY_$*)
+	@touch $@
+
+.cache/blender/blender:
+	tools/get_blender.sh $(@D)
+
+%/.native: %/.ready $(NATIVE_SOURCES)
+	$*/bin/python tools/build_core.py
+	@touch $@
+
+%/.scipy: %/.ready
+	rm -rf $*/scipy-wheel
+	$*/bin/python -m pip download --quiet --no-deps --only-binary :all: --group bundled --dest $*/scipy-wheel
+	@touch $@
