@@ -1,0 +1,109 @@
+"""The built zip, in Blenders that hold nothing else of ours and no SciPy."""
+
+import json
+import os
+import tomllib
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+pytestmark = pytest.mark.slow
+
+SCRIPTS = Path(__file__).with_name("in_blender")
+
+
+class Blender:
+    """A Blender with its own empty user folder, working in `folder`."""
+
+    def __init__(self, program, run, folder):
+        self.program, self.run, self.folder = program, run, folder
+        self.become_new_user()
+
+    def become_new_user(self):
+        self.resources = self.folder / f"user-{len(list(self.folder.glob('user-*')))}"
+        self.resources.mkdir()
+
+    def call(self, *arguments):
+        return self.run(self.program, *arguments, cwd=self.folder, BLENDER_USER_RESOURCES=self.resources)
+
+
+class Module(Blender):
+    def validate(self, extension):
+        (builder,) = self.program.parents[1].glob("lib/*/site-packages/bpy/*/scripts/*/bl_pkg/cli/blender_ext.py")
+        return self.call(builder, "validate", extension)
+
+    def install(self, extension):
+        self.call(SCRIPTS / "install.py", extension)
+
+    def script(self, name):
+        self.call(SCRIPTS / name)
+
+
+class Application(Blender):
+    def validate(self, extension):
+        return self.call("--command", "extension", "validate", extension)
+
+    def install(self, extension):
+        self.call("--offline-mode", "--command", "extension", "install-file", "-r", "user_default", "-e", extension)
+
+    def script(self, name):
+        self.call("--background", "--offline-mode", "--python-exit-code", "1", "--python", SCRIPTS / name)
+
+
+@pytest.fixture(params=["bpy-oldest", "bpy-lts", "bpy-newest", "application"])
+def blender(request, make, run, root, tmp_path):
+    if request.param == "application":
+        make("blender")
+        return Application(root / os.environ.get("BLENDER", ".cache/blender/blender"), run, tmp_path)
+    make(f".cache/{request.param}/.ready")
+    return Module(root / ".cache" / request.param / "bin" / "python", run, tmp_path)
+
+
+def test_the_zip_is_valid(blender, extension):
+    assert "Success" in blender.validate(extension)
+
+
+def test_the_zip_installs_and_bakes_what_plays_without_it(blender, extension):
+    blender.install(extension)
+    blender.script("work.py")
+    origins = json.loads((blender.folder / "origins.json").read_text())
+    from_zip = {name for name, path in origins.items() if Path(path).is_relative_to(blender.resources)}
+    assert from_zip == {"undula", "undula._native", "scipy"}
+
+    blender.become_new_user()
+    blender.script("play.py")
+    for played in json.loads((blender.folder / "played.json").read_text()):
+        start, target, frames = (np.array(played[key]) for key in ("start", "target", "frames"))
+        trip = np.linalg.norm(target - start)
+        # The bake is a tapered tube and the poses are bare lines, so their boxes differ a little.
+        assert np.linalg.norm(frames[0] - start) < 0.02 * trip
+        assert np.linalg.norm(frames[-1] - target) < 0.02 * trip
+        assert np.linalg.norm(np.diff(frames, axis=0), axis=1).max() < 0.1 * trip
+
+
+def test_the_zip_has_the_core_and_scipy_for_each_python_and_no_numpy(extension):
+    with zipfile.ZipFile(extension) as archive:
+        listed = tomllib.loads(archive.read("blender_manifest.toml").decode())["wheels"]
+        wheels = [name for name in archive.namelist() if name.endswith(".whl")]
+        assert b"GNU GENERAL PUBLIC LICENSE" in archive.read("LICENSE")
+    assert sorted(f"./{name}" for name in wheels) == sorted(listed)
+    tags = [Path(name).name.split("-") for name in wheels]
+    assert sorted((name, python, abi) for name, _, python, abi, _ in tags) == [
+        ("scipy", "cp311", "cp311"),
+        ("scipy", "cp313", "cp313"),
+        ("undula", "cp311", "cp311"),
+        ("undula", "cp312", "abi3"),
+    ]
+
+
+@pytest.mark.parametrize(("abi", "suffix"), [("cp311", ".cpython-311"), ("abi3", ".abi3")])
+def test_each_core_wheel_has_only_its_own_module(extension, abi, suffix):
+    with zipfile.ZipFile(extension) as archive:
+        (wheel,) = (name for name in archive.namelist() if name.startswith("wheels/undula-") and f"-{abi}-" in name)
+        names = zipfile.ZipFile(archive.open(wheel)).namelist()
+    (module,) = (name for name in names if name.endswith(".so"))
+    assert module.startswith(f"undula/_native{suffix}")
+    assert "undula/py.typed" in names
+    assert any(name.endswith("/MIT.txt") for name in names)
