@@ -20,6 +20,8 @@ LARGEST = 1e100  # squares and their sums stay finite
 
 def shown(value: object) -> str:
     """A value as a message quotes it: short and on one line."""
+    if value is None:
+        return "null"
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     return " ".join(reprlib.repr(value).split())
@@ -49,7 +51,7 @@ def number(key: str, value: Any) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise InputError(key, f"must be a number, not {shown(value)}")
+        raise InputError(key, f"must be a number, not {'the text ' if isinstance(value, str) else ''}{shown(value)}")
     try:
         result = float(value)
     except OverflowError:
@@ -120,7 +122,7 @@ def optional(check: Check[T]) -> Check[T | None]:
 def list_of(check: Check[T], noun: str) -> Check[tuple[T, ...]]:
     def check_each(key: str, value: Any) -> tuple[T, ...]:
         if not is_list(value):
-            raise InputError(key, f"must be a list of {noun}s, not {shown(value)}")
+            raise InputError(key, f"must be a list, [{noun}, {noun}, ...], not {shown(value)}")
         items: list[T] = []
         try:
             items.extend(check(key, item) for item in value)
@@ -132,7 +134,7 @@ def list_of(check: Check[T], noun: str) -> Check[tuple[T, ...]]:
 
 
 def one_or_many(check: Check[T]) -> Check[T | tuple[T, ...]]:
-    return lambda key, value: list_of(check, "value")(key, value) if is_list(value) else check(key, value)
+    return lambda key, value: list_of(check, "entry")(key, value) if is_list(value) else check(key, value)
 
 
 def vector(key: str, value: Any) -> Floats:

@@ -61,11 +61,20 @@ def _parse(data: bytes) -> Any:
     except RecursionError:
         raise InputError("file", "is nested too deeply") from None
     except json.JSONDecodeError as error:
-        if text.count("{") > text.count("}") and "}" not in text[error.pos :]:
-            raise InputError("file", f"is cut off: it ends in line {error.lineno} before the last '}}'") from None
-        found = checks.shown(text[error.pos : error.pos + 12])
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError("file", f"is not valid JSON at {place}, before {found}: {error.msg}") from None
+        raise InputError("file", _why_not_json(error)) from None
+
+
+def _why_not_json(error: json.JSONDecodeError) -> str:
+    before, rest = error.doc[: error.pos], error.doc[error.pos :]
+    if before.count("{") > before.count("}") and "}" not in rest:
+        return f"is cut off: it ends in line {len(error.doc.splitlines())} before the last '}}'"
+    if rest.startswith(("//", "/*", "#")):
+        cause = "JSON has no comments"
+    elif before.rstrip().endswith(",") and rest.startswith(("}", "]")):
+        cause = "remove the trailing comma"
+    else:
+        cause = error.msg
+    return f"is not valid JSON at line {error.lineno}, column {error.colno}, before {checks.shown(rest[:12])}: {cause}"
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -103,5 +112,8 @@ def _write_whole(path: Path, data: bytes) -> None:
         if path.exists():
             shutil.copymode(path, draft)
         draft.replace(path)
+    except OSError as error:
+        error.filename = str(path)  # the draft's name means nothing to the caller
+        raise
     finally:
         draft.unlink(missing_ok=True)

@@ -1,12 +1,19 @@
 """Dataclass fields that check what they are given."""
 
-from dataclasses import MISSING
-from typing import Any, Generic, TypeVar, cast
+from dataclasses import MISSING, dataclass
+from typing import Any, Generic, TypeVar, cast, dataclass_transform
 
 from .checks import Check
 
 Given = TypeVar("Given")
 Kept = TypeVar("Kept")
+Record = TypeVar("Record")
+
+
+@dataclass_transform(eq_default=False)
+def record(cls: type[Record]) -> type[Record]:
+    """A frozen dataclass. Told that it is frozen, mypy would take an inherited `Checked` field to hold its `Given`."""
+    return dataclass(frozen=True, eq=False)(cls)
 
 
 class Checked(Generic[Given, Kept]):

@@ -20,7 +20,9 @@ MOST_MOTION_BYTES = 512 << 20
 
 
 def save_problem(problem: Problem, path: PathLike) -> None:
-    write_document(path, {"kind": checks.instance_of(Problem)("problem", problem).kind, **entries_of(problem)})
+    if not isinstance(problem, Problem):
+        raise InputError("problem", f"must be a Reach, a Gait or a Maneuver, not {checks.shown(problem)}")
+    write_document(path, {"kind": problem.kind, **entries_of(problem)})
 
 
 def save_motion(motion: Motion, path: PathLike) -> None:

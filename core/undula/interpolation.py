@@ -12,7 +12,7 @@ def interpolate(points: Floats, up: Floats, times: Floats, *, periodic: bool) ->
     origin, axes = points[0, 0], plane.axes(up)
     chain = Chain.of((points - origin) @ axes.T)
     chain = chain._replace(headings=np.unwrap(chain.headings, axis=0))
-    slopes = Chain(*(np.gradient(values, axis=0, edge_order=min(2, len(points) - 1)) for values in chain))
+    slopes = Chain(*(np.gradient(values, axis=0, edge_order=2 if len(points) > 2 else 1) for values in chain))
     if periodic:
         _close_seam(chain, slopes)
 

@@ -1,15 +1,23 @@
-"""The plane that a body moves in. Clouds of points are in body lengths."""
+"""The plane that a body moves in. Distances are in body lengths."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Floats
+from .checks import read_only
 from .errors import InputError
 
-X, Y, Z = np.eye(3)
+X, Y, Z = (np.array(row, dtype=np.float64) for row in ((1, 0, 0), (0, 1, 0), (0, 0, 1)))
 
 FLAT = 1e-5  # a deviation that is only rounding, even in single precision
 WOBBLE = 0.01  # a deviation too small to have been meant
 FARTHEST = 0.1  # beyond this a pose is not planar
+
+
+class Plane(NamedTuple):
+    normal: Floats
+    notes: tuple[str, ...]  # what was assumed in finding it
 
 
 def unit(vector: Floats) -> Floats:
@@ -53,11 +61,11 @@ def fit_up(cloud: Floats) -> Floats:
     return result
 
 
-def find_up(clouds: dict[str, Floats], up: Floats | None) -> tuple[Floats, list[str]]:
-    """The unit normal of the plane that the clouds share, and notes on it. The first cloud to leave it is refused."""
+def find_plane(clouds: dict[str, Floats], length: float, up: Floats | None) -> Plane:
+    """The plane that the clouds share, for a body of this length. The first cloud to leave it is refused."""
     seen = np.empty((0, 3))
     for key, cloud in clouds.items():
-        is_first, seen = len(seen) == 0, np.concatenate([seen, cloud])
+        is_first, seen = len(seen) == 0, np.concatenate([seen, cloud / length])
         normal = fit_up(seen) if up is None else unit(up)
         off = deviation(seen, normal)
         if off > FARTHEST:
@@ -65,7 +73,7 @@ def find_up(clouds: dict[str, Floats], up: Floats | None) -> tuple[Floats, list[
                 cause = f"leaves the plane whose normal is up = {_written(normal)}"
             else:
                 cause = "does not lie in one plane" if is_first else "is not in one plane with the start"
-            raise InputError(key, f"{cause}: off by {off:.0%} of the body's length, and the most is {FARTHEST:.0%}")
+            raise InputError(key, f"{cause}: off by {off:.1%} of the body's length, and the most is {FARTHEST:.0%}")
     notes = []
     if up is None and not np.array_equal(normal, Z):
         notes.append(f"The poses are not level, so the motion is in their own plane, with up = {_written(normal)}.")
@@ -74,7 +82,7 @@ def find_up(clouds: dict[str, Floats], up: Floats | None) -> tuple[Floats, list[
             f"The input is out of plane by up to {100 * off:.2g} % of the body's length. "
             "The motion was solved in the plane and given those heights back."
         )
-    return normal, notes
+    return Plane(read_only(normal), tuple(notes))
 
 
 def _written(vector: Floats) -> str:

@@ -46,7 +46,8 @@ def distinct(points: Floats) -> Bools:
 def join(edges: Floats, middle: Floats) -> Floats:
     """The polyline with these edge vectors whose centre is at `middle`."""
     points = np.concatenate([np.zeros_like(edges[..., :1, :]), edges.cumsum(axis=-2)], axis=-2)
-    return points + (middle - centre(points))[..., None, :]
+    points += (middle - centre(points))[..., None, :]
+    return points
 
 
 def with_lengths(points: Floats, lengths: Floats) -> Floats:

@@ -1,8 +1,7 @@
 """The problems that `solve` answers, in scene units. Every pose runs from head to tail."""
 
-# ruff: noqa: RUF009  (Checked is a descriptor, not a shared default)
-
-from dataclasses import KW_ONLY, dataclass
+from abc import ABC, abstractmethod
+from dataclasses import KW_ONLY
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -11,8 +10,9 @@ from numpy.typing import ArrayLike
 from . import checks, polyline, poses
 from .arrays import Floats
 from .errors import InputError
-from .fields import Checked
+from .fields import Checked, record
 from .model import Model, check_counts
+from .plane import Plane, find_plane
 
 MOST_STEPS = 5000
 MOST_WORK = 20_000_000  # steps × points², which the solvers' memory grows with
@@ -23,8 +23,8 @@ MOST_TURN = 3600  # degrees
 Pin = Literal["edges", "total"]
 
 
-@dataclass(frozen=True, eq=False)
-class Problem:
+@record
+class Problem(ABC):
     """What all problems share.
 
     `up` is the normal of the plane of motion; without it, the plane is found from the poses.
@@ -44,6 +44,20 @@ class Problem:
         check_counts(self.model, count)
         if self.steps is not None and self.steps > (most := MOST_WORK // count**2):
             raise InputError("steps", f"{self.steps} is too many for a body of {count} points; the most is {most}")
+        self._check_end()
+        plane_of(self)  # refuses poses that share no plane
+
+    @property
+    def normal(self) -> Floats:
+        """The unit normal of the plane of motion: along `up`, or else as found from the poses."""
+        return plane_of(self).normal
+
+    @abstractmethod
+    def _end(self) -> dict[str, Floats]:
+        """Where the body must get to, from the start's head, under the key that asks for it."""
+
+    @abstractmethod
+    def _check_end(self) -> None: ...
 
     def _check_distance(self, key: str, shift: Floats) -> None:
         distance = np.linalg.norm(shift) / polyline.length(self.start)
@@ -51,7 +65,7 @@ class Problem:
             raise InputError(key, f"is a trip of {distance:.4g} body lengths; the most is {FARTHEST}")
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Reach(Problem):
     """Get from the pose `start` to the pose `target`."""
 
@@ -59,27 +73,31 @@ class Reach(Problem):
 
     target: Checked[ArrayLike, Floats] = Checked(poses.curve)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
+    def _end(self) -> dict[str, Floats]:
+        return {"target": self.target - self.start[0]}
+
+    def _check_end(self) -> None:
         growth = polyline.length(self.target) / polyline.length(self.start)
         if not 1 / MOST_GROWTH < growth < MOST_GROWTH:
             raise InputError("target", f"is {growth:.3g} times as long as the start; are both in the same unit?")
         self._check_distance("target", polyline.centre(self.target) - polyline.centre(self.start))
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Displacement(Problem):
     """Turn by `turn` degrees about `up` through the start's centre, then shift by `move`."""
 
     move: Checked[ArrayLike, Floats] = Checked(checks.vector)
     turn: Checked[float, float] = Checked(checks.between(-MOST_TURN, MOST_TURN), 0.0)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
+    def _end(self) -> dict[str, Floats]:
+        return {"move": self.start - self.start[0] + self.move}
+
+    def _check_end(self) -> None:
         self._check_distance("move", self.move)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Gait(Displacement):
     """One cycle that turns the body by `turn` degrees, shifts it by `move` and ends in the shape it began in.
 
@@ -92,7 +110,7 @@ class Gait(Displacement):
     pin: Checked[Pin, Pin] = Checked(checks.one_of("edges", "total"), "edges")
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Maneuver(Displacement):
     """From the pose `start`, turn by `turn` degrees and shift by `move`, ending in whichever shape is cheapest."""
 
@@ -100,3 +118,8 @@ class Maneuver(Displacement):
 
 
 KINDS: dict[str, type[Problem]] = {problem.kind: problem for problem in (Reach, Gait, Maneuver)}
+
+
+def plane_of(problem: Problem) -> Plane:
+    clouds = {"start": problem.start - problem.start[0], **problem._end()}
+    return find_plane(clouds, polyline.length(problem.start), problem.up)

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from . import plane, polyline
+from . import polyline
 from .arrays import Floats
 from .chain import Chain, lay_flat, raise_up
 from .checks import shown
 from .errors import InputError
 from .fitting import fit_target
 from .placement import Placement
-from .problem import Displacement, Gait, Maneuver, Problem, Reach
+from .plane import Plane, find_plane
+from .problem import Displacement, Gait, Maneuver, Problem, Reach, plane_of
 from .task import GaitTask, ManeuverTask, ReachTask, Task
 
 ROUNDING = 1e-9  # body lengths
@@ -59,7 +60,8 @@ def stage_problem(problem: Problem) -> tuple[Task, Stage]:
 def stage_shapes(shapes: Floats, up: Floats | None) -> tuple[Floats, Stage]:
     """Shapes in the plane, for a lift. Where the later ones were in the scene does not matter."""
     centred = shapes - polyline.centre(shapes)[:, None]
-    placement, notes = _place(shapes[0], {"shapes": centred.reshape(-1, 3)}, up)
+    plane = find_plane({"shapes": centred.reshape(-1, 3)}, polyline.length(shapes[0]), up)
+    placement, notes = _place(shapes[0], plane)
     local = placement.vector_to_local(centred[:, placement.kept])
     local -= polyline.centre(local)[:, None]
     return flatten("shapes", local), Stage(placement, notes, local, first=shapes[0])
@@ -74,9 +76,7 @@ def flatten(key: str, local: Floats) -> Floats:
 
 
 def _stage_reach(problem: Reach) -> tuple[Task, Stage]:
-    head = problem.start[0]
-    clouds = {"start": problem.start - head, "target": problem.target - head}
-    placement, notes = _place(problem.start, clouds, problem.up)
+    placement, notes = _place(problem.start, plane_of(problem))
     start, material = placement.to_local(problem.start[placement.kept]), placement.material(problem.model)
     kept = polyline.distinct(problem.target)
     drawn = placement.to_local(problem.target[kept])
@@ -92,8 +92,7 @@ def _stage_reach(problem: Reach) -> tuple[Task, Stage]:
 
 
 def _stage_displacement(problem: Displacement, *, periodic: bool) -> tuple[dict[str, Any], Stage]:
-    cloud = problem.start - problem.start[0]
-    placement, notes = _place(problem.start, {"start": cloud, "move": cloud + problem.move}, problem.up)
+    placement, notes = _place(problem.start, plane_of(problem))
     start, move = placement.to_local(problem.start[placement.kept]), placement.vector_to_local(problem.move)
     given = {
         "start": lay_flat(start),
@@ -106,10 +105,8 @@ def _stage_displacement(problem: Displacement, *, periodic: bool) -> tuple[dict[
     return given, Stage(placement, notes, np.stack([start, start + move]), first, periodic=periodic)
 
 
-def _place(start: Floats, clouds: dict[str, Floats], up: Floats | None) -> tuple[Placement, list[str]]:
-    scale = polyline.length(start)
-    normal, notes = plane.find_up({key: cloud / scale for key, cloud in clouds.items()}, up)
-    placement = Placement.of(start, normal)
+def _place(start: Floats, plane: Plane) -> tuple[Placement, list[str]]:
+    placement, notes = Placement.of(start, plane.normal), list(plane.notes)
     if doubles := np.count_nonzero(~placement.kept):
         notes.append(f"Doubled points were merged: the body was solved with {len(start) - doubles} points.")
     return placement, notes
