@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Undula: pose a creature with curves, and bake the motion that wastes the least energy.
+
+The names in `__all__` are the scripting API. The operators are thin shells over it.
+"""
+
+import bpy
+
+from . import operators, overlay, panels, settings
+from .baking import bake
+from .curves import read_curve
+from .errors import NotSolvedError, SceneError
+from .example import add_example
+from .job import make_problem, solve
+from .settings import Creature, add_creature, remove_creature
+
+__all__ = [
+    "Creature",
+    "NotSolvedError",
+    "SceneError",
+    "add_creature",
+    "add_example",
+    "bake",
+    "make_problem",
+    "read_curve",
+    "remove_creature",
+    "solve",
+]
+
+_CLASSES = (*operators.CLASSES, *panels.CLASSES)
+
+
+def register() -> None:
+    settings.register()
+    for cls in _CLASSES:
+        bpy.utils.register_class(cls)
+    overlay.register()
+
+
+def unregister() -> None:
+    overlay.unregister()
+    for cls in reversed(_CLASSES):
+        bpy.utils.unregister_class(cls)
+    settings.unregister()

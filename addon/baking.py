@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turn a motion into a bevelled curve with ordinary keyframes, which needs no add-on to play."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Matrix, Vector
+from numpy.typing import NDArray
+
+import undula
+from undula import polyline, tube
+
+from . import keyframes
+from .errors import NotSolvedError, SceneError
+from .settings import Creature
+
+MOST_FRAMES = 20_000  # at 25 points that is 300 MB of keys
+SKIN = (0.16, 0.42, 0.1, 1.0)
+
+
+def bake(creature: Creature, motion: undula.Motion) -> bpy.types.Object:
+    """Key a solved motion over the creature's frame range, in place of its last bake, and return the object."""
+    if not motion.solved:
+        raise NotSolvedError(motion)
+    check(creature)
+    frames = np.arange(creature.frame_start, creature.frame_end + 1)
+    points = motion.resample(len(frames))
+
+    matrix = _place(points[0], motion.up)
+    local = (points - np.array(matrix.translation)) @ np.linalg.inv(np.array(matrix.to_3x3())).T
+    curve = _keyed_curve(creature.name, frames, local, creature.thickness / 200 * polyline.length(local[0]))
+
+    obj = _install(creature, curve)
+    if obj.parent:
+        obj.matrix_parent_inverse = obj.parent.matrix_world.inverted_safe()
+    obj.matrix_world = matrix
+    creature.notes = "\n".join(motion.notes)
+    return obj
+
+
+def last_bake(creature: Creature) -> bpy.types.Object | None:
+    """Return the object that the next bake replaces: not one that was deleted, converted or linked."""
+    obj = creature.baked
+    return obj if obj and obj.type == "CURVE" and not obj.library and creature.id_data in obj.users_scene else None
+
+
+def check(creature: Creature) -> None:
+    """Raise SceneError if a motion could not be baked, so that nobody waits for a solve to learn of it."""
+    count = creature.frame_end - creature.frame_start + 1
+    if count < 2:
+        raise SceneError("The end frame must come after the start frame")
+    if count > MOST_FRAMES:
+        raise SceneError(f"The range has {count} frames, and a bake holds at most {MOST_FRAMES}")
+    if creature.baked and creature.baked.mode == "EDIT":
+        raise SceneError("is in Edit Mode. Leave it, so that the bake can be replaced", creature.baked)
+
+
+def _place(pose: NDArray[np.float64], up: NDArray[np.float64]) -> Matrix:
+    """Return the bake's transform. Keys are single precision, so it carries the place and any extreme size."""
+    length = polyline.length(pose)
+    scale = 1.0 if 0.1 <= length <= 1000 else 10 ** np.floor(np.log10(length))
+    rotation = Vector((0, 0, 1)).rotation_difference(up.tolist())
+    return Matrix.LocRotScale(polyline.centre(pose).tolist(), rotation, (scale, scale, scale))
+
+
+def _keyed_curve(name: str, frames: NDArray[np.int_], points: NDArray[np.float64], radius: float) -> bpy.types.Curve:
+    curve = bpy.data.curves.new(name, "CURVE")
+    curve.dimensions = "3D"
+    curve.twist_mode = "Z_UP"  # the object's Z is the plane's normal, so the belly stays down
+    curve.bevel_depth = radius
+    curve.bevel_resolution = 6
+    curve.use_fill_caps = True
+    spline = curve.splines.new("BEZIER")
+    spline.resolution_u = 6
+    spline.radius_interpolation = "CARDINAL"
+    spline.bezier_points.add(points.shape[1] - 1)
+
+    # Blender does not recompute automatic handles during playback, so they are free and have keys too.
+    left, right = tube.handles(points)
+    channels = {}
+    for index, (point, size) in enumerate(zip(spline.bezier_points, tube.taper(points[0]), strict=True)):
+        point.radius = size
+        point.handle_left_type = point.handle_right_type = "FREE"
+        for attribute, values in (("co", points), ("handle_left", left), ("handle_right", right)):
+            setattr(point, attribute, values[0, index])
+            channels[point.path_from_id(attribute)] = values[:, index]
+    keyframes.write(curve, frames, channels)
+    return curve
+
+
+def _install(creature: Creature, curve: Any) -> bpy.types.Object:
+    """Put the curve in the last bake's object, so that its materials, modifiers and followers survive."""
+    scene: Any = creature.id_data
+    obj: Any = last_bake(creature)
+    if obj:
+        old = obj.data
+        for material in old.materials:
+            curve.materials.append(material)
+        obj.data = curve
+        _discard(old)
+    else:
+        _forget(creature)
+        obj = creature.baked = bpy.data.objects.new(creature.name, curve)
+        curve.materials.append(_skin())
+        scene.collection.objects.link(obj)
+    curve.name = curve.animation_data.action.name = obj.name
+    return obj
+
+
+def _forget(creature: Creature) -> None:
+    """Free a deleted bake, which only our pointer kept alive."""
+    obj, creature.baked = creature.baked, None
+    if obj and obj.type == "CURVE" and not obj.users:
+        curve = obj.data
+        bpy.data.objects.remove(obj)
+        _discard(curve)
+
+
+def _discard(curve: Any) -> None:
+    # A duplicate of the bake may share either block.
+    action = curve.animation_data.action if curve.animation_data else None
+    if not curve.users:
+        bpy.data.curves.remove(curve)
+    if action and not action.users:
+        bpy.data.actions.remove(action)
+
+
+def _skin() -> bpy.types.Material:
+    material: Any = bpy.data.materials.get("Undula Skin")
+    if material is None:
+        material = bpy.data.materials.new("Undula Skin")
+        material.diffuse_color = SKIN
+        if material.node_tree:  # from Blender 5.0 on, renders read only the nodes
+            for node in material.node_tree.nodes:
+                if node.type == "BSDF_PRINCIPLED":
+                    node.inputs["Base Color"].default_value = SKIN
+    return material

@@ -1,0 +1,24 @@
+"""The add-on's tests run in the real bpy module, each in an empty file."""
+
+import sys
+from pathlib import Path
+
+import bpy
+import pytest
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
+
+import addon
+
+
+@pytest.fixture(scope="module", autouse=True)
+def registered():
+    addon.register()
+    yield
+    addon.unregister()
+
+
+@pytest.fixture(autouse=True)
+def scene(registered):
+    bpy.ops.wm.read_homefile(use_empty=True)
+    return bpy.context.scene
