@@ -7,8 +7,7 @@ from .arrays import Bools, Floats
 from .errors import InputError
 
 OTHER_SPACING = 0.01  # of the length: a point this far from its place is not the same point of the body
-OTHER_LENGTH = 0.003  # above the error of `smooth_length` on curves that are sampled well enough to solve
-UNSEEN = 5e-4  # body lengths
+SLIGHT = 0.003  # of the length: equally long curves give poses this unequal, since chords lose more on the curvier one
 
 
 def fit_target(target: Floats, start: Floats, rigid: Bools) -> tuple[Floats, list[str]]:
@@ -18,7 +17,6 @@ def fit_target(target: Floats, start: Floats, rigid: Bools) -> tuple[Floats, lis
     """
     notes = []
     places, lengths = polyline.places(start), polyline.edge_lengths(start)
-    same_length = abs(polyline.smooth_length(target) / polyline.smooth_length(start) - 1) < OTHER_LENGTH
     growth = polyline.length(target) - 1
 
     if len(target) != len(start) or (rigid.all() and _spaced_otherwise(target, places)):
@@ -31,13 +29,12 @@ def fit_target(target: Floats, start: Floats, rigid: Bools) -> tuple[Floats, lis
 
     fitted = polyline.with_lengths(target, np.where(rigid, lengths, polyline.edge_lengths(target)))
     moved = float(np.linalg.norm(fitted - target, axis=1).max())
-    # Equally long curves give unequal poses, since chords lose more on the curvier one. That is not worth a note.
-    if moved < UNSEEN or (same_length and not _spaced_otherwise(target, places)):
+    if moved < SLIGHT:
         return fitted, notes
-    if rigid.all() and abs(growth) >= OTHER_LENGTH:
+    if rigid.all() and abs(growth) >= SLIGHT:
         difference = f"{100 * abs(growth):.1f} % {'longer' if growth > 0 else 'shorter'}"
         notes.append(f"The target is {difference} than the start and the body is rigid, so its length was fitted.")
-    elif moved >= OTHER_LENGTH:
+    else:
         notes.append(
             "The target's rigid edges were fitted to the start's lengths, "
             f"which moved it by up to {100 * moved:.1f} % of the body's length."

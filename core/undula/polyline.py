@@ -53,15 +53,3 @@ def join(edges: Floats, middle: Floats) -> Floats:
 def with_lengths(points: Floats, lengths: Floats) -> Floats:
     """The polyline with other edge lengths, but the same edge directions and centre."""
     return join(np.diff(points, axis=0) * (lengths / edge_lengths(points))[:, None], centre(points))
-
-
-def smooth_length(points: Floats) -> float:
-    """An estimate of the length of a smooth curve through the points, with a circular arc over each edge."""
-    lengths = edge_lengths(points)
-    if len(lengths) < 2:
-        return float(lengths.sum())
-    tangents = np.diff(points, axis=0) / lengths[:, None]
-    angles = np.arccos((tangents[1:] * tangents[:-1]).sum(axis=1).clip(-1, 1))
-    curvatures = np.pad(2 * angles / (lengths[1:] + lengths[:-1]), 1, mode="edge")
-    squared_turns = lengths**2 * (curvatures[1:] ** 2 + curvatures[:-1] ** 2) / 2
-    return float((lengths * (1 + squared_turns / 24)).sum())

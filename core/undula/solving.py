@@ -29,7 +29,7 @@ def solve(problem: Problem, *, solver: Solver = "newton", guess: Motion | None =
     """
     checks.one_of(*SOLVERS)("solver", solver)
     task, stage = stage_problem(problem)
-    flat_guess = None if guess is None else _flat_guess(guess, stage.placement)
+    flat_guess = None if guess is None else _flat_guess(guess, stage.placement, problem.steps)
 
     from .engine import solve_task
 
@@ -47,10 +47,11 @@ def lift(shapes: ArrayLike, *, model: Model = _DEFAULT_MODEL, up: ArrayLike | No
     return _motion(lift_shapes(flat, stage.placement.material(model)), stage)
 
 
-def _flat_guess(guess: Motion, placement: Placement) -> Floats:
+def _flat_guess(guess: Motion, placement: Placement, steps: int | None) -> Floats:
     points = checks.sequence_of_poses(checks.points)("guess", checks.instance_of(Motion)("guess", guess).points)
     if points.shape[1] != len(placement.kept):
         raise InputError("guess", f"has {points.shape[1]} points in each pose, but the start has {len(placement.kept)}")
+    points = guess.resample((steps or max(guess.steps, 2)) + 1)
     return flatten("guess", placement.to_local(points[:, placement.kept]))
 
 
