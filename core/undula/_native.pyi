@@ -1,0 +1,71 @@
+"""Dissipation with its derivatives, and Newton's method. Coordinates are (steps + 1, size), in C order."""
+
+import enum
+from collections.abc import Sequence
+
+from .arrays import Floats, Ints
+
+KERNELS: str
+FREE: int
+FIXED: int
+
+class Scheme(enum.Enum):
+    segment = ...
+    paper = ...
+
+class Outcome(enum.Enum):
+    done = ...
+    unfinished = ...
+    stuck = ...
+
+class Body:
+    def __init__(
+        self,
+        rest: Sequence[float],
+        drag: Sequence[float],
+        anisotropy: Sequence[float],
+        strain: Sequence[float],
+        rigid: Sequence[bool],
+        bend: Sequence[float],
+        scheme: Scheme,
+    ) -> None: ...
+    def measure(self, coordinates: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """For each step, as rates: inner and outer dissipation, the three balances, and the gross drag."""
+
+    def differentiate(
+        self,
+        coordinates: Floats,
+        multipliers: Floats,
+        *,
+        inner: float = 0.0,
+        outer: float = 0.0,
+        metric: float = 0.0,
+        hessian: bool = True,
+    ) -> tuple[Floats, Floats, Floats]:
+        """For each step, by the coordinates of its two poses: a gradient, the balances' Jacobian and a Hessian.
+
+        The function is the energy's `inner` and `outer` parts, so weighted, plus multipliers times balances.
+        The Hessian also holds `metric` times the energy's Gauss-Newton matrix.
+        """
+
+class Newton:
+    damping: float
+    def __init__(self, body: Body, guess: Floats, slots: Ints, horizontal: bool, constraints: list[object]) -> None: ...
+    def restore(self, most: int) -> Outcome: ...
+    def descend(self, most: int, tolerance: float) -> Outcome: ...
+    def polish(self) -> None: ...
+    def step(self, multipliers: Floats, metric: float) -> tuple[Floats, Floats] | None:
+        """The move and the multipliers' change, or None unless the Hessian is positive on the null space."""
+
+    @property
+    def coordinates(self) -> Floats: ...
+    @property
+    def energy(self) -> float: ...
+    @property
+    def violation(self) -> float: ...
+    @property
+    def iterations(self) -> int: ...
+    @property
+    def factorisations(self) -> int: ...
+    @property
+    def projections(self) -> int: ...

@@ -1,0 +1,148 @@
+"""Equations that a motion must meet, each with its residual, Jacobian and Hessian."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from ..arrays import Floats
+from .body import Body, Complexes
+
+
+class Horizontality:
+    """In each step, the medium exerts no net force or torque. Blocks are by the coordinates of the step's two poses."""
+
+    name = "horizontality"
+    rows = 3
+
+    def __init__(self, body: Body) -> None:
+        self._body = body
+
+    def residual(self, motion: Floats) -> Floats:
+        return self._body.rates(motion).balances
+
+    def jacobian(self, motion: Floats) -> Floats:
+        return self._body.native.differentiate(motion, np.zeros((len(motion) - 1, self.rows)), hessian=False)[1]
+
+    def hessian(self, motion: Floats, multipliers: Floats) -> Floats:
+        return self._body.native.differentiate(motion, np.ascontiguousarray(multipliers))[2]
+
+
+class PoseConstraint(ABC):
+    """`rows` equations on the coordinates of the pose with the index `pose`."""
+
+    name: str
+    pose: int
+    rows: int
+
+    @abstractmethod
+    def residual(self, coordinates: Floats) -> Floats: ...
+
+    @abstractmethod
+    def jacobian(self, coordinates: Floats) -> Floats: ...
+
+    @abstractmethod
+    def hessian(self, coordinates: Floats, multipliers: Floats) -> Floats:
+        """Of multipliers times residual."""
+
+    def admits(self, coordinates: Floats) -> bool:
+        """False where the equations hold at a point that they were not meant to describe."""
+        return True
+
+
+class TotalLength(PoseConstraint):
+    """The pose is as long as the body at rest."""
+
+    name = "length"
+    rows = 1
+
+    def __init__(self, body: Body, pose: int) -> None:
+        self._body, self.pose = body, pose
+
+    def residual(self, coordinates: Floats) -> Floats:
+        return np.array([self._body.rest[self._body.elastic] @ np.expm1(coordinates[self._body.stretches])])
+
+    def jacobian(self, coordinates: Floats) -> Floats:
+        body, result = self._body, np.zeros((1, self._body.size))
+        result[0, body.stretches] = body.rest[body.elastic] * np.exp(coordinates[body.stretches])
+        return result
+
+    def hessian(self, coordinates: Floats, multipliers: Floats) -> Floats:
+        return np.diag(multipliers @ self.jacobian(coordinates))
+
+
+class Moments(PoseConstraint):
+    """Σᵢ wᵢ ⟨aᵢ, xᵢ − yᵢ⟩ = 0 for each row a of `directions`, with the points x and the `targets` y.
+
+    A point's weight w is half the length of its edges.
+    """
+
+    def __init__(self, body: Body, pose: int, directions: Complexes, targets: Complexes) -> None:
+        self._body, self.pose, self.rows = body, pose, len(directions)
+        self._forms, self._targets = directions.conj(), targets
+        points, edges = np.arange(body.edges + 1)[:, None], np.arange(body.edges)
+        self._spread = (edges < points) - (1 - body.places) + 0j  # from edge vectors to points, less the centre
+        self._halves = ((edges == points) | (edges + 1 == points)) / 2  # from edge lengths to weights
+
+    def _state(self, coordinates: Floats) -> tuple[Complexes, Floats, Complexes]:
+        vectors = self._body.vectors(coordinates)
+        gaps = self._spread @ vectors + (complex(coordinates[-2], coordinates[-1]) - self._targets)
+        return vectors, self._halves @ np.abs(vectors), gaps
+
+    def _slopes(self, vectors: Complexes, forms: Complexes) -> Floats:
+        """Of Re(forms · x), for constant forms."""
+        pulls, total = forms @ self._spread * vectors, forms.sum(axis=1, keepdims=True)
+        return np.concatenate([-pulls.imag, pulls.real[:, self._body.elastic], total.real, -total.imag], axis=1)
+
+    def _weight_slopes(self, vectors: Complexes) -> Floats:
+        result: Floats = (self._halves * np.abs(vectors))[:, self._body.elastic]
+        return result
+
+    def residual(self, coordinates: Floats) -> Floats:
+        _, weights, gaps = self._state(coordinates)
+        return np.ascontiguousarray((self._forms @ (weights * gaps)).real)
+
+    def jacobian(self, coordinates: Floats) -> Floats:
+        vectors, weights, gaps = self._state(coordinates)
+        result = self._slopes(vectors, self._forms * weights)
+        result[:, self._body.stretches] += (self._forms * gaps).real @ self._weight_slopes(vectors)
+        return result
+
+    def hessian(self, coordinates: Floats, multipliers: Floats) -> Floats:
+        body, form = self._body, multipliers @ self._forms
+        vectors, weights, gaps = self._state(coordinates)
+        pulls = (form * weights) @ self._spread * vectors
+        half = np.zeros((body.size, body.size))
+        np.fill_diagonal(half[body.angles, body.angles], -pulls.real / 2)
+        if len(body.elastic):
+            by_length, stretches = self._weight_slopes(vectors), np.arange(body.size)[body.stretches]
+            half[body.stretches] = self._slopes(vectors, by_length.T * form)
+            half[stretches, stretches] += (pulls.real[body.elastic] + (form * gaps).real @ by_length) / 2
+            half[stretches, body.elastic] -= pulls.imag[body.elastic]
+        result: Floats = half + half.T
+        return result
+
+
+class Centre(Moments):
+    """The pose's centre, with its edges weighed by their present lengths, is at `place`."""
+
+    name = "centre"
+
+    def __init__(self, body: Body, pose: int, place: complex) -> None:
+        ones = np.ones(body.edges + 1, dtype=complex)
+        super().__init__(body, pose, np.array([ones, 1j * ones]), place * ones)
+
+
+class BestFit(Moments):
+    """No rigid motion of the points `targets` fits the pose better than they do."""
+
+    name = "fit"
+
+    def __init__(self, body: Body, pose: int, targets: Complexes) -> None:
+        ones = np.ones_like(targets)
+        super().__init__(body, pose, np.array([ones, 1j * ones, 1j * (targets - targets.mean())]), targets)
+
+    def admits(self, coordinates: Floats) -> bool:
+        """The equations also hold at the worst fit, half a turn away, and where every turn fits as well."""
+        _, weights, gaps = self._state(coordinates)
+        arms = self._targets - np.average(self._targets, weights=weights)
+        return bool((weights @ (arms.conj() * (arms + gaps))).real > 1e-3 * weights @ np.abs(arms) ** 2)

@@ -1,0 +1,54 @@
+"""What the solvers hand back. Whether a motion is solved is judged here, afresh, and not by the solver."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from .body import Body, as_pairs
+from .constraints import Horizontality
+from .program import Program
+
+TOLERANCE = 1e-7  # of every residual
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    points: Floats
+    energy: float
+    inner: Floats
+    outer: Floats
+    residuals: dict[str, float]
+    solved: bool
+    message: str
+    iterations: int
+
+
+def residuals_of(body: Body, motion: Floats, program: Program | None = None) -> dict[str, float]:
+    """Horizontality as a share of the mean gross drag, and the rest in body lengths."""
+    rates = body.rates(motion)
+    gross = max(float(rates.gross.mean()), 1e-9 * float(body.material.drag @ body.rest))
+    result = {Horizontality.name: float(np.abs(rates.balances).max()) / gross}
+    if program:
+        result["ends"] = float(np.abs(program.pinned(motion) - motion).max())
+        for constraint in program.constraints:
+            error = float(np.abs(constraint.residual(motion[constraint.pose])).max())
+            result[constraint.name] = max(error, result.get(constraint.name, 0.0))
+    return result
+
+
+def is_sound(program: Program, motion: Floats) -> bool:
+    """False for a motion that meets the equations by a trick."""
+    # From the points alone, a joint that turns by more than half a circle in one step seems to turn the other way.
+    turns = np.abs(np.diff(np.diff(motion[:, program.body.angles]), axis=0))
+    return bool((turns < np.pi).all()) and all(each.admits(motion[each.pose]) for each in program.constraints)
+
+
+def judge(body: Body, motion: Floats, residuals: dict[str, float], iterations: int, fault: str = "") -> Solution:
+    """`fault` says why the solver does not stand behind this motion, and what to try."""
+    if not fault and not all(value <= TOLERANCE for value in residuals.values()):
+        worst = max(residuals, key=lambda name: np.nan_to_num(residuals[name], nan=np.inf))
+        fault = f"The motion's {worst} is off by {residuals[worst]:.1g}. Try more steps."
+    rates = body.rates(motion)
+    points = as_pairs(body.points(motion))
+    return Solution(points, rates.energy, rates.inner, rates.outer, residuals, not fault, fault, iterations)

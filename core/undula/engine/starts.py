@@ -1,0 +1,110 @@
+"""Guesses to start from: a turn towards the goal and a travelling wave, faded out at fixed ends."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._native import FIXED
+from ..arrays import Floats
+from .body import Body, as_complex
+from .program import Program
+
+
+def usual_stride(body: Body) -> float:
+    """Roughly how far one cheap cycle carries the body: a fit to solved gaits of slender bodies."""
+    weights = body.material.drag * body.rest
+    anisotropy = float(weights @ body.material.anisotropy / weights.sum())
+    return max(0.9 * (1 - math.sqrt(anisotropy)) ** 1.2, 0.02) * min(1.0, body.edges / 6)
+
+
+def travel_of(program: Program) -> complex:
+    return complex(as_complex((program.last - program.first)[program.body.centre]))
+
+
+def usual_cycles(program: Program) -> float:
+    turn = abs(math.remainder(float(program.body.heading(program.last - program.first)), math.tau))
+    return abs(travel_of(program)) / usual_stride(program.body) + turn / math.pi
+
+
+def blend(program: Program) -> Floats:
+    """From the first pose to the last, the shorter way round."""
+    last = program.last.copy()
+    last[program.body.angles] += _turns(program)[0] - program.body.heading(last - program.first)
+    return np.linspace(program.first, last, program.steps + 1)
+
+
+def spread(dimensions: int) -> Iterator[Floats]:
+    """An endless sequence that fills the unit cube evenly, however early it is cut off (Roberts's)."""
+    ratio = 2.0
+    for _ in range(30):
+        ratio = (1 + ratio) ** (1 / (dimensions + 1))
+    point, stride = np.full(dimensions, 0.5), ratio ** -np.arange(1.0, dimensions + 1)
+    while True:
+        yield (point := (point + stride) % 1)
+
+
+DIMENSIONS = 9
+
+
+def wave(program: Program, choice: Floats) -> Floats:
+    """The guess for one point of the unit cube."""
+    body, travel = program.body, travel_of(program)
+    way, winding, pace, phase, size, wavelength, curl, detour, facing = choice
+    direction = 1 if way < 0.5 else -1  # head first or tail first
+    times = np.linspace(0, 1, program.steps + 1)
+    usual = usual_cycles(program)
+    cycles = usual * (0.75 + 0.5 * pace) + 0.2 + pace * 0.8
+    if program.periodic:
+        cycles = max(1, round(cycles - 0.5))
+
+    turns = _turns(program)
+    turn = turns[-1] if winding < _share_of_long_way(turns) else turns[0]
+    course = np.angle(-direction * travel)  # the edges point to the tail
+    first = course - turn / 2 + (facing - 0.5) * abs(turn) if program.periodic else float(body.heading(program.first))
+    middle = first + turn / 2
+    aside = math.remainder(course - middle, math.tau) * min(1.0, abs(travel) * (0.5 + 3 * detour))
+
+    ramp = min(0.5, (0.4 + 0.6 * detour) / cycles)
+    leaving = _smooth(1 - times / ramp)
+    arriving = leaving[::-1]
+    headings = middle + aside + leaving * (first - middle - aside) + arriving * (first + turn - middle - aside)
+
+    amplitude = (0.5 + 0.7 * size) * min(1.0, 0.1 + 2 * math.sqrt(usual + _shape_change(program)))
+    waves = min(0.6 + 0.7 * wavelength, body.edges / 3.5)
+    angles = amplitude * np.sin(math.tau * (waves * body.places - direction * cycles * times[:, None] + phase))
+    angles += 8 * amplitude * (2 * curl - 1) ** 3 * (body.places - 0.5) / max(1.0, usual)
+
+    result = np.linspace(program.first, program.last, len(times))
+    shapes = np.zeros_like(result[:, :-2])
+    shapes[:, body.angles] = angles
+    for end, pose, fade in ((0, program.first, leaving), (-1, program.last, arriving)):
+        if program.slots[end, 0] == FIXED:
+            shapes += fade[:, None] * (body.placed(pose, 0, np.zeros((), complex))[:-2] - shapes)
+    result[:, :-2] = shapes
+    result[:, body.angles] += (headings - body.heading(result))[:, None]
+    return program.pinned(result)
+
+
+def _turns(program: Program) -> list[float]:
+    """The net turns worth trying, the shorter first. One of more than half a circle is meant as it is given."""
+    turn = float(program.body.heading(program.last - program.first))
+    if program.slots[-1, 0] != FIXED and abs(turn) > math.pi * (1 + 1e-9):
+        return [turn]
+    shorter = turn if abs(turn) <= math.pi * (1 + 1e-9) else math.remainder(turn, math.tau)
+    return [shorter, shorter - math.copysign(math.tau, shorter)]
+
+
+def _share_of_long_way(turns: list[float]) -> float:
+    return 0.5 * (turns[0] / math.pi) ** 2
+
+
+def _shape_change(program: Program) -> float:
+    change = (program.last - program.first)[program.body.angles]
+    return float(np.abs(change - change @ program.body.shares) @ program.body.shares)
+
+
+def _smooth(values: Floats) -> Floats:
+    clipped = values.clip(0, 1)
+    result: Floats = clipped * clipped * (3 - 2 * clipped)
+    return result

@@ -1,0 +1,43 @@
+cmake_minimum_required(VERSION 3.21)
+project(undula LANGUAGES CXX)
+
+option(UNDULA_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module OPTIONAL_COMPONENTS Development.SABIModule)
+if(NOT nanobind_DIR AND NOT nanobind_ROOT)
+  execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
+                  OUTPUT_STRIP_TRAILING_WHITESPACE OUTPUT_VARIABLE nanobind_ROOT)
+endif()
+find_package(nanobind CONFIG REQUIRED)
+
+set(WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${UNDULA_WERROR}>:-Werror>)
+
+nanobind_add_module(_native STABLE_ABI NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE
+  bindings.cpp block_solver.cpp body.cpp dispatch.cpp inner.cpp newton.cpp outer.cpp step_model.cpp system.cpp
+  trajectory.cpp)
+target_compile_options(_native PRIVATE ${WARNINGS})
+
+# The kernels are compiled once for each instruction set, and dispatch.cpp picks one when the module loads.
+function(add_kernels name)
+  add_library(${name} OBJECT kernels.cpp)
+  target_compile_definitions(${name} PRIVATE UNDULA_KERNELS=${name})
+  target_compile_options(${name} PRIVATE ${WARNINGS} -Wno-psabi -ffp-contract=fast ${ARGN})
+  target_link_libraries(_native PRIVATE ${name})
+endfunction()
+
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles("#ifndef __x86_64__\n#error\n#endif\nint main() {}" UNDULA_X86)
+add_kernels(portable_kernels)
+if(UNDULA_X86)
+  add_kernels(avx2_kernels -mavx2 -mfma)
+endif()
+
+install(TARGETS _native LIBRARY DESTINATION undula)

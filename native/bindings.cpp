@@ -1,0 +1,143 @@
+// The module `undula._native`. It checks shapes, converts arrays and releases the GIL, and computes nothing.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/vector.h>
+
+#include <algorithm>
+
+#include "kernels.hpp"
+#include "newton.hpp"
+#include "trajectory.hpp"
+
+namespace nb = nanobind;
+using namespace nb::literals;
+using namespace undula;
+
+namespace {
+
+template <class T, class... Shape>
+using In = nb::ndarray<const T, nb::c_contig, nb::device::cpu, Shape...>;
+using Table = In<double, nb::ndim<2>>;
+using Out = nb::ndarray<nb::numpy, double>;
+using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+
+void require(bool holds, const char* message) {
+    if (!holds) throw nb::value_error(message);
+}
+
+Out array(std::initializer_list<size_t> shape, const double* values = nullptr) {
+    size_t count = 1;
+    for (size_t extent : shape) count *= extent;
+    double* data = new double[count];
+    if (values) std::copy_n(values, count, data);
+    return Out(data, shape, nb::capsule(data, [](void* memory) noexcept { delete[] static_cast<double*>(memory); }));
+}
+
+size_t steps_of(const Body& body, const Table& coordinates) {
+    require(coordinates.shape(0) >= 2 && int(coordinates.shape(1)) == body.size, "coordinates must be (steps + 1, size)");
+    return coordinates.shape(0) - 1;
+}
+
+nb::tuple measure(const Body& body, Table coordinates) {
+    const size_t steps = steps_of(body, coordinates);
+    Out inner = array({steps}), outer = array({steps}), balance = array({steps, balances}), gross = array({steps});
+    {
+        nb::gil_scoped_release release;
+        measure_steps(body, coordinates.data(), int(steps), inner.data(), outer.data(), balance.data(), gross.data());
+    }
+    return nb::make_tuple(inner, outer, balance, gross);
+}
+
+nb::tuple differentiate(const Body& body, Table coordinates, In<double> multipliers, double inner, double outer,
+                        double metric, bool hessian) {
+    const size_t steps = steps_of(body, coordinates), width = 2 * body.size;
+    require(multipliers.size() == balances * steps, "there must be three multipliers for each step");
+    Out gradients = array({steps, width}), jacobians = array({steps, balances, width});
+    Out hessians = array({hessian ? steps : 0, width, width});
+    {
+        nb::gil_scoped_release release;
+        differentiate_steps(body, coordinates.data(), int(steps), {inner, outer, metric, multipliers.data()},
+                            gradients.data(), jacobians.data(), hessian ? hessians.data() : nullptr);
+    }
+    return nb::make_tuple(gradients, jacobians, hessians);
+}
+
+void copy_result(nb::object result, size_t count, double* out) {
+    const auto values = nb::cast<In<double>>(result);
+    require(values.size() == count, "a constraint returned an array of the wrong size");
+    std::copy_n(values.data(), count, out);
+}
+
+PoseConstraint call_back(nb::object constraint, size_t size, int steps) {
+    const int pose = nb::cast<int>(constraint.attr("pose")), rows = nb::cast<int>(constraint.attr("rows"));
+    require(0 <= pose && pose <= steps && rows > 0, "a constraint needs a pose of the motion, and at least one row");
+    const auto method = [=](const char* name, size_t count) {
+        return [=](const double* coordinates, double* out) {
+            nb::gil_scoped_acquire acquire;
+            copy_result(constraint.attr(name)(array({size}, coordinates)), count, out);
+        };
+    };
+    const auto hessian = [=](const double* coordinates, const double* multipliers, double* out) {
+        nb::gil_scoped_acquire acquire;
+        copy_result(constraint.attr("hessian")(array({size}, coordinates), array({size_t(rows)}, multipliers)), size * size, out);
+    };
+    return {pose, rows, method("residual", rows), method("jacobian", rows * size), hessian};
+}
+
+void create_newton(Newton* self, const Body& body, Table guess, In<int64_t> slots, bool horizontal, nb::list constraints) {
+    const int steps = int(steps_of(body, guess));
+    const int64_t *first = slots.data(), *last = first + slots.size(), count = guess.size();
+    require(slots.size() == guess.size(), "there must be one slot for each coordinate");
+    require(std::all_of(first, last, [&](int64_t slot) { return fixed_slot <= slot && slot < count; }), "a slot is out of range");
+    Program program = {body, steps, std::vector<int>(first, last), horizontal, {}};
+    for (nb::handle constraint : constraints) program.constraints.push_back(call_back(nb::borrow(constraint), body.size, steps));
+    new (self) Newton(std::move(program), Numbers(guess.data(), guess.data() + guess.size()));
+}
+
+Out poses_of(const Newton& newton, const Numbers& values) {
+    return array({newton.system.program.steps + 1UL, size_t(newton.system.program.body.size)}, values.data());
+}
+
+nb::object newton_step(Newton& newton, In<double> given, double metric) {
+    require(given.size() == newton.multipliers.size(), "there must be one multiplier for each row");
+    Numbers multipliers(given.data(), given.data() + given.size()), move, change;
+    newton.system.linearise(newton.point, multipliers);
+    if (!newton.system.factor(newton.point, multipliers, {1, metric, 0, 0})) return nb::none();
+    newton.system.step(newton.point.residuals, move, change);
+    return nb::make_tuple(poses_of(newton, move), array({change.size()}, change.data()));
+}
+
+}  // namespace
+
+NB_MODULE(_native, module) {
+    module.attr("KERNELS") = kernels().name;
+    module.attr("FREE") = free_slot;
+    module.attr("FIXED") = fixed_slot;
+
+    nb::enum_<Scheme>(module, "Scheme").value("segment", Scheme::segment).value("paper", Scheme::paper);
+    nb::enum_<Outcome>(module, "Outcome")
+        .value("done", Outcome::done)
+        .value("unfinished", Outcome::unfinished)
+        .value("stuck", Outcome::stuck);
+
+    nb::class_<Body>(module, "Body")
+        .def(nb::init<Numbers, Numbers, Numbers, Numbers, std::vector<bool>, Numbers, Scheme>(), "rest"_a, "drag"_a,
+             "anisotropy"_a, "strain"_a, "rigid"_a, "bend"_a, "scheme"_a)
+        .def("measure", measure, "coordinates"_a)
+        .def("differentiate", differentiate, "coordinates"_a, "multipliers"_a, nb::kw_only(), "inner"_a = 0.0,
+             "outer"_a = 0.0, "metric"_a = 0.0, "hessian"_a = true);
+
+    nb::class_<Newton>(module, "Newton")
+        .def("__init__", create_newton, "body"_a, "guess"_a, "slots"_a, "horizontal"_a, "constraints"_a)
+        .def("restore", &Newton::restore, "most"_a, WithoutGil())
+        .def("descend", &Newton::descend, "most"_a, "tolerance"_a, WithoutGil())
+        .def("polish", &Newton::polish, WithoutGil())
+        .def("step", newton_step, "multipliers"_a, "metric"_a)
+        .def_prop_ro("coordinates", [](const Newton& self) { return poses_of(self, self.point.coordinates); }, nb::rv_policy::move)
+        .def_prop_ro("energy", [](const Newton& self) { return self.point.energy; })
+        .def_prop_ro("violation", [](const Newton& self) { return self.point.violation; })
+        .def_rw("damping", &Newton::damping)
+        .def_ro("iterations", &Newton::iterations)
+        .def_ro("factorisations", &Newton::factorisations)
+        .def_ro("projections", &Newton::projections);
+}

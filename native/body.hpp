@@ -1,0 +1,77 @@
+// A planar body, and the poses that its coordinates stand for.
+//
+// A pose's coordinates are its edges' angles, the log lengths of its elastic edges, and its centre.
+// The centre weighs the edges by their rest lengths, which keeps the points linear in the edge vectors.
+#pragma once
+
+#include <vector>
+
+#include "plane.hpp"
+
+namespace undula {
+
+using Numbers = std::vector<double>;
+
+enum class Scheme { segment, paper };
+
+struct Edge {
+    double angle, log_length, length;
+    Vec tangent;
+    Vec offset;  // from the centre to the edge's midpoint
+
+    Vec vector() const { return length * tangent; }
+    Mat vector_jacobian() const { return {left(vector()), vector()}; }  // by angle and log length
+};
+
+struct Pose {
+    std::vector<Edge> edges;
+    Vec centre;
+};
+
+struct Body {
+    Body(Numbers rest_lengths, Numbers drags, Numbers anisotropies, Numbers strains, const std::vector<bool>& rigid,
+         Numbers bends, Scheme discretisation);
+
+    Numbers rest, drag, anisotropy, strain, bend;
+    Scheme scheme;
+    int edges;
+    int size;                    // coordinates in a pose
+    std::vector<int> stretch;    // each edge's coordinate of log length, or -1 if it is rigid
+    Numbers share_behind;        // of the rest length, behind each edge's midpoint
+    double total_drag = 0;
+
+    int centre() const { return size - 2; }
+    bool is_elastic() const { return size > edges + 2; }
+    // The coordinate of an edge's angle (kind 0) or log length (kind 1).
+    int coordinate(int edge, int kind) const { return kind ? stretch[edge] : edge; }
+    void place(const double* coordinates, Pose& pose) const;
+};
+
+// Two consecutive poses. Side 0 is the earlier one.
+struct Step {
+    const Body& body;
+    const Pose* poses[2];
+    int index;
+
+    static constexpr double sign[2] = {-1, 1};  // of each side in a difference
+
+    const Edge& edge(int side, int e) const { return poses[side]->edges[e]; }
+    // An edge's midpoint, seen from the pivot of torques: halfway between the two centres.
+    Vec arm(int side, int e) const {
+        return edge(side, e).offset + 0.5 * sign[side] * (poses[1]->centre - poses[0]->centre);
+    }
+};
+
+// Calls `visit` with each step until it returns false, and tells whether it never did.
+template <class Visit>
+bool all_steps(const Body& body, const double* coordinates, int steps, Visit visit) {
+    Pose poses[2];
+    body.place(coordinates, poses[0]);
+    for (int k = 0; k < steps; ++k) {
+        body.place(coordinates + (k + 1L) * body.size, poses[(k + 1) % 2]);
+        if (!visit(Step{body, {&poses[k % 2], &poses[(k + 1) % 2]}, k})) return false;
+    }
+    return true;
+}
+
+}  // namespace undula

@@ -1,0 +1,42 @@
+// The dense inner loops, compiled for several instruction sets. Matrices are column-major.
+#pragma once
+
+namespace undula {
+
+constexpr int lanes = 4;   // every size that a kernel takes is a multiple of this
+constexpr int batch = 64;  // the most angles that `turn` takes
+
+constexpr int padded(int size) { return (size + lanes - 1) / lanes * lanes; }
+
+// One side of a semiseparable matrix: `lead` and `trail` are four rows of `padded(size)` numbers.
+struct Generators {
+    const double* lead;
+    const double* trail;
+};
+
+struct Kernels {
+    const char* name;
+
+    // Cosines and sines of any count of angles. The outputs have room for `padded(count)`.
+    void (*turn)(const double* angles, int count, double* cosines, double* sines);
+
+    // Adds rows.lead[i]·columns.trail[j] where order[i] >= order[j], and rows.trail[i]·columns.lead[j] elsewhere.
+    void (*add_semiseparable)(double* matrix, int stride, int size, const double* order, Generators rows,
+                              Generators columns, bool lower_only);
+
+    // LDLᵀ of the first `pivots` columns of a symmetric matrix, given by its lower half, without pivoting.
+    // Leaves the Schur complement in the rest, and packs the factors into `panel`. `work` holds 5·pivots numbers.
+    // Returns the count of negative pivots, or -1 if one is zero or not finite.
+    int (*eliminate)(double* matrix, int stride, int size, int pivots, double* panel, double* work);
+
+    // The two halves of a solve with one panel. The vector's first `split` entries are `near`, and the rest `far`.
+    void (*forward)(const double* panel, int size, int pivots, int split, double* near, double* far);
+    void (*backward)(const double* panel, int size, int pivots, int split, double* near, const double* far);
+};
+
+constexpr long panel_size(long size, long pivots) { return pivots * size - pivots * (pivots - lanes) / 2; }
+
+// The fastest set that this processor runs, unless the environment sets UNDULA_PORTABLE.
+const Kernels& kernels();
+
+}  // namespace undula

@@ -1,0 +1,162 @@
+#include "newton.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+
+#include "anderson.hpp"
+
+namespace undula {
+namespace {
+
+double knob(const char* name, double fallback) { const char* v = std::getenv(name); return v ? std::atof(v) : fallback; }
+const double widest_move = knob("WIDEST", 1.0);  // radians, in one iteration
+const double least_damping = 1e-9, most_damping = 1e8;
+const double anchor_share = knob("ANCHOR", 0.05);
+const double accuracy_share = knob("ACC", 0.02);
+const double up = knob("UP", 4), down = knob("DOWN", 4), after_first = knob("FIRST", 0.1), floor_jump = knob("JUMP", 1e-4);
+const int most_chords = int(knob("CHORDS", 8));
+constexpr double feasible = 1e-10;
+
+double largest(const Numbers& values) {
+    double result = 0;
+    for (double value : values) result = std::abs(value) <= result ? result : std::abs(value);  // keeps a NaN
+    return result;
+}
+
+}  // namespace
+
+Newton::Newton(Program program, Numbers guess) : system(std::move(program)), multipliers(system.rows) {
+    point.coordinates = std::move(guess);
+    system.measure(point);
+}
+
+double Newton::energy_scale() const { return point.energy + 1e-14 * system.program.body.total_drag; }
+
+// Off the constraints, this is the energy that the nearest feasible motion has, to first order.
+double Newton::merit(const Point& of) const { return of.energy + inner_product(multipliers, of.residuals); }
+
+double Newton::longest_move() const { return std::min(1.0, widest_move / largest(move)); }
+
+void Newton::try_move(double length) {
+    trial.coordinates = point.coordinates;
+    for (size_t i = 0; i < move.size(); ++i) trial.coordinates[i] += length * move[i];
+    system.measure(trial);
+}
+
+bool Newton::factor_metric(double slack_now) {
+    const Numbers none(system.rows);
+    ++factorisations;
+    system.linearise(point, none);
+    return has_factors = system.factor(point, none, {0, 1, anchor_share * energy_scale(), slack_now});
+}
+
+// Chord iterations with the factors at hand, until one moves by less than `accuracy`.
+bool Newton::project(Point& moved, double accuracy, int most) {
+    Anderson anderson;
+    double smallest = INFINITY;
+    for (int count = 0; count < most && std::isfinite(moved.violation); ++count) {
+        if (moved.violation <= feasible) return true;
+        ++projections;
+        system.correction(anderson.next(moved.residuals), correction);
+        const double size = largest(correction);
+        if (!(size < std::min(2 * smallest, widest_move))) return false;
+        smallest = std::min(smallest, size);
+        for (size_t i = 0; i < correction.size(); ++i) moved.coordinates[i] += correction[i];
+        const double before = moved.violation;
+        system.measure(moved);
+        if (size <= accuracy && moved.violation < before) return true;
+    }
+    return false;
+}
+
+Outcome Newton::restore(int most) {
+    for (int count = 0; count < most; ++count) {
+        if (point.violation <= feasible) return Outcome::done;
+        if (!std::isfinite(point.violation) || slack > 1e3) return Outcome::stuck;
+        ++iterations;
+        if (!factor_metric(slack)) {
+            slack *= 100;
+            continue;
+        }
+        system.correction(point.residuals, move);
+        const double before = inner_product(point.residuals, point.residuals);
+        double length = longest_move(), after = INFINITY;
+        for (int halvings = 0; halvings < 4; ++halvings, length /= 2) {
+            try_move(length);
+            if ((after = inner_product(trial.residuals, trial.residuals)) < before) break;
+        }
+        if (!(after < before)) {
+            if (largest(move) < 1e-12) return Outcome::done;  // only rounding is left
+            slack *= 30;
+            continue;
+        }
+        std::swap(point, trial);
+        slack = length == 1 ? std::max(slack / 30, 1e-12) : slack * 3;
+        if (length == 1 && after < 0.1 * before && project(trial = point, 1e-5, most_chords) && trial.violation < 1e-3) {
+            std::swap(point, trial);
+            return Outcome::done;
+        }
+    }
+    return Outcome::unfinished;
+}
+
+// Raises the damping until the model has a minimum.
+bool Newton::factor_convex() {
+    system.linearise(point, multipliers);
+    for (; damping < most_damping; damping = std::max(up * damping, floor_jump)) {
+        ++factorisations;
+        const Blend blend = {1, damping, (anchor_share * damping + 1e-8) * energy_scale(), 1e-14};
+        if ((has_factors = system.factor(point, multipliers, blend))) return true;
+    }
+    return false;
+}
+
+// Shortens the move until its projection is cheaper, and adapts the damping to how that went.
+bool Newton::search_line(double promise) {
+    const double before = merit(point), size = largest(move), noise = 1e-13 * energy_scale();
+    double length = longest_move();
+    for (int tries = 0; tries < 3; ++tries, length *= 0.4) {
+        try_move(length);
+        if (!project(trial, length * size * std::min(accuracy_share, size), most_chords)) continue;
+        // A move that mostly mends feasibility can promise a rise.
+        const double expected = length * (2 - length) * promise, gain = before - merit(trial);
+        if (gain < std::min(0.05 * expected, 2 * expected) - noise) continue;
+        std::swap(point, trial);
+        if (length < 1 || gain < 0.3 * expected) damping = std::max(damping, floor_jump) * (length < 0.3 ? 4 : 2);
+        else if (gain > 0.7 * expected) damping = std::max(damping / down, least_damping);
+        return true;
+    }
+    damping = 10 * std::max(damping, floor_jump);
+    return false;
+}
+
+Outcome Newton::descend(int most, double tolerance) {
+    for (int count = 0; count < most; ++count) {
+        if (point.energy == 0) return Outcome::done;
+        ++iterations;
+        if (!factor_convex()) return Outcome::stuck;
+        const double promise = system.step(point.residuals, move, change);
+        if (!std::isfinite(promise)) return Outcome::stuck;
+        const bool converged = std::abs(promise) * (1 + damping) <= tolerance * energy_scale();
+
+        const Numbers kept = multipliers;
+        for (int row = 0; row < system.rows; ++row) multipliers[row] += change[row];
+        const bool moved = search_line(promise);
+        if (!moved && has_multipliers) multipliers = kept;
+        if (!has_multipliers && moved) damping *= after_first;
+        if (converged && has_multipliers) return Outcome::done;
+        has_multipliers = true;
+    }
+    return Outcome::unfinished;
+}
+
+void Newton::polish() {
+    for (int count = 0; count < 4 && point.violation > feasible; ++count) {
+        if ((count > 0 || !has_factors) && !factor_metric(1e-14)) return;
+        project(trial = point, 0, 12);
+        if (trial.violation < point.violation) std::swap(point, trial);
+    }
+}
+
+}  // namespace undula

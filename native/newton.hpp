@@ -1,0 +1,44 @@
+// Newton's method that stays on the constraints: restore a guess onto them, then descend along them.
+#pragma once
+
+#include "system.hpp"
+
+namespace undula {
+
+enum class Outcome { done, unfinished, stuck };
+
+// Each method takes up where the last call left off, and does at most `most` iterations.
+class Newton {
+public:
+    Newton(Program program, Numbers guess);
+
+    // Damped steps of least G-norm, until the motion is feasible.
+    Outcome restore(int most);
+    // Until a step promises less than `tolerance` times the energy.
+    Outcome descend(int most, double tolerance);
+    // Makes the motion feasible to rounding. Iterates are only as feasible as their comparison needs.
+    void polish();
+
+    System system;
+    Point point;
+    Numbers multipliers;
+    double damping = 1;
+    int iterations = 0, factorisations = 0, projections = 0;
+
+private:
+    bool factor_metric(double slack_now);
+    bool factor_convex();
+    bool search_line(double promise);
+    bool project(Point& moved, double accuracy, int most);
+    void try_move(double length);
+    double longest_move() const;
+    double merit(const Point& of) const;
+    double energy_scale() const;
+
+    Point trial;
+    Numbers move, change, correction;
+    double slack = 1e-4;
+    bool has_multipliers = false, has_factors = false;
+};
+
+}  // namespace undula

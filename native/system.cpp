@@ -1,0 +1,198 @@
+#include "system.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "inner.hpp"
+#include "kernels.hpp"
+
+namespace undula {
+namespace {
+
+int count_shared(const Program& program) {
+    return std::max(0, *std::max_element(program.slots.begin(), program.slots.end()) + 1);
+}
+
+int count_pose_rows(const Program& program) {
+    int rows = 0;
+    for (const PoseConstraint& constraint : program.constraints) rows += constraint.rows;
+    return rows;
+}
+
+bool has_wide_border(const Program& program) {
+    return count_shared(program) > 0 || std::any_of(program.constraints.begin(), program.constraints.end(),
+                                                    [&](const auto& constraint) { return constraint.pose < program.steps; });
+}
+
+}  // namespace
+
+System::System(Program given)
+    : program(std::move(given)), rows(balances * program.steps + count_pose_rows(program)), body(program.body),
+      shared(count_shared(program)), pose_rows(count_pose_rows(program)),
+      solver(program.steps + 1, padded(body.size + balances), padded(shared + pose_rows), has_wide_border(program)),
+      model(body), jacobian(body, solver.block), derivatives(program.constraints.size()),
+      gradient(long(solver.blocks) * solver.block + solver.border), vector(gradient.size()) {}
+
+void System::measure(Point& point) const {
+    point.residuals.assign(rows, 0.0);
+    double *residual = point.residuals.data(), sum = 0, gross = 0, largest = 0;
+    all_steps(body, point.coordinates.data(), program.steps, [&](const Step& step) {
+        const Drag drag = outer_drag(step);
+        sum += drag.dissipation + inner_dissipation(step);
+        gross += drag.gross;
+        for (double part : {drag.force.x, drag.force.y, drag.torque}) {
+            *residual = program.horizontal ? program.steps * part : 0;
+            largest = std::max(largest, std::abs(*residual++));
+        }
+        return true;
+    });
+    point.energy = 0.5 * program.steps * sum;
+    point.violation = largest / std::max(gross, 1e-9 * body.total_drag);
+    for (const PoseConstraint& constraint : program.constraints) {
+        constraint.residual(&point.coordinates[long(constraint.pose) * body.size], residual);
+        for (int r = 0; r < constraint.rows; ++r) point.violation = std::max(point.violation, std::abs(*residual++));
+    }
+    if (!std::isfinite(point.energy)) point.energy = point.violation = INFINITY;
+}
+
+void System::linearise(const Point& point, const Numbers& multipliers) {
+    const double* own = multipliers.data() + balances * program.steps;
+    for (size_t c = 0; c < derivatives.size(); ++c) {
+        const PoseConstraint& constraint = program.constraints[c];
+        const double* pose = &point.coordinates[long(constraint.pose) * body.size];
+        derivatives[c].jacobian.resize(constraint.rows * body.size);
+        derivatives[c].hessian.assign(body.size * body.size, 0.0);
+        constraint.jacobian(pose, derivatives[c].jacobian.data());
+        if (std::any_of(own, own + constraint.rows, [](double value) { return value != 0; }))
+            constraint.hessian(pose, own, derivatives[c].hessian.data());
+        own += constraint.rows;
+    }
+}
+
+bool System::factor(const Point& point, const Numbers& multipliers, Blend blend) {
+    solver.restart();
+    std::fill(gradient.begin(), gradient.end(), 0.0);
+    int excess = 0;  // negative pivots beyond one for each row so far
+    const auto close = [&](int pose) {
+        add_pose(pose, multipliers, blend);
+        const int negatives = eliminate(pose, blend);
+        excess += negatives - balances;
+        // Each row that is still to come, and touches the poses so far, can account for one.
+        return negatives >= 0 && excess <= balances + pose_rows;
+    };
+    const auto visit = [&](const Step& step) { return add_step(step, multipliers, blend), close(step.index); };
+    return all_steps(body, point.coordinates.data(), program.steps, visit) && close(program.steps) && excess == pose_rows;
+}
+
+void System::add_step(const Step& step, const Numbers& multipliers, Blend blend) {
+    const double steps = program.steps;
+    const Weights weights = {0.5 * steps * blend.energy, 0.5 * steps * blend.metric};
+    double scaled[balances];
+    for (int r = 0; r < balances; ++r) scaled[r] = steps * multipliers[balances * step.index + r];
+
+    model.begin(&gradient[long(step.index) * solver.block], solver.front(), solver.block);
+    add_inner(step, weights, model);
+    jacobian.add_outer(step, weights, scaled, model);
+    model.finish(step);
+    if (!program.horizontal) return;
+    for (int a = 0; a < 2; ++a)
+        for (int i = model.index(a, 0); i < model.index(a, body.size); ++i)
+            for (int r = 0; r < balances; ++r) model.hessian.lower(model.index(1, body.size + r), i) = steps * jacobian.row(r)[i];
+}
+
+void System::add_pose(int pose, const Numbers& multipliers, Blend blend) {
+    const Symmetric front = solver.front();
+    for (int e = 0; e < body.edges; ++e)
+        for (int i : {e, body.stretch[e]})
+            if (i >= 0) front.lower(i, i) += blend.anchor * body.rest[e] / program.steps;
+
+    for (int c = 0, row = 0; c < int(derivatives.size()); row += program.constraints[c++].rows) {
+        if (program.constraints[c].pose != pose) continue;
+        for (int j = 0; j < body.size; ++j)
+            for (int i = j; i < body.size; ++i) front.lower(i, j) += derivatives[c].hessian[j * body.size + i];
+        for (int r = 0; r < program.constraints[c].rows; ++r) {
+            const double* slope = &derivatives[c].jacobian[r * body.size];
+            for (int j = 0; j < body.size; ++j) {
+                front.lower(2 * solver.block + shared + row + r, j) += slope[j];
+                gradient[long(pose) * solver.block + j] += multipliers[balances * program.steps + row + r] * slope[j];
+                // These rows are eliminated last. JᵀJ changes no move, and keeps the pivots before them from vanishing.
+                for (int i = j; i < body.size; ++i) front.lower(i, j) += body.total_drag * slope[i] * slope[j];
+            }
+        }
+    }
+}
+
+// Empties the rows of a pose's fixed and tied coordinates, the latter into the border.
+void System::apply_slots(int pose, int offset) {
+    const Symmetric front = solver.front();
+    for (int coordinate = 0; coordinate < body.size; ++coordinate) {
+        const int tie = slot(pose, coordinate), i = offset + coordinate, target = 2 * solver.block + tie;
+        if (tie == free_slot) continue;
+        if (tie != fixed_slot) {
+            const double diagonal = front(i, i) + front(i, target);
+            for (int j = 0; j < solver.front_size(); ++j)
+                if (j != i) front(target, j) += front(i, j);
+            front(target, target) += diagonal;
+        }
+        for (int j = 0; j < solver.front_size(); ++j) front(i, j) = 0;
+    }
+}
+
+int System::eliminate(int pose, Blend blend) {
+    apply_slots(pose, 0);
+    if (pose < program.steps) apply_slots(pose + 1, solver.block);
+
+    // Rows that stand for nothing get a unit pivot.
+    const Symmetric front = solver.front();
+    const double slack = blend.slack * program.steps * body.total_drag;
+    for (int i = 0; i < solver.block; ++i) {
+        if (i >= body.size && i < body.size + balances) front(i, i) -= pose > 0 && program.horizontal ? slack : 1;
+        else if (i >= body.size || slot(pose, i) != free_slot) front(i, i) = 1;
+    }
+    for (int i = shared; pose == program.steps && i < solver.border; ++i)
+        front(2 * solver.block + i, 2 * solver.block + i) += i < shared + pose_rows ? -blend.slack / body.total_drag : 1;
+    return solver.eliminate();
+}
+
+long System::place_of_row(int row) const {
+    if (row < balances * program.steps) return (row / balances + 1L) * solver.block + body.size + row % balances;
+    return long(solver.blocks) * solver.block + shared + row - balances * program.steps;
+}
+
+// `vector` comes holding the coordinates' right-hand side, and leaves holding the solution.
+void System::solve(const Numbers& residuals, Numbers& move) {
+    for (int row = 0; row < rows; ++row) vector[place_of_row(row)] = -residuals[row];
+    solver.solve(vector.data());
+    move.resize(program.slots.size());
+    const double* border = &vector[0] + long(solver.blocks) * solver.block;
+    for (int pose = 0; pose <= program.steps; ++pose)
+        for (int i = 0; i < body.size; ++i)
+            move[long(pose) * body.size + i] = slot(pose, i) >= 0 ? border[slot(pose, i)] : vector[long(pose) * solver.block + i];
+}
+
+double System::step(const Numbers& residuals, Numbers& move, Numbers& change) {
+    std::fill(vector.begin(), vector.end(), 0.0);
+    double* border = &vector[0] + long(solver.blocks) * solver.block;
+    for (int pose = 0; pose <= program.steps; ++pose)
+        for (int i = 0; i < body.size; ++i) {
+            const long place = long(pose) * solver.block + i;
+            if (slot(pose, i) != fixed_slot) (slot(pose, i) == free_slot ? vector[place] : border[slot(pose, i)]) -= gradient[place];
+        }
+    solve(residuals, move);
+
+    change.resize(rows);
+    for (int row = 0; row < rows; ++row)  // less what JᵀJ added
+        change[row] = vector[place_of_row(row)] - (row < rows - pose_rows ? 0 : body.total_drag * residuals[row]);
+    double twice = std::inner_product(change.begin(), change.end(), residuals.begin(), 0.0);
+    for (int pose = 0; pose <= program.steps; ++pose)
+        for (int i = 0; i < body.size; ++i) twice -= gradient[long(pose) * solver.block + i] * move[long(pose) * body.size + i];
+    return twice / 2;
+}
+
+void System::correction(const Numbers& residuals, Numbers& move) {
+    std::fill(vector.begin(), vector.end(), 0.0);
+    solve(residuals, move);
+}
+
+}  // namespace undula

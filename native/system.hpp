@@ -1,0 +1,89 @@
+// A discrete problem, and the linear system of its Newton step:
+//
+//     [ H + metric·G   Jᵀ      ] [ move   ]     [ gradient  ]
+//     [ J              −slack  ] [ change ] = − [ residuals ]
+//
+// H is the Lagrangian's Hessian and G the energy's Gauss-Newton matrix. Block k holds pose k and the balances of the
+// step that ends there. The border holds the tied coordinates, and then the rows of the pose constraints.
+#pragma once
+
+#include <functional>
+
+#include "block_solver.hpp"
+#include "outer.hpp"
+
+namespace undula {
+
+// A coordinate's slot is one of these, or the number of a shared unknown that it moves with.
+constexpr int free_slot = -1, fixed_slot = -2;
+
+// Equations on one pose. Each function takes that pose's coordinates first and its output last.
+struct PoseConstraint {
+    int pose, rows;
+    std::function<void(const double*, double*)> residual, jacobian;
+    std::function<void(const double*, const double* multipliers, double*)> hessian;
+};
+
+struct Program {
+    Body body;
+    int steps;
+    std::vector<int> slots;  // (steps + 1, size)
+    bool horizontal;
+    std::vector<PoseConstraint> constraints;
+};
+
+struct Point {
+    Numbers coordinates;
+    Numbers residuals;  // the balances of each step, then the pose constraints
+    double energy = 0;
+    double violation = 0;  // the largest residual; balances as a share of the mean gross drag
+};
+
+struct Blend {
+    double energy;  // 1 to descend, 0 to find the nearest feasible motion
+    double metric;
+    double anchor;  // on the squared change of shape, for directions that G does not see
+    double slack;
+};
+
+class System {
+public:
+    explicit System(Program given);
+
+    const Program program;
+    const int rows;
+
+    // Fills in all but the coordinates.
+    void measure(Point& point) const;
+    // Must come before `factor`, whenever the point or the multipliers have changed.
+    void linearise(const Point& point, const Numbers& multipliers);
+    // False unless the matrix is positive definite on the constraints' null space.
+    bool factor(const Point& point, const Numbers& multipliers, Blend blend);
+    // The Newton step. Returns moveᵀ(H + metric·G)move / 2, the decrease that it promises.
+    double step(const Numbers& residuals, Numbers& move, Numbers& change);
+    // The least move that cancels `residuals` to first order.
+    void correction(const Numbers& residuals, Numbers& move);
+
+private:
+    struct Derivatives {
+        Numbers jacobian, hessian;
+    };
+
+    void add_step(const Step& step, const Numbers& multipliers, Blend blend);
+    void add_pose(int pose, const Numbers& multipliers, Blend blend);
+    void apply_slots(int pose, int offset);
+    int eliminate(int pose, Blend blend);
+    void solve(const Numbers& residuals, Numbers& move);
+    long place_of_row(int row) const;
+    int slot(int pose, int i) const { return program.slots[long(pose) * body.size + i]; }
+
+    const Body& body;
+    const int shared, pose_rows;
+    BlockSolver solver;
+    StepModel model;
+    BalanceJacobian jacobian;
+    std::vector<Derivatives> derivatives;
+    Numbers gradient, vector;  // laid out as the solver's blocks
+};
+
+}  // namespace undula

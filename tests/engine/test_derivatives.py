@@ -1,0 +1,134 @@
+"""Every derivative against finite differences, and the Newton step against a dense solve."""
+
+import numpy as np
+import pytest
+import scipy.linalg
+from samples import BODIES, differences, joined, uneven, wobble
+
+from undula import _native
+from undula.engine.constraints import BestFit, Centre, Horizontality, TotalLength
+from undula.engine.program import program_of
+from undula.task import GaitTask, ManeuverTask, ReachTask
+
+each_body = pytest.mark.parametrize(("scheme", "rigid"), BODIES)
+
+
+def close(found, expected):
+    np.testing.assert_allclose(found, expected, rtol=0, atol=1e-7 * max(np.abs(expected).max(), 1e-2))
+
+
+@each_body
+@pytest.mark.parametrize("part", ["inner", "outer"])
+def test_dissipation(scheme, rigid, part):
+    body, motion = wobble(scheme, rigid)
+
+    def derivative(values, order):
+        return joined(body.native.differentiate(values, np.zeros((3, 3)), **{part: 1.0})[order], body.size)
+
+    close(derivative(motion, 0), differences(lambda values: getattr(body.rates(values), part).mean() / 2, motion))
+    close(derivative(motion, 2), differences(lambda values: derivative(values, 0), motion))
+
+
+@each_body
+def test_horizontality(scheme, rigid):
+    body, motion = wobble(scheme, rigid)
+    constraint, multipliers = Horizontality(body), np.random.default_rng(3).normal(size=(3, 3))
+    jacobian = joined(constraint.jacobian(motion), body.size)
+    close(jacobian, differences(lambda values: constraint.residual(values).ravel(), motion))
+    close(joined(body.native.differentiate(motion, multipliers)[0], body.size), multipliers.ravel() @ jacobian)
+    close(
+        joined(constraint.hessian(motion, multipliers), body.size),
+        differences(lambda values: multipliers.ravel() @ joined(constraint.jacobian(values), body.size), motion),
+    )
+
+
+@each_body
+@pytest.mark.parametrize("kind", ["fit", "centre", "length"])
+def test_pose_constraints(scheme, rigid, kind):
+    body, motion = wobble(scheme, rigid)
+    fit = BestFit(body, 0, body.points(motion[1]))
+    constraint = {"fit": fit, "centre": Centre(body, 0, 1 + 2j), "length": TotalLength(body, 0)}[kind]
+    multipliers = np.array([0.7, -1.3, 0.4])[: constraint.rows]
+    close(constraint.jacobian(motion[0]), differences(constraint.residual, motion[0]))
+    close(
+        constraint.hessian(motion[0], multipliers),
+        differences(lambda values: multipliers @ constraint.jacobian(values), motion[0]),
+    )
+
+
+def residuals_of(body, motion):
+    """Numbers whose squares sum to the energy, straight from the model's formulas."""
+    made_of, points, vectors = body.material, body.points(motion), body.vectors(motion)
+    lengths, segment = np.abs(vectors), made_of.scheme == "segment"
+    moves = [np.diff(points[:, 1:] + points[:, :-1], axis=0) / 2, np.diff(vectors, axis=0) * segment / 12**0.5]
+    parts = []
+    for move in moves:
+        for side in (slice(-1), slice(1, None)):
+            local = move * lengths[side] / vectors[side] * np.sqrt(made_of.drag * lengths[side] / 2)
+            parts += [local.real * np.sqrt(made_of.anisotropy), local.imag]
+    ratios, duals = lengths[1:] / lengths[:-1], (lengths[:, 1:] + lengths[:, :-1]) / 2
+    parts.append(np.sqrt(made_of.strain * body.rest) * (np.log(ratios) if segment else ratios - 1))
+    duals = (duals[1:] + duals[:-1]) / 2 if segment else duals[:-1]
+    parts.append(np.sqrt(made_of.bend / duals) * np.diff(np.diff(motion[:, body.angles]), axis=0))
+    return np.concatenate([part.ravel() for part in parts]) * np.sqrt((len(motion) - 1) / 2)
+
+
+@each_body
+def test_energy_and_its_gauss_newton_matrix(scheme, rigid):
+    body, motion = wobble(scheme, rigid)
+    assert body.rates(motion).energy == pytest.approx(np.sum(residuals_of(body, motion) ** 2), rel=1e-13)
+    jacobian = differences(lambda values: residuals_of(body, values), motion)
+    metric = body.native.differentiate(motion, np.zeros((3, 3)), metric=1.0)[2]
+    close(joined(metric, body.size), 2 * jacobian.T @ jacobian)
+
+
+def test_angles_of_many_turns_give_the_same_rates():
+    body, motion = wobble("segment", "some")
+    turned = motion.copy()
+    turned[:, body.angles] += 2 * np.pi * np.array([-40, -1, 0, 3, 1000])
+    close(body.rates(turned).balances, body.rates(motion).balances)
+
+
+@pytest.mark.parametrize("rigid", ["all", "some"])
+@pytest.mark.parametrize("kind", ["reach", "gait", "gait of free lengths", "maneuver"])
+def test_newton_step_and_inertia_match_a_dense_solve(kind, rigid):
+    start, made_of = uneven("segment", rigid)
+    given, move = {"start": start, "material": made_of, "steps": 4}, {"move": np.array([0.3, 0.1]), "turn": 0.4}
+    task = {
+        "reach": ReachTask(**given, target=start + 0.2),
+        "gait": GaitTask(**given, **move, pin="edges"),
+        "gait of free lengths": GaitTask(**given, **move, pin="total"),
+        "maneuver": ManeuverTask(**given, **move),
+    }[kind]
+    program = program_of(task, 4)
+    body, motion = program.body, program.pinned(wobble("segment", rigid, steps=4)[1])
+    slots, size = program.slots.ravel(), body.size
+    basis = np.c_[np.eye(len(slots))[:, slots == _native.FREE], slots[:, None] == np.arange(slots.max() + 1)]
+    multipliers = np.random.default_rng(4).normal(0, 6, 12 + sum(each.rows for each in program.constraints))
+    newton = _native.Newton(body.native, motion, program.slots, True, list(program.constraints))
+
+    verdicts = set()
+    for metric in (0.0, 1.0, 1000.0):
+        blocks = body.native.differentiate(motion, multipliers[:12].copy(), inner=1.0, outer=1.0, metric=metric)
+        gradient, jacobian, hessian = (joined(block, size) for block in blocks)
+        residuals = body.rates(motion).balances.ravel()
+        for each in program.constraints:
+            span, own = slice(each.pose * size, (each.pose + 1) * size), multipliers[len(residuals) :][: each.rows]
+            rows = np.zeros((each.rows, len(slots)))
+            rows[:, span] = each.jacobian(motion[each.pose])
+            hessian[span, span] += each.hessian(motion[each.pose], own)
+            gradient, jacobian = gradient + own @ rows, np.r_[jacobian, rows]
+            residuals = np.r_[residuals, each.residual(motion[each.pose])]
+        hessian, jacobian = basis.T @ hessian @ basis, jacobian @ basis
+        null = scipy.linalg.null_space(jacobian)
+        convex = np.linalg.eigvalsh(null.T @ hessian @ null).min() > 0
+        verdicts.add(bool(convex))
+
+        found = newton.step(multipliers, metric)
+        assert (found is not None) == convex
+        if convex:
+            matrix = np.block([[hessian, jacobian.T], [jacobian, np.zeros((len(jacobian),) * 2)]])
+            expected = np.linalg.solve(matrix, -np.r_[gradient @ basis, residuals])
+            close(found[0].ravel(), basis @ expected[: basis.shape[1]])
+            close(found[1], expected[basis.shape[1] :])
+    assert verdicts == {True, False}
