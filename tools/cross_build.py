@@ -3,38 +3,32 @@
 This shows that the C++ is portable. It makes no wheel, and loads neither module.
 """
 
+import os
 import shutil
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
-import nanobind
+import ziglang
 
 ROOT = Path(__file__).resolve().parents[1]
-NATIVE = ROOT / "native"
 OUTPUT = ROOT / "build" / "cross"
-FLAGS = ["-std=c++20", "-O2", "-DNDEBUG", "-shared", "-s", "-fvisibility=hidden", "-fno-strict-aliasing"]
+PROGRAMS = Path(sys.executable).parent
 
 
 class Target(NamedTuple):
     triple: str
+    system: str
     conda_platform: str
-    headers: str  # this and the paths in `link` are relative to the target's Python
-    link: list[str]
-    module: str
+    headers: str  # relative to the target's Python, as is `library`
+    library: str | None
+    suffix: str
 
 
 TARGETS = [
-    Target("x86_64-windows-gnu", "win-64", "include", ["libs/python311.lib"], "_native.cp311-win_amd64.pyd"),
-    Target(
-        "aarch64-macos.11.0",
-        "osx-arm64",
-        "include/python3.11",
-        ["-undefined", "dynamic_lookup"],
-        "_native.cpython-311-darwin.so",
-    ),
+    Target("x86_64-windows-gnu", "Windows", "win-64", "include", "libs/python311.lib", ".cp311-win_amd64.pyd"),
+    Target("aarch64-macos.11.0", "Darwin", "osx-arm64", "include/python3.11", None, ".cpython-311-darwin.so"),
 ]
 
 
@@ -45,34 +39,41 @@ def fetch_python(target: Target) -> Path:
         if shutil.which("micromamba") is None:
             sys.exit("Install micromamba, which fetches each platform's Python headers, then run make again.")
         options = ["--yes", "--quiet", "--no-deps", "--override-channels", "--channel", "conda-forge"]
-        where = ["--prefix", str(prefix), "--platform", target.conda_platform]
-        subprocess.run(["micromamba", "create", *options, *where, "python=3.11"], check=True)
+        run("micromamba", "create", *options, "--prefix", prefix, "--platform", target.conda_platform, "python=3.11")
     return prefix
 
 
-def build(target: Target, python: Path) -> bool:
-    bindings = Path(nanobind.include_dir()).parent
-    includes = [NATIVE, bindings / "include", bindings / "ext/robin_map/include", python / target.headers]
-    sources = [*sorted(NATIVE.rglob("*.cpp")), bindings / "src/nb_combined.cpp"]
-    module = OUTPUT / target.module
-    module.unlink(missing_ok=True)
-    command = [sys.executable, "-m", "ziglang", "c++", "-target", target.triple, *FLAGS]
-    command += [*(f"-I{folder}" for folder in includes), *map(str, sources), *target.link, "-o", str(module)]
-    done = subprocess.run(command, cwd=python, capture_output=True, text=True)
-    # On success zig has nothing to show but the warnings of its own C++ library.
-    print(done.stderr if done.returncode else f"Built {module.relative_to(ROOT)}", flush=True)
-    return done.returncode == 0
+def settings(target: Target, python: Path) -> dict[str, str | Path]:
+    chosen: dict[str, str | Path] = {
+        "CMAKE_TOOLCHAIN_FILE": ROOT / "tools" / "zig" / "toolchain.cmake",
+        "CMAKE_SYSTEM_NAME": target.system,
+        "CMAKE_MAKE_PROGRAM": PROGRAMS / "ninja",
+        "Python_EXECUTABLE": sys.executable,
+        "Python_INCLUDE_DIR": python / target.headers,
+        "NB_SUFFIX": target.suffix,
+        "UNDULA_WERROR": os.environ.get("UNDULA_WERROR", "OFF"),
+    }
+    if target.library:
+        chosen["Python_LIBRARY"] = python / target.library
+    return chosen
 
 
-def main() -> None:
-    OUTPUT.mkdir(parents=True, exist_ok=True)
-    pythons = [fetch_python(target) for target in TARGETS]
-    print("Cross-building, which takes some minutes the first time", flush=True)
-    with ThreadPoolExecutor() as pool:
-        built = list(pool.map(build, TARGETS, pythons))
-    if not all(built):
-        sys.exit("The module did not cross-build.")
+def build(target: Target) -> None:
+    print(f"Building for {target.triple}, which takes some minutes the first time", flush=True)
+    folder = OUTPUT / target.system.lower()
+    definitions = [f"-D{name}={value}" for name, value in settings(target, fetch_python(target)).items()]
+    os.environ.update(ZIG=str(Path(ziglang.__file__).with_name("zig")), ZIG_TARGET=target.triple)
+    run(PROGRAMS / "cmake", "-S", ROOT / "native", "-B", folder, "-G", "Ninja", *definitions)
+    run(PROGRAMS / "cmake", "--build", folder)
+    print(f"Built {folder.relative_to(ROOT)}/_native{target.suffix}")
+
+
+def run(*command: str | Path) -> None:
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    if done.returncode:
+        sys.exit(done.stdout)
 
 
 if __name__ == "__main__":
-    main()
+    for each in TARGETS:
+        build(each)
