@@ -12,7 +12,7 @@ BPY_newest := 3.13 "bpy>=5.1"
 
 # The core is installed as a link to core/, with no compiler step: that is `make native`.
 DEVELOP := --group test --editable . -C editable.mode=inplace -C wheel.cmake=false -C wheel.platlib=true
-NATIVE_SOURCES := $(shell find native 2>/dev/null)
+NATIVE_SOURCES := $(shell find native/)
 
 .PHONY: help demo test test-newest test-slow native native-newest zip bench lint format cross blender clean
 .PHONY: system-build system-bpy system-window
