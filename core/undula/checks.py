@@ -70,6 +70,8 @@ def between(low: float, high: float = math.inf, *, open_below: bool = False) -> 
         result = number(key, value)
         if not low <= result <= high or (open_below and result == low):
             raise InputError(key, f"must be {wanted}, not {shown(value)}")
+        if open_below and result - low < 1 / LARGEST:
+            raise InputError(key, f"is too near {low:g} to compute with: {shown(value)}")
         return result
 
     return check

@@ -40,11 +40,11 @@ def lift(shapes: ArrayLike, *, model: Model = _DEFAULT_MODEL, up: ArrayLike | No
     """The motion that a sequence of shapes (K + 1, N, 2 or 3) produces. The first pose stays where it is."""
     given = checks.sequence_of_poses(poses.body)("shapes", shapes)
     check_counts(checks.instance_of(Model)("model", model), given.shape[1])
-    flat, stage = stage_shapes(given, checks.optional(checks.direction)("up", up))
+    flat, material, stage = stage_shapes(given, model, checks.optional(checks.direction)("up", up))
 
     from .engine import lift_shapes
 
-    return _motion(lift_shapes(flat, stage.placement.material(model)), stage)
+    return _motion(lift_shapes(flat, material), stage)
 
 
 def _flat_guess(guess: Motion, placement: Placement, steps: int | None) -> Floats:

@@ -11,11 +11,12 @@ from .arrays import Floats
 from .chain import Chain, lay_flat, raise_up
 from .checks import shown
 from .errors import InputError
-from .fitting import fit_target
+from .fitting import SLIGHT, fit_target
+from .model import Model
 from .placement import Placement
 from .plane import Plane, find_plane
 from .problem import Displacement, Gait, Maneuver, Problem, Reach, plane_of
-from .task import GaitTask, ManeuverTask, ReachTask, Task
+from .task import GaitTask, ManeuverTask, Material, ReachTask, Task
 
 ROUNDING = 1e-9  # body lengths
 
@@ -57,14 +58,18 @@ def stage_problem(problem: Problem) -> tuple[Task, Stage]:
     raise InputError("problem", f"must be a Reach, a Gait or a Maneuver, not {shown(problem)}")
 
 
-def stage_shapes(shapes: Floats, up: Floats | None) -> tuple[Floats, Stage]:
+def stage_shapes(shapes: Floats, model: Model, up: Floats | None) -> tuple[Floats, Material, Stage]:
     """Shapes in the plane, for a lift. Where the later ones were in the scene does not matter."""
     centred = shapes - polyline.centre(shapes)[:, None]
     plane = find_plane({"shapes": centred.reshape(-1, 3)}, polyline.length(shapes[0]), up)
     placement, notes = _place(shapes[0], plane)
     local = placement.vector_to_local(centred[:, placement.kept])
     local -= polyline.centre(local)[:, None]
-    return flatten("shapes", local), Stage(placement, notes, local, first=shapes[0])
+    flat, material = flatten("shapes", local), placement.material(model)
+    lengths = polyline.edge_lengths(flat)
+    if (np.abs(lengths - lengths[0]) @ material.rigid).max() >= SLIGHT:
+        notes.append("Rigid edges change length in the given shapes, and were held at their lengths in the first.")
+    return flat, material, Stage(placement, notes, local, first=shapes[0])
 
 
 def flatten(key: str, local: Floats) -> Floats:

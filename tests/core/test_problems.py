@@ -37,6 +37,7 @@ def test_model_keeps_arrays_as_tuples():
         ("anisotropy", 1.01, "above 0 and at most 1"),
         ("anisotropy", [0.1, 0.1, 7], "entry 3 must be above 0"),
         ("drag", 0, "above 0"),
+        ("drag", 1e-320, "too near 0"),
         ("drag", True, "must be a number"),
         ("drag", "1", "not the text '1'"),
         ("drag", [[1, 2]], "entry 1 must be a number"),
