@@ -73,7 +73,9 @@ patchelf() {
 relocate() {
     local search=$libraries:$libraries/blas:$libraries/lapack:$libraries/pulseaudio:$tree/usr/lib
     for program in "$tree/usr/bin/blender" "$(realpath "$tree/usr/bin/python3")"; do
-        patchelf --set-interpreter "$loader" --force-rpath --set-rpath "$search" "$program"
+        # In any other order, or in one call, patchelf 0.18 leaves a Python that crashes.
+        patchelf --force-rpath --set-rpath "$search" "$program"
+        patchelf --set-interpreter "$loader" "$program"
     done
     # PulseAudio's own search path is absolute, and would hide the one above.
     for library in "$libraries"/libpulse*.so.*.*; do
@@ -94,7 +96,9 @@ exec env \\
     __EGL_VENDOR_LIBRARY_DIRS="\$usr/share/glvnd/egl_vendor.d" \\
     "\$usr/bin/blender" "\$@"
 LAUNCHER
-    sh "$scratch/blender" --background --factory-startup --python-exit-code 1 --python-expr "import numpy"
+    # Blender installs extensions through a child Python, and exits with 0 when that crashes.
+    local check="import numpy, subprocess, sys; subprocess.run([sys.executable, '-I', '-c', 'import ssl'], check=True)"
+    sh "$scratch/blender" --background --factory-startup --python-exit-code 1 --python-expr "$check"
     install -m 755 "$scratch/blender" "$target/blender"
 }
 
