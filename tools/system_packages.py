@@ -13,6 +13,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -38,6 +39,11 @@ def is_module(name: str) -> bool:
     return importlib.util.find_spec(name) is not None
 
 
+def is_header_or_unused(name: str) -> bool:
+    """The system's Python needs headers only if bpy runs on its version. Otherwise uv brings one that has them."""
+    return sysconfig.get_python_version() not in ("3.11", "3.13") or Path(sysconfig.get_path("include"), name).is_file()
+
+
 def is_library(name: str) -> bool:
     try:
         ctypes.CDLL(name)
@@ -53,6 +59,7 @@ def is_driver(name: str) -> bool:
 NEEDS = {
     "build": [
         Need("ensurepip", is_module, ("python3-venv", "python3", "python")),
+        Need("Python.h", is_header_or_unused, ("python3-dev", "python3-devel", "python")),
         Need(os.environ.get("CXX", "c++").split()[0], is_program, ("g++", "gcc-c++", "gcc")),
     ],
     "bpy": [
