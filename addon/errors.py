@@ -18,5 +18,5 @@ class NotSolvedError(RuntimeError):
     """The problem is valid but the solver did not converge. `motion` is where it stopped."""
 
     def __init__(self, motion: undula.Motion) -> None:
-        super().__init__(f"No motion was found, so nothing was baked. {motion.message}")
+        super().__init__(f"Nothing was baked. {motion.message}")
         self.motion = motion

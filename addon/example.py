@@ -9,10 +9,10 @@ from mathutils import Vector
 
 from .settings import KINDS, Creature, add_creature
 
-# Control points, head first, of two poses of equal length.
-START = ((1.7, 0.0), (0.85, 0.42), (0.0, 0.0), (-0.85, -0.42), (-1.7, 0.0))
-TARGET = tuple((x, -y) for x, y in START)
-OFFSET = Vector((-2.5, -3.5, 0))  # from the 3D cursor, clear of the default cube
+# One wave, head first: each control point, and the way to the handle after it.
+START = ((1.65, 0, -0.2, 0.22), (0.75, 0.52, -0.55, 0), (-0.75, -0.52, -0.55, 0), (-1.65, 0, -0.2, 0.22))
+TARGET = tuple((x, -y, dx, -dy) for x, y, dx, dy in START)
+OFFSET = Vector((-2.75, -3.5, 0))  # from the 3D cursor, clear of the default cube
 FRAMES = 120
 
 
@@ -33,25 +33,27 @@ def add_example(kind: str = "REACH", *, scene: bpy.types.Scene | None = None) ->
         obj = bpy.data.objects.new(f"{creature.name} {role}", data)
         obj.location = scene.cursor.location + OFFSET + Vector((x, y, 0))
         obj.rotation_euler.z = math.radians(turn)
+        obj.hide_render = True
         collection.objects.link(obj)
         return obj
 
     creature.start = place("Start", _bezier(f"{creature.name} Start", START), 0, 0, 0)
     if kind == "REACH":
-        creature.target = place("Target", _bezier(f"{creature.name} Target", TARGET), 4.6, 0.9, 25)
+        creature.target = place("Target", _bezier(f"{creature.name} Target", TARGET), 5.5, 0.8, 20)
     else:
-        creature.goal = place("Goal", None, *((1.8, 0, 0) if kind == "GAIT" else (2.4, 1.0, 40)))
+        creature.goal = place("Goal", None, *((2.1, 0, 0) if kind == "GAIT" else (3.6, 0.9, 25)))
         creature.goal.empty_display_type = "ARROWS"
         creature.goal.empty_display_size = 0.5
     return creature
 
 
-def _bezier(name: str, points: tuple[tuple[float, float], ...]) -> bpy.types.Curve:
+def _bezier(name: str, points: tuple[tuple[float, ...], ...]) -> bpy.types.Curve:
     curve = bpy.data.curves.new(name, "CURVE")
     curve.dimensions = "3D"
+    curve.bevel_depth = 0.012  # a bare curve is black on dark grey
     spline = curve.splines.new("BEZIER")
     spline.bezier_points.add(len(points) - 1)
-    for point, (x, y) in zip(spline.bezier_points, points, strict=True):
-        point.co = (x, y, 0)
-        point.handle_left_type = point.handle_right_type = "AUTO"
+    for point, (x, y, dx, dy) in zip(spline.bezier_points, points, strict=True):
+        point.co, point.handle_left, point.handle_right = (x, y, 0), (x - dx, y - dy, 0), (x + dx, y + dy, 0)
+        point.handle_left_type = point.handle_right_type = "ALIGNED"
     return curve

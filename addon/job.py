@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole job: a creature's objects become a problem, and its solution becomes the bake."""
 
+import dataclasses
 import math
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import undula
-from undula import polyline, staging
+from undula import polyline
 
 from . import baking, curves
 from .errors import SceneError
@@ -30,6 +31,8 @@ def solve(creature: Creature) -> undula.Motion:
         motion = undula.solve(problem)
     except undula.InputError as error:
         raise _blame(creature, error) from None
+    if creature.kind == "GAIT":
+        motion = _head_first(motion)
     baking.bake(creature, motion)
     return motion
 
@@ -80,7 +83,7 @@ def _displacement(creature: Creature, start: NDArray[np.float64], options: dict[
     kind = undula.Gait if creature.kind == "GAIT" else undula.Maneuver
     move = np.array(matrix.translation) - polyline.centre(start)
     # Only the empty's rotation about the plane's normal is a turn, so ask which plane the solver will take.
-    up = staging.stage_problem(kind(start, move, **options))[1].placement.up
+    up = kind(start, move, **options).normal
     w, *axis = matrix.to_quaternion()[:]
     return kind(start, move, math.degrees(2 * math.atan2(np.dot(axis, up), w)), **options)
 
@@ -92,6 +95,12 @@ def _model(creature: Creature) -> undula.Model:
         strain=creature.stretch_resistance,
         rigid=not creature.stretchy,
     )
+
+
+def _head_first(gait: undula.Motion) -> undula.Motion:
+    """Call the leading end the head. A gait's heading is free and our body is uniform, so either end costs the same."""
+    forward = np.vdot(np.diff(gait.points[:, 1:], axis=0), -np.diff(gait.points[1:], axis=1))
+    return dataclasses.replace(gait, points=gait.points[:, ::-1]) if forward < 0 else gait
 
 
 def _check_inputs(creature: Creature) -> None:

@@ -4,6 +4,7 @@
 python examples/demo.py [FOLDER]     leaves demo.blend and demo.mp4 in FOLDER, which defaults to out
 """
 
+import atexit
 import sys
 import time
 from pathlib import Path
@@ -11,7 +12,6 @@ from typing import Any
 
 import bpy
 import numpy as np
-from mathutils import Vector
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
@@ -21,7 +21,8 @@ import addon  # noqa: E402
 SIZE = (960, 400)
 HOLD = 12  # frames of stillness at either end, so that the loop reads
 SAND, GRID, POSE = (0.93, 0.85, 0.7), (0.86, 0.77, 0.61), (0.12, 0.25, 0.45)
-GREEN, BAND, HEAD = (0.2, 0.55, 0.3), (0.95, 0.85, 0.35), (0.9, 0.35, 0.15)
+GREEN, DARK, GOLD = (0.25, 0.6, 0.3), (0.08, 0.28, 0.16), (0.98, 0.85, 0.35)
+SPINE = 3 / 16  # where the top of the tube lies in its texture
 
 
 def painted(name: str, pixels: Any) -> bpy.types.Material:
@@ -41,14 +42,21 @@ def painted(name: str, pixels: Any) -> bpy.types.Material:
 
 
 def dress(snake: Any) -> None:
-    """Band the body and rule the floor, so that the eye can tell sliding from skating."""
-    along = np.linspace(0, 1, 1024)
-    skin = np.where(((along * 13) % 1 > 0.72)[:, None], BAND, GREEN)
-    skin[along < 0.056] = HEAD
-    snake.baked.data.materials[0] = painted("Banded Skin", skin[None])
+    """Pattern the body and rule the floor, so that the eye can tell sliding from skating."""
+    # A bevelled curve's texture runs from head to tail across the image, and round the body up it.
+    along, around = np.meshgrid(np.linspace(0, 1, 2048), np.linspace(0, 1, 128))
+    from_spine = np.abs((around - SPINE + 0.5) % 1 - 0.5)
+    diamond = 2 * np.abs(along * 17 % 1 - 0.5) + from_spine / 0.24
+    eye = np.hypot((along - 0.026) / 0.0055, (from_spine - 0.12) / 0.05)
+    skin = np.tile(GREEN, (*along.shape, 1))
+    skin[(diamond < 1) & (along > 2 / 17)] = DARK
+    skin[(diamond < 0.6) & (along > 2 / 17)] = GOLD
+    skin[eye < 1.35] = GOLD
+    skin[eye < 0.9] = 0
+    snake.baked.data.materials[0] = painted("Patterned Skin", skin)
 
     for pose in (snake.start, snake.target):
-        pose.data.bevel_depth = 0.012
+        pose.hide_render = False
         pose.data.materials.append(painted("Pose", np.array([[POSE]])))
 
     tiles = np.tile(SAND, (2048, 2048, 1))
@@ -61,13 +69,13 @@ def dress(snake: Any) -> None:
 
 def aim_camera(scene: Any, points: Any) -> None:
     """Frame everywhere that the body goes."""
-    low, high = points.min(axis=(0, 1)), points.max(axis=(0, 1))
-    back = Vector((0, -0.62, 0.78))
-    camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
-    camera.location = Vector((low + high) / 2) + 1.62 * max(high[0] - low[0], 2 * (high[1] - low[1])) * back
-    camera.rotation_euler = back.to_track_quat("Z", "Y").to_euler()
+    camera: Any = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    camera.rotation_euler.x = 0.6
     scene.collection.objects.link(camera)
     scene.camera = camera
+    centre = points.mean(axis=(0, 1))
+    with_margin = centre + 1.14 * (points - centre)
+    camera.location, _ = camera.camera_fit_coords(bpy.context.evaluated_depsgraph_get(), with_margin.ravel().tolist())
     sun: Any = bpy.data.objects.new("Sun", bpy.data.lights.new("Sun", "SUN"))  # for EEVEE and Cycles
     sun.data.energy = 3
     scene.collection.objects.link(sun)
@@ -79,12 +87,13 @@ def set_up_render(scene: Any) -> None:
     render.engine = "BLENDER_WORKBENCH"
     render.resolution_x, render.resolution_y = SIZE
     scene.display.render_aa = "5"
-    scene.display.light_direction = (-0.45, -0.3, 0.84)
+    scene.display.light_direction = (-0.35, 0.9, -0.25)  # its second axis is up
     shading.color_type = "TEXTURE"
     shading.studio_light = "paint.sl"
     shading.show_shadows = True
-    shading.shadow_intensity = 0.3
+    shading.shadow_intensity = 0.35
     scene.view_settings.view_transform = "Standard"
+    scene.view_settings.exposure = 0.15
     render.dither_intensity = 0
     if hasattr(render.image_settings, "media_type"):
         render.image_settings.media_type = "VIDEO"
@@ -97,6 +106,7 @@ def build() -> Any:
     """Return a scene with the solved snake, ready to render."""
     bpy.ops.wm.read_homefile(use_empty=True)
     addon.register()
+    atexit.register(addon.unregister)  # or the bpy module crashes as it exits
     snake = addon.add_example()
     snake.frame_start, snake.frame_end = 1 + HOLD, 96 + HOLD
     began = time.perf_counter()
@@ -106,8 +116,8 @@ def build() -> Any:
     scene: Any = bpy.context.scene
     scene.frame_end = snake.frame_end + HOLD
     dress(snake)
-    aim_camera(scene, motion.points)
     set_up_render(scene)
+    aim_camera(scene, motion.points)
     return scene
 
 

@@ -4,6 +4,7 @@
 blender --background --python-exit-code 1 --python examples/headless.py -- snake.blend
 """
 
+import atexit
 import importlib.util
 import math
 import sys
@@ -23,6 +24,7 @@ def find_addon() -> ModuleType:
     sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
     addon = importlib.import_module("addon")
     addon.register()
+    atexit.register(addon.unregister)  # or the bpy module crashes as it exits
     return addon
 
 

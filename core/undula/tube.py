@@ -6,8 +6,8 @@ from . import polyline
 from .arrays import Floats
 
 # A snake, from nose to tail: places along the body, and the radius there as a fraction of the largest.
-PLACES = (0.0, 0.015, 0.04, 0.085, 0.14, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0)
-RADII = (0.3, 0.75, 1.0, 0.7, 0.76, 0.92, 1.0, 0.96, 0.78, 0.46, 0.05)
+PLACES = (0.0, 0.012, 0.03, 0.065, 0.11, 0.16, 0.28, 0.42, 0.56, 0.7, 0.85, 1.0)
+RADII = (0.36, 0.7, 0.95, 1.0, 0.66, 0.72, 0.92, 1.0, 0.96, 0.78, 0.46, 0.05)
 
 
 def handles(points: Floats) -> tuple[Floats, Floats]:
