@@ -17,6 +17,7 @@ from .settings import Creature
 
 BEND_PER_STIFFNESS = 1e-4
 FEWEST_POINTS, MOST_POINTS = 25, 64  # when the choice is ours
+NO_MOVE = 1e-4  # body lengths: an empty cannot be put on the centre exactly
 UP = {"AUTO": None, "XY": (0, 0, 1), "XZ": (0, -1, 0), "YZ": (1, 0, 0)}
 
 
@@ -82,6 +83,8 @@ def _displacement(creature: Creature, start: NDArray[np.float64], options: dict[
         raise SceneError("has a transform that is not a number", creature.goal)
     kind = undula.Gait if creature.kind == "GAIT" else undula.Maneuver
     move = np.array(matrix.translation) - polyline.centre(start)
+    if np.linalg.norm(move) < NO_MOVE * polyline.length(start):
+        move[:] = 0
     # Only the empty's rotation about the plane's normal is a turn, so ask which plane the solver will take.
     up = kind(start, move, **options).normal
     w, *axis = matrix.to_quaternion()[:]

@@ -18,7 +18,7 @@ sys.path.insert(0, str(ROOT))
 
 import addon  # noqa: E402
 
-SIZE = (960, 400)
+SIZE = (960, 320)
 HOLD = 12  # frames of stillness at either end, so that the loop reads
 SAND, GRID, POSE = (0.93, 0.85, 0.7), (0.86, 0.77, 0.61), (0.12, 0.25, 0.45)
 GREEN, DARK, GOLD = (0.25, 0.6, 0.3), (0.08, 0.28, 0.16), (0.98, 0.85, 0.35)
@@ -55,13 +55,19 @@ def dress(snake: Any) -> None:
     skin[eye < 0.9] = 0
     snake.baked.data.materials[0] = painted("Patterned Skin", skin)
 
+    # The poses run through the body's middle, so the render shows copies that lie on the floor.
+    radius, ink = snake.baked.data.bevel_depth, painted("Ink", np.array([[POSE]]))
     for pose in (snake.start, snake.target):
-        pose.hide_render = False
-        pose.data.materials.append(painted("Pose", np.array([[POSE]])))
+        pose.data.materials.append(ink)
+        mark = pose.copy()
+        mark.name = f"{pose.name} Mark"
+        mark.location.z -= radius
+        mark.hide_render, mark.hide_viewport = False, True
+        pose.users_collection[0].objects.link(mark)
 
     tiles = np.tile(SAND, (2048, 2048, 1))
     tiles[::32] = tiles[:, ::32] = GRID
-    bpy.ops.mesh.primitive_plane_add(size=32, location=(0, 0, -snake.baked.data.bevel_depth))
+    bpy.ops.mesh.primitive_plane_add(size=32, location=(0, 0, -radius))
     floor: Any = bpy.context.object
     floor.name = "Floor"
     floor.data.materials.append(painted("Sand", tiles))
@@ -70,12 +76,16 @@ def dress(snake: Any) -> None:
 def aim_camera(scene: Any, points: Any) -> None:
     """Frame everywhere that the body goes."""
     camera: Any = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
-    camera.rotation_euler.x = 0.6
+    camera.rotation_euler.x = 0.35
     scene.collection.objects.link(camera)
     scene.camera = camera
     centre = points.mean(axis=(0, 1))
     with_margin = centre + 1.14 * (points - centre)
     camera.location, _ = camera.camera_fit_coords(bpy.context.evaluated_depsgraph_get(), with_margin.ravel().tolist())
+    for area in bpy.data.screens["Layout"].areas:  # so that the file opens on this view
+        if area.type == "VIEW_3D":
+            space: Any = area.spaces.active
+            space.region_3d.view_perspective, space.shading.color_type = "CAMERA", "TEXTURE"
     sun: Any = bpy.data.objects.new("Sun", bpy.data.lights.new("Sun", "SUN"))  # for EEVEE and Cycles
     sun.data.energy = 3
     scene.collection.objects.link(sun)

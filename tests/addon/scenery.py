@@ -124,3 +124,11 @@ def census():
     """The names of all the data blocks in the file."""
     kinds = ("objects", "curves", "meshes", "actions", "shape_keys", "materials", "collections")
     return {kind: sorted(block.name for block in getattr(bpy.data, kind)) for kind in kinds}
+
+
+def read_image(path):
+    """An image's colours (rows, columns, 3), from the bottom up."""
+    image = bpy.data.images.load(str(path))
+    pixels = np.empty(len(image.pixels), np.float32)
+    image.pixels.foreach_get(pixels)
+    return pixels.reshape(image.size[1], image.size[0], 4)[..., :3]

@@ -1,0 +1,58 @@
+"""The scripts in examples/, each in a process of its own with no display."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import bpy
+import numpy as np
+from scenery import distance, played, read_image, shown
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+
+# The demo as it is, but for a few small frames, and stills of them.
+SMALL_DEMO = """
+import sys, pathlib, bpy, demo
+folder, build = pathlib.Path(sys.argv[1]), demo.build
+def build_small():
+    scene = build()
+    scene.render.resolution_percentage, scene.frame_step = 25, 59
+demo.build = build_small
+demo.main(folder)
+for frame in (1, 60, 119):
+    bpy.context.scene.frame_set(frame)
+    settings = bpy.context.scene.render.image_settings
+    if hasattr(settings, "media_type"):
+        settings.media_type = "IMAGE"
+    settings.file_format = "PNG"
+    bpy.context.scene.render.filepath = str(folder / f"{frame}.png")
+    bpy.ops.render.render(write_still=True)
+"""
+
+
+def run(*arguments):
+    environment = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
+    subprocess.run([sys.executable, *arguments], cwd=EXAMPLES, env=environment, check=True, timeout=600)
+
+
+def test_the_headless_example_saves_a_bake_between_its_curves(tmp_path):
+    run("headless.py", "--", tmp_path / "snake.blend")
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "snake.blend"))
+    first, last = played(bpy.data.objects["Snake"], 1, 96)
+    assert distance(first, shown(bpy.data.objects["Start"])) < 1e-4
+    assert distance(last, shown(bpy.data.objects["Target"])) < 1e-4
+
+
+def test_the_demo_films_a_snake_that_crosses_the_picture(tmp_path):
+    run("-c", SMALL_DEMO, tmp_path)
+    assert (tmp_path / "demo.blend").is_file()
+    assert bpy.data.movieclips.load(str(tmp_path / "demo.mp4")).size[:] == (240, 80)
+    places = []
+    for frame in (1, 60, 119):
+        red, green, blue = np.moveaxis(read_image(tmp_path / f"{frame}.png"), 2, 0)
+        rows, columns = np.nonzero((green > 1.2 * red) & (green > 1.2 * blue))
+        assert len(columns) > 50
+        assert 0 < columns.min() < columns.max() < 239 and 0 < rows.min() < rows.max() < 79
+        places.append(columns.mean() / 240)
+    assert places[0] < 0.35 < places[1] < 0.65 < places[2]

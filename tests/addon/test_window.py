@@ -1,0 +1,56 @@
+"""The built extension in a real Blender window, under Xvfb. The screenshots are left in out/window."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scenery import read_image
+
+pytestmark = pytest.mark.slow
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def count_pixels(path):
+    """How many pixels have the colour of the baked body, and of the head marks."""
+    red, green, blue = np.moveaxis(read_image(path)[100:-200, 100:-400], 2, 0)  # clear of the toolbar and gizmos
+    body = (green > 1.3 * red) & (green > 1.3 * blue) & (red < 0.4)
+    marks = (red > 0.95) & (abs(green - 0.78) < 0.03) & (blue < 0.3)
+    return body.sum(), marks.sum()
+
+
+def test_from_add_example_to_a_bake_and_back_in_a_real_window(tmp_path):
+    subprocess.run(["make", "system-window", "blender", "zip"], cwd=ROOT, check=True)
+    extension = max((ROOT / "dist").glob("undula-*.zip"), key=lambda path: path.stat().st_mtime)
+    blender = ROOT / os.environ.get("BLENDER", ".cache/blender/blender")
+    shots = ROOT / "out" / "window"
+    shutil.rmtree(shots, ignore_errors=True)
+    shots.mkdir(parents=True)
+
+    def run(*command):
+        environment = os.environ | {"BLENDER_USER_RESOURCES": str(tmp_path), "TMPDIR": str(tmp_path)}
+        done = subprocess.run(command, cwd=shots, env=environment, capture_output=True, text=True)
+        output = done.stdout + done.stderr
+        assert done.returncode == 0, output
+        assert "Traceback" not in output and "rna_uiItem" not in output, output  # how a panel's faults show
+
+    run(blender, "--command", "extension", "install-file", "-r", "user_default", "-e", extension)
+    window = ["--window-geometry", "0", "0", "1400", "900", "--enable-event-simulate"]
+    script = Path(__file__).with_name("in_window.py")
+    # The limit is inside xvfb-run, so that a hung Blender is stopped and its X server with it.
+    run("xvfb-run", "-a", "-s", "-screen 0 1400x900x24", "timeout", "600", blender, *window, "--python", script)
+
+    assert json.loads((shots / "report.json").read_text()) == {
+        "tab": "Undula",
+        "undone": ["Snake Start", "Snake Target"],
+        "redone": ["Snake", "Snake Start", "Snake Target"],
+    }
+    (no_body, no_marks), (body, marks), (undone_body, _) = (
+        count_pixels(shots / f"{name}.png") for name in ("empty", "panel", "undone")
+    )
+    assert body > max(no_body, undone_body) + 1000
+    assert marks > no_marks + 100
