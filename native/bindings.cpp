@@ -107,6 +107,15 @@ nb::object newton_step(Newton& newton, In<double> given, double metric) {
     return nb::make_tuple(poses_of(newton, move), array({change.size()}, change.data()));
 }
 
+Out correction(Newton& newton, In<double> residuals) {
+    require(residuals.size() == newton.multipliers.size(), "there must be one residual for each row");
+    const auto correct = [&]() -> const Numbers& {
+        nb::gil_scoped_release release;
+        return newton.correct(Numbers(residuals.data(), residuals.data() + residuals.size()));
+    };
+    return poses_of(newton, correct());
+}
+
 }  // namespace
 
 NB_MODULE(_native, module) {
@@ -120,9 +129,10 @@ NB_MODULE(_native, module) {
         .value("unfinished", Outcome::unfinished)
         .value("stuck", Outcome::stuck);
 
+    nb::class_<Fidelity>(module, "Fidelity").def(nb::init<double, double>(), "spin"_a, "spread"_a);
     nb::class_<Body>(module, "Body")
-        .def(nb::init<Numbers, Numbers, Numbers, Numbers, std::vector<bool>, Numbers, Scheme>(), "rest"_a, "drag"_a,
-             "anisotropy"_a, "strain"_a, "rigid"_a, "bend"_a, "scheme"_a)
+        .def(nb::init<Numbers, Numbers, Numbers, Numbers, std::vector<bool>, Numbers, Scheme, Fidelity>(), "rest"_a, "drag"_a,
+             "anisotropy"_a, "strain"_a, "rigid"_a, "bend"_a, "scheme"_a, "fidelity"_a)
         .def("measure", measure, "coordinates"_a)
         .def("differentiate", differentiate, "coordinates"_a, "multipliers"_a, nb::kw_only(), "inner"_a = 0.0,
              "outer"_a = 0.0, "metric"_a = 0.0, "hessian"_a = true);
@@ -132,8 +142,10 @@ NB_MODULE(_native, module) {
         .def("restore", &Newton::restore, "most"_a, WithoutGil())
         .def("descend", &Newton::descend, "most"_a, "tolerance"_a, WithoutGil())
         .def("polish", &Newton::polish, WithoutGil())
+        .def("correction", correction, "residuals"_a)
         .def("step", newton_step, "multipliers"_a, "metric"_a)
         .def_prop_ro("coordinates", [](const Newton& self) { return poses_of(self, self.point.coordinates); }, nb::rv_policy::move)
+        .def_prop_ro("multipliers", [](const Newton& self) { return array({self.multipliers.size()}, self.multipliers.data()); }, nb::rv_policy::move)
         .def_prop_ro("energy", [](const Newton& self) { return self.point.energy; })
         .def_prop_ro("violation", [](const Newton& self) { return self.point.violation; })
         .def_rw("damping", &Newton::damping)

@@ -9,9 +9,10 @@
 namespace undula {
 
 Body::Body(Numbers rest_lengths, Numbers drags, Numbers anisotropies, Numbers strains, const std::vector<bool>& rigid,
-           Numbers bends, Scheme discretisation)
+           Numbers bends, Scheme discretisation, Fidelity kept)
     : rest(std::move(rest_lengths)), drag(std::move(drags)), anisotropy(std::move(anisotropies)),
-      strain(std::move(strains)), bend(std::move(bends)), scheme(discretisation), edges(int(rest.size())), size(edges) {
+      strain(std::move(strains)), bend(std::move(bends)), scheme(discretisation), fidelity(kept),
+      edges(int(rest.size())), size(edges) {
     for (size_t count : {drag.size(), anisotropy.size(), strain.size(), rigid.size(), bend.size() + 1})
         if (count != rest.size()) throw std::invalid_argument("a body needs one value for each edge or joint");
 
@@ -46,6 +47,24 @@ void Body::place(const double* coordinates, Pose& pose) const {
         }
     }
     for (Edge& edge : pose.edges) edge.offset = edge.offset - middle;
+}
+
+const Vec* Body::spread_tangents(const double* coordinates, std::vector<Vec>& storage) const {
+    if (fidelity.spread == 1) return nullptr;
+    storage.resize(2 * edges);
+    for (int first = 0; first < 2 * edges; first += batch) {
+        const int count = std::min(batch, 2 * edges - first);
+        double angles[batch], cosines[batch], sines[batch];
+        for (int i = 0; i < count; i += 2) {
+            const double before = coordinates[(first + i) / 2], after = coordinates[(first + i) / 2 + size];
+            const double inward = (1 - fidelity.spread) / 2 * (after - before);
+            angles[i] = before + inward;
+            angles[i + 1] = after - inward;
+        }
+        kernels().turn(angles, count, cosines, sines);
+        for (int i = 0; i < count; ++i) storage[first + i] = {cosines[i], sines[i]};
+    }
+    return storage.data();
 }
 
 }  // namespace undula

@@ -2,21 +2,18 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 
 #include "anderson.hpp"
 
 namespace undula {
 namespace {
 
-double knob(const char* name, double fallback) { const char* v = std::getenv(name); return v ? std::atof(v) : fallback; }
-const double widest_move = knob("WIDEST", 1.0);  // radians, in one iteration
-const double least_damping = 1e-9, most_damping = 1e8;
-const double anchor_share = knob("ANCHOR", 0.05);
-const double accuracy_share = knob("ACC", 0.02);
-const double up = knob("UP", 4), down = knob("DOWN", 4), after_first = knob("FIRST", 0.1), floor_jump = knob("JUMP", 1e-4);
-const int most_chords = int(knob("CHORDS", 8));
-constexpr double feasible = 1e-10;
+constexpr double widest_move = 1;  // radians, in one iteration
+constexpr double anchor_share = 0.3;  // of the energy
+constexpr double accuracy_share = 0.1;  // of the move, to which it is projected
+constexpr int most_chords = 8;
+constexpr double least_damping = 1e-9, least_raised_damping = 1e-4, most_damping = 1e8;
+constexpr double feasible = 1e-10, least_slack = 1e-14;
 
 double largest(const Numbers& values) {
     double result = 0;
@@ -104,9 +101,9 @@ Outcome Newton::restore(int most) {
 // Raises the damping until the model has a minimum.
 bool Newton::factor_convex() {
     system.linearise(point, multipliers);
-    for (; damping < most_damping; damping = std::max(up * damping, floor_jump)) {
+    for (; damping < most_damping; damping = std::max(4 * damping, least_raised_damping)) {
         ++factorisations;
-        const Blend blend = {1, damping, (anchor_share * damping + 1e-8) * energy_scale(), 1e-14};
+        const Blend blend = {1, damping, (anchor_share * damping + 1e-8) * energy_scale(), least_slack};
         if ((has_factors = system.factor(point, multipliers, blend))) return true;
     }
     return false;
@@ -123,11 +120,11 @@ bool Newton::search_line(double promise) {
         const double expected = length * (2 - length) * promise, gain = before - merit(trial);
         if (gain < std::min(0.05 * expected, 2 * expected) - noise) continue;
         std::swap(point, trial);
-        if (length < 1 || gain < 0.3 * expected) damping = std::max(damping, floor_jump) * (length < 0.3 ? 4 : 2);
-        else if (gain > 0.7 * expected) damping = std::max(damping / down, least_damping);
+        if (length < 1 || gain < 0.3 * expected) damping = std::max(damping, least_raised_damping) * (length < 0.3 ? 4 : 2);
+        else if (gain > 0.7 * expected) damping = std::max(damping / 3, least_damping);
         return true;
     }
-    damping = 10 * std::max(damping, floor_jump);
+    damping = 10 * std::max(damping, least_raised_damping);
     return false;
 }
 
@@ -144,16 +141,22 @@ Outcome Newton::descend(int most, double tolerance) {
         for (int row = 0; row < system.rows; ++row) multipliers[row] += change[row];
         const bool moved = search_line(promise);
         if (!moved && has_multipliers) multipliers = kept;
-        if (!has_multipliers && moved) damping *= after_first;
+        if (!has_multipliers && moved) damping /= 10;  // it was high for want of multipliers
         if (converged && has_multipliers) return Outcome::done;
         has_multipliers = true;
     }
     return Outcome::unfinished;
 }
 
+const Numbers& Newton::correct(const Numbers& residuals) {
+    if (has_factors || factor_metric(least_slack)) system.correction(residuals, correction);
+    else correction.assign(point.coordinates.size(), 0.0);
+    return correction;
+}
+
 void Newton::polish() {
     for (int count = 0; count < 4 && point.violation > feasible; ++count) {
-        if ((count > 0 || !has_factors) && !factor_metric(1e-14)) return;
+        if ((count > 0 || !has_factors) && !factor_metric(least_slack)) return;
         project(trial = point, 0, 12);
         if (trial.violation < point.violation) std::swap(point, trial);
     }

@@ -18,6 +18,8 @@ public:
     Outcome descend(int most, double tolerance);
     // Makes the motion feasible to rounding. Iterates are only as feasible as their comparison needs.
     void polish();
+    // The least move that cancels the residuals of a motion like this one, to first order.
+    const Numbers& correct(const Numbers& residuals);
 
     System system;
     Point point;

@@ -13,12 +13,12 @@
 namespace undula {
 namespace {
 
-constexpr double twelfth = 1.0 / 12;
+double spin_share(const Body& body) { return body.scheme == Scheme::segment ? body.fidelity.spin / 12 : 0; }
 
 // Half of one side's B, since the two sides are averaged.
 struct Resistance {
     Resistance(const Step& step, int side, int e, double share = 1)
-        : tangent(step.edge(side, e).tangent), across(0.5 * share * step.body.drag[e] * step.edge(side, e).length),
+        : tangent(step.drag_tangent(side, e)), across(0.5 * share * step.body.drag[e] * step.edge(side, e).length),
           along(step.body.anisotropy[e] * across) {}
 
     Vec tangent;
@@ -40,7 +40,7 @@ struct Multipliers {
 
 // Adds the form of side `own` to `model`, and the slope of its torque to `torque`.
 template <int own>
-void add_form(const Resistance& r, const Vec (&x)[2], Weights weights, Multipliers given, EdgeModel& model, EdgeSlope& torque) {
+[[gnu::always_inline]] inline void add_form(const Resistance& r, const Vec (&x)[2], Weights weights, Multipliers given, EdgeModel& model, EdgeSlope& torque) {
     constexpr int other = 1 - own;
     const Mat b = r.matrix(), turned = r.by_angle();
     const Vec u = x[1] - x[0], lever = left(x[other]), w = weights.energy * u + given.push + given.twist * lever;
@@ -76,12 +76,35 @@ void add_form(const Resistance& r, const Vec (&x)[2], Weights weights, Multiplie
     torque.shape[own] += {dot(pull_by_angle, lever), dot(pull, lever)};
 }
 
+// From derivatives by the angles of the drag's tangents to those by the edge's own angles.
+struct Unspread {
+    explicit Unspread(const Body& body) : share((1 - body.fidelity.spread) / 2) {}
+
+    double share;
+
+    template <class Value>
+    void mix(Value& first, Value& second) const {
+        const Value passed = share * (second - first);
+        first = first + passed;
+        second = second - passed;
+    }
+    void operator()(EdgeSlope& slope) const { mix(slope.shape[0].x, slope.shape[1].x); }
+    void operator()(EdgeModel& model) const {
+        (*this)(model.slope);
+        EdgeCurvature& c = model.curvature;
+        c.shape[0][1] = transposed(c.shape[1][0]);
+        for (int a = 0; a < 2; ++a) mix(c.mixed[a][0].x, c.mixed[a][1].x), mix(c.shape[a][0].x, c.shape[a][1].x);
+        for (int b = 0; b < 2; ++b) mix(c.shape[0][b].x.x, c.shape[1][b].x.x), mix(c.shape[0][b].y.x, c.shape[1][b].y.x);
+    }
+};
+
 void add_spin(const Step& step, int e, Weights weights, double twist, EdgeModel& model, EdgeSlope& torque) {
     const Vec vectors[] = {step.edge(0, e).vector(), step.edge(1, e).vector()};
     EdgeModel spin{};
     EdgeSlope spin_torque{};
-    add_form<0>(Resistance(step, 0, e, twelfth), vectors, weights, {{}, twist}, spin, spin_torque);
-    add_form<1>(Resistance(step, 1, e, twelfth), vectors, weights, {{}, twist}, spin, spin_torque);
+    add_form<0>(Resistance(step, 0, e, spin_share(step.body)), vectors, weights, {{}, twist}, spin, spin_torque);
+    add_form<1>(Resistance(step, 1, e, spin_share(step.body)), vectors, weights, {{}, twist}, spin, spin_torque);
+    if (const Unspread unspread(step.body); step.drag_tangents) unspread(spin), unspread(spin_torque);
     add_vector_model(step, e, spin, model);
     for (int a = 0; a < 2; ++a)
         torque.shape[a] += transposed(step.edge(a, e).vector_jacobian()) * spin_torque.place[a] + spin_torque.shape[a];
@@ -91,6 +114,7 @@ void add_spin(const Step& step, int e, Weights weights, double twist, EdgeModel&
 
 Drag outer_drag(const Step& step) {
     Drag sum;
+    const double spinning = spin_share(step.body);
     for (int e = 0; e < step.body.edges; ++e) {
         const Resistance before(step, 0, e), after(step, 1, e);
         const auto add = [&](Vec from, Vec to, double share) {
@@ -101,9 +125,9 @@ Drag outer_drag(const Step& step) {
         };
         const Vec pull = add(step.arm(0, e), step.arm(1, e), 1);
         double squared = dot(pull, pull);
-        if (step.body.scheme == Scheme::segment) {
-            const Vec spin = add(step.edge(0, e).vector(), step.edge(1, e).vector(), twelfth);
-            squared += twelfth * dot(spin, spin);
+        if (spinning > 0) {
+            const Vec spin = add(step.edge(0, e).vector(), step.edge(1, e).vector(), spinning);
+            squared += spinning * dot(spin, spin);
         }
         sum.force += pull;
         sum.gross += std::sqrt(squared);
@@ -117,15 +141,17 @@ BalanceJacobian::BalanceJacobian(const Body& body, int later_side) : width(later
 
 void BalanceJacobian::add_outer(const Step& step, Weights weights, const double* multipliers, StepModel& model) {
     const Multipliers given = {{multipliers[0], multipliers[1]}, multipliers[2]};
+    const Unspread unspread(step.body);
     Vec force;
     for (int e = 0; e < step.body.edges; ++e) {
         const Resistance sides[] = {{step, 0, e}, {step, 1, e}};
         const Vec arms[] = {step.arm(0, e), step.arm(1, e)}, u = arms[1] - arms[0];
-        EdgeModel local = model.edges[e];  // a copy stays in registers
+        EdgeModel local{};
         EdgeSlope torque{};
         add_form<0>(sides[0], arms, weights, given, local, torque);
         add_form<1>(sides[1], arms, weights, given, local, torque);
-        if (step.body.scheme == Scheme::segment) add_spin(step, e, weights, given.twist, local, torque);
+        if (step.drag_tangents) unspread(local), unspread(torque);
+        if (spin_share(step.body) > 0) add_spin(step, e, weights, given.twist, local, torque);
         model.edges[e] = local;
         slopes[2][e] = torque;
 
@@ -138,6 +164,7 @@ void BalanceJacobian::add_outer(const Step& step, Weights weights, const double*
                 slopes[axis][e].shape[a] = {by_angle[axis], by_length[axis]};
             }
         }
+        if (step.drag_tangents) unspread(slopes[0][e]), unspread(slopes[1][e]);
     }
     std::fill(rows.begin(), rows.end(), 0.0);
     for (int r = 0; r < balances; ++r)

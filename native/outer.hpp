@@ -23,7 +23,8 @@ public:
 
     const double* row(int r) const { return rows.data() + r * width; }
 
-    // Finds the rows, and adds the outer dissipation and multipliers·(force, torque) to a model that has begun.
+    // Finds the rows, and adds the outer dissipation and multipliers·(force, torque) to a model that has just begun.
+    // This sets the model's edges, so it comes before every other term.
     void add_outer(const Step& step, Weights weights, const double* multipliers, StepModel& model);
 
 private:

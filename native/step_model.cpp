@@ -26,7 +26,6 @@ void StepModel::begin(double* gradient_out, Symmetric hessian_out, int later_sid
     gradient = gradient_out;
     hessian = hessian_out;
     gap = later_side;
-    std::fill(edges.begin(), edges.end(), EdgeModel{});
 }
 
 void StepModel::finish(const Step& step) {

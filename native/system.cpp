@@ -48,7 +48,7 @@ void System::measure(Point& point) const {
         return true;
     });
     point.energy = 0.5 * program.steps * sum;
-    point.violation = largest / std::max(gross, 1e-9 * body.total_drag);
+    point.violation = largest / std::max(gross, 1e-6 * body.total_drag);
     for (const PoseConstraint& constraint : program.constraints) {
         constraint.residual(&point.coordinates[long(constraint.pose) * body.size], residual);
         for (int r = 0; r < constraint.rows; ++r) point.violation = std::max(point.violation, std::abs(*residual++));
@@ -92,8 +92,8 @@ void System::add_step(const Step& step, const Numbers& multipliers, Blend blend)
     for (int r = 0; r < balances; ++r) scaled[r] = steps * multipliers[balances * step.index + r];
 
     model.begin(&gradient[long(step.index) * solver.block], solver.front(), solver.block);
-    add_inner(step, weights, model);
     jacobian.add_outer(step, weights, scaled, model);
+    add_inner(step, weights, model);
     model.finish(step);
     if (!program.horizontal) return;
     for (int a = 0; a < 2; ++a)

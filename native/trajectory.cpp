@@ -35,8 +35,8 @@ void differentiate_steps(const Body& body, const double* coordinates, int steps,
         for (int r = 0; r < balances; ++r) multipliers[r] = steps * terms.multipliers[balances * step.index + r];
 
         model.begin(gradient.data(), {hessian.data(), 2 * gap}, gap);
-        add_inner(step, {0.5 * steps * terms.inner, 0.5 * steps * terms.metric}, model);
         jacobian.add_outer(step, {0.5 * steps * terms.outer, 0.5 * steps * terms.metric}, multipliers, model);
+        add_inner(step, {0.5 * steps * terms.inner, 0.5 * steps * terms.metric}, model);
         model.finish(step);
 
         for (int i = 0; i < width; ++i) *gradients++ = gradient[at(i)];

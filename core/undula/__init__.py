@@ -4,13 +4,14 @@ motion = undula.solve(undula.Reach(start, target))
 motion.solved, motion.energy, motion.resample(frames=120)
 """
 
+from .crowds import solve_many
 from .errors import InputError
 from .files import load_motion, load_problem, save_motion, save_problem
 from .model import Model
 from .motion import Dissipation, Motion
 from .poses import enough_points, resample_pose
 from .problem import Gait, Maneuver, Problem, Reach
-from .solving import lift, solve
+from .solving import lift, solve, string_gaits
 
 __version__ = "0.1.0"
 
@@ -31,4 +32,6 @@ __all__ = [
     "save_motion",
     "save_problem",
     "solve",
+    "solve_many",
+    "string_gaits",
 ]

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from . import __version__
 from .errors import InputError
-from .files import load_problem, save_motion
+from .files import load_motion, load_problem, save_motion
+from .progress_bar import progress_bar
 from .solving import SOLVERS, solve
 
 SOLVED, NOT_SOLVED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -35,43 +36,52 @@ def _parser() -> argparse.ArgumentParser:
         help="solve a problem file and write the motion",
         description="Solve a problem file and write the motion.",
         epilog="Exits with 0 when solved, 1 when the problem is valid but was not solved, and 2 on bad input. "
-        "Only a solved motion is written.",
+        "A motion is written when it is solved, or when it is physical but was stopped by the time limit.",
     )
     command.add_argument("problem", type=Path, metavar="PROBLEM.json", help="the problem to solve")
     command.add_argument("-o", "--output", type=Path, required=True, metavar="MOTION.json", help="the file to write")
     command.add_argument("--solver", choices=SOLVERS, default=SOLVERS[0], help="default: %(default)s")
+    command.add_argument("--guess", type=Path, metavar="MOTION.json", help="start from this motion, with no search")
+    command.add_argument("--effort", type=float, default=1, help="multiplies the search's starts (default: 1)")
+    command.add_argument("--threads", type=int, help="default: one for each processor")
+    command.add_argument("--time-limit", type=float, metavar="SECONDS", help="then write the best motion so far")
     command.set_defaults(run=_solve)
     return parser
 
 
 def _solve(options: argparse.Namespace) -> int:
     source, output = options.problem, options.output
+    reading = source
     try:
-        problem = load_problem(source)
+        problem = load_problem(reading)
+        guess = load_motion(reading) if (reading := options.guess) else None
     except InputError as error:
-        return _refuse(source, str(error))
+        return _refuse(reading, str(error))
     except OSError as error:
-        return _refuse(source, f"cannot be read: {error.strerror}")
+        return _refuse(reading, f"cannot be read: {error.strerror}")
     if cause := _why_unwritable(output, source):  # found before the solve, which may take long
         return _refuse(output, f"cannot be written: {cause}")
 
     try:
-        motion = solve(problem, solver=options.solver)
+        with progress_bar() as progress:
+            given = {name: getattr(options, name) for name in ("solver", "effort", "threads", "time_limit")}
+            motion = solve(problem, guess=guess, progress=progress, **given)
     except InputError as error:
         return _refuse(source, str(error))
     except MemoryError:
         return _give_up(source, output, "Out of memory. Use fewer points or steps.")
     for note in motion.notes:
         _say(f"note: {note}")
-    if not motion.solved:
+    if motion.status == "failed":
         return _give_up(source, output, motion.message)
 
     try:
         save_motion(motion, output)
     except OSError as error:
         return _refuse(output, f"cannot be written: {error.strerror}")
-    _say(f"solved: energy {motion.energy:.6g} in {motion.steps} steps, written to {output}")
-    return SOLVED
+    off = "" if motion.energy_error is None else f" (about {motion.energy_error:.1%} from its limit)"
+    _say(f"{motion.status}: energy {motion.energy:.6g} in {motion.steps} steps{off}, written to {output}")
+    return SOLVED if motion.solved else NOT_SOLVED
 
 
 def _why_unwritable(output: Path, source: Path) -> str | None:

@@ -92,6 +92,8 @@ def _plain(value: Any) -> Any:
         value = entries_of(value)
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
     if isinstance(value, np.ndarray):
         finite = np.isfinite(value)
         return (value if finite.all() else np.where(finite, value, np.array(None))).tolist()

@@ -10,8 +10,9 @@ from . import checks
 from .arrays import Floats
 from .documents import PathLike, entries_of, read_document, write_document
 from .errors import InputError
-from .motion import Dissipation, Motion, Status
+from .motion import Dissipation, Motion
 from .problem import KINDS, Problem
+from .task import Status
 
 T = TypeVar("T")
 
@@ -49,13 +50,17 @@ def load_motion(path: PathLike) -> Motion:
     document = read_document(path, MOST_MOTION_BYTES)
     if "kind" in document and "points" not in document:
         raise InputError("file", "holds a problem, not a motion")
+    return _motion(document)
+
+
+def _motion(document: dict[str, Any]) -> Motion:
     _require(Motion, document)
     motion = Motion(**{key: check(key, document[key]) for key, check in _MOTION_KEYS.items() if key in document})
     if motion.points.ndim != 3 or motion.steps < 1 or motion.points.shape[1] < 2 or motion.points.shape[2] != 3:
         raise InputError("points", "must be at least 2 poses of at least 2 points [x, y, z]")
     if {motion.dissipation.inner.shape, motion.dissipation.outer.shape} != {(motion.steps,)}:
         raise InputError("dissipation", f"must have {motion.steps} inner and outer rates, one per step")
-    if motion.solved:
+    if motion.status != "failed":
         checks.number("energy", motion.energy)
         checks.sequence_of_poses(checks.points)("points", motion.points)
     return motion
@@ -119,15 +124,24 @@ def _dissipation(key: str, value: Any) -> Dissipation:
     return Dissipation(*(_array(f"{key}.{name}", value[name]) for name in _keys(Dissipation)))
 
 
+def _alternative(key: str, value: Any) -> Motion:
+    try:
+        return _motion({name: item for name, item in _object(key, value).items() if name != "alternatives"})
+    except InputError as error:
+        raise InputError(key, error.cause if error.key == key else f"has a bad {error}") from None
+
+
 _MOTION_KEYS: dict[str, checks.Check[Any]] = {
     "status": checks.one_of(*get_args(Status)),
     "message": checks.text,
     "notes": checks.list_of(checks.text, "note"),
     "energy": _measure,
+    "energy_error": checks.optional(checks.number),
     "residuals": lambda key, value: {name: _measure(key, item) for name, item in _object(key, value).items()},
     "iterations": checks.whole(0, 10**15),
     "periodic": checks.flag,
     "up": checks.direction,
     "dissipation": _dissipation,
     "points": _array,
+    "alternatives": checks.list_of(_alternative, "motion"),
 }

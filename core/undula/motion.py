@@ -1,20 +1,19 @@
 """The result of a solve or a lift."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
+from . import checks, polyline
 from .arrays import Floats
 from .errors import InputError
 from .interpolation import interpolate
+from .repeating import repeated
+from .task import Status
 
 MOST_FRAMES = 1_048_576
-
-Status = Literal["solved", "failed"]
 
 
 class Residuals(Mapping[str, float]):
@@ -57,6 +56,7 @@ class Motion:
     """`points` is (steps + 1, N, 3) in scene units, over the time [0, 1].
 
     `energy` is half the mean of `dissipation.total`, in body lengths. `notes` tell what was fitted or assumed.
+    A stopped motion is physical and arrives, but is not the cheapest.
     A failed motion holds the solver's last attempt, which is not physical, and its `message` says what to try.
     """
 
@@ -64,17 +64,20 @@ class Motion:
     message: str = ""
     notes: tuple[str, ...] = ()
     energy: float
+    energy_error: float | None = None
     residuals: Mapping[str, float] = field(default_factory=dict)
     iterations: int = 0
     periodic: bool = False
     up: Floats = field(repr=False)
     dissipation: Dissipation = field(repr=False)
     points: Floats = field(repr=False)
+    alternatives: tuple["Motion", ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", checks.read_only(self.points))
         object.__setattr__(self, "up", checks.read_only(self.up))
         object.__setattr__(self, "notes", tuple(self.notes))
+        object.__setattr__(self, "alternatives", tuple(self.alternatives))
         object.__setattr__(self, "residuals", Residuals(self.residuals))
 
     @property
@@ -84,6 +87,24 @@ class Motion:
     @property
     def steps(self) -> int:
         return len(self.points) - 1
+
+    @property
+    def cost_per_distance(self) -> float:
+        """√(2 · energy) over the body lengths from the first pose's centre to the last's. Repeats leave it the same."""
+        first, last = polyline.centre(self.points[[0, -1]] - self.points[0, 0])
+        distance = float(np.linalg.norm(last - first)) / polyline.length(self.points[0])
+        return float(np.sqrt(2 * self.energy)) / distance if distance else np.inf
+
+    def repeat(self, count: int) -> "Motion":
+        """A gait's cycle `count` times over. That takes the time [0, 1] too, so the rates grow by count²."""
+        if not self.periodic or self.status == "failed":
+            raise InputError("count", "only a gait that was found can repeat")
+        count = checks.whole(1, max(1, MOST_FRAMES // self.steps))("count", count)
+        rates = (np.tile(part, count) * count**2 for part in (self.dissipation.inner, self.dissipation.outer))
+        points = repeated(self.points, self.up, count)
+        return replace(
+            self, points=points, energy=self.energy * count**2, dissipation=Dissipation(*rates), alternatives=()
+        )
 
     def resample(self, frames: int) -> Floats:
         """(frames, N, 3): poses evenly spaced in time, from the first pose to the last."""

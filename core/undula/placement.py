@@ -1,6 +1,7 @@
 """The map between a body in the scene and the same body as the solvers see it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class Placement:
     def material(self, model: Model) -> Material:
         """The model's values for the edges and joints that remain."""
         edges, joints = np.flatnonzero(self.kept)[1:] - 1, np.flatnonzero(self.kept)[1:-1] - 1
-        values = {
+        values: dict[str, Any] = {
             name: np.broadcast_to(getattr(model, name), count)[chosen]
             for names, count, chosen in ((PER_EDGE, len(self.kept) - 1, edges), (PER_JOINT, len(self.kept) - 2, joints))
             for name in names

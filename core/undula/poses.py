@@ -9,7 +9,7 @@ from . import checks, polyline
 from .arrays import Floats
 from .errors import InputError
 
-MOST_POINTS = 512
+MOST_POINTS = 1024
 MOST_CURVE_POINTS = 200_000
 LENGTH_LOSS = 9e-4  # under 0.1 %, with room for what the dense polyline itself lost
 

@@ -13,9 +13,8 @@ from .errors import InputError
 from .fields import Checked, record
 from .model import Model, check_counts
 from .plane import Plane, find_plane
+from .task import MOST_SOLVED_POINTS, MOST_STEPS, MOST_WORK
 
-MOST_STEPS = 5000
-MOST_WORK = 20_000_000  # steps × points², which the solvers' memory grows with
 FARTHEST = 1000  # body lengths
 MOST_GROWTH = 100  # from the start's length to the target's, either way
 MOST_TURN = 3600  # degrees
@@ -42,7 +41,7 @@ class Problem(ABC):
     def __post_init__(self) -> None:
         count = len(self.start)
         check_counts(self.model, count)
-        if self.steps is not None and self.steps > (most := MOST_WORK // count**2):
+        if self.steps is not None and self.steps > (most := MOST_WORK // min(count, MOST_SOLVED_POINTS) ** 2):
             raise InputError("steps", f"{self.steps} is too many for a body of {count} points; the most is {most}")
         self._check_end()
         plane_of(self)  # refuses poses that share no plane
@@ -87,14 +86,15 @@ class Reach(Problem):
 class Displacement(Problem):
     """Turn by `turn` degrees about `up` through the start's centre, then shift by `move`."""
 
-    move: Checked[ArrayLike, Floats] = Checked(checks.vector)
+    move: Checked[ArrayLike | None, Floats | None] = Checked(checks.optional(checks.vector))
     turn: Checked[float, float] = Checked(checks.between(-MOST_TURN, MOST_TURN), 0.0)
 
     def _end(self) -> dict[str, Floats]:
-        return {"move": self.start - self.start[0] + self.move}
+        return {} if self.move is None else {"move": self.start - self.start[0] + self.move}
 
     def _check_end(self) -> None:
-        self._check_distance("move", self.move)
+        if self.move is not None:
+            self._check_distance("move", self.move)
 
 
 @record
@@ -102,10 +102,12 @@ class Gait(Displacement):
     """One cycle that turns the body by `turn` degrees, shifts it by `move` and ends in the shape it began in.
 
     The shapes are free: `start` gives only the centre and the edge lengths, or with `pin="total"` their sum.
+    Without `move`, the gait goes the way that the start's head points, at the stride that costs least per distance.
     """
 
     kind: ClassVar[str] = "gait"
 
+    move: Checked[ArrayLike | None, Floats | None] = Checked(checks.optional(checks.vector), None)
     _: KW_ONLY
     pin: Checked[Pin, Pin] = Checked(checks.one_of("edges", "total"), "edges")
 
@@ -115,6 +117,9 @@ class Maneuver(Displacement):
     """From the pose `start`, turn by `turn` degrees and shift by `move`, ending in whichever shape is cheapest."""
 
     kind: ClassVar[str] = "maneuver"
+
+    def _check_end(self) -> None:
+        self._check_distance("move", checks.vector("move", self.move))
 
 
 KINDS: dict[str, type[Problem]] = {problem.kind: problem for problem in (Reach, Gait, Maneuver)}

@@ -1,6 +1,10 @@
-"""The library's two verbs. Each imports the engine when called, which keeps `import undula` light."""
+"""The library's verbs. Each imports the engine when called, which keeps `import undula` light."""
 
-from typing import TYPE_CHECKING, Literal, get_args
+import math
+import os
+import time
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Literal, Protocol, get_args
 
 from numpy.typing import ArrayLike
 
@@ -10,8 +14,8 @@ from .errors import InputError
 from .model import Model, check_counts
 from .motion import Dissipation, Motion
 from .placement import Placement
-from .problem import Problem
-from .staging import Stage, flatten, stage_problem, stage_shapes
+from .problem import Gait, Problem
+from .staging import Stage, flatten, stage_gaits, stage_problem, stage_shapes
 
 if TYPE_CHECKING:
     from .engine import Solution
@@ -22,18 +26,51 @@ SOLVERS: tuple[Solver, ...] = get_args(Solver)
 _DEFAULT_MODEL = Model()
 
 
-def solve(problem: Problem, *, solver: Solver = "newton", guess: Motion | None = None) -> Motion:
-    """The motion of least dissipation that the solver finds. Check `solved` on the result.
+class Flag(Protocol):
+    def is_set(self) -> bool: ...
 
-    `guess` is a motion of the same body to start from, with any number of steps.
+
+def solve(
+    problem: Problem,
+    *,
+    solver: Solver = "newton",
+    guess: Motion | None = None,
+    effort: float = 1,
+    threads: int | None = None,
+    progress: Callable[[float], object] | None = None,
+    cancel: Flag | None = None,
+    time_limit: float | None = None,
+) -> Motion:
+    """The motion of least dissipation that a search finds. Check `solved` on the result.
+
+    `guess` is a motion of the same body to start from, in place of the search. `effort` multiplies the search's starts.
+    `progress` is called with the share of the work done. The solve stops early, with the best motion so far, once
+    `progress` raises `StopIteration`, `cancel` (such as a `threading.Event`) is set, or `time_limit` seconds are over.
     """
     checks.one_of(*SOLVERS)("solver", solver)
+    seconds = checks.optional(checks.between(0))("time_limit", time_limit)
+    deadline = math.inf if seconds is None else time.monotonic() + seconds
+    if not (progress is None or callable(progress)):
+        raise InputError("progress", f"must be a function, not {checks.shown(progress)}")
+    if not (cancel is None or hasattr(cancel, "is_set")):
+        raise InputError("cancel", f"must be like a threading.Event, not {checks.shown(cancel)}")
     task, stage = stage_problem(problem)
-    flat_guess = None if guess is None else _flat_guess(guess, stage.placement, problem.steps)
+    if solver != "newton" and isinstance(problem, Gait) and problem.move is None:
+        raise InputError("move", f"is needed by {solver}; only the newton solver finds the best stride")
+    flat_guess = None if guess is None else _flat_guess(guess, stage.placement)
 
-    from .engine import solve_task
+    from .engine import Control, solve_task
 
-    return _motion(solve_task(task, solver=solver, guess=flat_guess), stage)
+    control = Control(
+        threads=checks.optional(checks.whole(1, 1024))("threads", threads) or processors(),
+        effort=checks.between(0, 1000, open_below=True)("effort", effort),
+        should_stop=lambda: time.monotonic() >= deadline or (cancel is not None and cancel.is_set()),
+        report=progress or (lambda done: None),
+    )
+    solution = solve_task(task, solver, flat_guess, control)
+    control.done = 1.0
+    control.tell()
+    return _motion(solution, stage, control.notes)
 
 
 def lift(shapes: ArrayLike, *, model: Model = _DEFAULT_MODEL, up: ArrayLike | None = None) -> Motion:
@@ -47,24 +84,47 @@ def lift(shapes: ArrayLike, *, model: Model = _DEFAULT_MODEL, up: ArrayLike | No
     return _motion(lift_shapes(flat, material), stage)
 
 
-def _flat_guess(guess: Motion, placement: Placement, steps: int | None) -> Floats:
-    points = checks.sequence_of_poses(checks.points)("guess", checks.instance_of(Motion)("guess", guess).points)
+def string_gaits(gaits: Sequence[Motion], *, model: Model = _DEFAULT_MODEL) -> Motion:
+    """Gaits of one body one after another, joined by the cheapest changes of shape. The first stays where it is."""
+    given = checks.list_of(checks.instance_of(Motion), "gait")("gaits", gaits)
+    if not given:
+        raise InputError("gaits", "is empty")
+    for place, gait in enumerate(given, 1):
+        if not gait.periodic or gait.status == "failed":
+            raise InputError("gaits", f"motion {place} is not a gait that was found")
+    check_counts(checks.instance_of(Model)("model", model), given[0].points.shape[1])
+    flat, material, stage = stage_gaits([gait.points for gait in given], model, given[0].up)
+
+    from . import engine
+
+    return _motion(engine.string_gaits(flat, material), stage)
+
+
+def processors() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _flat_guess(guess: Motion, placement: Placement) -> Floats:
+    points = checks.instance_of(Motion)("guess", guess).points
+    if not (points.ndim == 3 and len(points) > 1 and (abs(points) <= checks.LARGEST).all()):
+        points = checks.sequence_of_poses(checks.points)("guess", points)  # slow, but names the fault
     if points.shape[1] != len(placement.kept):
         raise InputError("guess", f"has {points.shape[1]} points in each pose, but the start has {len(placement.kept)}")
-    points = guess.resample((steps or max(guess.steps, 2)) + 1)
     return flatten("guess", placement.to_local(points[:, placement.kept]))
 
 
-def _motion(solution: "Solution", stage: Stage) -> Motion:
+def _motion(solution: "Solution", stage: Stage, notes: Sequence[str] = ()) -> Motion:
     return Motion(
-        status="solved" if solution.solved else "failed",
+        status=solution.status,
         message=solution.message,
-        notes=tuple(stage.notes),
+        notes=(*stage.notes, *notes),
         energy=float(solution.energy),
+        energy_error=solution.energy_error,
         residuals=solution.residuals,
         iterations=int(solution.iterations),
         periodic=stage.periodic,
         up=stage.placement.up,
         dissipation=Dissipation(solution.inner, solution.outer),
         points=stage.to_scene(solution.points),
+        alternatives=tuple(_motion(each, stage, notes) for each in solution.alternatives),
     )

@@ -19,6 +19,7 @@ from .problem import Displacement, Gait, Maneuver, Problem, Reach, plane_of
 from .task import GaitTask, ManeuverTask, Material, ReachTask, Task
 
 ROUNDING = 1e-9  # body lengths
+AHEAD = np.array([-1.0, 0, 0])  # local x runs from head to tail
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +52,14 @@ def stage_problem(problem: Problem) -> tuple[Task, Stage]:
         return _stage_reach(problem)
     if isinstance(problem, Gait):
         given, stage = _stage_displacement(problem, periodic=True)
-        return GaitTask(**given, pin=problem.pin), stage
+        return GaitTask(**given, pin=problem.pin, open_stride=problem.move is None), stage
     if isinstance(problem, Maneuver):
         given, stage = _stage_displacement(problem, periodic=False)
+        if abs(problem.turn) > 180:
+            same = math.remainder(problem.turn, 360)
+            stage.notes.append(
+                f"A maneuver's turn says only where it ends, so {problem.turn:g}° is taken as {same:g}°."
+            )
         return ManeuverTask(**given), stage
     raise InputError("problem", f"must be a Reach, a Gait or a Maneuver, not {shown(problem)}")
 
@@ -70,6 +76,24 @@ def stage_shapes(shapes: Floats, model: Model, up: Floats | None) -> tuple[Float
     if (np.abs(lengths - lengths[0]) @ material.rigid).max() >= SLIGHT:
         notes.append("Rigid edges change length in the given shapes, and were held at their lengths in the first.")
     return flat, material, Stage(placement, notes, local, first=shapes[0])
+
+
+def stage_gaits(gaits: list[Floats], model: Model, up: Floats) -> tuple[list[Floats], Material, Stage]:
+    """Gaits in the plane of the first."""
+    first = gaits[0][0]
+    placement, notes = _place(first, find_plane({"gaits": first - first[0]}, polyline.length(first), up))
+    material, flat = placement.material(model), []
+    for place, gait in enumerate(gaits, 1):
+        if gait.shape[1] != len(first):
+            raise InputError("gaits", f"gait {place} has {gait.shape[1]} points, but the first has {len(first)}")
+        local = placement.to_local(gait[:, placement.kept])
+        if np.ptp(local[..., 2]) > 1e-6:
+            raise InputError("gaits", f"gait {place} is not flat in a plane parallel to the first one's")
+        flat.append(flatten("gaits", local))
+        lengths = polyline.edge_lengths(np.stack([flat[0][0], flat[-1][0]]))
+        if np.abs(lengths[1] - lengths[0]) @ material.rigid > 1e-6:
+            raise InputError("gaits", f"gait {place} has other edge lengths than the first, and the body is rigid")
+    return flat, material, Stage(placement, notes, placement.to_local(gaits[0][:1, placement.kept]), first)
 
 
 def flatten(key: str, local: Floats) -> Floats:
@@ -98,7 +122,8 @@ def _stage_reach(problem: Reach) -> tuple[Task, Stage]:
 
 def _stage_displacement(problem: Displacement, *, periodic: bool) -> tuple[dict[str, Any], Stage]:
     placement, notes = _place(problem.start, plane_of(problem))
-    start, move = placement.to_local(problem.start[placement.kept]), placement.vector_to_local(problem.move)
+    start = placement.to_local(problem.start[placement.kept])
+    move = AHEAD if problem.move is None else placement.vector_to_local(problem.move)
     given = {
         "start": lay_flat(start),
         "move": move[:2],

@@ -5,7 +5,12 @@ from typing import Literal
 
 from .arrays import Bools, Floats
 
+Status = Literal["solved", "stopped", "failed"]
 Scheme = Literal["segment", "paper"]
+
+MOST_SOLVED_POINTS = 64  # a body of more is solved with fewer, and mapped back
+MOST_STEPS = 50_000
+MOST_WORK = 20_000_000  # steps × points², which the solvers' memory grows with
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +23,8 @@ class Material:
     rigid: Bools
     bend: Floats
     scheme: Scheme
+    spin: float = 1.0  # below 1 only in sketches, which leave out so much of the scheme's error in space,
+    spread: float = 1.0  # and in time; see `Fidelity` in native/body.hpp
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,6 +50,7 @@ class GaitTask(Task):
     move: Floats
     turn: float
     pin: Literal["edges", "total"]
+    open_stride: bool = False  # `move` is then a unit vector, and how far to go is part of the answer
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -94,7 +94,7 @@ def test_bad_pose_is_named(pose, cause):
     ("make", "key", "cause"),
     [
         (lambda: Reach([[0, 0], [0, 0], [1, 0]], AHEAD), "start", "at least 3"),
-        (lambda: Reach(wave(513), AHEAD), "start", "the most is 512"),
+        (lambda: Reach(wave(1025), AHEAD), "start", "the most is 1024"),
         (lambda: Reach(POSE, 1000 * POSE), "target", "same unit"),
         (lambda: Reach(POSE, shifted(POSE, 2000)), "target", "2000 body lengths"),
         (lambda: Reach(POSE, AHEAD, up=(0, 0, 0)), "up", "zero"),

@@ -6,6 +6,7 @@ from undula.engine.body import Body, as_pairs
 from undula.task import Material
 
 BODIES = [(scheme, rigid) for scheme in ("segment", "paper") for rigid in ("all", "none", "some")]
+SKETCHES = [("sketch", "all"), ("sketch", "some")]
 
 
 def pose(angles, lengths=None, centre=0):
@@ -27,7 +28,8 @@ def uneven(scheme, rigid, edges=5):
     flags = {"all": np.ones(edges, bool), "none": np.zeros(edges, bool), "some": np.arange(edges) % 3 == 1}[rigid]
     values = [random.uniform(*limits, edges) for limits in ((0.1, 0.9), (0.5, 2), (1, 5))]
     start = pose(random.normal(0, 0.5, edges), random.uniform(1, 2, edges))
-    return start, Material(*values, flags, random.uniform(0.01, 0.05, edges - 1), scheme)
+    kept = ("segment", 0.4, 0.3) if scheme == "sketch" else (scheme,)
+    return start, Material(*values, flags, random.uniform(0.01, 0.05, edges - 1), *kept)
 
 
 def wobble(scheme, rigid, steps=3):

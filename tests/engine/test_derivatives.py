@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 import scipy.linalg
-from samples import BODIES, differences, joined, uneven, wobble
+from samples import BODIES, SKETCHES, differences, joined, uneven, wobble
 
 from undula import _native
 from undula.engine.constraints import BestFit, Centre, Horizontality, TotalLength
 from undula.engine.program import program_of
 from undula.task import GaitTask, ManeuverTask, ReachTask
 
-each_body = pytest.mark.parametrize(("scheme", "rigid"), BODIES)
+each_body = pytest.mark.parametrize(("scheme", "rigid"), BODIES + SKETCHES)
 
 
 def close(found, expected):
@@ -73,7 +73,7 @@ def residuals_of(body, motion):
     return np.concatenate([part.ravel() for part in parts]) * np.sqrt((len(motion) - 1) / 2)
 
 
-@each_body
+@pytest.mark.parametrize(("scheme", "rigid"), BODIES)
 def test_energy_and_its_gauss_newton_matrix(scheme, rigid):
     body, motion = wobble(scheme, rigid)
     assert body.rates(motion).energy == pytest.approx(np.sum(residuals_of(body, motion) ** 2), rel=1e-13)

@@ -2,27 +2,47 @@
 
 from typing import Literal
 
+import numpy as np
+
 from ..arrays import Floats
 from ..task import Material, Task
 from .body import Body
+from .control import Control
 from .lift import lifted
-from .search import search
+from .newton import solve_by_newton
+from .program import program_of
 from .solution import Solution, judge, residuals_of
+from .transition import strung
 
-__all__ = ["Solution", "lift_shapes", "solve_task"]
+__all__ = ["Control", "Solution", "lift_shapes", "solve_task", "string_gaits"]
 
 
 def solve_task(
-    task: Task, *, solver: Literal["newton", "trust-constr"] = "newton", guess: Floats | None = None
+    task: Task, solver: Literal["newton", "trust-constr"], guess: Floats | None, control: Control
 ) -> Solution:
+    program = program_of(task, task.steps or 2)
+    if program.stands_still:
+        motion = np.tile(program.first, (program.steps + 1, 1))
+        return judge(program.body, motion, residuals_of(program.body, motion), 0)
     if solver == "newton":
-        return search(task, guess)
+        return solve_by_newton(task, guess, control)
     from .doubling import solve_by_doubling  # SciPy takes longer to import than most solves take
 
-    return solve_by_doubling(task, guess)
+    return solve_by_doubling(task, guess, control)
 
 
 def lift_shapes(shapes: Floats, material: Material) -> Solution:
     body = Body(shapes[0], material)
     motion, iterations = lifted(body, body.coordinates(shapes))
     return judge(body, motion, residuals_of(body, motion), iterations)
+
+
+def string_gaits(gaits: list[Floats], material: Material) -> Solution:
+    body, control = Body(gaits[0][0], material), Control()
+    cycles = [body.coordinates(gait) for gait in gaits]
+    motion = strung(body, cycles, control)
+    if motion is None:
+        return judge(body, cycles[0], {}, control.iterations, "No transition between two of the gaits was found.")
+    residuals = residuals_of(body, motion)
+    fault = "The gaits skate under this model. Give the one that they were solved with."
+    return judge(body, motion, residuals, control.iterations, fault * (residuals["horizontality"] > 1e-7))

@@ -49,8 +49,16 @@ class Body:
         self.angles, self.stretches, self.centre = slice(self.edges), slice(self.edges, -2), slice(-2, None)
         self.shares = self.rest / self.rest.sum()
         self.places: Floats = self.shares.cumsum() - self.shares / 2  # of the midpoints, from 0 at the head to 1
-        values = (self.rest, material.drag, material.anisotropy, material.strain, material.rigid, material.bend)
-        self.native = _native.Body(*(value.tolist() for value in values), _native.Scheme[material.scheme])  # type: ignore[call-arg]
+        self.native = _native.Body(
+            self.rest.tolist(),
+            material.drag.tolist(),
+            material.anisotropy.tolist(),
+            material.strain.tolist(),
+            material.rigid.tolist(),
+            material.bend.tolist(),
+            _native.Scheme[material.scheme],
+            _native.Fidelity(material.spin, material.spread),
+        )
 
     def coordinates(self, points: Floats) -> Floats:
         """Angles run on without jumps along the body, and from pose to pose."""

@@ -10,6 +10,7 @@ from ..arrays import Floats, Ints
 from ..task import GaitTask, ManeuverTask, ReachTask, Task
 from .body import Body, as_complex
 from .constraints import BestFit, Centre, PoseConstraint, TotalLength
+from .timing import with_steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +33,23 @@ class Program:
     def steps(self) -> int:
         return len(self.slots) - 1
 
+    @property
+    def turn(self) -> float:
+        return float(self.body.heading(self.last - self.first))
+
+    @property
+    def turn_is_literal(self) -> bool:
+        """A gait's turn of more than half a circle is meant as it is asked for. Others may go either way round."""
+        return self.periodic and abs(self.turn) > math.pi * (1 + 1e-9)
+
+    @property
+    def stands_still(self) -> bool:
+        change = self.last - self.first
+        change[self.body.angles] -= 0 if self.turn_is_literal else _whole_turns(self.turn)
+        return bool(np.abs(change).max() < 1e-12)
+
     def pinned(self, motion: Floats, fade: Floats | None = None) -> Floats:
-        """A motion near the given one whose ends fit the slots. `fade` is how much of an end's change each pose takes."""
+        """A motion near the given one whose ends fit the slots. Each pose takes `fade` of the first's change."""
         body, result = self.body, motion.copy()
         result[:, body.angles] -= _whole_turns(body.heading(motion[0] - self.first))
         wanted = np.array([self.first, self.last])
@@ -48,6 +64,12 @@ class Program:
         fade = np.linspace(1, 0, len(motion)) if fade is None else fade
         result -= np.outer(fade, errors[0]) + np.outer(fade[::-1], errors[1])
         return result
+
+    def adopt(self, motion: Floats) -> Floats:
+        """A motion of this body, at any steps and with its ends nearly right, as a guess for this program."""
+        travel = np.linalg.norm(np.diff(motion[:, self.body.centre], axis=0), axis=1).sum()
+        fade = (1 - np.linspace(0, max(1.0, travel), self.steps + 1)).clip(0)  # within a body length of each end
+        return self.pinned(with_steps(motion, self.steps), fade)
 
 
 def program_of(task: Task, steps: int, body: Body | None = None) -> Program:
@@ -73,5 +95,5 @@ def program_of(task: Task, steps: int, body: Body | None = None) -> Program:
     return Program(body, first, last, slots, constraints, periodic=True)
 
 
-def _whole_turns(angle: Floats) -> float:
+def _whole_turns(angle: Floats | float) -> float:
     return math.tau * round(float(angle) / math.tau)

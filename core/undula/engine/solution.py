@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
+from ..task import Status
 from .body import Body, as_pairs
 from .constraints import Horizontality
 from .program import Program
@@ -19,15 +20,17 @@ class Solution:
     inner: Floats
     outer: Floats
     residuals: dict[str, float]
-    solved: bool
+    status: Status
     message: str
     iterations: int
+    energy_error: float | None = None
+    alternatives: tuple["Solution", ...] = ()
 
 
 def residuals_of(body: Body, motion: Floats, program: Program | None = None) -> dict[str, float]:
     """Horizontality as a share of the mean gross drag, and the rest in body lengths."""
     rates = body.rates(motion)
-    gross = max(float(rates.gross.mean()), 1e-9 * float(body.material.drag @ body.rest))
+    gross = max(float(rates.gross.mean()), 1e-6 * float(body.material.drag @ body.rest))
     result = {Horizontality.name: float(np.abs(rates.balances).max()) / gross}
     if program:
         result["ends"] = float(np.abs(program.pinned(motion) - motion).max())
@@ -51,4 +54,6 @@ def judge(body: Body, motion: Floats, residuals: dict[str, float], iterations: i
         fault = f"The motion's {worst} is off by {residuals[worst]:.1g}. Try more steps."
     rates = body.rates(motion)
     points = as_pairs(body.points(motion))
-    return Solution(points, rates.energy, rates.inner, rates.outer, residuals, not fault, fault, iterations)
+    return Solution(
+        points, rates.energy, rates.inner, rates.outer, residuals, "failed" if fault else "solved", fault, iterations
+    )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -23,14 +24,14 @@ def travel_of(program: Program) -> complex:
 
 
 def usual_cycles(program: Program) -> float:
-    turn = abs(math.remainder(float(program.body.heading(program.last - program.first)), math.tau))
+    turn = abs(_turns(program)[0])
     return abs(travel_of(program)) / usual_stride(program.body) + turn / math.pi
 
 
 def blend(program: Program) -> Floats:
     """From the first pose to the last, the shorter way round."""
     last = program.last.copy()
-    last[program.body.angles] += _turns(program)[0] - program.body.heading(last - program.first)
+    last[program.body.angles] += _turns(program)[0] - program.turn
     return np.linspace(program.first, last, program.steps + 1)
 
 
@@ -44,13 +45,18 @@ def spread(dimensions: int) -> Iterator[Floats]:
         yield (point := (point + stride) % 1)
 
 
-DIMENSIONS = 9
+DIMENSIONS = 10
+
+
+def guesses(program: Program, count: int) -> list[Floats]:
+    """So many waves, and the plain blend, which is right where little more than the shape changes."""
+    return [*(wave(program, choice) for choice in islice(spread(DIMENSIONS), count)), program.pinned(blend(program))]
 
 
 def wave(program: Program, choice: Floats) -> Floats:
     """The guess for one point of the unit cube."""
     body, travel = program.body, travel_of(program)
-    way, winding, pace, phase, size, wavelength, curl, detour, facing = choice
+    way, winding, pace, phase, size, wavelength, curl, detour, facing, zigzag = choice
     direction = 1 if way < 0.5 else -1  # head first or tail first
     times = np.linspace(0, 1, program.steps + 1)
     usual = usual_cycles(program)
@@ -66,14 +72,16 @@ def wave(program: Program, choice: Floats) -> Floats:
     aside = math.remainder(course - middle, math.tau) * min(1.0, abs(travel) * (0.5 + 3 * detour))
 
     ramp = min(0.5, (0.4 + 0.6 * detour) / cycles)
-    leaving = _smooth(1 - times / ramp)
+    leaving = _smooth(np.linspace(1, 1 - 1 / ramp, len(times)))
     arriving = leaving[::-1]
     headings = middle + aside + leaving * (first - middle - aside) + arriving * (first + turn - middle - aside)
 
     amplitude = (0.5 + 0.7 * size) * min(1.0, 0.1 + 2 * math.sqrt(usual + _shape_change(program)))
     waves = min(0.6 + 0.7 * wavelength, body.edges / 3.5)
     angles = amplitude * np.sin(math.tau * (waves * body.places - direction * cycles * times[:, None] + phase))
-    angles += 8 * amplitude * (2 * curl - 1) ** 3 * (body.places - 0.5) / max(1.0, usual)
+    # Some cheap strokes are made in a coil or a zigzag, far from the straight shape.
+    coil = 8 * (body.places - 0.5) if zigzag < 0.7 else 2 * np.cos(math.tau * body.places)
+    angles += amplitude * (2 * curl - 1) ** 3 * coil / max(1.0, usual)
 
     result = np.linspace(program.first, program.last, len(times))
     shapes = np.zeros_like(result[:, :-2])
@@ -87,9 +95,9 @@ def wave(program: Program, choice: Floats) -> Floats:
 
 
 def _turns(program: Program) -> list[float]:
-    """The net turns worth trying, the shorter first. One of more than half a circle is meant as it is given."""
-    turn = float(program.body.heading(program.last - program.first))
-    if program.slots[-1, 0] != FIXED and abs(turn) > math.pi * (1 + 1e-9):
+    """The net turns worth trying, the shorter first."""
+    turn = program.turn
+    if program.turn_is_literal:
         return [turn]
     shorter = turn if abs(turn) <= math.pi * (1 + 1e-9) else math.remainder(turn, math.tau)
     return [shorter, shorter - math.copysign(math.tau, shorter)]

@@ -9,9 +9,11 @@ from scipy import optimize, sparse
 from .._native import FREE
 from ..arrays import Floats
 from .constraints import Horizontality
+from .control import Control
 from .program import Program
 
 MOST_ITERATIONS = 4000
+PATIENCE = 200  # iterations without getting nearer to the constraints
 
 
 class SparseProgram:
@@ -91,7 +93,9 @@ class Result(NamedTuple):
     iterations: int
 
 
-def minimise(program: Program, motion: Floats, tolerance: float, *, horizontal: bool = True) -> Result:
+def minimise(
+    program: Program, motion: Floats, tolerance: float, control: Control, *, horizontal: bool = True
+) -> Result:
     """Without `horizontal`, the answer is the unconstrained geodesic."""
     problem = SparseProgram(program, motion)
     skipped = 0 if horizontal else Horizontality.rows * program.steps
@@ -102,6 +106,13 @@ def minimise(program: Program, motion: Floats, tolerance: float, *, horizontal: 
         jac=lambda values: problem.jacobian(values)[skipped:],
         hess=lambda values, multipliers: problem.constraint_hessian(values, np.r_[np.zeros(skipped), multipliers]),
     )
+    violations: list[float] = []
+
+    def should_stop(_: Floats, state: optimize.OptimizeResult) -> bool:
+        violations.append(state.constr_violation)
+        hopeless = len(violations) > PATIENCE and min(violations) > max(0.9 * min(violations[:-PATIENCE]), 1e-3)
+        return hopeless or control.stopping()
+
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Singular Jacobian")  # it recovers, and the result is judged anyway
         found = optimize.minimize(
@@ -111,6 +122,7 @@ def minimise(program: Program, motion: Floats, tolerance: float, *, horizontal: 
             jac=problem.gradient,
             hess=problem.hessian,
             constraints=[equations] if horizontal or program.constraints else [],
+            callback=should_stop,
             options={"gtol": tolerance, "xtol": 1e-13, "maxiter": MOST_ITERATIONS, "initial_tr_radius": 0.1},
         )
     # It can stop on a vanishing trust region, short of its own tolerance, once only rounding is left.

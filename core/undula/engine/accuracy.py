@@ -1,0 +1,36 @@
+"""The error that a motion's number of steps leaves in its energy, and the steps that make it small."""
+
+import math
+
+from .attempt import Attempt
+from .body import Body
+from .constraints import Horizontality
+from .timing import with_steps
+
+ALLOWED_ERROR = 0.0095  # of the energy; short of 1 %, since it is an estimate
+AIMED_ERROR = 0.008
+
+
+def time_error(found: Attempt, body: Body | None = None) -> float:
+    """By what share the energy differs from its limit for ever more steps, if `body` made the motion.
+
+    To first order, the optimum changes with the steps as the Lagrangian does at a fixed path and fixed multipliers.
+    So the same path is measured at twice and four times the steps, and the sequence is extrapolated.
+    """
+    body, steps = body or found.program.body, found.program.steps
+    if found.energy == 0:
+        return 0.0
+    multipliers = found.multipliers[: Horizontality.rows * steps].reshape(steps, -1)
+    merits = []
+    for parts in (1, 2, 4):
+        rates = body.rates(with_steps(found.motion, parts * steps))
+        merits.append(rates.energy + float((multipliers * rates.balances.reshape(steps, parts, -1).mean(axis=1)).sum()))
+    first, second = merits[1] - merits[0], merits[2] - merits[1]
+    # Errors of first and of second order in the step. They are not let to cancel, as they would at other steps.
+    linear, quadratic = 8 * second - 2 * first, (8 * first - 16 * second) / 3
+    return (abs(linear) + abs(quadratic)) / found.energy
+
+
+def steps_for(error: float, steps: int) -> int:
+    """How many steps are enough, where so many leave this error."""
+    return steps if error <= ALLOWED_ERROR else math.ceil(steps * min(4.0, math.sqrt(error / AIMED_ERROR)))

@@ -1,0 +1,57 @@
+"""How a search runs: on how many threads, for how long, and who hears of its progress."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+A = TypeVar("A")
+B = TypeVar("B")
+
+
+@dataclass(kw_only=True)
+class Control:
+    """`effort` multiplies the number of starts. `report` hears the share of the work done, on the caller's thread."""
+
+    threads: int = 1
+    effort: float = 1.0
+    should_stop: Callable[[], bool] = lambda: False
+    report: Callable[[float], object] = lambda done: None
+
+    has_stopped: bool = False
+    iterations: int = 0
+    notes: list[str] = field(default_factory=list)
+    done: float = 0.0
+    _share: float = 1.0
+
+    def stopping(self) -> bool:
+        self.has_stopped = self.has_stopped or self.should_stop()
+        return self.has_stopped
+
+    def tell(self) -> None:
+        try:
+            self.report(self.done)
+        except StopIteration:
+            self.has_stopped = True
+
+    @contextmanager
+    def part(self, share: float) -> Iterator[None]:
+        """Work within counts for so much of the whole."""
+        whole, self._share = self._share, share * self._share
+        yield
+        self._share = whole
+
+    def map(self, work: Callable[[A], B], items: Iterable[A], until: float) -> list[B]:
+        """Results in the order of `items`, so that threads change nothing. Progress then stands at `until`."""
+        queue, results, began = list(items), [], self.done
+        with ThreadPoolExecutor(self.threads) as pool:
+            try:
+                for result in (pool.map if self.threads > 1 and len(queue) > 1 else map)(work, queue):
+                    results.append(result)
+                    self.done = began + max(until * self._share - began, 0) * len(results) / len(queue)
+                    self.tell()
+            except BaseException:
+                self.has_stopped = True  # or the pool would finish its queue before Ctrl-C takes effect
+                raise
+        return results

@@ -1,0 +1,102 @@
+"""Long trips. All but their ends is one gait over and over, so a short trip is searched and cycles are put in."""
+
+import functools
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..task import GaitTask, ManeuverTask, ReachTask, Task
+from .attempt import CLOSE, Attempt, attempt
+from .body import Body, as_complex, as_pairs
+from .control import Control
+from .program import Program, program_of
+from .starts import travel_of, usual_cycles, usual_stride
+from .stride import cost_per_distance
+
+SHORT_STRIDES, SHORT_LENGTHS = 5.0, 1.2  # a short trip has at least so many of both
+FEWEST_STEPS_PER_CYCLE = 8  # with fewer, the cheapest motion is no steady gait
+FEW_CYCLES = 20  # up to here, one cycle more or less matters
+
+
+@dataclass(frozen=True)
+class LongTrip:
+    short: Task
+    left_out: complex
+
+    def lengthened(self, found: list[Attempt], control: Control) -> list[Floats]:
+        """Guesses for the whole trip, with steps as long as those of the short motions."""
+        body, present = found[0].program.body, abs(travel_of(found[0].program))
+        stride = self._best_stride(found[0], control)
+        cycles = (present + abs(self.left_out)) / stride
+        variants = [(each, 0.0) for each in found[: 4 if cycles < FEW_CYCLES else 2]]
+        variants += [(each, more) for each in found[:2] for more in (-1, 1) if cycles < FEW_CYCLES]
+        guesses = []
+        for each, more in variants:
+            span = _middle_cycle(each)
+            own = float(np.linalg.norm((each.motion[span.stop - 1] - each.motion[span.start])[body.centre]))
+            repeats = max(1, round(cycles + more - present / own))
+            guesses.append(_with_cycles(body, each.motion, span, repeats, self.left_out))
+        return guesses
+
+    def _best_stride(self, found: Attempt, control: Control) -> float:
+        """Of the motion's own gait, at its own steps per distance, since few steps favour long strides."""
+        body, cycle = found.program.body, found.motion[_middle_cycle(found)].copy()
+        cycle[:, body.centre] -= cycle[0, body.centre]
+        start = self.short.start
+        pace: Floats = cycle[-1, body.centre] / (len(cycle) - 1)
+
+        @functools.cache
+        def cost(steps: int) -> float:
+            gait = GaitTask(start=start, material=body.material, steps=steps, move=pace * steps, turn=0, pin="edges")
+            program = program_of(gait, steps, body)
+            return cost_per_distance(attempt(program, program.adopt(cycle), CLOSE, control))
+
+        steps = len(cycle) - 1
+        change = 1 + steps // 30
+        while not control.stopping() and change + 3 < steps < 2 * len(cycle):
+            if (better := min(steps, steps - change, steps + change, key=cost)) == steps:
+                break
+            steps = better
+        return float(np.linalg.norm(pace)) * steps
+
+
+def shortened(task: Task, outline: Program) -> LongTrip | None:
+    """The task with its goal pulled nearer, if it is far."""
+    travel, short = travel_of(outline), max(SHORT_STRIDES * usual_stride(outline.body), SHORT_LENGTHS)
+    if abs(travel) < 1.5 * short or (task.steps and task.steps < FEWEST_STEPS_PER_CYCLE * usual_cycles(outline)):
+        return None
+    left_out = travel * (1 - short / abs(travel))
+    if task.steps:
+        cycles = 1 + usual_cycles(outline)
+        task = replace(task, steps=round(task.steps * (1 - abs(left_out) / usual_stride(outline.body) / cycles)))
+    shift = as_pairs(np.array(left_out))
+    if isinstance(task, ReachTask):
+        return LongTrip(replace(task, target=task.target - shift), left_out)
+    assert isinstance(task, GaitTask | ManeuverTask)
+    return LongTrip(replace(task, move=task.move - shift), left_out)
+
+
+def _middle_cycle(found: Attempt) -> slice:
+    """From one pose near the middle to the one, about a stride later, that is most like it."""
+    body, steps = found.program.body, found.program.steps
+    usual = steps * usual_stride(body) / abs(travel_of(found.program))
+    periods = np.arange(max(3, round(0.4 * usual)), min(round(1.7 * usual), steps // 2))
+    begins = (steps - periods) // 2
+    around = begins[:, None] + np.array([-1, 0, 1]) * (1 + steps // 60)
+    joints = np.diff(found.motion[:, body.angles])
+    best = int(np.argmin(((joints[around + periods[:, None]] - joints[around]) ** 2).sum(axis=(1, 2))))
+    return slice(begins[best], begins[best] + periods[best] + 1)
+
+
+def _with_cycles(body: Body, motion: Floats, span: slice, repeats: int, travel: complex) -> Floats:
+    """The motion with its cycle `span` repeated, turned and stretched so that the repeats cover `travel`."""
+    cycle = motion[span] - np.linspace(0, motion[span.stop - 1] - motion[span.start], span.stop - span.start)
+    own = as_complex(motion[span.stop - 1, body.centre] - motion[span.start, body.centre])
+    inserted = np.tile(cycle[:-1], (repeats, 1))
+    gone = np.arange(len(inserted)) / (len(cycle) - 1)
+    inserted[:, body.centre] += as_pairs(travel * gone / repeats)
+    inserted[:, body.angles] += np.angle(travel / own) * np.minimum(gone, repeats - gone).clip(max=1)[:, None]
+    rest = motion[span.start :].copy()
+    rest[:, body.centre] += as_pairs(np.array(travel))
+    return np.concatenate([motion[: span.start], inserted, rest])

@@ -1,0 +1,102 @@
+"""The default solver: which way a task takes through warm start, search, best stride and mapping back."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..task import MOST_SOLVED_POINTS, GaitTask, Task
+from . import dense, stride
+from .accuracy import time_error
+from .attempt import Attempt
+from .body import Body
+from .coarsening import Coarsening
+from .control import Control
+from .program import program_of
+from .ranking import SAME, distinct
+from .search import search, settle
+from .solution import Solution, judge, residuals_of
+from .starts import usual_stride
+
+MOST_ALTERNATIVES = 3
+
+
+def solve_by_newton(task: Task, guess: Floats | None, control: Control) -> Solution:
+    best, *others = _find(task, guess, control)
+    alternatives = tuple(_solution(each, control) for each in others if each.converged)[:MOST_ALTERNATIVES]
+    return replace(_solution(best, control), alternatives=alternatives, iterations=control.iterations)
+
+
+def _find(task: Task, guess: Floats | None, control: Control) -> list[Attempt]:
+    if len(task.start) > MOST_SOLVED_POINTS:
+        return _find_dense(task, guess, control)
+    body = Body(task.start, task.material)
+    motion = None if guess is None else body.coordinates(guess)
+    if isinstance(task, GaitTask) and task.open_stride:
+        return _find_stride(task, body, motion, control)
+    return _find_near(task, body, motion, control)
+
+
+def _find_near(task: Task, body: Body, motion: Floats | None, control: Control) -> list[Attempt]:
+    """On the branch of `motion` if there is one that leads anywhere, or else by a search."""
+    if motion is not None:
+        found = settle(task, program_of(task, task.steps or max(len(motion) - 1, 2), body), [motion], control)
+        if found[0].valid or control.stopping():
+            return found
+        control.notes.append("No motion was found near the guess, so the search began afresh.")
+    return search(task, control)
+
+
+def _find_stride(task: GaitTask, body: Body, motion: Floats | None, control: Control) -> list[Attempt]:
+    guessed = 0.0 if motion is None else float(np.linalg.norm((motion[-1] - motion[0])[body.centre]))
+    task = replace(task, move=task.move * (guessed or usual_stride(body)))
+    with control.part(0.7):
+        found = _find_near(task, body, motion, control)
+    if not found[0].valid:
+        return found
+    gaits = control.map(lambda gait: stride.best_stride(task, gait, control), found, 0.9)
+    settled = [settle(stride.task_of(task, gait), gait.program, [gait.motion], control)[0] for gait in gaits]
+    return distinct(settled, 10 * SAME, stride.cost_per_distance)
+
+
+def _find_dense(task: Task, guess: Floats | None, control: Control) -> list[Attempt]:
+    coarsening = Coarsening(task, dense.SOLVED_EDGES, most=MOST_SOLVED_POINTS - 1)
+    if guess is not None:
+        guess = coarsening.coarse_points(guess)
+    control.notes.append(f"The {len(task.start)} points were solved as {coarsening.body.edges + 1} and mapped back.")
+
+    def map_back(found: Attempt) -> Attempt:
+        goal = stride.task_of(task, found) if isinstance(task, GaitTask) and task.open_stride else task
+        return dense.mapped_back(program_of(goal, found.program.steps, coarsening.fine), coarsening, found)
+
+    with control.part(0.9):
+        found = _find(coarsening.task, guess, control)
+    mapped = control.map(map_back, found, 0.98)
+    return mapped if isinstance(task, GaitTask) and task.open_stride else distinct(mapped, 0)
+
+
+def _solution(found: Attempt, control: Control) -> Solution:
+    program, fault = found.program, ""
+    if not found.valid:
+        fault = "Stopped before any motion was found. Allow more time." if control.has_stopped else _advice(found)
+    elif not (found.converged or control.has_stopped):
+        fault = "The cost kept falling without end. Try a higher bend or strain, or a rigid body."
+    solution = judge(
+        program.body, found.motion, residuals_of(program.body, found.motion, program), found.iterations, fault
+    )
+    if solution.status == "failed":
+        return solution
+    if control.has_stopped:
+        return replace(
+            solution, status="stopped", message="Stopped early: the motion is physical, but not the cheapest."
+        )
+    return replace(solution, energy_error=time_error(found))
+
+
+def _advice(found: Attempt) -> str:
+    body = found.program.body
+    if body.size == 4:
+        return "A rigid body with one joint can only go back and forth along one track. Give it more points."
+    if body.material.anisotropy.min() > 0.9:
+        return "With so little grip the body can hardly travel. Lower the anisotropy, or bring the goal nearer."
+    return f"No motion of {found.program.steps} steps was found. Try more steps, more points or a nearer goal."

@@ -1,0 +1,52 @@
+"""Run attempts side by side, and keep the distinct ones in order of cost."""
+
+from collections.abc import Callable, Iterable
+from operator import attrgetter
+
+import numpy as np
+
+from ..arrays import Floats
+from .attempt import Aim, Attempt, attempt
+from .control import Control
+from .program import Program
+
+SAME = 1e-4  # of the cost
+DEAREST = 2.0  # times the best cost; what costs more is not worth refining
+
+
+def try_each(jobs: Iterable[tuple[Program, Floats]], aim: Aim, control: Control, until: float) -> list[Attempt]:
+    """The distinct valid motions, the cheapest first, or else one attempt that failed.
+
+    Once `control` is stopping, only the first guess is still tried. Progress ends at `until`.
+    """
+
+    def run(numbered: tuple[int, tuple[Program, Floats]]) -> Attempt | None:
+        number, job = numbered
+        return None if number and control.stopping() else attempt(*job, aim, control)
+
+    found = [each for each in control.map(run, enumerate(jobs), until) if each]
+    control.iterations += sum(each.iterations for each in found)
+    return distinct(found, max(4 * aim.tolerance, SAME))
+
+
+def distinct(found: list[Attempt], same: float, cost: Callable[[Attempt], float] = attrgetter("cost")) -> list[Attempt]:
+    """Mirror images and the like cost the same and count as one: the earliest of those that go most head first."""
+    groups: list[list[Attempt]] = []
+    for each in sorted((each for each in found if each.valid), key=cost):
+        if not groups or cost(each) > cost(groups[-1][0]) * (1 + same):
+            groups.append([])
+        groups[-1].append(each)
+    return [
+        max(group, key=lambda each: (each.converged, _leads(each), -found.index(each))) for group in groups
+    ] or found[:1]
+
+
+def shortlist(ranked: list[Attempt], most: int) -> list[Attempt]:
+    return [each for each in ranked[:most] if each.cost <= DEAREST * ranked[0].cost]
+
+
+def _leads(found: Attempt) -> bool:
+    """Whether the body goes the way that its head points, on the whole."""
+    body, motion = found.program.body, found.motion
+    moves, headings = np.diff(motion[:, body.centre], axis=0), body.heading(motion[1:] + motion[:-1]) / 2
+    return float(moves[:, 0] @ np.cos(headings) + moves[:, 1] @ np.sin(headings)) < 1e-6
