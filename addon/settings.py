@@ -14,6 +14,8 @@ from bpy.props import (
     StringProperty,
 )
 
+from .callbacks import could_be_goal, could_be_pose, redraw
+
 KINDS = (
     ("REACH", "Reach", "Go from the start pose to a target pose", 0),
     ("GAIT", "Gait", "One stride to a goal that ends in the shape it began in. The solver chooses the shapes", 1),
@@ -28,22 +30,6 @@ PLANES = (
 FRAME_LIMIT = 1_048_574  # Blender's own, either side of zero
 
 
-def _could_be_pose(creature: Any, obj: bpy.types.Object) -> bool:
-    # Cubes and floors would only clutter the list.
-    is_line = obj.type == "CURVE" or (isinstance(obj.data, bpy.types.Mesh) and not obj.data.polygons)
-    return is_line and obj != creature.baked
-
-
-def _could_be_goal(creature: Any, obj: bpy.types.Object) -> bool:
-    return obj.type == "EMPTY"
-
-
-def _redraw(creature: Any, context: bpy.types.Context) -> None:
-    # The head marks are in the viewport, which does not listen to these properties.
-    for area in context.screen.areas if context.screen else ():
-        area.tag_redraw()
-
-
 def _static(make: Any, name: str, description: str, **options: Any) -> Any:
     """A property that cannot be keyed: a solve reads it once, so a key would only mislead."""
     return make(name=name, description=description, options=set(), **options)
@@ -52,32 +38,32 @@ def _static(make: Any, name: str, description: str, **options: Any) -> Any:
 class Creature(bpy.types.PropertyGroup):
     """One body, what it is asked to do, and its last bake."""
 
-    kind: _static(EnumProperty, "Motion", "The kind of problem", items=KINDS, update=_redraw)
+    kind: _static(EnumProperty, "Motion", "The kind of problem", items=KINDS, update=redraw)
     start: PointerProperty(
         name="Start",
         description="The curve that shows the body in the first frame",
         type=bpy.types.Object,
-        poll=_could_be_pose,
-        update=_redraw,
+        poll=could_be_pose,
+        update=redraw,
     )
     target: PointerProperty(
         name="Target",
         description="The curve that shows the body in the last frame",
         type=bpy.types.Object,
-        poll=_could_be_pose,
-        update=_redraw,
+        poll=could_be_pose,
+        update=redraw,
     )
     goal: PointerProperty(
         name="Goal",
         description="An empty. The body's centre travels to it, and the body turns as far as the empty is rotated",
         type=bpy.types.Object,
-        poll=_could_be_goal,
+        poll=could_be_goal,
     )
     swap_start: _static(
-        BoolProperty, "Swap Head", "Put the head at the other end. The curve is not changed", update=_redraw
+        BoolProperty, "Swap Head", "Put the head at the other end. The curve is not changed", update=redraw
     )
     swap_target: _static(
-        BoolProperty, "Swap Head", "Put the head at the other end. The curve is not changed", update=_redraw
+        BoolProperty, "Swap Head", "Put the head at the other end. The curve is not changed", update=redraw
     )
 
     grip: _static(
@@ -168,7 +154,7 @@ class SceneSettings(bpy.types.PropertyGroup):
     """`Scene.undula`."""
 
     creatures: CollectionProperty(type=Creature)
-    active_index: _static(IntProperty, "Active Creature", "The creature that the panel shows", min=0, update=_redraw)
+    active_index: _static(IntProperty, "Active Creature", "The creature that the panel shows", min=0, update=redraw)
 
     @property
     def active(self) -> Creature | None:

@@ -1,5 +1,7 @@
 """The add-on's tests run in the real bpy module, each in an empty file."""
 
+import atexit
+import os
 import sys
 from pathlib import Path
 
@@ -9,6 +11,17 @@ import pytest
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 import addon
+
+
+def pytest_sessionfinish(session):
+    """bpy hangs at exit if anything still refers to it, as other tests' libraries do. So skip its teardown."""
+
+    def leave():
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(int(session.exitstatus))
+
+    atexit.register(leave)
 
 
 @pytest.fixture(scope="module", autouse=True)

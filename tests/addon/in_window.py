@@ -80,6 +80,12 @@ def session():
     press(bpy.ops.undula.add_creature)
     bpy.context.scene.undula.active.kind = "GAIT"
     yield from shoot("incomplete")
+    for name in ("body", "solver"):  # closed in the sidebar
+        with bpy.context.temp_override(window=view()[0], area=view()[1]):
+            bpy.ops.wm.call_panel(name=f"UNDULA_PT_{name}")
+        yield from shoot(name)
+        type_keys("ESC")
+        yield
     Path("report.json").write_text(json.dumps(report))
 
 

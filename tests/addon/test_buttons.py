@@ -7,7 +7,8 @@ import addon
 import bpy
 import numpy as np
 import pytest
-from scenery import census, creature_between, distance, draw, length, played, wave
+from addon.callbacks import could_be_goal, could_be_pose
+from scenery import census, creature_between, distance, draw, draw_edges, length, link, played, wave
 
 
 def press(operator, **options):
@@ -112,6 +113,16 @@ def test_every_control_has_a_tooltip():
     controls += [getattr(bpy.ops.undula, name).get_rna_type() for name in dir(bpy.ops.undula)]
     assert len(controls) > 20
     assert [each.identifier for each in controls if not each.description] == []
+
+
+def test_the_pickers_offer_only_what_could_work():
+    creature = creature_between(wave(), wave(head=0.3))
+    addon.solve(creature)
+    draw_edges(wave(3), [(0, 1), (1, 2)], name="Chain")
+    draw_edges(wave(4), [], [(0, 1, 2, 3)], name="Floor")
+    link("Empty", None)
+    for poll, offered in ((could_be_pose, {"Start", "Target", "Chain"}), (could_be_goal, {"Empty"})):
+        assert {obj.name for obj in bpy.data.objects if poll(creature, obj)} == offered
 
 
 def test_settings_survive_switching_the_addon_off_and_on():

@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the properties call back.
+
+This file must not import bpy when it runs. Blender 4.2 never releases a callback, and the bpy module crashes at exit
+if a callback's globals keep it alive.
+"""
+
+from typing import Any
+
+
+def could_be_pose(creature: Any, obj: Any) -> bool:
+    # Cubes and floors would only clutter the list.
+    is_line = obj.type == "CURVE" or (obj.type == "MESH" and not obj.data.polygons)
+    return is_line and obj != creature.baked
+
+
+def could_be_goal(creature: Any, obj: Any) -> bool:
+    return obj.type == "EMPTY"
+
+
+def redraw(owner: Any, context: Any) -> None:
+    # The head marks are in the viewport, which does not listen to these properties.
+    for area in context.screen.areas if context.screen else ():
+        area.tag_redraw()
