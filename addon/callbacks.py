@@ -1,11 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the properties call back.
-
-This file must not import bpy when it runs. Blender 4.2 never releases a callback, and the bpy module crashes at exit
-if a callback's globals keep it alive.
-"""
+"""What the properties call back: the pickers' filters, and a redraw."""
 
 from typing import Any
+
+import bpy
 
 
 def could_be_pose(creature: Any, obj: Any) -> bool:
@@ -14,11 +12,11 @@ def could_be_pose(creature: Any, obj: Any) -> bool:
     return is_line and obj != creature.baked
 
 
-def could_be_goal(creature: Any, obj: Any) -> bool:
+def could_be_goal(creature: Any, obj: bpy.types.Object) -> bool:
     return obj.type == "EMPTY"
 
 
-def redraw(owner: Any, context: Any) -> None:
+def redraw(owner: Any, context: bpy.types.Context) -> None:
     # The head marks are in the viewport, which does not listen to these properties.
     for area in context.screen.areas if context.screen else ():
         area.tag_redraw()

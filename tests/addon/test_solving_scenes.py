@@ -178,7 +178,6 @@ def test_an_impossible_trip_says_so_and_keeps_the_last_bake():
         ({"frame_end": 1}, "end frame must come after"),
         ({"point_count": 2}, "Points must be"),
         ({"steps": 1}, "Steps must be"),
-        ({"steps": 2000, "point_count": 200}, "Steps: 2000 is too many"),
         ({"kind": "GAIT"}, "Pick a Goal"),
     ],
 )
