@@ -1,5 +1,7 @@
 """The problems that the benchmarks solve."""
 
+from pathlib import Path
+
 import numpy as np
 
 import undula
@@ -30,3 +32,35 @@ def random_problem(seed: int) -> undula.Problem:
     if seed % 3 == 0:
         return undula.Reach(start, any_pose(travel), model=model)
     return (undula.Gait if seed % 3 == 1 else undula.Maneuver)(start, move, turn, model=model)
+
+
+def corner(count: int = 17, steps: int | None = None, *, rigid: bool = True, nudge: complex = 0) -> undula.Reach:
+    """From straight to straight, round a right angle. `nudge` moves the target."""
+    target = pose(count, 0.7 + 0.7j + nudge, np.pi / 2)
+    return undula.Reach(pose(count), target, model=undula.Model(rigid=rigid), steps=steps)
+
+
+def trip(count: int, lengths: float, *, nudge: complex = 0) -> undula.Reach:
+    """Straight ahead, from straight to straight."""
+    return undula.Reach(pose(count), pose(count, lengths + nudge), model=undula.Model(rigid=True))
+
+
+def gait(count: int, steps: int | None = None, *, rigid: bool = True, nudge: complex = 0) -> undula.Gait:
+    move = [0.45 + nudge.real, nudge.imag]
+    return undula.Gait(pose(count), move, model=undula.Model(rigid=rigid), steps=steps)
+
+
+def swerve(count: int, steps: int | None = None, *, rigid: bool = True, nudge: complex = 0) -> undula.Maneuver:
+    move = [0.4 + nudge.real, 0.2 + nudge.imag]
+    return undula.Maneuver(pose(count, bends=(0.3, 0.6)), move, 45, model=undula.Model(rigid=rigid), steps=steps)
+
+
+def cases(folder: Path | None) -> dict[str, undula.Problem]:
+    """One problem of each kind, and those of the problem files in `folder`."""
+    files = sorted(folder.glob("*.json")) if folder else []
+    return {
+        "reach": corner(13, 32),
+        "gait": gait(13, 24),
+        "maneuver": swerve(9, 24, rigid=False),
+        **{file.name: undula.load_problem(file) for file in files},
+    }

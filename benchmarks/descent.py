@@ -1,0 +1,61 @@
+"""The cost of a Newton iteration. Each measurement has a process of its own, for its memory and its kernels."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from . import problems
+from .clock import ENOUGH, MOST_REPEATS, timed
+from .internals import KERNELS, NEWTON_TOLERANCE, Start
+
+MOST_ITERATIONS = 12
+
+
+class Descent(NamedTuple):
+    """`seconds`, `factorisations` and `projections` are means for one iteration."""
+
+    seconds: float
+    factorisations: float
+    projections: float
+    megabytes: float
+    block: int  # a pose's coordinates and a step's three multipliers
+    kernels: str
+
+
+def measure(points: int, steps: int, *, rigid: bool, portable: bool = False) -> Descent:
+    command = [sys.executable, "-m", __name__, json.dumps([points, steps, rigid])]
+    environment = {**os.environ, "UNDULA_PORTABLE": "1"} if portable else None
+    output = subprocess.check_output(command, cwd=Path(__file__).parents[1], env=environment)
+    return Descent(*json.loads(output))
+
+
+def _measure_here(points: int, steps: int, rigid: bool) -> Descent:
+    start = Start.of(problems.corner(points, steps, rigid=rigid))
+    resident = _megabytes("VmRSS")
+    runs = [_descend(start)]
+    megabytes = _megabytes("VmHWM") - resident
+    while len(runs) < MOST_REPEATS and sum(run[0] for run in runs) * MOST_ITERATIONS < 4 * ENOUGH:
+        runs.append(_descend(start))
+    return Descent(*min(runs), megabytes, start.guess.shape[1] + 3, KERNELS)
+
+
+def _descend(start: Start) -> tuple[float, float, float]:
+    newton = start.restored()
+    iterations, factorisations, projections = newton.iterations, newton.factorisations, newton.projections
+    seconds, _ = timed(lambda: newton.descend(MOST_ITERATIONS, NEWTON_TOLERANCE))
+    count = newton.iterations - iterations
+    return seconds / count, (newton.factorisations - factorisations) / count, (newton.projections - projections) / count
+
+
+def _megabytes(key: str) -> float:
+    found = re.search(rf"{key}:\s*(\d+) kB", Path("/proc/self/status").read_text())
+    assert found
+    return int(found[1]) * 1024 / 1e6
+
+
+if __name__ == "__main__":
+    print(json.dumps(_measure_here(*json.loads(sys.argv[1]))))

@@ -1,0 +1,83 @@
+"""All that the benchmarks take from inside the engine."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+import undula
+from undula._native import KERNELS, Newton
+from undula.arrays import Floats
+from undula.engine import starts, trust
+from undula.engine.attempt import MOST_RESTORING, PATIENT, attempt, newton_for
+from undula.engine.body import as_pairs
+from undula.engine.control import Control
+from undula.engine.program import Program, program_of
+from undula.engine.solution import is_sound, residuals_of
+from undula.staging import stage_problem
+from undula.task import Task
+
+__all__ = ["KERNELS", "NEWTON_TOLERANCE", "Answer", "Start"]
+
+NEWTON_TOLERANCE = PATIENT.tolerance
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """Where a solver ended, in the engine's coordinates, and whether it claims to have converged."""
+
+    motion: Floats
+    converged: bool
+    iterations: int
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """A problem at a fixed number of steps, and the first guess that the search makes for it."""
+
+    task: Task
+    program: Program
+    guess: Floats
+
+    @classmethod
+    def of(cls, problem: undula.Problem) -> "Start":
+        task, _ = stage_problem(problem)
+        program = program_of(task, problem.steps or undula.solve(problem).steps)
+        return cls(task, program, starts.guesses(program, 1)[0])
+
+    def by_newton(self) -> Answer:
+        found = attempt(self.program, self.guess, PATIENT, Control())
+        return Answer(found.motion, found.converged, found.iterations)
+
+    def by_trust_constr(self, tolerance: float, seconds: float) -> Answer:
+        deadline = time.perf_counter() + seconds
+        control = Control(should_stop=lambda: time.perf_counter() > deadline)
+        return Answer(*trust.minimise(self.program, self.guess, tolerance, control))
+
+    def restored(self) -> Newton:
+        """Newton's method, ready to descend."""
+        newton = newton_for(self.program, self.guess)
+        newton.restore(MOST_RESTORING)
+        return newton
+
+    def points(self, motion: Floats) -> Floats:
+        return as_pairs(self.program.body.points(motion))
+
+    def coordinates(self, points: Floats) -> Floats:
+        return self.program.body.coordinates(points)
+
+    def measure(self, motion: Floats) -> tuple[float, Floats]:
+        """The energy, and each step's net force and torque."""
+        rates = self.program.body.rates(motion)
+        return rates.energy, rates.balances
+
+    def violation(self, motion: Floats) -> float:
+        """The largest residual, or infinity for a motion that the engine rejects outright."""
+        if not (np.isfinite(motion).all() and is_sound(self.program, motion)):
+            return np.inf
+        # In vertex coordinates a joint may wind right round, and still end on the points that were asked for.
+        program, unwound = self.program, motion.copy()
+        windings = (motion[-1] - motion[0] - program.last + program.first)[program.body.angles] / math.tau
+        unwound[-1, program.body.angles] -= math.tau * windings.round()
+        return max(residuals_of(program.body, unwound, program).values())

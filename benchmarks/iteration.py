@@ -1,0 +1,60 @@
+"""One Newton iteration against LAPACK, and how its cost grows."""
+
+import functools
+import math
+
+from . import descent, lapack
+from .report import duration, figure, table
+
+POINTS, STEPS = 33, 256
+BODIES = {"rigid": True, "elastic": False}
+POINT_COUNTS = (9, 17, 33, 64)
+
+_measure = functools.cache(descent.measure)
+
+
+def against_lapack() -> str:
+    rows = []
+    for body, rigid in BODIES.items():
+        ours = _measure(POINTS, STEPS, rigid=rigid)
+        theirs = lapack.seconds_to_factor(STEPS + 1, ours.block)
+        work = [figure(ours.factorisations), figure(ours.projections)]
+        rows.append(
+            [body, ours.block, *work, *map(duration, (ours.seconds, *theirs)), figure(ours.seconds / min(theirs))]
+        )
+    header = ["Body", "Block", "Factorisations", "Projections", "Iteration", "potrf, trsm, syrk", "pbtrf", "Ratio"]
+    return table(header, rows)
+
+
+def growth() -> str:
+    return "\n\n".join([_in_steps(), _in_points(), _by_kernels()])
+
+
+def _in_steps() -> str:
+    rows = []
+    for body, rigid in BODIES.items():
+        few, many = (_measure(POINTS, steps, rigid=rigid) for steps in (STEPS, 10 * STEPS))
+        times = [duration(few.seconds), duration(many.seconds), figure(many.seconds / few.seconds)]
+        memory = [f"{figure(few.megabytes)} MB", f"{figure(many.megabytes)} MB", figure(many.megabytes / few.megabytes)]
+        rows.append([body, *times, *memory])
+    sizes = [f"at {STEPS} steps", f"at {10 * STEPS}", "Ratio"]
+    return table(["Body", f"Iteration {sizes[0]}", *sizes[1:], f"Memory {sizes[0]}", *sizes[1:]], rows)
+
+
+def _in_points() -> str:
+    rows = []
+    for body, rigid in BODIES.items():
+        times = [_measure(points, STEPS, rigid=rigid).seconds for points in POINT_COUNTS]
+        power = math.log(times[-1] / times[-2]) / math.log(POINT_COUNTS[-1] / POINT_COUNTS[-2])
+        rows.append([body, *map(duration, times), figure(power)])
+    return table(["Body", *(f"{points} points" for points in POINT_COUNTS), "Power, over the last two"], rows)
+
+
+def _by_kernels() -> str:
+    rows = []
+    for body, rigid in BODIES.items():
+        portable, chosen = _measure(POINTS, STEPS, rigid=rigid, portable=True), _measure(POINTS, STEPS, rigid=rigid)
+        rows.append(
+            [body, duration(portable.seconds), duration(chosen.seconds), figure(portable.seconds / chosen.seconds)]
+        )
+    return table(["Body", portable.kernels, chosen.kernels, "Ratio"], rows)

@@ -1,0 +1,1 @@
+"""One start on one thread: Newton beside IPOPT, Fatrop and `trust-constr`."""
