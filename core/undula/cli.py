@@ -62,12 +62,14 @@ def _solve(options: argparse.Namespace) -> int:
     if cause := _why_unwritable(output, source):  # found before the solve, which may take long
         return _refuse(output, f"cannot be written: {cause}")
 
+    settings = {name: getattr(options, name) for name in ("solver", "effort", "threads", "time_limit")}
     try:
         with progress_bar() as progress:
-            given = {name: getattr(options, name) for name in ("solver", "effort", "threads", "time_limit")}
-            motion = solve(problem, guess=guess, progress=progress, **given)
+            motion = solve(problem, guess=guess, progress=progress, **settings)
     except InputError as error:
-        return _refuse(source, str(error))
+        if error.key in settings:
+            return _refuse("--" + error.key.replace("_", "-"), error.cause)
+        return _refuse(options.guess if error.key == "guess" else source, str(error))
     except MemoryError:
         return _give_up(source, output, "Out of memory. Use fewer points or steps.")
     for note in motion.notes:
@@ -97,8 +99,8 @@ def _why_unwritable(output: Path, source: Path) -> str | None:
     return None if os.access(output if output.exists() else output.parent, os.W_OK) else "permission denied"
 
 
-def _refuse(path: Path, cause: str) -> int:
-    _say(f"{path}: {cause}")
+def _refuse(culprit: Path | str, cause: str) -> int:
+    _say(f"{culprit}: {cause}")
     return BAD_INPUT
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
 
 from . import checks
+from .errors import InputError
 from .motion import Motion
 from .problem import Problem
 from .solving import Solver, processors, solve
@@ -27,6 +28,8 @@ def solve_many(
     if executor is None:
         with ThreadPoolExecutor(processors()) as pool:
             return solve_many(given, executor=pool, solver=solver, effort=effort, time_limit=time_limit)
+    if not hasattr(executor, "submit"):
+        raise InputError("executor", f"must be a concurrent.futures.Executor, not {checks.shown(executor)}")
     futures = [
         executor.submit(solve, problem, solver=solver, effort=effort, time_limit=time_limit, threads=1)
         for problem in given

@@ -1,6 +1,6 @@
 """A progress bar for the command."""
 
-import shutil
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,7 +12,7 @@ def progress_bar() -> Iterator[Callable[[float], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
-    width = max(1, min(40, shutil.get_terminal_size().columns - 20))
+    width = max(1, min(40, _columns() - 20))
 
     def draw(done: float) -> None:
         print(f"\rsolving [{'#' * round(width * done):-<{width}}] {done:4.0%}", end="", file=sys.stderr, flush=True)
@@ -22,3 +22,11 @@ def progress_bar() -> Iterator[Callable[[float], None] | None]:
         yield draw
     finally:
         print("\r" + " " * (width + 15), end="\r", file=sys.stderr, flush=True)
+
+
+def _columns() -> int:
+    """Of standard error: `shutil` asks standard output, which may be a file."""
+    try:
+        return os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    except OSError:
+        return 80
