@@ -42,9 +42,9 @@ def inner_step(before, after, rest, up, model):
     return (model.strain * rest * stretch**2).sum() + (model.bend * turn**2 * 2 / (lengths[1:] + lengths[:-1])).sum()
 
 
-def assert_physical(motion, start, model):
-    """The motion is solved, free of net force and torque, and dissipates what it says."""
-    assert motion.solved, motion.message
+def assert_physical(motion, start, model, status="solved"):
+    """The motion has this status, is free of net force and torque, and dissipates what it says."""
+    assert motion.status == status, motion.message
     length = edge_lengths(start).sum()
     poses, rest = (motion.points - start[0]) / length, edge_lengths(start) / length
     outer, wrenches = zip(*(outer_step(*step, model) for step in pairwise(poses)), strict=True)

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from arrival import assert_arrives
 from bodies import centre, edge_lengths, from_headings, rotation, seeded, shifted, similarities, straight, wave
 from hypothesis import given
 from numpy.testing import assert_allclose
@@ -47,47 +48,25 @@ def solved(kind, model):
     return solve(make(kind, model))
 
 
-def displaced(pose):
-    return (pose - centre(START)) @ rotation(Z, TURN).T + centre(START) + MOVE
-
-
-def assert_arrives(motion, kind):
-    first, last = motion.points[[0, -1]]
-    assert motion.periodic == (kind == "gait")
-    if kind == "gait":
-        assert_allclose(centre(first), centre(START), atol=1e-7)
-        assert_allclose(edge_lengths(first), edge_lengths(START), atol=1e-7)
-        assert_allclose(last, displaced(first), atol=1e-7)
-        return
-    assert np.array_equal(first, START)
-    if kind == "reach":
-        assert np.array_equal(last, TARGET)
-        return
-    weights = np.pad(edge_lengths(last), (0, 1)) + np.pad(edge_lengths(last), (1, 0))
-    here, there = (np.average(pose, weights=weights, axis=0) for pose in (last, displaced(START)))
-    assert_allclose(here, there, atol=1e-7)
-    arms, wanted = last - here, displaced(START) - there
-    best_turn = np.arctan2(weights @ np.cross(wanted, arms) @ Z, weights @ (wanted * arms).sum(axis=1))
-    assert abs(best_turn) < 1e-6
-
-
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_motion_is_physical_and_arrives(kind, model):
     motion = solved(kind, model)
     assert_physical(motion, START, MODELS[model])
-    assert_arrives(motion, kind)
+    assert_arrives(motion, make(kind, model))
     assert motion.points.shape == (13, 7, 3)
     assert motion.notes == ()
     assert max(motion.residuals.values()) < 1e-6
 
 
+@pytest.mark.parametrize("model", ["rigid", "paper", "per edge"])
 @pytest.mark.parametrize("kind", KINDS)
-def test_trust_constr_stays_at_newtons_answer(kind):
-    motion = solve(make(kind, "rigid"), solver="trust-constr", guess=solved(kind, "rigid"))
-    assert_physical(motion, START, MODELS["rigid"])
-    assert_arrives(motion, kind)
-    assert motion.energy == pytest.approx(solved(kind, "rigid").energy, rel=1e-6)
+def test_trust_constr_stays_at_newtons_answer(kind, model):
+    motion = solve(make(kind, model), solver="trust-constr", guess=solved(kind, model))
+    assert_physical(motion, START, MODELS[model])
+    assert_arrives(motion, make(kind, model))
+    assert motion.energy == pytest.approx(solved(kind, model).energy, rel=1e-6)
+    assert_allclose(motion.points, solved(kind, model).points, atol=1e-4)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -120,6 +99,21 @@ def test_more_freedom_costs_no_more():
     assert_physical(loose, START, MODELS["elastic"])
     assert edge_lengths(loose.points[0]).sum() == pytest.approx(1, abs=1e-7)
     assert loose.energy < elastic.energy < rigid.energy
+
+
+def test_a_gait_that_pins_only_its_total_length_picks_its_own_edge_lengths():
+    problem = dataclasses.replace(make("gait", "elastic"), pin="total")
+    motion = solve(problem)
+    assert_physical(motion, START, MODELS["elastic"])
+    assert_arrives(motion, problem)
+    assert np.abs(edge_lengths(motion.points[0]) / edge_lengths(START) - 1).max() > 0.05
+    assert motion.energy < solved("gait", "elastic").energy
+    assert solve(problem, solver="trust-constr", guess=motion).energy == pytest.approx(motion.energy, rel=1e-6)
+
+
+def test_a_rigid_gait_is_the_same_with_either_pin():
+    motion = solve(dataclasses.replace(make("gait", "rigid"), pin="total"))
+    assert_allclose(motion.points, solved("gait", "rigid").points, atol=1e-9)
 
 
 def test_without_steps_the_solver_picks_enough_for_an_even_rate():

@@ -1,0 +1,93 @@
+"""`solve_many`, on every kind of executor."""
+
+import multiprocessing
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import asdict
+
+import pytest
+from arrival import assert_answers
+from bodies import shifted, wave
+from numpy.testing import assert_equal
+from trips import TRIPS, found
+
+from undula import InputError, Model, Reach, solve, solve_many
+
+NAMES = ["reach", "gait", "maneuver", "gait"]
+CROWD = [TRIPS[name] for name in NAMES]
+
+
+def assert_same_as_one_by_one(executor):
+    motions = solve_many(iter(CROWD), executor=executor)
+    assert_equal([asdict(motion) for motion in motions], [asdict(found(name)) for name in NAMES])
+
+
+def assert_bad_input_comes_back(executor):
+    with pytest.raises(InputError) as caught:
+        solve_many([TRIPS["open stride"]], executor=executor, solver="trust-constr")
+    assert caught.value.key == "move"
+
+
+def test_without_an_executor():
+    assert_same_as_one_by_one(None)
+
+
+def test_on_threads_which_stay_open():
+    with ThreadPoolExecutor(2) as pool:
+        assert_same_as_one_by_one(pool)
+        assert solve_many([], executor=pool) == []
+        assert_bad_input_comes_back(pool)
+
+
+def test_on_processes():
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert_same_as_one_by_one(pool)
+        assert_bad_input_comes_back(pool)
+
+
+@pytest.mark.slow
+def test_on_a_dask_cluster(tmp_path):
+    from distributed import Client, LocalCluster
+
+    # Without a dashboard, the scheduler still serves HTTP, by default on a fixed port.
+    quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", local_directory=tmp_path, **quiet) as cluster,
+        Client(cluster) as client,
+    ):
+        assert_same_as_one_by_one(client.get_executor())
+        assert_bad_input_comes_back(client.get_executor())
+
+
+def test_one_failure_spoils_no_other_motion():
+    impossible = Reach(wave(4), shifted(wave(4), 0.3), model=Model(anisotropy=1, rigid=True), steps=4)
+    assert [motion.status for motion in solve_many([impossible, TRIPS["gait"]])] == ["failed", "solved"]
+
+
+def test_the_settings_reach_every_solve():
+    for motion, problem in zip(solve_many(CROWD, time_limit=0), CROWD, strict=True):
+        assert_answers(motion, problem, "stopped")
+    [hasty] = solve_many(CROWD[:1], effort=0.1)
+    assert hasty.iterations == solve(CROWD[0], effort=0.1).iterations < found("reach").iterations
+
+
+def test_after_an_error_the_waiting_solves_are_cancelled():
+    futures = [Future() for _ in CROWD]
+    futures[0].set_exception(MemoryError())
+    waiting = iter(futures)
+
+    class Busy(Executor):
+        def submit(self, *arguments, **keywords):
+            return next(waiting)
+
+    with pytest.raises(MemoryError):
+        solve_many(CROWD, executor=Busy())
+    assert all(future.cancelled() for future in futures[1:])
+
+
+@pytest.mark.parametrize(
+    ("key", "value"), [("problems", CROWD[0]), ("problems", [CROWD[0], None]), ("executor", 4), ("effort", 0)]
+)
+def test_bad_input_is_refused_by_name(key, value):
+    with pytest.raises(InputError) as caught:
+        solve_many(**{"problems": CROWD, key: value})
+    assert caught.value.key == key

@@ -1,0 +1,136 @@
+"""The best stride, repeats, and gaits strung together."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from arrival import Z, assert_answers, travel
+from bodies import centre, edge_lengths, rotation, straight, wave
+from numpy.testing import assert_allclose
+from resistive import assert_physical, joint_angles
+from trips import ELASTIC, RIGID, TRIPS, found
+
+from undula import Gait, InputError, Model, lift, solve, string_gaits
+
+BODY = wave(7)
+
+
+@cache
+def gait(move, turn=0, model=RIGID):
+    return solve(Gait(BODY, (move, 0), turn, model=model, steps=24))
+
+
+def shapes(poses):
+    return np.array([joint_angles(pose, Z) for pose in poses])
+
+
+@pytest.mark.parametrize(("model", "turn"), [(ELASTIC, 0), (RIGID, 30)], ids=["elastic", "rigid, turning"])
+def test_the_best_stride_beats_its_neighbours(model, turn):
+    problem = Gait(3 * BODY, turn=turn, model=model, steps=40)
+    best = solve(problem)
+    assert_answers(best, problem)
+    stride = np.linalg.norm(travel(best)) / 3
+    assert best.cost_per_distance == pytest.approx(np.sqrt(2 * best.energy) / stride)
+    for factor in (0.7, 0.97, 1.03, 1.4):
+        other = solve(replace(problem, move=factor * travel(best)))
+        assert other.solved
+        assert np.sqrt(2 * other.energy) / (factor * stride) > best.cost_per_distance
+
+
+def test_an_open_stride_goes_where_the_head_points():
+    turned = rotation(Z, 125)
+    way = travel(solve(Gait(straight(7) @ turned.T, model=RIGID, steps=24)))
+    assert_allclose(way / np.linalg.norm(way), turned[:, 0], atol=1e-7)
+
+
+def test_an_open_strides_alternatives_are_in_order_of_cost_per_distance():
+    motions = [found("open stride"), *found("open stride").alternatives]
+    assert len(motions) > 1
+    for motion in motions:
+        assert_answers(motion, TRIPS["open stride"])
+    assert (np.diff([motion.cost_per_distance for motion in motions]) > 0).all()
+
+
+def test_trust_constr_needs_the_stride():
+    with pytest.raises(InputError, match=r"^move: "):
+        solve(TRIPS["open stride"], solver="trust-constr")
+
+
+@pytest.mark.parametrize("count", [1, 2, 5])
+@pytest.mark.parametrize("turn", [0, 40])
+def test_a_repeat_is_the_displacement_over_and_over(turn, count):
+    once = gait(0.3, turn, ELASTIC)
+    motion, cycle = once.repeat(count), once.points
+    assert_physical(motion, BODY, ELASTIC)
+    assert motion.periodic
+    assert motion.steps == 24 * count
+    for begin in range(0, motion.steps, 24):
+        assert_allclose(motion.points[begin : begin + 25], cycle, atol=1e-7)
+        cycle = (cycle - centre(BODY)) @ rotation(Z, turn).T + centre(BODY) + [0.3, 0, 0]
+
+
+def test_repeats_cost_the_same_per_distance():
+    assert gait(0.3).repeat(7).cost_per_distance == pytest.approx(gait(0.3).cost_per_distance)
+
+
+def test_a_gait_repeats_on_a_slope():
+    slope = rotation((1, 2, 0), 50)
+    motion = solve(Gait(BODY @ slope.T, slope @ [0.3, 0, 0], 40, model=RIGID, steps=24, up=slope @ Z))
+    assert_allclose(motion.repeat(3).points @ slope, gait(0.3, 40).repeat(3).points, atol=1e-4)
+
+
+@pytest.mark.parametrize("count", [0, -1, 1.5, "2", 10**9])
+def test_a_bad_count_is_refused(count):
+    with pytest.raises(InputError, match=r"^count: "):
+        gait(0.3).repeat(count)
+
+
+def test_only_a_gait_repeats():
+    with pytest.raises(InputError, match="only a gait"):
+        found("reach").repeat(2)
+
+
+@pytest.mark.parametrize("model", [RIGID, ELASTIC], ids=["rigid", "elastic"])
+def test_strung_gaits_are_one_physical_motion_through_every_gaits_shapes(model):
+    gaits = [gait(0.4, 0, model).repeat(2), gait(0.2, 40, model), gait(0.15, 0, model)]
+    motion = string_gaits(gaits, model=model)
+    assert_physical(motion, BODY, model)
+    assert not motion.periodic
+    assert_allclose(motion.points[:49], gaits[0].points, atol=1e-9)
+    begin = 48
+    for each in gaits[1:]:
+        near = np.abs(shapes(motion.points[begin:])[:, None] - shapes(each.points)).max(axis=2) < 1e-6
+        on_gait = np.flatnonzero(near.any(axis=1))
+        assert near.any(axis=0).all()
+        assert np.ptp(on_gait) == each.steps
+        begin += on_gait[-1]
+    assert begin == motion.steps
+
+
+def test_a_transition_is_cheaper_than_blending_the_shapes():
+    first, second = gait(0.4), gait(0.2, 40)
+    way = string_gaits([first, second], model=RIGID).points[first.steps : -second.steps]
+    edges = np.diff(way[[0, -1]], axis=1)
+    headings = np.unwrap(np.unwrap(np.arctan2(edges[..., 1], edges[..., 0])), axis=0)
+    blend = np.exp(1j * np.linspace(*headings, len(way))) * edge_lengths(BODY)
+    blend = np.pad(blend.cumsum(axis=1), ((0, 0), (1, 0)))
+    assert lift(way, model=RIGID).energy < lift(np.stack([blend.real, blend.imag], axis=-1), model=RIGID).energy
+
+
+def test_a_gait_strung_to_itself_is_its_repeat():
+    once = gait(0.2, 40)
+    assert_allclose(string_gaits([once] * 3, model=RIGID).points, once.repeat(3).points, atol=1e-7)
+
+
+def test_gaits_of_another_model_are_not_shown_as_solved():
+    motion = string_gaits([gait(0.4), gait(0.2, 40)], model=Model(anisotropy=0.5, rigid=True))
+    assert motion.status == "failed"
+    assert "model" in motion.message
+
+
+def test_what_is_no_list_of_one_bodys_gaits_is_refused():
+    others = [solve(Gait(pose, (0.2, 0), model=RIGID, steps=12)) for pose in (wave(5), 2 * BODY)]
+    for gaits in ([], gait(0.4), [gait(0.4), found("reach")], *([gait(0.4), other] for other in others)):
+        with pytest.raises(InputError, match=r"^gaits: "):
+            string_gaits(gaits, model=RIGID)
