@@ -1,7 +1,11 @@
-"""The examples in the library's manual run, and it covers the public names."""
+"""The examples in the manual run, and it covers the public interface."""
 
 import re
+from dataclasses import fields
+from inspect import signature
 from pathlib import Path
+
+import pytest
 
 import undula
 from undula.cli import main
@@ -13,16 +17,35 @@ def examples(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
-def test_the_library_examples_solve():
+def run_examples(page):
     names = {}
-    exec("\n".join(examples("library.md", "python")), names)
-    assert {value.status for value in names.values() if isinstance(value, undula.Motion)} == {"solved"}
+    exec("\n".join(examples(page, "python")), names)
+    return names
+
+
+@pytest.mark.parametrize(("page", "stopped"), [("library.md", {}), ("search.md", {"draft": "stopped"})])
+def test_the_examples_solve(page, stopped):
+    statuses = {name: value.status for name, value in run_examples(page).items() if isinstance(value, undula.Motion)}
+    assert "motion" in statuses
+    assert statuses == dict.fromkeys(statuses, "solved") | stopped
 
 
 def test_the_example_problem_file_solves(tmp_path):
     [text] = examples("files.md", "json")
     (tmp_path / "problem.json").write_text(text)
     assert main(["solve", str(tmp_path / "problem.json"), "-o", str(tmp_path / "motion.json")]) == 0
+
+
+def test_every_setting_member_key_and_flag_is_described(capsys):
+    library, files = ((DOCS / page).read_text(encoding="utf-8") for page in ("library.md", "files.md"))
+    keys = [field.name for field in fields(undula.Motion)]
+    members = [name for name in dir(undula.Motion) if not name.startswith("_")]
+    settings = list(signature(undula.solve).parameters)[1:]
+    with pytest.raises(SystemExit):
+        main(["solve", "--help"])
+    flags = set(re.findall(r"--[a-z-]+", capsys.readouterr().out)) - {"--help"}
+    assert [name for name in keys + members + settings if f"`{name}" not in library] == []
+    assert [name for name in [*keys, *flags] if f"`{name}" not in files] == []
 
 
 def test_every_public_name_is_described():
