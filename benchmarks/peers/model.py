@@ -76,15 +76,10 @@ class Model(ABC):
     def closure(self, first: Symbols, last: Symbols) -> Symbols:
         """Zero if a gait's last pose is its first, moved."""
 
-    def pivot(self, before: Symbols, after: Symbols) -> Symbols:
-        """What the torque is taken about. Any point will do, since the force is zero too."""
-        return casadi.SX(1, 2)
-
     def step(self, before: Symbols, after: Symbols) -> tuple[Symbols, Symbols]:
-        """A step's part of the energy, and its net force and torque as rates."""
+        """A step's part of the energy, and its net force and torque about the origin, as rates."""
         material, old, new = self.material, self.pose(before), self.pose(after)
         outer, force, torque = self._drag(old, new, old.midpoints, new.midpoints)
-        torque -= cross(self.pivot(before, after), force)
         if material.scheme == "segment":
             spin, _, spin_torque = self._drag(old, new, old.vectors, new.vectors)
             outer, torque = outer + spin / 12, torque + spin_torque / 12
@@ -174,10 +169,6 @@ class Angles(Model):
         vectors, behind = lengths * tangents, 1 - (self.rest.cumsum() - self.rest / 2) / self.rest.sum()
         head = unknowns[-2:] - vectors.T @ behind
         return Pose(casadi.cumsum(casadi.vertcat(head.T, vectors), 0), tangents, lengths)
-
-    def pivot(self, before: Symbols, after: Symbols) -> Symbols:
-        """The engine's choice. In vertex coordinates it would make the Hessian dense."""
-        return (before[-2:] + after[-2:]).T / 2
 
     def bending(self, before: Symbols, after: Symbols) -> Symbols:
         return casadi.diff((after - before)[: len(self.rest)], 1, 0)

@@ -45,8 +45,7 @@ def test_energy_and_balances_equal_the_engines(scheme, rigid, coordinates):
     costs, balances = zip(*map(model.step, poses, poses[1:]), strict=True)
     energy, expected = start.measure(motion)
     # The engine takes each torque about the step's mean centre.
-    pivots = np.vstack([casadi.evalf(pivot).full() for pivot in map(model.pivot, poses, poses[1:])])
-    arms = (motion[1:, -2:] + motion[:-1, -2:]) / 2 - pivots
+    arms = (motion[1:, -2:] + motion[:-1, -2:]) / 2
     expected = expected + np.outer(arms[:, 0] * expected[:, 1] - arms[:, 1] * expected[:, 0], [0, 0, 1])
     assert float(sum(costs)) == pytest.approx(energy, rel=1e-12)
     assert pytest.approx(expected, abs=1e-12) == casadi.evalf(casadi.horzcat(*balances)).full().T
