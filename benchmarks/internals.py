@@ -44,7 +44,7 @@ class Start:
     def of(cls, problem: undula.Problem) -> "Start":
         task, _ = stage_problem(problem)
         program = program_of(task, problem.steps or undula.solve(problem).steps)
-        return cls(task, program, starts.guesses(program, 1)[0])
+        return cls(task, program, starts.guesses(program, 1)[0]())
 
     def by_newton(self) -> Answer:
         found = attempt(self.program, self.guess, PATIENT, Control())

@@ -1,42 +1,15 @@
 // The module `undula._native`. It checks shapes, converts arrays and releases the GIL, and computes nothing.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
-#include <nanobind/stl/vector.h>
-
-#include <algorithm>
-
+#include "binding_arrays.hpp"
 #include "kernels.hpp"
 #include "newton.hpp"
 #include "trajectory.hpp"
 
-namespace nb = nanobind;
-using namespace nb::literals;
 using namespace undula;
+using namespace nb::literals;
 
 namespace {
 
-template <class T, class... Shape>
-using In = nb::ndarray<const T, nb::c_contig, nb::device::cpu, Shape...>;
-using Table = In<double, nb::ndim<2>>;
-using Out = nb::ndarray<nb::numpy, double>;
 using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
-
-void require(bool holds, const char* message) {
-    if (!holds) throw nb::value_error(message);
-}
-
-Out array(std::initializer_list<size_t> shape, const double* values = nullptr) {
-    size_t count = 1;
-    for (size_t extent : shape) count *= extent;
-    double* data = new double[count];
-    if (values) std::copy_n(values, count, data);
-    return Out(data, shape, nb::capsule(data, [](void* memory) noexcept { delete[] static_cast<double*>(memory); }));
-}
-
-size_t steps_of(const Body& body, const Table& coordinates) {
-    require(coordinates.shape(0) >= 2 && int(coordinates.shape(1)) == body.size, "coordinates must be (steps + 1, size)");
-    return coordinates.shape(0) - 1;
-}
 
 nb::tuple measure(const Body& body, Table coordinates) {
     const size_t steps = steps_of(body, coordinates);
@@ -49,14 +22,15 @@ nb::tuple measure(const Body& body, Table coordinates) {
 }
 
 nb::tuple differentiate(const Body& body, Table coordinates, In<double> multipliers, double inner, double outer,
-                        double metric, bool hessian) {
+                        double metric, const Costs& costs, bool hessian) {
     const size_t steps = steps_of(body, coordinates), width = 2 * body.size;
     require(multipliers.size() == balances * steps, "there must be three multipliers for each step");
+    require_suited(costs, body, steps);
     Out gradients = array({steps, width}), jacobians = array({steps, balances, width});
     Out hessians = array({hessian ? steps : 0, width, width});
     {
         nb::gil_scoped_release release;
-        differentiate_steps(body, coordinates.data(), int(steps), {inner, outer, metric, multipliers.data()},
+        differentiate_steps(body, coordinates.data(), int(steps), {inner, outer, metric, multipliers.data(), costs},
                             gradients.data(), jacobians.data(), hessian ? hessians.data() : nullptr);
     }
     return nb::make_tuple(gradients, jacobians, hessians);
@@ -91,7 +65,15 @@ void create_newton(Newton* self, const Body& body, Table guess, In<int64_t> slot
     require(std::all_of(first, last, [&](int64_t slot) { return fixed_slot <= slot && slot < count; }), "a slot is out of range");
     Program program = {body, steps, std::vector<int>(first, last), horizontal, {}};
     for (nb::handle constraint : constraints) program.constraints.push_back(call_back(nb::borrow(constraint), body.size, steps));
-    new (self) Newton(std::move(program), Numbers(guess.data(), guess.data() + guess.size()));
+    new (self) Newton(std::move(program), numbers(guess));
+}
+
+void set_costs(Newton& newton, Costs costs, double tether) {
+    require_suited(costs, newton.system.program.body, newton.system.program.steps);
+    newton.system.costs = std::move(costs);
+    newton.system.tether = tether;
+    nb::gil_scoped_release release;
+    newton.system.measure(newton.point);
 }
 
 Out poses_of(const Newton& newton, const Numbers& values) {
@@ -100,7 +82,7 @@ Out poses_of(const Newton& newton, const Numbers& values) {
 
 nb::object newton_step(Newton& newton, In<double> given, double metric) {
     require(given.size() == newton.multipliers.size(), "there must be one multiplier for each row");
-    Numbers multipliers(given.data(), given.data() + given.size()), move, change;
+    Numbers multipliers = numbers(given), move, change;
     newton.system.linearise(newton.point, multipliers);
     if (!newton.system.factor(newton.point, multipliers, {1, metric, 0, 0})) return nb::none();
     newton.system.step(newton.point.residuals, move, change);
@@ -111,7 +93,7 @@ Out correction(Newton& newton, In<double> residuals) {
     require(residuals.size() == newton.multipliers.size(), "there must be one residual for each row");
     const auto correct = [&]() -> const Numbers& {
         nb::gil_scoped_release release;
-        return newton.correct(Numbers(residuals.data(), residuals.data() + residuals.size()));
+        return newton.correct(numbers(residuals));
     };
     return poses_of(newton, correct());
 }
@@ -129,16 +111,19 @@ NB_MODULE(_native, module) {
         .value("unfinished", Outcome::unfinished)
         .value("stuck", Outcome::stuck);
 
+    bind_costs(module);
+
     nb::class_<Fidelity>(module, "Fidelity").def(nb::init<double, double>(), "spin"_a, "spread"_a);
     nb::class_<Body>(module, "Body")
         .def(nb::init<Numbers, Numbers, Numbers, Numbers, std::vector<bool>, Numbers, Scheme, Fidelity>(), "rest"_a, "drag"_a,
              "anisotropy"_a, "strain"_a, "rigid"_a, "bend"_a, "scheme"_a, "fidelity"_a)
         .def("measure", measure, "coordinates"_a)
         .def("differentiate", differentiate, "coordinates"_a, "multipliers"_a, nb::kw_only(), "inner"_a = 0.0,
-             "outer"_a = 0.0, "metric"_a = 0.0, "hessian"_a = true);
+             "outer"_a = 0.0, "metric"_a = 0.0, "costs"_a = nb::list(), "hessian"_a = true);
 
     nb::class_<Newton>(module, "Newton")
         .def("__init__", create_newton, "body"_a, "guess"_a, "slots"_a, "horizontal"_a, "constraints"_a)
+        .def("set_costs", set_costs, "costs"_a, "tether"_a)
         .def("restore", &Newton::restore, "most"_a, WithoutGil())
         .def("descend", &Newton::descend, "most"_a, "tolerance"_a, WithoutGil())
         .def("polish", &Newton::polish, WithoutGil())

@@ -113,8 +113,10 @@ bool Newton::factor_convex() {
 bool Newton::search_line(double promise) {
     const double before = merit(point), size = largest(move), noise = 1e-13 * energy_scale();
     double length = longest_move();
+    sliding.split(system.program, point.coordinates, move);
     for (int tries = 0; tries < 3; ++tries, length *= 0.4) {
-        try_move(length);
+        sliding.apply(system.program, point.coordinates, move, length, trial.coordinates);
+        system.measure(trial);
         if (!project(trial, length * size * std::min(accuracy_share, size), most_chords)) continue;
         // A move that mostly mends feasibility can promise a rise.
         const double expected = length * (2 - length) * promise, gain = before - merit(trial);

@@ -1,7 +1,7 @@
 // Newton's method that stays on the constraints: restore a guess onto them, then descend along them.
 #pragma once
 
-#include "system.hpp"
+#include "sliding.hpp"
 
 namespace undula {
 
@@ -38,6 +38,7 @@ private:
     double energy_scale() const;
 
     Point trial;
+    Sliding sliding;
     Numbers move, change, correction;
     double slack = 1e-4;
     bool has_multipliers = false, has_factors = false;

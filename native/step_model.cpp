@@ -44,6 +44,14 @@ void StepModel::finish(const Step& step) {
     body.is_elastic() ? add_diagonal<2>(step) : add_diagonal<1>(step);
 }
 
+void StepModel::add_square(double weight, const double* entries, int first, int count) const {
+    for (int j = 0; j < count; ++j) {
+        double* column = &hessian.lower(first, first + j);
+        if (const double factor = weight * entries[j]; factor != 0)
+            for (int i = j; i < count; ++i) column[i] += factor * entries[i];
+    }
+}
+
 // The generators of side a's coordinates, for their entries with side b.
 template <int kinds>
 void StepModel::generate(const Step& step, int a, int b) {

@@ -43,6 +43,9 @@ public:
     void begin(double* gradient_out, Symmetric hessian_out, int later_side);
     void finish(const Step& step);
 
+    // Adds weight · v vᵀ to the Hessian, for a v that is zero but for `count` entries from the index `first` on.
+    void add_square(double weight, const double* entries, int first, int count) const;
+
     // Adds to `out`, which is indexed like `gradient`, the gradient of a function with the given slope at each edge.
     template <class SlopeAt>
     void add_gradient(const Step& step, SlopeAt slope_at, double* out) const {

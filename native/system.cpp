@@ -37,17 +37,19 @@ System::System(Program given)
 void System::measure(Point& point) const {
     point.residuals.assign(rows, 0.0);
     double *residual = point.residuals.data(), sum = 0, gross = 0, largest = 0;
+    Toll toll;
     all_steps(body, point.coordinates.data(), program.steps, [&](const Step& step) {
         const Drag drag = outer_drag(step);
         sum += drag.dissipation + inner_dissipation(step);
         gross += drag.gross;
+        for (const auto& cost : costs) cost->measure(step, toll);
         for (double part : {drag.force.x, drag.force.y, drag.torque}) {
             *residual = program.horizontal ? program.steps * part : 0;
             largest = std::max(largest, std::abs(*residual++));
         }
         return true;
     });
-    point.energy = 0.5 * program.steps * sum;
+    point.energy = 0.5 * program.steps * sum + toll.cost;
     point.violation = largest / std::max(gross, 1e-6 * body.total_drag);
     for (const PoseConstraint& constraint : program.constraints) {
         constraint.residual(&point.coordinates[long(constraint.pose) * body.size], residual);
@@ -94,6 +96,7 @@ void System::add_step(const Step& step, const Numbers& multipliers, Blend blend)
     model.begin(&gradient[long(step.index) * solver.block], solver.front(), solver.block);
     jacobian.add_outer(step, weights, scaled, model);
     add_inner(step, weights, model);
+    for (const auto& cost : costs) cost->add(step, {blend.energy, blend.metric}, model);
     model.finish(step);
     if (!program.horizontal) return;
     for (int a = 0; a < 2; ++a)
@@ -106,6 +109,7 @@ void System::add_pose(int pose, const Numbers& multipliers, Blend blend) {
     for (int e = 0; e < body.edges; ++e)
         for (int i : {e, body.stretch[e]})
             if (i >= 0) front.lower(i, i) += blend.anchor * body.rest[e] / program.steps;
+    for (int i = body.centre(); i < body.size; ++i) front.lower(i, i) += blend.anchor * tether / program.steps;
 
     for (int c = 0, row = 0; c < int(derivatives.size()); row += program.constraints[c++].rows) {
         if (program.constraints[c].pose != pose) continue;

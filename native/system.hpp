@@ -10,6 +10,7 @@
 #include <functional>
 
 #include "block_solver.hpp"
+#include "cost.hpp"
 #include "outer.hpp"
 
 namespace undula {
@@ -35,7 +36,7 @@ struct Program {
 struct Point {
     Numbers coordinates;
     Numbers residuals;  // the balances of each step, then the pose constraints
-    double energy = 0;
+    double energy = 0;  // with the costs
     double violation = 0;  // the largest residual; balances as a share of the mean gross drag
 };
 
@@ -52,6 +53,8 @@ public:
 
     const Program program;
     const int rows;
+    Costs costs;
+    double tether = 0;  // how much the anchor also holds the centres, which keeps a motion on its side of obstacles
 
     // Fills in all but the coordinates.
     void measure(Point& point) const;

@@ -37,6 +37,7 @@ void differentiate_steps(const Body& body, const double* coordinates, int steps,
         model.begin(gradient.data(), {hessian.data(), 2 * gap}, gap);
         jacobian.add_outer(step, {0.5 * steps * terms.outer, 0.5 * steps * terms.metric}, multipliers, model);
         add_inner(step, {0.5 * steps * terms.inner, 0.5 * steps * terms.metric}, model);
+        for (const auto& cost : terms.costs) cost->add(step, {1, terms.metric}, model);
         model.finish(step);
 
         for (int i = 0; i < width; ++i) *gradients++ = gradient[at(i)];

@@ -3,7 +3,7 @@
 // The energy is steps/2 times the sum of the steps' dissipation, and the balances are steps times force and torque.
 #pragma once
 
-#include "body.hpp"
+#include "cost.hpp"
 
 namespace undula {
 
@@ -15,6 +15,7 @@ struct Terms {
     double inner, outer;        // weights of the energy's two parts
     double metric;              // weight of its Gauss-Newton matrix
     const double* multipliers;  // of the balances
+    const Costs& costs;
 };
 
 // Each step's gradient (2·size), Jacobian of the balances (3, 2·size) and, unless null, Hessian (2·size, 2·size).

@@ -4,30 +4,41 @@ motion = undula.solve(undula.Reach(start, target))
 motion.solved, motion.energy, motion.resample(frames=120)
 """
 
+from . import presets
 from .crowds import solve_many
 from .errors import InputError
 from .files import load_motion, load_problem, save_motion, save_problem
+from .limits import Disc, Limits, Wall
 from .model import Model
 from .motion import Dissipation, Motion
 from .poses import enough_points, resample_pose
-from .problem import Gait, Maneuver, Problem, Reach
+from .problem import Follow, Gait, Maneuver, Problem, Reach
+from .sections import cut_mesh
 from .solving import lift, solve, string_gaits
+from .timing import Timing
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Disc",
     "Dissipation",
+    "Follow",
     "Gait",
     "InputError",
+    "Limits",
     "Maneuver",
     "Model",
     "Motion",
     "Problem",
     "Reach",
+    "Timing",
+    "Wall",
+    "cut_mesh",
     "enough_points",
     "lift",
     "load_motion",
     "load_problem",
+    "presets",
     "resample_pose",
     "save_motion",
     "save_problem",

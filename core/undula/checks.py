@@ -139,6 +139,18 @@ def one_or_many(check: Check[T]) -> Check[T | tuple[T, ...]]:
     return lambda key, value: list_of(check, "entry")(key, value) if is_list(value) else check(key, value)
 
 
+def profile(low: float, high: float = math.inf) -> Check[float | tuple[float, ...]]:
+    """One value, or any number of them spread evenly. Some may be `low`, but not all."""
+
+    def check(key: str, value: Any) -> float | tuple[float, ...]:
+        values = one_or_many(between(low, high))(key, value)
+        if not np.max(values, initial=low) > low:
+            raise InputError(key, f"needs a value above {low:g}")
+        return values
+
+    return check
+
+
 def vector(key: str, value: Any) -> Floats:
     """(3,), from x, y and an optional z."""
     if not is_list(value) or len(value) not in (2, 3):

@@ -2,10 +2,14 @@
 
 
 class InputError(ValueError):
-    """Input that cannot be used. `key` names the argument at fault, such as "start" or "model.bend"."""
+    """Input that cannot be used. `key` names the argument at fault, such as "start" or "model.bend".
 
-    def __init__(self, key: str, cause: str) -> None:
-        super().__init__(key, cause)
+    Where one key pose or one obstacle is at fault, `index` is its place in that list, from 0.
+    """
+
+    def __init__(self, key: str, cause: str, index: int | None = None) -> None:
+        super().__init__(key, cause, index)
+        self.index = index
         self.key = key
         self.cause = cause
 

@@ -1,23 +1,28 @@
 """Problem files and motion files. Their keys are the fields of the classes that they hold."""
 
 import math
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, fields
 from typing import Any, TypeVar, get_args
 
 import numpy as np
 
-from . import checks
+from . import checks, presets
 from .arrays import Floats
 from .documents import PathLike, entries_of, read_document, write_document
 from .errors import InputError
+from .limits import Limits
+from .model import Model
 from .motion import Dissipation, Motion
 from .problem import KINDS, Problem
 from .task import Status
+from .timing import Timing
 
 T = TypeVar("T")
 
 MOST_PROBLEM_BYTES = 32 << 20
 MOST_MOTION_BYTES = 512 << 20
+
+_SECTIONS: dict[str, Any] = {"model": Model, "limits": Limits, "timing": Timing}  # objects with keys of their own
 
 
 def save_problem(problem: Problem, path: PathLike) -> None:
@@ -32,7 +37,7 @@ def save_motion(motion: Motion, path: PathLike) -> None:
 
 def load_problem(path: PathLike) -> Problem:
     """Raises `InputError` for what the file holds, and `OSError` if it cannot be read."""
-    document = read_document(path, MOST_PROBLEM_BYTES)
+    document = _with_preset(read_document(path, MOST_PROBLEM_BYTES))
     if "kind" not in document:
         if "status" in document and "points" in document:
             raise InputError("file", "holds a motion, not a problem")
@@ -70,14 +75,10 @@ def _keys(record: Any) -> list[str]:
     return [field.name for field in fields(record)]
 
 
-def _sections(record: Any) -> dict[str, Any]:
-    """The fields, such as `model`, that are objects with keys of their own."""
-    return {field.name: type(field.default) for field in fields(record) if is_dataclass(field.default)}
-
-
 def _build(record: type[T], entries: dict[str, Any], prefix: str = "") -> T:
     values = dict(entries)
-    for name, section in _sections(record).items():
+    for name in (name for name in _SECTIONS if name in _keys(record)):
+        section = _SECTIONS[name]
         if misplaced := [key for key in entries if key in _keys(section) and key not in _keys(record)]:
             raise InputError(prefix + misplaced[0], f"belongs inside '{name}'")
         if values.get(name) is None:
@@ -87,6 +88,20 @@ def _build(record: type[T], entries: dict[str, Any], prefix: str = "") -> T:
     _refuse_unknown(entries, _keys(record), prefix)
     _require(record, entries, prefix)
     return record(**values)
+
+
+def _with_preset(document: dict[str, Any]) -> dict[str, Any]:
+    """The key `preset` gives the model and the limits all that the file does not."""
+    name = checks.optional(checks.one_of(*presets.ALL))("preset", document.pop("preset", None))
+    if name is None:
+        return document
+    preset = presets.ALL[name]
+    for key, defaults in (("model", preset), ("limits", preset.limits)):
+        given = _object(key, {} if document.get(key) is None else document[key])
+        document[key] = {field: getattr(defaults, field) for field in _keys(_SECTIONS[key])} | given
+    if "path" in document and document.get("start") is None:
+        document.setdefault("points", preset.points)
+    return document
 
 
 def _refuse_unknown(entries: dict[str, Any], known: list[str], prefix: str = "") -> None:
@@ -124,6 +139,12 @@ def _dissipation(key: str, value: Any) -> Dissipation:
     return Dissipation(*(_array(f"{key}.{name}", value[name]) for name in _keys(Dissipation)))
 
 
+def _mark(key: str, value: Any) -> tuple[float, ...]:
+    if not checks.is_list(value) or len(value) != 2:
+        raise InputError(key, f"must be two times, not {checks.shown(value)}")
+    return tuple(checks.between(0, 1)(key, time) for time in value)
+
+
 def _alternative(key: str, value: Any) -> Motion:
     try:
         return _motion({name: item for name, item in _object(key, value).items() if name != "alternatives"})
@@ -140,6 +161,10 @@ _MOTION_KEYS: dict[str, checks.Check[Any]] = {
     "residuals": lambda key, value: {name: _measure(key, item) for name, item in _object(key, value).items()},
     "iterations": checks.whole(0, 10**15),
     "periodic": checks.flag,
+    "style_cost": _measure,
+    "keys": checks.list_of(checks.whole(0, 10**9), "step"),
+    "timing": checks.optional(lambda key, value: _build(Timing, _object(key, value), f"{key}.")),
+    "marks": checks.list_of(_mark, "mark"),
     "up": checks.direction,
     "dissipation": _dissipation,
     "points": _array,

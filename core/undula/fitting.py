@@ -10,20 +10,20 @@ OTHER_SPACING = 0.01  # of the length: a point this far from its place is not th
 SLIGHT = 0.003  # of the length: equally long curves give poses this unequal, since chords lose more on the curvier one
 
 
-def fit_target(target: Floats, start: Floats, rigid: Bools) -> tuple[Floats, list[str]]:
+def fit_target(target: Floats, start: Floats, rigid: Bools, key: str, called: str) -> tuple[Floats, list[str]]:
     """The target with the start's point count and rigid edge lengths, and notes on what that changed.
 
-    `start` is one unit long, and neither pose has doubled points.
+    `start` is one unit long, and neither pose has doubled points. Errors name `key`, and notes `called`.
     """
     notes = []
     places, lengths = polyline.places(start), polyline.edge_lengths(start)
     growth = polyline.length(target) - 1
 
     if len(target) != len(start) or (rigid.all() and _spaced_otherwise(target, places)):
-        notes.append(f"The target's {len(target)} points were resampled to the spacing of the start's {len(start)}.")
+        notes.append(f"{called}'s {len(target)} points were resampled to the spacing of the start's {len(start)}.")
         target = polyline.sample(target, places)
         if not polyline.distinct(target).all():
-            raise InputError("target", "doubles back on itself between two of the start's points")
+            raise InputError(key, "doubles back on itself between two of the start's points")
     if not rigid.any():
         return target, notes
 
@@ -33,10 +33,10 @@ def fit_target(target: Floats, start: Floats, rigid: Bools) -> tuple[Floats, lis
         return fitted, notes
     if rigid.all() and abs(growth) >= SLIGHT:
         difference = f"{100 * abs(growth):.1f} % {'longer' if growth > 0 else 'shorter'}"
-        notes.append(f"The target is {difference} than the start and the body is rigid, so its length was fitted.")
+        notes.append(f"{called} is {difference} than the start and the body is rigid, so its length was fitted.")
     else:
         notes.append(
-            "The target's rigid edges were fitted to the start's lengths, "
+            f"{called}'s rigid edges were fitted to the start's lengths, "
             f"which moved it by up to {100 * moved:.1f} % of the body's length."
         )
     return fitted, notes

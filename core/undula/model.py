@@ -2,19 +2,27 @@
 
 # ruff: noqa: RUF009  (Checked is a descriptor, not a shared default)
 
+import math
 from dataclasses import dataclass
 from typing import get_args
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import between, flag, one_of, one_or_many
+from .arrays import Floats
+from .checks import between, flag, one_of, one_or_many, optional, profile
 from .errors import InputError
 from .fields import Checked
+from .limits import Limits
 from .task import Scheme
 
 Weights = Checked[ArrayLike, float | tuple[float, ...]]
 Flags = Checked[ArrayLike, bool | tuple[bool, ...]]
 
+Profile = Checked[ArrayLike | None, float | tuple[float, ...] | None]
+Setting = Checked[float | None, float | None]
+
+FEWEST_EDGES_PER_WAVE = 4
 PER_EDGE = ("anisotropy", "drag", "strain", "rigid")
 PER_JOINT = ("bend",)
 
@@ -25,6 +33,10 @@ class Model:
 
     `anisotropy` (drag along the body over drag across it), `drag`, `strain` and `rigid` are one value or one per
     edge; `bend` is one value or one per joint. A rigid edge keeps the length it has in the start pose.
+
+    `thickness` (the radius) and `amplitude` (how far the wave swings the edges, in degrees) are one value, or any
+    number from head to tail. They, `waves`, `beats` (cycles per body length travelled) and `steady_head` (0 to 1)
+    suit any number of points.
     """
 
     anisotropy: Weights = Checked(one_or_many(between(0, 1, open_below=True)), 0.1, key="model.anisotropy")
@@ -33,10 +45,33 @@ class Model:
     strain: Weights = Checked(one_or_many(between(0)), 5.0, key="model.strain")
     rigid: Flags = Checked(one_or_many(flag), False, key="model.rigid")
     scheme: Checked[Scheme, Scheme] = Checked(one_of(*get_args(Scheme)), "segment", key="model.scheme")
+    thickness: Profile = Checked(optional(profile(0, 0.5)), None, key="model.thickness")
+    waves: Setting = Checked(optional(between(0.5, 10)), None, key="model.waves")
+    amplitude: Profile = Checked(optional(profile(0, 80)), None, key="model.amplitude")
+    beats: Setting = Checked(optional(between(0.5, 50)), None, key="model.beats")
+    steady_head: Checked[float, float] = Checked(between(0, 1), 0.0, key="model.steady_head")
+
+    def radii(self, places: ArrayLike) -> Floats:
+        """The `thickness`, or else 0, at places from 0 (the head) to 1."""
+        values = np.atleast_1d(self.thickness or 0.0)
+        radii: Floats = np.interp(places, np.linspace(0, 1, len(values)), values)  # type: ignore[arg-type]
+        return radii
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preset(Model):
+    """A model with the limits that a problem takes unless it has its own, and a number of points that suits it."""
+
+    limits: Limits
+    points: int
 
 
 def check_counts(model: Model, points: int) -> None:
     """Refuse a model whose lists do not suit a body of so many points."""
+    if model.waves and points <= (needed := math.ceil(FEWEST_EDGES_PER_WAVE * model.waves)):
+        raise InputError(
+            "model.waves", f"{model.waves:g} waves need more than {needed} points, but the body has {points}"
+        )
     for names, part, count in ((PER_EDGE, "edge", points - 1), (PER_JOINT, "joint", points - 2)):
         for name in names:
             values = getattr(model, name)

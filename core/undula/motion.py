@@ -1,6 +1,6 @@
 """The result of a solve or a lift."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from .errors import InputError
 from .interpolation import interpolate
 from .repeating import repeated
 from .task import Status
+from .timing import Timing, check_key_times, motion_times, rising_times
 
 MOST_FRAMES = 1_048_576
 
@@ -65,9 +66,13 @@ class Motion:
     notes: tuple[str, ...] = ()
     energy: float
     energy_error: float | None = None
+    style_cost: float = 0.0
     residuals: Mapping[str, float] = field(default_factory=dict)
     iterations: int = 0
     periodic: bool = False
+    keys: tuple[int, ...] = ()
+    timing: Timing | None = None
+    marks: Floats = field(default_factory=lambda: np.zeros((0, 2)), repr=False)
     up: Floats = field(repr=False)
     dissipation: Dissipation = field(repr=False)
     points: Floats = field(repr=False)
@@ -79,6 +84,11 @@ class Motion:
         object.__setattr__(self, "notes", tuple(self.notes))
         object.__setattr__(self, "alternatives", tuple(self.alternatives))
         object.__setattr__(self, "residuals", Residuals(self.residuals))
+        object.__setattr__(self, "marks", checks.read_only(np.reshape(self.marks, (-1, 2))))
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        self.__post_init__()  # arrays come out of a pickle writeable
 
     @property
     def solved(self) -> bool:
@@ -90,7 +100,7 @@ class Motion:
 
     @property
     def cost_per_distance(self) -> float:
-        """√(2 · energy) over the body lengths from the first pose's centre to the last's. Repeats leave it the same."""
+        """√(2 · energy) over the body lengths from the first pose's centre to the last's."""
         first, last = polyline.centre(self.points[[0, -1]] - self.points[0, 0])
         distance = float(np.linalg.norm(last - first)) / polyline.length(self.points[0])
         return float(np.sqrt(2 * self.energy)) / distance if distance else np.inf
@@ -103,12 +113,30 @@ class Motion:
         rates = (np.tile(part, count) * count**2 for part in (self.dissipation.inner, self.dissipation.outer))
         points = repeated(self.points, self.up, count)
         return replace(
-            self, points=points, energy=self.energy * count**2, dissipation=Dissipation(*rates), alternatives=()
+            self,
+            points=points,
+            energy=self.energy * count**2,
+            style_cost=self.style_cost * count**2,
+            dissipation=Dissipation(*rates),
+            alternatives=(),
         )
 
+    def retimed(self, timing: Timing | None, times: Sequence[float] | None = None) -> "Motion":
+        """The same motion with another timing and, if `times` are given, its key poses at those."""
+        marks = self.marks
+        if times is not None:
+            check_key_times(given := rising_times("times", times), len(self.keys))
+            marks = np.column_stack([given, np.array(self.keys) / self.steps])
+        return replace(self, timing=checks.optional(checks.instance_of(Timing))("timing", timing), marks=marks)
+
+    def frame_times(self, frames: int) -> Floats:
+        """Where in the motion each of so many frames is, by its timing: from 0 to 1."""
+        even = np.linspace(0, 1, checks.whole(2, MOST_FRAMES)("frames", frames))
+        return motion_times(self.timing or Timing(), self.marks, even) if self.timing or len(self.marks) else even
+
     def resample(self, frames: int) -> Floats:
-        """(frames, N, 3): poses evenly spaced in time, from the first pose to the last."""
-        return self.at(np.linspace(0, 1, checks.whole(2, MOST_FRAMES)("frames", frames)))
+        """(frames, N, 3): poses from the first to the last, by the motion's timing."""
+        return self.at(self.frame_times(frames))
 
     def at(self, times: ArrayLike) -> Floats:
         """The poses at times in [0, 1]: (N, 3) for one time, (T, N, 3) for several."""

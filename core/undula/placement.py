@@ -7,8 +7,11 @@ import numpy as np
 
 from . import plane, polyline
 from .arrays import Bools, Floats
+from .limits import Disc, Limits
 from .model import PER_EDGE, PER_JOINT, Model
-from .task import Material
+from .task import Barrier, Bounds, Material, Profile
+
+LEAST_THICKNESS = 0.05  # of the mean; a pointed tip still drags
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +26,14 @@ class Placement:
     scale: float
     centre: Floats  # local, from the head: far from the scene's origin, head + centre would be rounded
     kept: Bools  # the start's points that are not doubles
+    places: Floats  # of those, from 0 at the head to 1
 
     @classmethod
     def of(cls, start: Floats, up: Floats) -> "Placement":
         kept = polyline.distinct(start)
         axes, scale = plane.axes(up, plane.unit(start[-1] - start[0])), polyline.length(start[kept])
-        return cls(start[0], axes, scale, polyline.centre((start[kept] - start[0]) @ axes.T / scale), kept)
+        centre = polyline.centre((start[kept] - start[0]) @ axes.T / scale)
+        return cls(start[0], axes, scale, centre, kept, polyline.places(start[kept]))
 
     @property
     def up(self) -> Floats:
@@ -53,4 +58,26 @@ class Placement:
             for names, count, chosen in ((PER_EDGE, len(self.kept) - 1, edges), (PER_JOINT, len(self.kept) - 2, joints))
             for name in names
         }
+        if model.thickness is not None:
+            radii = model.radii(np.convolve(self.places, [0.5, 0.5], mode="valid"))
+            shares = radii / max(radii @ np.diff(self.places), 1e-300)
+            values["drag"] = values["drag"] * np.sqrt(np.maximum(shares, LEAST_THICKNESS))
         return Material(scheme=model.scheme, **values)
+
+    def bounds(self, model: Model, limits: Limits) -> Bounds:
+        radius = Profile.even(model.thickness or 0.0)
+        if limits.radius is not None:
+            radius = Profile(self.places, np.broadcast_to(limits.radius, len(self.kept))[self.kept])
+        lines = (each.centre[None] if isinstance(each, Disc) else each.outline for each in limits.obstacles)
+        barriers = tuple(
+            Barrier(self.to_local(line)[:, :2].copy(), each.radius / self.scale)
+            for line, each in zip(lines, limits.obstacles, strict=True)
+        )
+        solid = limits.solid or limits.radius is not None
+        return Bounds(
+            head_first=limits.head_first,
+            solid=solid,
+            radius=radius,
+            max_curvature=limits.max_curvature,
+            barriers=barriers,
+        )

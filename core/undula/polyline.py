@@ -53,3 +53,36 @@ def join(edges: Floats, middle: Floats) -> Floats:
 def with_lengths(points: Floats, lengths: Floats) -> Floats:
     """The polyline with other edge lengths, but the same edge directions and centre."""
     return join(np.diff(points, axis=0) * (lengths / edge_lengths(points))[:, None], centre(points))
+
+
+def distances(points: Floats, line: Floats) -> Floats:
+    """From each point to the nearest part of a polyline, which may be one point."""
+    begins, vectors = (line[:-1], np.diff(line, axis=0)) if len(line) > 1 else (line, 0 * line)
+    arms = points[:, None] - begins
+    along = ((arms * vectors).sum(axis=-1) / np.maximum((vectors**2).sum(axis=-1), 1e-300)).clip(0, 1)
+    result: Floats = np.linalg.norm(arms - along[..., None] * vectors, axis=-1).min(axis=1)
+    return result
+
+
+def simplified(points: Floats, tolerance: float) -> Floats:
+    """Without the points that it can lose and stay within `tolerance` (Douglas and Peucker)."""
+    kept, spans = [0, len(points) - 1], [(0, len(points) - 1)]
+    while spans:
+        begin, end = spans.pop()
+        apart = distances(points[begin : end + 1], points[[begin, end]])
+        if apart.max() > tolerance:
+            kept.append(middle := begin + int(apart.argmax()))
+            spans += [(begin, middle), (middle, end)]
+    return points[sorted(kept)]
+
+
+def encloses(outline: Floats, point: Floats) -> bool:
+    """Whether a closed outline in the plane goes round the point."""
+    arms = (outline - point) @ np.array([1, 1j])
+    return bool(abs(np.angle(arms[1:] * arms[:-1].conj()).sum()) > np.pi)
+
+
+def subdivided(points: Floats, parts: int) -> Floats:
+    """Each edge in so many parts. This serves for values at the points too."""
+    at = np.linspace(0, len(points) - 1, parts * (len(points) - 1) + 1)
+    return np.apply_along_axis(lambda values: np.interp(at, np.arange(len(points)), values), 0, points)

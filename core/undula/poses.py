@@ -14,17 +14,27 @@ MOST_CURVE_POINTS = 200_000
 LENGTH_LOSS = 9e-4  # under 0.1 %, with room for what the dense polyline itself lost
 
 
-def curve(key: str, value: Any) -> Floats:
-    """An open polyline that has some length."""
+def line(key: str, value: Any) -> Floats:
+    """A polyline that has some length."""
     if checks.is_list(value) and len(value) > MOST_CURVE_POINTS:
         raise InputError(key, f"has {len(value)} points; the most is {MOST_CURVE_POINTS}")
     points = checks.points(key, value)
     if len(points) < 2:
-        raise InputError(key, f"has {'only one point' if len(points) else 'no points'}; a pose runs from head to tail")
+        raise InputError(key, f"has {'only one point' if len(points) else 'no points'}; a line needs at least two")
     length = polyline.length(points)
     if length <= 1e-13 * np.abs(points).max() + 1 / checks.LARGEST:
         raise InputError(key, "has zero length: all its points are in one place")
-    if np.linalg.norm(points[-1] - points[0]) <= polyline.DOUBLED * length:
+    return points
+
+
+def is_closed(points: Floats) -> bool:
+    return bool(np.linalg.norm(points[-1] - points[0]) <= polyline.DOUBLED * polyline.length(points))
+
+
+def curve(key: str, value: Any) -> Floats:
+    """An open polyline that has some length."""
+    points = line(key, value)
+    if is_closed(points):
         raise InputError(key, "is closed: its last point is on its first, but a pose needs a head and a tail")
     return points
 

@@ -1,24 +1,29 @@
 """The problems that `solve` answers, in scene units. Every pose runs from head to tail."""
 
 from abc import ABC, abstractmethod
-from dataclasses import KW_ONLY
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, fields
 from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks, polyline, poses
+from . import checks, paths, polyline, poses
 from .arrays import Floats
 from .errors import InputError
 from .fields import Checked, record
-from .model import Model, check_counts
+from .limits import Limits
+from .model import Model, Preset, check_counts
 from .plane import Plane, find_plane
 from .task import MOST_SOLVED_POINTS, MOST_STEPS, MOST_WORK
+from .timing import Timing, check_key_times, rising_times
 
 FARTHEST = 1000  # body lengths
 MOST_GROWTH = 100  # from the start's length to the target's, either way
 MOST_TURN = 3600  # degrees
+USUAL_POINTS = 25
 
+Times = Checked[Sequence[float] | None, tuple[float, ...] | None]
 Pin = Literal["edges", "total"]
 
 
@@ -27,7 +32,7 @@ class Problem(ABC):
     """What all problems share.
 
     `up` is the normal of the plane of motion; without it, the plane is found from the poses.
-    Without `steps`, the solver picks how many.
+    Without `steps`, the solver picks how many. Without `limits` there are none, unless the model is a preset.
     """
 
     kind: ClassVar[str]
@@ -37,9 +42,15 @@ class Problem(ABC):
     model: Checked[Model, Model] = Checked(checks.instance_of(Model), Model())
     up: Checked[ArrayLike | None, Floats | None] = Checked(checks.optional(checks.direction), None)
     steps: Checked[int | None, int | None] = Checked(checks.optional(checks.whole(2, MOST_STEPS)), None)
+    limits: Checked[Limits | None, Limits | None] = Checked(checks.optional(checks.instance_of(Limits)), None)
+    timing: Checked[Timing | None, Timing | None] = Checked(checks.optional(checks.instance_of(Timing)), None)
 
     def __post_init__(self) -> None:
+        if isinstance(preset := self.model, Preset):  # spelt out, so that a saved problem outlives changes to presets
+            vars(self)["limits"] = self.limits or preset.limits
+            vars(self)["model"] = Model(**{field.name: getattr(preset, field.name) for field in fields(Model)})
         count = len(self.start)
+        self._check_radius(count)
         check_counts(self.model, count)
         if self.steps is not None and self.steps > (most := MOST_WORK // min(count, MOST_SOLVED_POINTS) ** 2):
             raise InputError("steps", f"{self.steps} is too many for a body of {count} points; the most is {most}")
@@ -58,6 +69,13 @@ class Problem(ABC):
     @abstractmethod
     def _check_end(self) -> None: ...
 
+    def _check_radius(self, count: int) -> None:
+        radius = self.limits.radius if self.limits else None
+        if isinstance(radius, tuple) and len(radius) != count:
+            raise InputError("limits.radius", f"has {len(radius)} values, but takes one, or {count}: one per point")
+        if self.limits and self.limits.solid and radius is None and self.model.thickness is None:
+            raise InputError("limits.solid", "needs model.thickness, or limits.radius")
+
     def _check_distance(self, key: str, shift: Floats) -> None:
         distance = np.linalg.norm(shift) / polyline.length(self.start)
         if distance > FARTHEST:
@@ -66,20 +84,102 @@ class Problem(ABC):
 
 @record
 class Reach(Problem):
-    """Get from the pose `start` to the pose `target`."""
+    """Get from the pose `start` to the pose `target`, or to any pose with its `head` at a given point.
+
+    The key poses `via` are passed on the way, at their `times` from 0 to 1, or else when that is cheapest.
+    """
 
     kind: ClassVar[str] = "reach"
 
-    target: Checked[ArrayLike, Floats] = Checked(poses.curve)
+    target: Checked[ArrayLike | None, Floats | None] = Checked(checks.optional(poses.curve), None)
+    _: KW_ONLY
+    head: Checked[ArrayLike | None, Floats | None] = Checked(checks.optional(checks.vector), None)
+    via: Checked[Sequence[ArrayLike], tuple[Floats, ...]] = Checked(checks.list_of(poses.curve, "pose"), ())
+    times: Times = Checked(checks.optional(rising_times), None)
 
     def _end(self) -> dict[str, Floats]:
-        return {"target": self.target - self.start[0]}
+        via = np.concatenate(self.via) if self.via else None
+        ends = {"via": via, "target": self.target, "head": None if self.head is None else self.head[None]}
+        return {key: points - self.start[0] for key, points in ends.items() if points is not None}
 
     def _check_end(self) -> None:
-        growth = polyline.length(self.target) / polyline.length(self.start)
-        if not 1 / MOST_GROWTH < growth < MOST_GROWTH:
-            raise InputError("target", f"is {growth:.3g} times as long as the start; are both in the same unit?")
-        self._check_distance("target", polyline.centre(self.target) - polyline.centre(self.start))
+        if (self.target is None) == (self.head is None):
+            raise InputError("target", "is missing" if self.head is None else "and head are both given; use one")
+        if self.head is not None:
+            self._check_distance("head", self.head - self.start[0])
+        for key, pose in [*(("via", pose) for pose in self.via), ("target", self.target)]:
+            if pose is None:
+                continue
+            growth = polyline.length(pose) / polyline.length(self.start)
+            if not 1 / MOST_GROWTH < growth < MOST_GROWTH:
+                raise InputError(key, f"is {growth:.3g} times as long as the start; are both in the same unit?")
+            self._check_distance(key, polyline.centre(pose) - polyline.centre(self.start))
+        if self.times is not None:
+            check_key_times(self.times, len(self.via))
+        if self.via and self.steps is not None and self.steps < 2 * (len(self.via) + 1):
+            raise InputError("steps", f"must be at least {2 * (len(self.via) + 1)}, two for each leg between key poses")
+
+
+@record
+class Follow(Problem):
+    """Travel the length of `path`, keeping the body's centre line within `width` of it.
+
+    Without `start`, the body is `length` long, has `points` points, and begins on the path's first stretch.
+    A `closed` path gives a loop; unless that is said, a path is closed if it ends where it began.
+    With `times`, one from 0 to 1 for each point of the path, the head passes each point then.
+    """
+
+    kind: ClassVar[str] = "follow"
+
+    path: Checked[ArrayLike, Floats] = Checked(poses.line)
+    width: Checked[float, float] = Checked(checks.between(0, open_below=True))
+    _: KW_ONLY
+    start: Checked[ArrayLike | None, Floats] = Checked(checks.optional(poses.body), None)  # type: ignore[arg-type]
+    length: Checked[float | None, float | None] = Checked(checks.optional(checks.between(0, open_below=True)), None)
+    points: Checked[int | None, int | None] = Checked(checks.optional(checks.whole(3, poses.MOST_POINTS)), None)
+    closed: Checked[bool | None, bool | None] = Checked(checks.optional(checks.flag), None)
+    times: Times = Checked(checks.optional(rising_times), None)
+
+    def __post_init__(self) -> None:
+        if self.closed is None:
+            vars(self)["closed"] = self.times is None and poses.is_closed(self.path)
+        if vars(self)["start"] is None:
+            vars(self).update(start=checks.read_only(self._first_pose()), length=None, points=None)
+        for key in ("length", "points"):
+            if getattr(self, key) is not None:
+                raise InputError(key, "is taken from the start pose; give one or the other")
+        super().__post_init__()
+
+    def _first_pose(self) -> Floats:
+        preset = self.model if isinstance(self.model, Preset) else None
+        length, limits = self.length or 1.0, self.limits or (preset and preset.limits)
+        count = self.points or (preset.points if preset else round(max(USUAL_POINTS, 1 + 10 * (self.model.waves or 0))))
+        if self.times is not None:
+            return paths.pose_behind(self.path, length, count)
+        if polyline.length(self._line()) <= length:
+            raise InputError(
+                "path", f"is {polyline.length(self._line()):.4g} long, and the body is {length:.4g}; it must be longer"
+            )
+        return paths.pose_on(self._line(), length, count, limits.max_curvature if limits else None)
+
+    def _line(self) -> Floats:
+        """The path, with its closing edge if it has one."""
+        if not self.closed:
+            return self.path
+        return np.concatenate([self.path[: -1 if poses.is_closed(self.path) else None], self.path[:1]])
+
+    def _end(self) -> dict[str, Floats]:
+        return {"path": self.path - self.start[0]}
+
+    def _check_end(self) -> None:
+        self._check_distance("path", np.array([polyline.length(self._line())]))
+        self._check_distance("path", self.path[0] - self.start[0])
+        if self.closed and polyline.length(self._line()) <= polyline.length(self.start):
+            raise InputError("path", "is a loop that is shorter than the body")
+        if self.times is not None and self.closed:
+            raise InputError("times", "cannot be kept on a closed path, which has no beginning")
+        if self.times is not None and len(self.times) != len(self.path):
+            raise InputError("times", f"has {len(self.times)} values, but the path has {len(self.path)} points")
 
 
 @record
@@ -122,7 +222,7 @@ class Maneuver(Displacement):
         self._check_distance("move", checks.vector("move", self.move))
 
 
-KINDS: dict[str, type[Problem]] = {problem.kind: problem for problem in (Reach, Gait, Maneuver)}
+KINDS: dict[str, type[Problem]] = {problem.kind: problem for problem in (Reach, Gait, Maneuver, Follow)}
 
 
 def plane_of(problem: Problem) -> Plane:

@@ -14,8 +14,9 @@ from .errors import InputError
 from .model import Model, check_counts
 from .motion import Dissipation, Motion
 from .placement import Placement
-from .problem import Gait, Problem
-from .staging import Stage, flatten, stage_gaits, stage_problem, stage_shapes
+from .problem import Gait, Problem, Reach
+from .stage import Stage
+from .staging import flatten, stage_gaits, stage_problem, stage_shapes
 
 if TYPE_CHECKING:
     from .engine import Solution
@@ -57,6 +58,8 @@ def solve(
     task, stage = stage_problem(problem)
     if solver != "newton" and isinstance(problem, Gait) and problem.move is None:
         raise InputError("move", f"is needed by {solver}; only the newton solver finds the best stride")
+    if solver != "newton" and isinstance(problem, Reach) and problem.via and guess is None:
+        raise InputError("guess", f"is needed by {solver} for key poses, since it cannot find their times")
     flat_guess = None if guess is None else _flat_guess(guess, stage.placement)
 
     from .engine import Control, solve_task
@@ -125,6 +128,10 @@ def _motion(solution: "Solution", stage: Stage, notes: Sequence[str] = ()) -> Mo
         periodic=stage.periodic,
         up=stage.placement.up,
         dissipation=Dissipation(solution.inner, solution.outer),
-        points=stage.to_scene(solution.points),
+        points=stage.to_scene(solution.points, solution.keys),
+        style_cost=float(solution.style_cost),
+        keys=solution.keys,
+        timing=stage.timing,
+        marks=stage.marks(len(solution.inner), solution.keys, solution.places),
         alternatives=tuple(_motion(each, stage, notes) for each in solution.alternatives),
     )

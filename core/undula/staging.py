@@ -1,67 +1,53 @@
-"""From a problem in the scene to a task for the solvers, and from their poses back to the scene."""
+"""From a problem in the scene to a task for the solvers."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from . import polyline
+from . import paths, polyline
 from .arrays import Floats
-from .chain import Chain, lay_flat, raise_up
+from .chain import lay_flat
 from .checks import shown
 from .errors import InputError
 from .fitting import SLIGHT, fit_target
+from .limits import Limits
 from .model import Model
 from .placement import Placement
 from .plane import Plane, find_plane
-from .problem import Displacement, Gait, Maneuver, Problem, Reach, plane_of
-from .task import GaitTask, ManeuverTask, Material, ReachTask, Task
+from .problem import Displacement, Follow, Gait, Maneuver, Problem, Reach, plane_of
+from .refusals import refuse_impossible
+from .stage import Stage
+from .task import FollowTask, GaitTask, ManeuverTask, Material, Profile, ReachTask, Style, Task
 
 ROUNDING = 1e-9  # body lengths
 AHEAD = np.array([-1.0, 0, 0])  # local x runs from head to tail
 
 
-@dataclass(frozen=True, eq=False)
-class Stage:
-    """The way back from the solvers' plane."""
-
-    placement: Placement
-    notes: list[str]
-    relief: Floats  # local poses, evenly spread over time, whose pitches and heights the motion takes on
-    first: Floats | None  # poses in the scene that the motion must have, to the last digit
-    last: Floats | None = None
-    periodic: bool = False
-
-    def to_scene(self, flat: Floats) -> Floats:
-        relief = Chain.of(self.relief)
-        pitches, heights = _spread(relief.pitches, len(flat)), _spread(relief.centre, len(flat))[:, 2]
-        points = self.placement.to_scene(raise_up(flat, pitches, heights))
-        for end, exact in ((0, self.first), (-1, self.last)):
-            if exact is None:
-                continue
-            # Only rounding and merged points are mended: a failed attempt must not look as if it had arrived.
-            if np.abs(points[end] - exact).max() <= 100 * polyline.DOUBLED * self.placement.scale:
-                # Every pose that equals this end, so that standing still stays exactly still.
-                points[(points == points[end]).all(axis=(1, 2))] = exact
-        return points
-
-
 def stage_problem(problem: Problem) -> tuple[Task, Stage]:
+    """Raises `InputError` for a request that no motion can meet."""
+    if not isinstance(problem, Reach | Gait | Maneuver | Follow):
+        raise InputError("problem", f"must be a Reach, a Gait, a Maneuver or a Follow, not {shown(problem)}")
+    placement, notes = _place(problem.start, plane_of(problem))
+    start, model, limits = placement.to_local(problem.start[placement.kept]), problem.model, problem.limits or Limits()
+    task = Task(
+        start=lay_flat(start),
+        material=placement.material(model),
+        steps=problem.steps,
+        bounds=placement.bounds(model, limits),
+        style=_style(model),
+    )
+    stage = Stage(placement, notes, start[None], problem.start, timing=problem.timing)
     if isinstance(problem, Reach):
-        return _stage_reach(problem)
-    if isinstance(problem, Gait):
-        given, stage = _stage_displacement(problem, periodic=True)
-        return GaitTask(**given, pin=problem.pin, open_stride=problem.move is None), stage
-    if isinstance(problem, Maneuver):
-        given, stage = _stage_displacement(problem, periodic=False)
-        if abs(problem.turn) > 180:
-            same = math.remainder(problem.turn, 360)
-            stage.notes.append(
-                f"A maneuver's turn says only where it ends, so {problem.turn:g}° is taken as {same:g}°."
-            )
-        return ManeuverTask(**given), stage
-    raise InputError("problem", f"must be a Reach, a Gait or a Maneuver, not {shown(problem)}")
+        task, stage = _stage_reach(problem, task, stage)
+    elif isinstance(problem, Follow):
+        task, stage = _stage_follow(problem, task, stage)
+    else:
+        task, stage = _stage_displacement(problem, task, stage)
+    names = [repr(each.name) if each.name else f"obstacle {place}" for place, each in enumerate(limits.obstacles, 1)]
+    refuse_impossible(task, names)
+    return task, stage
 
 
 def stage_shapes(shapes: Floats, model: Model, up: Floats | None) -> tuple[Floats, Material, Stage]:
@@ -104,35 +90,71 @@ def flatten(key: str, local: Floats) -> Floats:
     return lay_flat(local)
 
 
-def _stage_reach(problem: Reach) -> tuple[Task, Stage]:
-    placement, notes = _place(problem.start, plane_of(problem))
-    start, material = placement.to_local(problem.start[placement.kept]), placement.material(problem.model)
-    kept = polyline.distinct(problem.target)
-    drawn = placement.to_local(problem.target[kept])
-    target, fit_notes = fit_target(drawn, start, material.rigid)
-
-    last = None
-    if target.shape == drawn.shape and np.abs(target - drawn).max() <= ROUNDING:
-        target = drawn
-        same_doubles = np.array_equal(kept, placement.kept)
-        last = problem.target if same_doubles else problem.target[kept][placement.kept.cumsum() - 1]
-    task = ReachTask(start=lay_flat(start), target=lay_flat(target), material=material, steps=problem.steps)
-    return task, Stage(placement, notes + fit_notes, np.stack([start, target]), problem.start, last)
+def _style(model: Model) -> Style:
+    waves = model.waves or (1.0 if model.amplitude or model.beats else None)
+    return Style(
+        waves=waves,
+        amplitude=Profile.even(tuple(np.radians(np.atleast_1d(model.amplitude)))) if model.amplitude else None,
+        beats=model.beats,
+        steady_head=model.steady_head,
+    )
 
 
-def _stage_displacement(problem: Displacement, *, periodic: bool) -> tuple[dict[str, Any], Stage]:
-    placement, notes = _place(problem.start, plane_of(problem))
-    start = placement.to_local(problem.start[placement.kept])
-    move = AHEAD if problem.move is None else placement.vector_to_local(problem.move)
-    given = {
-        "start": lay_flat(start),
-        "move": move[:2],
-        "turn": math.radians(problem.turn),
-        "material": placement.material(problem.model),
-        "steps": problem.steps,
-    }
-    first = None if periodic else problem.start
-    return given, Stage(placement, notes, np.stack([start, start + move]), first, periodic=periodic)
+def _stage_reach(problem: Reach, task: Task, stage: Stage) -> tuple[Task, Stage]:
+    placement, start = stage.placement, stage.relief[0]
+
+    def fitted(pose: Floats, key: str, called: str) -> tuple[Floats, Floats | None]:
+        """The local pose, and the given one if that needed no change."""
+        kept = polyline.distinct(pose)
+        drawn = placement.to_local(pose[kept])
+        local, notes = fit_target(drawn, start, task.material.rigid, key, called)
+        stage.notes.extend(notes)
+        if local.shape != drawn.shape or np.abs(local - drawn).max() > ROUNDING:
+            return local, None
+        return drawn, pose if np.array_equal(kept, placement.kept) else pose[kept][placement.kept.cumsum() - 1]
+
+    via = [fitted(pose, "via", f"Key pose {place}")[0] for place, pose in enumerate(problem.via, 1)]
+    if problem.target is None:
+        assert problem.head is not None
+        head = placement.to_local(problem.head[None])
+        before = via[-1] if via else start
+        target, last, relief = head[:, :2], None, before + head - before[0]
+    else:
+        relief, last = fitted(problem.target, "target", "The target")
+        target = lay_flat(relief)
+    stage = replace(stage, relief=np.stack([start, *via, relief]), last=last, times=problem.times)
+    return ReachTask(**vars(task), target=target, via=tuple(lay_flat(pose) for pose in via)), stage
+
+
+def _stage_follow(problem: Follow, task: Task, stage: Stage) -> tuple[Task, Stage]:
+    path, width = stage.placement.to_local(problem._line())[:, :2], problem.width / stage.placement.scale
+    places, head = polyline.places(path) * polyline.length(path), 1.0
+    if not problem.closed:
+        path, head, first = paths.entered(path, task.start, width)
+        places += first
+        if polyline.length(path) < head + 0.01:
+            raise InputError("path", "ends where the start's head already is")
+    simple = polyline.simplified(path, 0.002 * min(width, 1.0))
+    shrink = polyline.length(simple) / polyline.length(path)
+    closed = bool(problem.closed)
+    stage = replace(
+        stage, first=None if closed else stage.first, periodic=closed, times=problem.times, places=shrink * places
+    )
+    return FollowTask(**vars(task), path=simple, width=0.998 * width, closed=closed, first_place=shrink * head), stage
+
+
+def _stage_displacement(problem: Displacement, task: Task, stage: Stage) -> tuple[Task, Stage]:
+    move = AHEAD if problem.move is None else stage.placement.vector_to_local(problem.move)
+    given: dict[str, Any] = {**vars(task), "move": move[:2], "turn": math.radians(problem.turn)}
+    stage = replace(stage, relief=np.stack([stage.relief[0], stage.relief[0] + move]))
+    if isinstance(problem, Gait):
+        return GaitTask(**given, pin=problem.pin, open_stride=problem.move is None), replace(
+            stage, first=None, periodic=True
+        )
+    if abs(problem.turn) > 180:
+        same = math.remainder(problem.turn, 360)
+        stage.notes.append(f"A maneuver's turn says only where it ends, so {problem.turn:g}° is taken as {same:g}°.")
+    return ManeuverTask(**given), stage
 
 
 def _place(start: Floats, plane: Plane) -> tuple[Placement, list[str]]:
@@ -140,9 +162,3 @@ def _place(start: Floats, plane: Plane) -> tuple[Placement, list[str]]:
     if doubles := np.count_nonzero(~placement.kept):
         notes.append(f"Doubled points were merged: the body was solved with {len(start) - doubles} points.")
     return placement, notes
-
-
-def _spread(rows: Floats, count: int) -> Floats:
-    """`count` rows, blended linearly from the given ones."""
-    known, wanted = np.linspace(0, 1, len(rows)), np.linspace(0, 1, count)
-    return np.stack([np.interp(wanted, known, column) for column in rows.T], axis=-1)

@@ -6,7 +6,7 @@ import scipy.linalg
 from samples import BODIES, SKETCHES, differences, joined, uneven, wobble
 
 from undula import _native
-from undula.engine.constraints import BestFit, Centre, Horizontality, TotalLength
+from undula.engine.constraints import BestFit, Centre, HeadAt, Horizontality, TotalLength
 from undula.engine.program import program_of
 from undula.task import GaitTask, ManeuverTask, ReachTask
 
@@ -43,11 +43,16 @@ def test_horizontality(scheme, rigid):
 
 
 @each_body
-@pytest.mark.parametrize("kind", ["fit", "centre", "length"])
+@pytest.mark.parametrize("kind", ["fit", "centre", "length", "head"])
 def test_pose_constraints(scheme, rigid, kind):
     body, motion = wobble(scheme, rigid)
     fit = BestFit(body, 0, body.points(motion[1]))
-    constraint = {"fit": fit, "centre": Centre(body, 0, 1 + 2j), "length": TotalLength(body, 0)}[kind]
+    constraint = {
+        "fit": fit,
+        "centre": Centre(body, 0, 1 + 2j),
+        "length": TotalLength(body, 0),
+        "head": HeadAt(body, 0, 1 - 1j),
+    }[kind]
     multipliers = np.array([0.7, -1.3, 0.4])[: constraint.rows]
     close(constraint.jacobian(motion[0]), differences(constraint.residual, motion[0]))
     close(
@@ -132,3 +137,40 @@ def test_newton_step_and_inertia_match_a_dense_solve(kind, rigid):
             close(found[0].ravel(), basis @ expected[: basis.shape[1]])
             close(found[1], expected[basis.shape[1] :])
     assert verdicts == {True, False}
+
+
+def cost_of(kind, body, steps):
+    """Each is deep enough into its hinge that most of the body pays."""
+    random, hinge = np.random.default_rng(5), _native.Hinge(2.0, 1.5)
+    edges = np.repeat(np.arange(body.edges), 2)
+    offsets = np.tile([-0.3, 0.2], body.edges)
+    samples = np.c_[edges, offsets, body.places[edges] + offsets * body.shares[edges], np.full(len(edges), 0.03)]
+    line = np.array([[-1.0, 0.8], [0.1, 0.7], [0.3, 1.5]])
+    shape = random.normal(size=(4, 2 * body.edges))
+    shape[:, body.edges :] -= shape[:, body.edges :].mean(axis=1, keepdims=True)
+    return {
+        "head first": lambda: _native.head_first(hinge),
+        "bend": lambda: _native.bend_limit(_native.Hinge(2.0, 0.9), random.uniform(0.2, 0.5, body.edges - 1)),
+        "contact": lambda: _native.self_contact(hinge, samples),
+        "obstacles": lambda: _native.avoidance(hinge, samples, [(line, 0.05), (np.array([[0.2, -0.9]]), 0.2)]),
+        "corridor": lambda: _native.corridor(hinge, samples, line, 0.3, np.tile([0.4, 1.6], (steps + 1, 1))),
+        "angle form": lambda: _native.angle_form(shape.T @ shape),
+        "wave size": lambda: _native.wave_size(random.uniform(1, 2, steps), random.normal(size=(2, body.edges))),
+        "glide": lambda: _native.glide(random.uniform(1, 2, steps), random.normal(size=(steps, body.edges))),
+    }[kind]()
+
+
+@pytest.mark.parametrize("rigid", ["all", "some"])
+@pytest.mark.parametrize(
+    "kind", ["head first", "bend", "contact", "obstacles", "corridor", "angle form", "wave size", "glide"]
+)
+def test_costs_of_limits_and_style(kind, rigid):
+    body, motion = wobble("segment", rigid)
+    cost = cost_of(kind, body, 3)
+
+    def derivative(values, order):
+        return joined(body.native.differentiate(values, np.zeros((3, 3)), costs=[cost])[order], body.size)
+
+    assert cost.toll(body.native, motion)[0] > 0.1
+    close(derivative(motion, 0), differences(lambda values: np.array(cost.toll(body.native, values)[0]), motion))
+    close(derivative(motion, 2), differences(lambda values: derivative(values, 0), motion))

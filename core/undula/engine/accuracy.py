@@ -1,10 +1,14 @@
 """The error that a motion's number of steps leaves in its energy, and the steps that make it small."""
 
 import math
+from dataclasses import replace
 
+from ..task import ReachTask
 from .attempt import Attempt
 from .body import Body
 from .constraints import Horizontality
+from .program import program_of
+from .style import styles_of
 from .timing import with_steps
 
 ALLOWED_ERROR = 0.0095  # of the energy; short of 1 %, since it is an estimate
@@ -18,17 +22,26 @@ def time_error(found: Attempt, body: Body | None = None) -> float:
     So the same path is measured at twice and four times the steps, and the sequence is extrapolated.
     """
     body, steps = body or found.program.body, found.program.steps
+    task = found.program.task
+    if isinstance(task, ReachTask):
+        task = replace(task, via=())  # gliding through keys is tied to the steps
     if found.energy == 0:
         return 0.0
     multipliers = found.multipliers[: Horizontality.rows * steps].reshape(steps, -1)
     merits = []
     for parts in (1, 2, 4):
-        rates = body.rates(with_steps(found.motion, parts * steps))
-        merits.append(rates.energy + float((multipliers * rates.balances.reshape(steps, parts, -1).mean(axis=1)).sum()))
+        motion = with_steps(found.motion, parts * steps)
+        rates = body.rates(motion)
+        styles = styles_of(program_of(task, parts * steps, body), motion) if task.style.waves else []
+        merits.append(
+            rates.energy
+            + sum(style.toll(body.native, motion)[0] for style in styles)
+            + float((multipliers * rates.balances.reshape(steps, parts, -1).mean(axis=1)).sum())
+        )
     first, second = merits[1] - merits[0], merits[2] - merits[1]
     # Errors of first and of second order in the step. They are not let to cancel, as they would at other steps.
     linear, quadratic = 8 * second - 2 * first, (8 * first - 16 * second) / 3
-    return (abs(linear) + abs(quadratic)) / found.energy
+    return (abs(linear) + abs(quadratic)) / found.cost
 
 
 def steps_for(error: float, steps: int) -> int:

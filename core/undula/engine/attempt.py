@@ -7,23 +7,39 @@ from dataclasses import dataclass
 from .._native import Newton, Outcome
 from ..arrays import Floats
 from .control import Control
+from .director import Director
 from .program import Program
 from .solution import TOLERANCE, is_sound
 
+Guess = Floats | Callable[[], Floats]  # the latter is made only when it is tried
+
 MOST_RESTORING = 60
+MOST_ROUNDS = 7  # of pressing harder on limits
 WORK_BETWEEN_CHECKS = 1_000_000  # steps × size², some tens of milliseconds
+HURRIED = 8  # iterations in a round, once stopping
+DIRECTED_TOLERANCE = 1e-5  # contacts come and go, so the last digits would take long, and margins blur them anyway
 
 
 @dataclass(frozen=True)
 class Aim:
-    """Stop when a step promises less than `tolerance` of the energy, or after `most` iterations."""
+    """Stop when a step promises less than `tolerance` of the energy, or after `most` iterations.
+
+    Limits are kept with this `margin`, and if `strict`, checked between the steps.
+    """
 
     tolerance: float
     most: int
+    margin: float
+    strict: bool = False
+
+    @property
+    def same(self) -> float:
+        """The share of the cost within which two results count as one."""
+        return max(4 * self.tolerance, 1e-4)
 
 
-ROUGH, CLOSE, EXACT = Aim(1e-4, 60), Aim(1e-6, 40), Aim(1e-10, 40)
-PATIENT = Aim(EXACT.tolerance, 500)
+ROUGH, CLOSE = Aim(1e-4, 60, 1.0), Aim(1e-6, 40, 0.6)
+EXACT, PATIENT = Aim(1e-10, 40, 0.3, strict=True), Aim(1e-10, 500, 0.3, strict=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,35 +48,69 @@ class Attempt:
     motion: Floats
     multipliers: Floats
     energy: float
-    valid: bool  # meets every constraint
+    style_cost: float
+    passed: dict[str, float]  # the limits that do not hold, with their excess
+    valid: bool  # meets every constraint and limit
     converged: bool
     iterations: int
 
     @property
     def cost(self) -> float:
         """What the search ranks by."""
-        return self.energy if self.valid else math.inf
+        return self.energy + self.style_cost if self.valid else math.inf
 
 
 def newton_for(program: Program, guess: Floats) -> Newton:
     return Newton(program.body.native, guess, program.slots, True, list(program.constraints))
 
 
-def attempt(program: Program, guess: Floats, aim: Aim, control: Control) -> Attempt:
+def attempt(program: Program, guess: Guess, aim: Aim, control: Control) -> Attempt:
     """Once `control` is stopping, this only makes the guess valid."""
-    newton = newton_for(program, guess)
-    chunk = max(1, WORK_BETWEEN_CHECKS // (program.steps * program.body.size**2))
+    guess = guess() if callable(guess) else guess
+    newton, director = newton_for(program, guess), Director(program, aim.margin, strict=aim.strict)
+    chunk = min(max(1, WORK_BETWEEN_CHECKS // (program.steps * program.body.size**2)), 10)
 
-    def run(method: Callable[[int], Outcome], most: int, stopping: Callable[[], bool]) -> bool:
+    def is_over() -> bool:
+        return control.stopping() or (bool(program.constraints) and not is_sound(program, newton.coordinates))
+
+    def run(method: Callable[[int], Outcome], most: int, stopping: Callable[[], bool] = lambda: False) -> bool:
         outcome = Outcome.unfinished
         while outcome is Outcome.unfinished and most > 0 and not stopping():
             outcome, most = method(min(chunk, most)), most - chunk
         return outcome is Outcome.done
 
-    converged = False
-    if run(newton.restore, MOST_RESTORING, lambda: False):
-        converged = run(lambda most: newton.descend(most, aim.tolerance), aim.most, control.stopping)
+    if directed := director.costs(guess):
+        newton.set_costs(directed, director.tether)
+    tolerance = max(aim.tolerance, DIRECTED_TOLERANCE) if directed else aim.tolerance
+    converged, passed, worst = False, {}, math.inf
+    for number in range(MOST_ROUNDS if run(newton.restore, MOST_RESTORING) else 0):
+        if directed:
+            newton.set_costs(director.costs(newton.coordinates), director.tether)
+        if number and control.stopping():
+            run(lambda most: newton.descend(most, tolerance), HURRIED)
+        else:
+            converged = run(lambda most: newton.descend(most, tolerance), aim.most, is_over)
         newton.polish()
+        passed = director.passed(newton.coordinates)
+        before, worst = worst, max(passed.values(), default=0)
+        knotted = any(limit.can_knot and excess > 1.1 for limit, excess in passed.items())
+        if not passed or knotted or worst > max(1, 0.7 * before):
+            break
+        for limit in passed:
+            director.press(limit)
+
     motion = newton.coordinates
-    valid = newton.violation <= TOLERANCE and is_sound(program, motion)
-    return Attempt(program, motion, newton.multipliers, newton.energy, valid, valid and converged, newton.iterations)
+    valid = newton.violation <= TOLERANCE and is_sound(program, motion) and not passed
+    energy = program.body.rates(motion).energy if directed else newton.energy
+    excesses = {limit.name: excess for limit, excess in passed.items()}
+    return Attempt(
+        program,
+        motion,
+        newton.multipliers,
+        energy,
+        director.style_cost(motion),
+        excesses,
+        valid,
+        valid and converged,
+        newton.iterations,
+    )

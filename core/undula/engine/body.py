@@ -87,6 +87,20 @@ class Body:
         head = (as_complex(coordinates[..., self.centre]) - vectors @ (1 - self.places))[..., None]
         return np.concatenate([head, head + vectors.cumsum(axis=-1)], axis=-1)
 
+    def head(self, coordinates: Floats) -> Floats:
+        return coordinates[..., self.centre] - as_pairs(self.vectors(coordinates) @ (1 - self.places))
+
+    def distance(self, motion: Floats) -> float:
+        """How far the centre goes."""
+        return float(np.linalg.norm(np.diff(motion[:, self.centre], axis=0), axis=1).sum())
+
+    def advances(self, motion: Floats) -> Floats:
+        """In each step, the mean slide of the edges along themselves, towards the head."""
+        points, vectors = self.points(motion), self.vectors(motion)
+        moves = np.diff(points[:, 1:] + points[:, :-1], axis=0)
+        result: Floats = -(moves * (vectors[1:] + vectors[:-1]).conj()).real.sum(axis=1) / 4
+        return result
+
     def heading(self, coordinates: Floats) -> Floats:
         """The mean direction of the edges, which point to the tail."""
         result: Floats = coordinates[..., self.angles] @ self.shares

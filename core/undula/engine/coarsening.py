@@ -18,7 +18,9 @@ class Coarsening:
 
     def __init__(self, task: Task, edges: int, *, stiffen: bool = False, most: float = np.inf) -> None:
         self.fine = fine = Body(task.start, task.material)
-        poses = [task.start, task.target] if isinstance(task, ReachTask) else [task.start]
+        poses = [task.start]
+        if isinstance(task, ReachTask):
+            poses += [*task.via, task.target] if len(task.target) > 1 else task.via
         ends = np.array([fine.coordinates(pose) for pose in poses])
         while True:
             self._cuts = _cuts(fine, edges)
@@ -35,8 +37,11 @@ class Coarsening:
         if self.changes_body:
             rest = np.add.reduceat(fine.rest, self._cuts[:-1])
             self.body = Body(as_pairs(np.r_[0, rest.cumsum()] + 0j), material)
-            coarse = dict(zip(("start", "target"), as_pairs(self.body.points(self.restrict(ends))), strict=False))
-            self.task = replace(task, material=material, **coarse)
+            start, *others = as_pairs(self.body.points(self.restrict(ends)))
+            self.task = replace(task, material=material, start=start)
+            if isinstance(self.task, ReachTask):
+                target = others.pop() if len(self.task.target) > 1 else self.task.target
+                self.task = replace(self.task, target=target, via=tuple(others))
 
     def coarse_points(self, points: Floats) -> Floats:
         return as_pairs(self.body.points(self.restrict(self.fine.coordinates(points))))

@@ -70,6 +70,37 @@ class TotalLength(PoseConstraint):
         return np.diag(multipliers @ self.jacobian(coordinates))
 
 
+class HeadAt(PoseConstraint):
+    """The pose's first point is at `place`."""
+
+    name = "head"
+    rows = 2
+
+    def __init__(self, body: Body, pose: int, place: complex) -> None:
+        self._body, self.pose, self._place = body, pose, np.array([place.real, place.imag])
+
+    def _pulls(self, coordinates: Floats) -> Complexes:
+        """Each edge's part in the head's offset from the centre."""
+        result: Complexes = self._body.vectors(coordinates) * (self._body.places - 1)
+        return result
+
+    def residual(self, coordinates: Floats) -> Floats:
+        result: Floats = self._body.head(coordinates) - self._place
+        return result
+
+    def jacobian(self, coordinates: Floats) -> Floats:
+        pulls = self._pulls(coordinates)
+        slopes = np.concatenate([1j * pulls, pulls[self._body.elastic], [1, 1j]])
+        return np.array([slopes.real, slopes.imag])
+
+    def hessian(self, coordinates: Floats, multipliers: Floats) -> Floats:
+        body, pulls = self._body, self._pulls(coordinates) * complex(*multipliers).conjugate()
+        result = np.diag(np.concatenate([-pulls.real, pulls.real[body.elastic], [0, 0]]))
+        stretches = np.arange(body.size)[body.stretches]
+        result[stretches, body.elastic] = result[body.elastic, stretches] = -pulls.imag[body.elastic]
+        return result
+
+
 class Moments(PoseConstraint):
     """Σᵢ wᵢ ⟨aᵢ, xᵢ − yᵢ⟩ = 0 for each row a of `directions`, with the points x and the `targets` y.
 

@@ -11,10 +11,11 @@ from .attempt import CLOSE, Attempt, attempt
 from .body import Body, as_complex, as_pairs
 from .control import Control
 from .program import Program, program_of
-from .starts import travel_of, usual_cycles, usual_stride
+from .starts import usual_cycles, usual_stride
 from .stride import cost_per_distance
 
 SHORT_STRIDES, SHORT_LENGTHS = 5.0, 1.2  # a short trip has at least so many of both
+TURNING_LENGTH = 2.0  # in place of the latter, for a body that must go round to turn
 FEWEST_STEPS_PER_CYCLE = 8  # with fewer, the cheapest motion is no steady gait
 FEW_CYCLES = 20  # up to here, one cycle more or less matters
 
@@ -26,7 +27,7 @@ class LongTrip:
 
     def lengthened(self, found: list[Attempt], control: Control) -> list[Floats]:
         """Guesses for the whole trip, with steps as long as those of the short motions."""
-        body, present = found[0].program.body, abs(travel_of(found[0].program))
+        body, present = found[0].program.body, abs(found[0].program.travel)
         stride = self._best_stride(found[0], control)
         cycles = (present + abs(self.left_out)) / stride
         variants = [(each, 0.0) for each in found[: 4 if cycles < FEW_CYCLES else 2]]
@@ -43,12 +44,12 @@ class LongTrip:
         """Of the motion's own gait, at its own steps per distance, since few steps favour long strides."""
         body, cycle = found.program.body, found.motion[_middle_cycle(found)].copy()
         cycle[:, body.centre] -= cycle[0, body.centre]
-        start = self.short.start
+        kept = {name: getattr(self.short, name) for name in ("start", "material", "bounds")}
         pace: Floats = cycle[-1, body.centre] / (len(cycle) - 1)
 
         @functools.cache
         def cost(steps: int) -> float:
-            gait = GaitTask(start=start, material=body.material, steps=steps, move=pace * steps, turn=0, pin="edges")
+            gait = GaitTask(**kept, steps=steps, move=pace * steps, turn=0, pin="edges")
             program = program_of(gait, steps, body)
             return cost_per_distance(attempt(program, program.adopt(cycle), CLOSE, control))
 
@@ -61,15 +62,18 @@ class LongTrip:
         return float(np.linalg.norm(pace)) * steps
 
 
-def shortened(task: Task, outline: Program) -> LongTrip | None:
+def shortened(outline: Program) -> LongTrip | None:
     """The task with its goal pulled nearer, if it is far."""
-    travel, short = travel_of(outline), max(SHORT_STRIDES * usual_stride(outline.body), SHORT_LENGTHS)
+    task = outline.task
+    travel, short = outline.travel, max(SHORT_STRIDES * usual_stride(outline), SHORT_LENGTHS)
+    if task.bounds.head_first:
+        short = max(short, TURNING_LENGTH)
     if abs(travel) < 1.5 * short or (task.steps and task.steps < FEWEST_STEPS_PER_CYCLE * usual_cycles(outline)):
         return None
     left_out = travel * (1 - short / abs(travel))
     if task.steps:
         cycles = 1 + usual_cycles(outline)
-        task = replace(task, steps=round(task.steps * (1 - abs(left_out) / usual_stride(outline.body) / cycles)))
+        task = replace(task, steps=round(task.steps * (1 - abs(left_out) / usual_stride(outline) / cycles)))
     shift = as_pairs(np.array(left_out))
     if isinstance(task, ReachTask):
         return LongTrip(replace(task, target=task.target - shift), left_out)
@@ -80,7 +84,7 @@ def shortened(task: Task, outline: Program) -> LongTrip | None:
 def _middle_cycle(found: Attempt) -> slice:
     """From one pose near the middle to the one, about a stride later, that is most like it."""
     body, steps = found.program.body, found.program.steps
-    usual = steps * usual_stride(body) / abs(travel_of(found.program))
+    usual = steps * usual_stride(found.program) / abs(found.program.travel)
     periods = np.arange(max(3, round(0.4 * usual)), min(round(1.7 * usual), steps // 2))
     begins = (steps - periods) // 2
     around = begins[:, None] + np.array([-1, 0, 1]) * (1 + steps // 60)

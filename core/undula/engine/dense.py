@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from .attempt import Attempt, newton_for
 from .coarsening import Coarsening
+from .director import Director
 from .program import Program
 from .solution import TOLERANCE, is_sound, residuals_of
 
@@ -25,10 +26,17 @@ def mapped_back(program: Program, coarsening: Coarsening, found: Attempt) -> Att
         if count % CORRECTIONS_PER_FACTORING == 0:
             newton = newton_for(found.program, coarsening.restrict(motion))
         motion = motion + coarsening.refine(newton.correction(_residuals(program, motion)))
-    valid = found.valid and error <= TOLERANCE and is_sound(program, motion)
+    passed = {limit.name: excess for limit, excess in Director(program, 0, strict=True).passed(motion).items()}
+    valid = found.valid and not passed and error <= TOLERANCE and is_sound(program, motion)
     energy = program.body.rates(motion).energy
     return replace(
-        found, program=program, motion=motion, energy=energy, valid=valid, converged=valid and found.converged
+        found,
+        program=program,
+        motion=motion,
+        energy=energy,
+        passed=found.passed or passed,
+        valid=valid,
+        converged=valid and found.converged,
     )
 
 

@@ -1,11 +1,14 @@
 """The paper's method: start from the geodesic without horizontality, and double the steps."""
 
 from ..arrays import Floats
-from ..task import Task
-from . import starts
+from ..task import ReachTask, Task
+from . import legs, starts
+from .attempt import EXACT, MOST_ROUNDS
 from .control import Control
-from .program import program_of
-from .solution import Solution, is_sound, judge, residuals_of
+from .director import Director
+from .program import Program, program_of
+from .search import plan_of
+from .solution import Solution, annotated, is_sound, judge, residuals_of
 from .timing import with_steps
 from .trust import minimise
 
@@ -14,29 +17,44 @@ NUDGE = 0.3  # the share of a wave that is mixed in, since a geodesic that just 
 
 def solve_by_doubling(task: Task, guess: Floats | None, control: Control) -> Solution:
     outline = program_of(task, 2)
-    body, fewest = outline.body, round(6 + 6 * starts.usual_cycles(outline))
+    body, fewest = outline.body, round(6 + 6 * plan_of(outline, control).cycles)
     levels = [task.steps or (4 * fewest if guess is None else max(len(guess) - 1, 2))]
     while guess is None and levels[0] >= 2 * fewest:
         levels.insert(0, (levels[0] + 1) // 2)
 
-    if guess is None:
-        program = program_of(task, levels[0], body)
-        motion, _, iterations = minimise(
-            program, program.pinned(starts.blend(program)), 1e-4, control, horizontal=False
-        )
-        if max(residuals_of(body, motion).values()) > 1e-7:
-            motion += NUDGE * (starts.guesses(program, 1)[0] - motion)
-    else:
-        motion, iterations = body.coordinates(guess), 0
+    motion = _first_motion(program_of(task, levels[0], body), control) if guess is None else body.coordinates(guess)
+    if isinstance(task, ReachTask):
+        task = legs.timed_like(task, body, motion)
     for steps in levels:
         program = program_of(task, steps, body)
-        tolerance = 1e-9 if steps == levels[-1] else 1e-5
-        motion, converged, spent = minimise(program, program.pinned(with_steps(motion, steps)), tolerance, control)
-        iterations += spent
+        motion, director = program.pinned(with_steps(motion, steps)), Director(program, EXACT.margin, strict=True)
+        for _ in range(MOST_ROUNDS):
+            tolerance = 1e-9 if steps == levels[-1] else 1e-5
+            motion, converged, spent = minimise(program, motion, tolerance, control, costs=director.costs(motion))
+            control.iterations += spent
+            if not (passed := director.passed(motion)) or not converged or steps < levels[-1]:
+                break
+            for limit in passed:
+                director.press(limit)
         control.done = steps / levels[-1]
         control.tell()
+
     fault = ""
-    if not (converged and is_sound(program, motion)):
+    if passed or not (converged and is_sound(program, motion)):
         cause = "was stopped, and has no physical motion until it ends" if control.has_stopped else "did not converge"
         fault = f"trust-constr {cause}. Try the newton solver."
-    return judge(body, motion, residuals_of(body, motion, program), iterations, fault)
+    solution = judge(body, motion, residuals_of(body, motion, program), control.iterations, fault)
+    return annotated(solution, program, motion, director.style_cost(motion))
+
+
+def _first_motion(program: Program, control: Control) -> Floats:
+    """Limits and style have no place in the geodesic, so with any of them the start is the search's first."""
+    wave = plan_of(program, control).guesses(program)[0]
+    wave = wave() if callable(wave) else wave
+    if Director(program, 1, strict=False).costs(wave):
+        return wave
+    motion, _, control.iterations = minimise(
+        program, program.pinned(starts.blend(program)), 1e-4, control, horizontal=False
+    )
+    slips = max(residuals_of(program.body, motion).values()) > 1e-7
+    return motion + NUDGE * (wave - motion) if slips else motion

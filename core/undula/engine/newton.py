@@ -5,20 +5,27 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..task import MOST_SOLVED_POINTS, GaitTask, Task
-from . import dense, stride
+from ..task import MOST_SOLVED_POINTS, GaitTask, ReachTask, Task
+from . import dense, legs, stride
 from .accuracy import time_error
 from .attempt import Attempt
 from .body import Body
 from .coarsening import Coarsening
 from .control import Control
 from .program import program_of
-from .ranking import SAME, distinct
+from .ranking import distinct
 from .search import search, settle
-from .solution import Solution, judge, residuals_of
+from .solution import Solution, annotated, has_collapsed, judge, residuals_of
 from .starts import usual_stride
 
 MOST_ALTERNATIVES = 3
+LIMIT_ADVICE = {
+    "head_first": "going head first. Leave more room to turn in, or let the body back up.",
+    "max_curvature": "within max_curvature. Raise it, or ask for gentler turns.",
+    "radius": "the body out of itself. Make it thinner, or leave more room to turn in.",
+    "obstacles": "clear of the obstacles. Widen the gaps, or raise max_curvature.",
+    "width": "within the path's width. Widen it, round the path's corners, or raise max_curvature.",
+}
 
 
 def solve_by_newton(task: Task, guess: Floats | None, control: Control) -> Solution:
@@ -40,23 +47,28 @@ def _find(task: Task, guess: Floats | None, control: Control) -> list[Attempt]:
 def _find_near(task: Task, body: Body, motion: Floats | None, control: Control) -> list[Attempt]:
     """On the branch of `motion` if there is one that leads anywhere, or else by a search."""
     if motion is not None:
-        found = settle(task, program_of(task, task.steps or max(len(motion) - 1, 2), body), [motion], control)
+        timed = legs.timed_like(task, body, motion) if isinstance(task, ReachTask) else task
+        found = settle(timed, program_of(timed, task.steps or max(len(motion) - 1, 2), body), [motion], control)
         if found[0].valid or control.stopping():
             return found
         control.notes.append("No motion was found near the guess, so the search began afresh.")
-    return search(task, control)
+    return legs.search_legs(task, body, control) if isinstance(task, ReachTask) and task.via else search(task, control)
 
 
 def _find_stride(task: GaitTask, body: Body, motion: Floats | None, control: Control) -> list[Attempt]:
+    usual = usual_stride(program_of(task, 2, body))
     guessed = 0.0 if motion is None else float(np.linalg.norm((motion[-1] - motion[0])[body.centre]))
-    task = replace(task, move=task.move * (guessed or usual_stride(body)))
+    if guessed < 0.1 * usual:
+        motion = None
+    task = replace(task, move=task.move * (usual if motion is None or task.style.beats else guessed))
     with control.part(0.7):
         found = _find_near(task, body, motion, control)
-    if not found[0].valid:
+    if not found[0].valid or task.style.beats:
         return found
+    found = [gait for gait in found if stride.beats_in(gait) == 1] or found[:1]
     gaits = control.map(lambda gait: stride.best_stride(task, gait, control), found, 0.9)
-    settled = [settle(stride.task_of(task, gait), gait.program, [gait.motion], control)[0] for gait in gaits]
-    return distinct(settled, 10 * SAME, stride.cost_per_distance)
+    settled = [settle(gait.program.task, gait.program, [gait.motion], control)[0] for gait in gaits]
+    return distinct(settled, 1e-3, stride.cost_per_distance)
 
 
 def _find_dense(task: Task, guess: Floats | None, control: Control) -> list[Attempt]:
@@ -66,7 +78,8 @@ def _find_dense(task: Task, guess: Floats | None, control: Control) -> list[Atte
     control.notes.append(f"The {len(task.start)} points were solved as {coarsening.body.edges + 1} and mapped back.")
 
     def map_back(found: Attempt) -> Attempt:
-        goal = stride.task_of(task, found) if isinstance(task, GaitTask) and task.open_stride else task
+        decided = {name: getattr(found.program.task, name) for name in ("move", "via_times") if hasattr(task, name)}
+        goal = replace(task, **decided)
         return dense.mapped_back(program_of(goal, found.program.steps, coarsening.fine), coarsening, found)
 
     with control.part(0.9):
@@ -86,6 +99,7 @@ def _solution(found: Attempt, control: Control) -> Solution:
     )
     if solution.status == "failed":
         return solution
+    solution = annotated(solution, program, found.motion, found.style_cost)
     if control.has_stopped:
         return replace(
             solution, status="stopped", message="Stopped early: the motion is physical, but not the cheapest."
@@ -95,8 +109,13 @@ def _solution(found: Attempt, control: Control) -> Solution:
 
 def _advice(found: Attempt) -> str:
     body = found.program.body
+    if found.passed:
+        name = max(found.passed, key=found.passed.__getitem__)
+        return f"No motion was found that keeps {LIMIT_ADVICE[name]}"
+    if has_collapsed(body, found.motion):
+        return 'An edge shrank to nothing, since that saves its drag. Raise the strain, or for a gait pin the "edges".'
     if body.size == 4:
         return "A rigid body with one joint can only go back and forth along one track. Give it more points."
     if body.material.anisotropy.min() > 0.9:
-        return "With so little grip the body can hardly travel. Lower the anisotropy, or bring the goal nearer."
+        return "The body can hardly travel. Raise the grip (lower the anisotropy), or bring the goal nearer."
     return f"No motion of {found.program.steps} steps was found. Try more steps, more points or a nearer goal."

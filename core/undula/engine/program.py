@@ -2,14 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from .._native import FIXED, FREE
 from ..arrays import Floats, Ints
-from ..task import GaitTask, ManeuverTask, ReachTask, Task
+from ..task import FollowTask, GaitTask, ManeuverTask, ReachTask, Task
 from .body import Body, as_complex
-from .constraints import BestFit, Centre, PoseConstraint, TotalLength
+from .constraints import BestFit, Centre, HeadAt, PoseConstraint, TotalLength
 from .timing import with_steps
 
 
@@ -18,20 +19,26 @@ class Program:
     """Minimise the body's energy over horizontal motions that meet `constraints`.
 
     Each coordinate has a slot: FREE, FIXED, or the number of a shared unknown that it moves with. `first` and `last`
-    give the fixed values at the ends, and the differences within each tie. A motion brings its own winding: how many
-    whole turns its last pose is from `last`.
+    give the fixed values at the ends, and the differences within each tie; `keys` are fixed poses between, by step.
+    A motion brings its own winding: how many whole turns each of these poses has made.
     """
 
+    task: Task
     body: Body
     first: Floats
     last: Floats
     slots: Ints
     constraints: tuple[PoseConstraint, ...] = ()
     periodic: bool = False
+    keys: tuple[tuple[int, Floats], ...] = ()
 
     @property
     def steps(self) -> int:
         return len(self.slots) - 1
+
+    @property
+    def travel(self) -> complex:
+        return complex(as_complex((self.last - self.first)[self.body.centre]))
 
     @property
     def turn(self) -> float:
@@ -46,30 +53,33 @@ class Program:
     def stands_still(self) -> bool:
         change = self.last - self.first
         change[self.body.angles] -= 0 if self.turn_is_literal else _whole_turns(self.turn)
-        return bool(np.abs(change).max() < 1e-12)
+        return bool(np.abs(change).max() < 1e-12) and not isinstance(self.task, FollowTask) and not via_of(self.task)
 
-    def pinned(self, motion: Floats, fade: Floats | None = None) -> Floats:
-        """A motion near the given one whose ends fit the slots. Each pose takes `fade` of the first's change."""
+    def pinned(self, motion: Floats, reach: float = math.inf) -> Floats:
+        """A motion near the given one that fits the slots. What it takes is faded out over `reach` steps."""
         body, result = self.body, motion.copy()
         result[:, body.angles] -= _whole_turns(body.heading(motion[0] - self.first))
-        wanted = np.array([self.first, self.last])
-        wanted[1, body.angles] += _whole_turns(
-            body.heading(result[-1] - self.last - self.periodic * (result[0] - self.first))
-        )
-
-        slots, errors = self.slots[[0, -1]], result[[0, -1]] - wanted
+        held = np.array([0, *(step for step, _ in self.keys), self.steps])
+        slots, errors = self.slots[held], result[held] - [self.first, *(pose for _, pose in self.keys), self.last]
+        for error in errors[1:]:
+            error[body.angles] -= _whole_turns(body.heading(error - self.periodic * errors[0]))
         tied = slots >= 0
         errors[tied] -= (np.bincount(slots[tied], errors[tied]) / np.bincount(slots[tied]))[slots[tied]]
         errors[slots == FREE] = 0
-        fade = np.linspace(1, 0, len(motion)) if fade is None else fade
-        result -= np.outer(fade, errors[0]) + np.outer(fade[::-1], errors[1])
+
+        for leg, (begin, end) in enumerate(pairwise(held)):
+            fade = (1 - np.arange(end - begin + 1) / min(reach, end - begin)).clip(0)
+            result[begin:end] -= (np.outer(fade, errors[leg]) + np.outer(fade[::-1], errors[leg + 1]))[:-1]
+        result[-1] -= errors[-1]
         return result
 
     def adopt(self, motion: Floats) -> Floats:
         """A motion of this body, at any steps and with its ends nearly right, as a guess for this program."""
-        travel = np.linalg.norm(np.diff(motion[:, self.body.centre], axis=0), axis=1).sum()
-        fade = (1 - np.linspace(0, max(1.0, travel), self.steps + 1)).clip(0)  # within a body length of each end
-        return self.pinned(with_steps(motion, self.steps), fade)
+        return self.pinned(with_steps(motion, self.steps), max(1.0, self.steps / max(1.0, self.body.distance(motion))))
+
+
+def via_of(task: Task) -> tuple[Floats, ...]:
+    return task.via if isinstance(task, ReachTask) else ()
 
 
 def program_of(task: Task, steps: int, body: Body | None = None) -> Program:
@@ -78,21 +88,53 @@ def program_of(task: Task, steps: int, body: Body | None = None) -> Program:
     slots = np.full((steps + 1, body.size), FREE)
     slots[0] = FIXED
     if isinstance(task, ReachTask):
-        slots[-1] = FIXED
-        return Program(body, first, body.coordinates(task.target), slots)
+        return _reach(task, body, first, slots)
+    if isinstance(task, FollowTask):
+        return _follow(task, body, first, slots)
 
     assert isinstance(task, GaitTask | ManeuverTask)
     last = body.placed(first, body.heading(first) + task.turn, as_complex(task.move))
     if isinstance(task, ManeuverTask):
-        return Program(body, first, last, slots, (BestFit(body, steps, body.points(last)),))
+        return Program(task, body, first, last, slots, (BestFit(body, steps, body.points(last)),))
 
     slots[-1] = FIXED
     if task.pin == "edges" or not len(body.elastic):
         slots[[0, -1], body.angles] = np.arange(body.edges)
-        return Program(body, first, last, slots, periodic=True)
+        return Program(task, body, first, last, slots, periodic=True)
     slots[[0, -1]] = [*range(body.size - 2), FREE, FREE]
     constraints = (Centre(body, 0, 0), TotalLength(body, 0), Centre(body, steps, complex(*task.move)))
-    return Program(body, first, last, slots, constraints, periodic=True)
+    return Program(task, body, first, last, slots, constraints, periodic=True)
+
+
+def _reach(task: ReachTask, body: Body, first: Floats, slots: Ints) -> Program:
+    steps = len(slots) - 1
+    keys: list[tuple[int, Floats]] = []
+    for number, (time, pose) in enumerate(zip(task.via_times, task.via, strict=False)):
+        earliest = keys[-1][0] + 2 if keys else 2
+        keys.append(
+            (min(max(round(time * steps), earliest), steps - 2 * (len(task.via) - number)), body.coordinates(pose))
+        )
+        slots[keys[-1][0]] = FIXED
+    if len(task.target) > 1:
+        slots[-1] = FIXED
+        return Program(task, body, first, body.coordinates(task.target), slots, keys=tuple(keys))
+
+    # The last pose is only a suggestion: the one before, gone straight for the goal.
+    before, goal = keys[-1][1] if keys else first, as_complex(task.target[0])
+    way = goal - body.points(before)[0]
+    turn = math.remainder(np.angle(-way) - body.heading(before), math.tau) * min(1.0, abs(way) / 0.5)
+    last = body.placed(before, body.heading(before) + turn, np.zeros((), complex))
+    last[body.centre] = task.target[0] - body.head(last)
+    return Program(task, body, first, last, slots, (HeadAt(body, steps, complex(goal)),), keys=tuple(keys))
+
+
+def _follow(task: FollowTask, body: Body, first: Floats, slots: Ints) -> Program:
+    last = first.copy()
+    if not task.closed:
+        last[body.centre] += task.path[-1] - task.start[0]
+        return Program(task, body, first, last, slots, (HeadAt(body, len(slots) - 1, complex(*task.path[-1])),))
+    slots[[0, -1]] = [*range(body.edges), *[FIXED] * len(body.elastic), body.edges, body.edges + 1]
+    return Program(task, body, first, last, slots, periodic=True)
 
 
 def _whole_turns(angle: Floats | float) -> float:

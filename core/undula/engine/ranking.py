@@ -3,30 +3,26 @@
 from collections.abc import Callable, Iterable
 from operator import attrgetter
 
-import numpy as np
-
-from ..arrays import Floats
-from .attempt import Aim, Attempt, attempt
+from .attempt import Aim, Attempt, Guess, attempt
 from .control import Control
 from .program import Program
 
-SAME = 1e-4  # of the cost
 DEAREST = 2.0  # times the best cost; what costs more is not worth refining
 
 
-def try_each(jobs: Iterable[tuple[Program, Floats]], aim: Aim, control: Control, until: float) -> list[Attempt]:
+def try_each(jobs: Iterable[tuple[Program, Guess]], aim: Aim, control: Control, until: float) -> list[Attempt]:
     """The distinct valid motions, the cheapest first, or else one attempt that failed.
 
     Once `control` is stopping, only the first guess is still tried. Progress ends at `until`.
     """
 
-    def run(numbered: tuple[int, tuple[Program, Floats]]) -> Attempt | None:
+    def run(numbered: tuple[int, tuple[Program, Guess]]) -> Attempt | None:
         number, job = numbered
         return None if number and control.stopping() else attempt(*job, aim, control)
 
     found = [each for each in control.map(run, enumerate(jobs), until) if each]
     control.iterations += sum(each.iterations for each in found)
-    return distinct(found, max(4 * aim.tolerance, SAME))
+    return distinct(found, aim.same)
 
 
 def distinct(found: list[Attempt], same: float, cost: Callable[[Attempt], float] = attrgetter("cost")) -> list[Attempt]:
@@ -36,9 +32,9 @@ def distinct(found: list[Attempt], same: float, cost: Callable[[Attempt], float]
         if not groups or cost(each) > cost(groups[-1][0]) * (1 + same):
             groups.append([])
         groups[-1].append(each)
-    return [
-        max(group, key=lambda each: (each.converged, _leads(each), -found.index(each))) for group in groups
-    ] or found[:1]
+    return [max(group, key=lambda each: (each.converged, _leads(each), -found.index(each))) for group in groups] or [
+        min(found, key=_miss)
+    ]
 
 
 def shortlist(ranked: list[Attempt], most: int) -> list[Attempt]:
@@ -47,6 +43,8 @@ def shortlist(ranked: list[Attempt], most: int) -> list[Attempt]:
 
 def _leads(found: Attempt) -> bool:
     """Whether the body goes the way that its head points, on the whole."""
-    body, motion = found.program.body, found.motion
-    moves, headings = np.diff(motion[:, body.centre], axis=0), body.heading(motion[1:] + motion[:-1]) / 2
-    return float(moves[:, 0] @ np.cos(headings) + moves[:, 1] @ np.sin(headings)) < 1e-6
+    return float(found.program.body.advances(found.motion).sum()) > -1e-6
+
+
+def _miss(found: Attempt) -> float:
+    return max(found.passed.values(), default=float("inf"))

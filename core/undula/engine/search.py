@@ -1,20 +1,26 @@
 """The search for the cheapest motion: many starts on a sketch of the task, of which the best few are refined."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from ..arrays import Floats
-from ..task import MOST_STEPS, MOST_WORK, Task
-from . import cruise, starts
+from ..errors import InputError
+from ..task import MOST_STEPS, MOST_WORK, FollowTask, Task
+from . import breeding, cruise, guided, starts
 from .accuracy import steps_for, time_error
-from .attempt import CLOSE, EXACT, PATIENT, ROUGH, Aim, Attempt
+from .attempt import CLOSE, EXACT, PATIENT, ROUGH, Aim, Attempt, Guess
 from .body import Body
 from .coarsening import Coarsening
 from .control import Control
 from .program import Program, program_of
-from .ranking import shortlist, try_each
+from .ranking import distinct, shortlist, try_each
 
-STARTS = 40
+STARTS = 32
+CHILDREN = 12  # in each generation
+FEWEST_STARTS = 4
+GUIDED_CYCLES = 80  # all the starts along routes together, so that a long trip has few
+EDGES_PER_WAVE = 0.5  # times a level's edges
 LEAST_SPREAD = 0.25  # of a sketch; with less, a wave can hide between its steps
 
 
@@ -28,20 +34,33 @@ class Level:
 
 
 LEVELS = (Level(9, 12, ROUGH, 8, 0.6), Level(13, 20, CLOSE, 4, 0.8))
+GUIDED_LEVELS = (Level(12, 14, ROUGH, 2, 0.5),)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Where a search begins, and how it goes on."""
+
+    cycles: float
+    guesses: Callable[[Program], Sequence[Guess]]
+    levels: tuple[Level, ...]
+    generations: int = 0
 
 
 def search(task: Task, control: Control) -> list[Attempt]:
     """Distinct motions, the cheapest first. If none is valid, one attempt that shows how far it got."""
     outline = program_of(task, 2)
-    if trip := cruise.shortened(task, outline):
+    if _is_guided(task):
+        return _search_by(_guided_plan(outline, control), outline, control)
+    if trip := cruise.shortened(outline):
+        short = program_of(trip.short, 2, outline.body)
         with control.part(0.5):
-            found = _search_whole(trip.short, program_of(trip.short, 2, outline.body), control)
+            found = _search_by(_open_plan(short, control), short, control)
         if found[0].valid:
             guesses = trip.lengthened(found, control)
-            return settle(
-                task, program_of(task, _capped(task, task.steps or len(guesses[0]) - 1), outline.body), guesses, control
-            )
-    return _search_whole(task, outline, control)
+            steps = capped(task, task.steps or len(guesses[0]) - 1)
+            return settle(task, program_of(task, steps, outline.body), guesses, control)
+    return _search_by(_open_plan(outline, control), outline, control)
 
 
 def settle(task: Task, program: Program, guesses: list[Floats], control: Control) -> list[Attempt]:
@@ -52,31 +71,97 @@ def settle(task: Task, program: Program, guesses: list[Floats], control: Control
             found[:1] = try_each([(program, found[0].motion)], PATIENT, control, 0.98)
         if task.steps or not found[0].converged or control.stopping():
             return found
-        steps = _capped(task, steps_for(time_error(found[0]), program.steps))
+        steps = capped(task, steps_for(time_error(found[0]), program.steps))
         if steps <= program.steps:
             return found
         program, guesses = program_of(task, steps, program.body), [each.motion for each in found]
 
 
-def _search_whole(task: Task, outline: Program, control: Control) -> list[Attempt]:
-    cycles = 1.4 + starts.usual_cycles(outline)
+def capped(task: Task, steps: int) -> int:
+    return min(steps, MOST_STEPS, MOST_WORK // len(task.start) ** 2)
+
+
+def plan_of(outline: Program, control: Control) -> Plan:
+    """Leaving aside that a long trip may be shortened."""
+    return (_guided_plan if _is_guided(outline.task) else _open_plan)(outline, control)
+
+
+def _is_guided(task: Task) -> bool:
+    return isinstance(task, FollowTask) or bool(task.bounds.barriers or task.style.waves)
+
+
+def _open_plan(outline: Program, control: Control) -> Plan:
+    count = math.ceil(STARTS * control.effort)
+    return Plan(
+        starts.usual_cycles(outline),
+        lambda program: starts.guesses(program, count),
+        LEVELS,
+        math.ceil(math.sqrt(control.effort)),
+    )
+
+
+def _guided_plan(outline: Program, control: Control) -> Plan:
+    """Also for a creature with a style, whose wave is given: only the way it turns is open."""
+    task = outline.task
+    if outline.periodic and not (isinstance(task, FollowTask) or task.bounds.barriers):
+        count = math.ceil(FEWEST_STARTS * 2 * control.effort)
+        return Plan(starts.usual_cycles(outline), lambda program: starts.guesses(program, count), GUIDED_LEVELS)
+    routes = guided.routes_of(outline)
+    if not routes:
+        where = "along the path, within its width," if isinstance(task, FollowTask) else "from the start to the goal"
+        raise InputError("limits.obstacles", f"leave no way {where} that is wide enough for the body")
+    cycles = routes[0].cycles(outline)
+    count = math.ceil(min(max(GUIDED_CYCLES / (cycles + 1), FEWEST_STARTS), 12) * control.effort)
+    # A goal that is close by may be reached without going round.
+    direct = (
+        count // 2
+        if cycles > 1.5 * starts.usual_cycles(outline) and abs(outline.travel) < 1 and not isinstance(task, FollowTask)
+        else 0
+    )
+
+    def guesses(program: Program) -> list[Guess]:
+        return [
+            *guided.guesses(program, routes, count - direct // 2),
+            *(starts.guesses(program, direct) if direct else []),
+        ]
+
+    return Plan(cycles, guesses, GUIDED_LEVELS)
+
+
+def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
+    """On a simpler body first. If that leads nowhere, on the body itself."""
+    task = outline.task
     for simplify in (True, False):
         guesses: list[Floats] = []
-        for level in LEVELS:
-            sketch = Coarsening(task, level.edges if simplify else len(task.start), stiffen=simplify)
-            program = _sketch_program(sketch.task, _capped(task, round(level.steps_per_cycle * cycles)))
-            found = _refine(program, [sketch.restrict(guess) for guess in guesses], level, control)
+        for level in plan.levels:
+            edges = math.ceil(level.edges * max(1.0, EDGES_PER_WAVE * (task.style.waves or 1)))
+            sketch = Coarsening(task, edges if simplify else len(task.start), stiffen=simplify)
+            program = _sketch_program(sketch.task, capped(task, round(level.steps_per_cycle * (1.4 + plan.cycles))))
+            if guesses:
+                jobs = [(program, program.adopt(sketch.restrict(guess))) for guess in guesses]
+                found = try_each(jobs, level.aim, control, level.until)
+            else:
+                found = _explore(plan, program, level, control)
             guesses = [
                 sketch.refine(each.motion) for each in shortlist(found, math.ceil(level.kept * control.effort**0.3))
             ]
             if not found[0].valid:
                 break
         true_body = Body(sketch.task.start, sketch.task.material)
-        error = time_error(found[0], true_body) if found[0].converged and not control.stopping() else 0
-        steps = task.steps or _capped(task, steps_for(error, program.steps))
+        error = time_error(found[0], true_body) if found[0].valid and not control.stopping() else 0
+        steps = task.steps or capped(task, steps_for(error, program.steps))
         found = settle(task, program_of(task, steps, outline.body), guesses, control)
         if found[0].valid or not sketch.changes_body or control.stopping():
             break
+    return found
+
+
+def _explore(plan: Plan, program: Program, level: Level, control: Control) -> list[Attempt]:
+    found = try_each([(program, guess) for guess in plan.guesses(program)], level.aim, control, 0.8 * level.until)
+    for _ in range(0 if control.stopping() else plan.generations):
+        if guesses := breeding.children(found, CHILDREN, 1.4 + plan.cycles):
+            young = try_each([(program, guess) for guess in guesses], level.aim, control, level.until)
+            found = distinct(found + young, level.aim.same)
     return found
 
 
@@ -85,13 +170,3 @@ def _sketch_program(task: Task, steps: int) -> Program:
         return program_of(task, task.steps)
     spread = max(steps / (task.steps or math.inf), LEAST_SPREAD)
     return program_of(replace(task, material=replace(task.material, spread=spread)), steps)
-
-
-def _refine(program: Program, guesses: list[Floats], level: Level, control: Control) -> list[Attempt]:
-    """With no guesses yet, from the starts."""
-    guesses = [program.adopt(guess) for guess in guesses] or starts.guesses(program, math.ceil(STARTS * control.effort))
-    return try_each([(program, guess) for guess in guesses], level.aim, control, level.until)
-
-
-def _capped(task: Task, steps: int) -> int:
-    return min(steps, MOST_STEPS, MOST_WORK // len(task.start) ** 2)

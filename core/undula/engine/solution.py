@@ -1,16 +1,18 @@
 """What the solvers hand back. Whether a motion is solved is judged here, afresh, and not by the solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Floats
-from ..task import Status
+from ..task import FollowTask, Status
 from .body import Body, as_pairs
 from .constraints import Horizontality
+from .course import Course
 from .program import Program
 
 TOLERANCE = 1e-7  # of every residual
+SHORTEST_EDGE = 1e-4  # of its rest length
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,9 @@ class Solution:
     message: str
     iterations: int
     energy_error: float | None = None
+    style_cost: float = 0.0
+    keys: tuple[int, ...] = ()  # the steps of the key poses
+    places: Floats | None = None  # the head's on a path that it follows
     alternatives: tuple["Solution", ...] = ()
 
 
@@ -40,11 +45,19 @@ def residuals_of(body: Body, motion: Floats, program: Program | None = None) -> 
     return result
 
 
+def has_collapsed(body: Body, motion: Floats) -> bool:
+    return bool(motion[:, body.stretches].min(initial=0) < np.log(SHORTEST_EDGE))
+
+
 def is_sound(program: Program, motion: Floats) -> bool:
     """False for a motion that meets the equations by a trick."""
     # From the points alone, a joint that turns by more than half a circle in one step seems to turn the other way.
     turns = np.abs(np.diff(np.diff(motion[:, program.body.angles]), axis=0))
-    return bool((turns < np.pi).all()) and all(each.admits(motion[each.pose]) for each in program.constraints)
+    return (
+        bool((turns < np.pi).all())
+        and not has_collapsed(program.body, motion)
+        and all(each.admits(motion[each.pose]) for each in program.constraints)
+    )
 
 
 def judge(body: Body, motion: Floats, residuals: dict[str, float], iterations: int, fault: str = "") -> Solution:
@@ -57,3 +70,12 @@ def judge(body: Body, motion: Floats, residuals: dict[str, float], iterations: i
     return Solution(
         points, rates.energy, rates.inner, rates.outer, residuals, "failed" if fault else "solved", fault, iterations
     )
+
+
+def annotated(solution: Solution, program: Program, motion: Floats, style_cost: float) -> Solution:
+    """With what a directed motion has to tell."""
+    places = None
+    if isinstance(program.task, FollowTask):
+        course = Course(program.task)
+        places = course.places(program.body, motion) - course.offset
+    return replace(solution, style_cost=style_cost, keys=tuple(step for step, _ in program.keys), places=places)

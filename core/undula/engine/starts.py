@@ -1,31 +1,39 @@
 """Guesses to start from: a turn towards the goal and a travelling wave, faded out at fixed ends."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 
 import numpy as np
 
 from .._native import FIXED
 from ..arrays import Floats
-from .body import Body, as_complex
+from . import serpenoid
 from .program import Program
 
+TURNING_RADIUS = 0.2  # body lengths
 
-def usual_stride(body: Body) -> float:
+
+def usual_stride(program: Program) -> float:
     """Roughly how far one cheap cycle carries the body: a fit to solved gaits of slender bodies."""
+    body, style = program.body, program.task.style
+    if style.waves:
+        return serpenoid.wave_of(program).stride
     weights = body.material.drag * body.rest
     anisotropy = float(weights @ body.material.anisotropy / weights.sum())
     return max(0.9 * (1 - math.sqrt(anisotropy)) ** 1.2, 0.02) * min(1.0, body.edges / 6)
 
 
-def travel_of(program: Program) -> complex:
-    return complex(as_complex((program.last - program.first)[program.body.centre]))
-
-
 def usual_cycles(program: Program) -> float:
-    turn = abs(_turns(program)[0])
-    return abs(travel_of(program)) / usual_stride(program.body) + turn / math.pi
+    travel, turn = program.travel, abs(_turns(program)[0])
+    if not (program.task.bounds.head_first or program.task.style.waves):
+        return abs(travel) / usual_stride(program) + turn / math.pi
+    # Such a body turns by going round, and cannot back up to a goal that lies aside or behind.
+    if program.task.bounds.head_first and not program.periodic:
+        ends = program.body.heading(np.array([program.first, program.last]))
+        turn = max(turn, float(np.abs(np.angle(-travel / np.exp(1j * ends))).sum()) * min(1.0, 4 * abs(travel)))
+    return (abs(travel) + TURNING_RADIUS * turn) / usual_stride(program)
 
 
 def blend(program: Program) -> Floats:
@@ -45,22 +53,25 @@ def spread(dimensions: int) -> Iterator[Floats]:
         yield (point := (point + stride) % 1)
 
 
-DIMENSIONS = 10
+DIMENSIONS = 11
 
 
-def guesses(program: Program, count: int) -> list[Floats]:
+def guesses(program: Program, count: int) -> list[Callable[[], Floats]]:
     """So many waves, and the plain blend, which is right where little more than the shape changes."""
-    return [*(wave(program, choice) for choice in islice(spread(DIMENSIONS), count)), program.pinned(blend(program))]
+    waves = [partial(wave, program, choice) for choice in islice(spread(DIMENSIONS), count)]
+    return [*waves, lambda: program.pinned(blend(program))]
 
 
 def wave(program: Program, choice: Floats) -> Floats:
     """The guess for one point of the unit cube."""
-    body, travel = program.body, travel_of(program)
-    way, winding, pace, phase, size, wavelength, curl, detour, facing, zigzag = choice
-    direction = 1 if way < 0.5 else -1  # head first or tail first
+    body, travel, style = program.body, program.travel, program.task.style
+    way, winding, pace, phase, size, wavelength, curl, detour, facing, zigzag, extra = choice
+    direction = 1 if way < 0.5 or program.task.bounds.head_first or style.waves else -1  # head first or tail first
     times = np.linspace(0, 1, program.steps + 1)
     usual = usual_cycles(program)
-    cycles = usual * (0.75 + 0.5 * pace) + 0.2 + pace * 0.8
+    cycles = usual * (0.7 + 0.4 * pace) + 0.1 + 0.9 * extra
+    if style.waves:
+        cycles = max(usual, 0.5) + 0.5 * program.periodic
     if program.periodic:
         cycles = max(1, round(cycles - 0.5))
 
@@ -72,13 +83,15 @@ def wave(program: Program, choice: Floats) -> Floats:
     aside = math.remainder(course - middle, math.tau) * min(1.0, abs(travel) * (0.5 + 3 * detour))
 
     ramp = min(0.5, (0.4 + 0.6 * detour) / cycles)
-    leaving = _smooth(np.linspace(1, 1 - 1 / ramp, len(times)))
+    leaving = smooth_step(np.linspace(1, 1 - 1 / ramp, len(times)))
     arriving = leaving[::-1]
     headings = middle + aside + leaving * (first - middle - aside) + arriving * (first + turn - middle - aside)
 
     amplitude = (0.5 + 0.7 * size) * min(1.0, 0.1 + 2 * math.sqrt(usual + _shape_change(program)))
-    waves = min(0.6 + 0.7 * wavelength, body.edges / 3.5)
+    waves = style.waves or min(0.6 + 0.7 * wavelength, body.edges / 3.5)
     angles = amplitude * np.sin(math.tau * (waves * body.places - direction * cycles * times[:, None] + phase))
+    if style.waves:
+        angles *= serpenoid.wave_of(program).amplitude * serpenoid.envelope(program) / 0.85
     # Some cheap strokes are made in a coil or a zigzag, far from the straight shape.
     coil = 8 * (body.places - 0.5) if zigzag < 0.7 else 2 * np.cos(math.tau * body.places)
     angles += amplitude * (2 * curl - 1) ** 3 * coil / max(1.0, usual)
@@ -112,7 +125,7 @@ def _shape_change(program: Program) -> float:
     return float(np.abs(change - change @ program.body.shares) @ program.body.shares)
 
 
-def _smooth(values: Floats) -> Floats:
+def smooth_step(values: Floats) -> Floats:
     clipped = values.clip(0, 1)
     result: Floats = clipped * clipped * (3 - 2 * clipped)
     return result

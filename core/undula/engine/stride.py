@@ -10,7 +10,6 @@ from .attempt import EXACT, Attempt, attempt
 from .body import as_pairs
 from .control import Control
 from .program import program_of
-from .starts import travel_of
 
 PROBE = 0.08  # of the stride's logarithm
 ACCURACY = 1e-3
@@ -19,17 +18,18 @@ MOST_TRIES = 16
 
 def cost_per_distance(gait: Attempt) -> float:
     """The length of the cycle in the dissipation's metric, over the distance. It is the same for any repeat."""
-    return math.sqrt(2 * gait.cost) / abs(travel_of(gait.program))
+    return math.sqrt(2 * gait.cost) / abs(gait.program.travel)
 
 
-def task_of(task: GaitTask, gait: Attempt) -> GaitTask:
-    """The task with the stride that this gait has."""
-    return replace(task, move=as_pairs(np.array(travel_of(gait.program))), open_stride=False)
+def beats_in(gait: Attempt) -> int:
+    """How many times the joints swing in one cycle."""
+    joints = np.diff(gait.motion[:-1, gait.program.body.angles])
+    return 1 + int((np.abs(np.fft.rfft(joints, axis=0)[1:]) ** 2).sum(axis=1).argmax())
 
 
 def best_stride(task: GaitTask, gait: Attempt, control: Control) -> Attempt:
     """Follows the gait's branch, by parabolas through the three strides around the best so far."""
-    body, travel = gait.program.body, travel_of(gait.program)
+    body, travel = gait.program.body, gait.program.travel
     tried = {0.0: gait}  # by the log of the stride over the first one
     for _ in range(MOST_TRIES):
         places = sorted(tried)

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._native import FIXED, FREE
 from ..arrays import Floats, Ints
+from ..task import Task
 from .attempt import EXACT, Attempt
 from .body import Body, as_complex, as_pairs
 from .control import Control
@@ -43,7 +44,9 @@ def _way(body: Body, pose: Floats, shape: Floats, pace: float) -> tuple[Program,
     steps = int(np.clip(round(length / max(pace, 1e-9)), 2, 200))
     slots = np.full((steps + 1, body.size), FREE)
     slots[0], slots[-1, body.angles], slots[-1, body.stretches] = FIXED, 0, FIXED  # the last angles turn as one
-    return Program(body, pose, last, slots), lifted(body, np.linspace(pose, last, steps + 1))[0]
+    return Program(
+        Task(start=as_pairs(body.points(pose)), material=body.material, steps=steps), body, pose, last, slots
+    ), lifted(body, np.linspace(pose, last, steps + 1))[0]
 
 
 def _entry_of(way: Attempt, gait: Floats, entries: Ints) -> int:

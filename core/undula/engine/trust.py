@@ -1,12 +1,13 @@
 """SciPy's `trust-constr` on a program, with exact sparse derivatives."""
 
 import warnings
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize, sparse
 
-from .._native import FREE
+from .._native import FREE, Cost
 from ..arrays import Floats
 from .constraints import Horizontality
 from .control import Control
@@ -19,7 +20,8 @@ PATIENCE = 200  # iterations without getting nearer to the constraints
 class SparseProgram:
     """A program as functions of one vector, which moves a given motion within its slots."""
 
-    def __init__(self, program: Program, motion: Floats) -> None:
+    def __init__(self, program: Program, motion: Floats, costs: Sequence[Cost] = ()) -> None:
+        self._costs = costs
         self._program, self._origin, self._body = program, motion, program.body
         self._horizontality = Horizontality(program.body)
         self._no_multipliers = np.zeros((program.steps, Horizontality.rows))
@@ -30,7 +32,7 @@ class SparseProgram:
         moving = np.flatnonzero(slots >= 0)
         self.size = int(slots.max()) + 1
         # Each unknown is scaled to a like effect on the energy, since the trust region is a ball.
-        metric = self._body.native.differentiate(motion, self._no_multipliers, metric=1.0)[2]
+        metric = self._body.native.differentiate(motion, self._no_multipliers, metric=1.0, costs=costs)[2]
         diagonal = np.bincount(slots[moving], self._join(np.diagonal(metric, axis1=1, axis2=2))[moving])
         scales = 1 / np.sqrt(diagonal + 1e-3 * diagonal.mean())
         self._basis = sparse.csr_array((scales[slots[moving]], (moving, slots[moving])), (len(slots), self.size))
@@ -40,7 +42,8 @@ class SparseProgram:
         return result
 
     def energy(self, values: Floats) -> float:
-        return self._body.rates(self.motion(values)).energy
+        motion = self.motion(values)
+        return self._body.rates(motion).energy + sum(cost.toll(self._body.native, motion)[0] for cost in self._costs)
 
     def gradient(self, values: Floats) -> Floats:
         result: Floats = self._join(self._energy_blocks(values, hessian=False)[0]) @ self._basis
@@ -71,7 +74,9 @@ class SparseProgram:
 
     def _energy_blocks(self, values: Floats, *, hessian: bool) -> tuple[Floats, Floats, Floats]:
         motion = self.motion(values)
-        return self._body.native.differentiate(motion, self._no_multipliers, inner=1.0, outer=1.0, hessian=hessian)
+        return self._body.native.differentiate(
+            motion, self._no_multipliers, inner=1.0, outer=1.0, costs=self._costs, hessian=hessian
+        )
 
     def _join(self, rows: Floats) -> Floats:
         size = self._body.size
@@ -94,10 +99,16 @@ class Result(NamedTuple):
 
 
 def minimise(
-    program: Program, motion: Floats, tolerance: float, control: Control, *, horizontal: bool = True
+    program: Program,
+    motion: Floats,
+    tolerance: float,
+    control: Control,
+    *,
+    horizontal: bool = True,
+    costs: Sequence[Cost] = (),
 ) -> Result:
     """Without `horizontal`, the answer is the unconstrained geodesic."""
-    problem = SparseProgram(program, motion)
+    problem = SparseProgram(program, motion, costs)
     skipped = 0 if horizontal else Horizontality.rows * program.steps
     equations = optimize.NonlinearConstraint(
         lambda values: problem.residual(values)[skipped:],

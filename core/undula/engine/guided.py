@@ -1,0 +1,167 @@
+"""Guesses that slide along a route: a path that the user drew, or a way round obstacles."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import cycle, islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import polyline
+from .._native import FIXED
+from ..arrays import Floats
+from ..task import FollowTask
+from . import serpenoid
+from .body import Complexes, as_complex, as_pairs
+from .course import Course
+from .dubins import arcs_between
+from .program import Program
+from .starts import smooth_step, spread, usual_stride
+
+SPACING = 0.02  # body lengths between a route's points
+AMPLITUDE = 0.8  # radians
+TIGHTEST_COIL = 3.9  # radians within a body length
+TURNING_RADII = (0.14, 0.22, 0.32)
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """The body's leading end goes from the place `begin` to `end`, with `room` for a wave on either side."""
+
+    points: Complexes  # evenly spaced
+    places: Floats
+    room: Floats
+    begin: float
+    end: float
+    head_first: bool = True
+
+    def waves(self, program: Program) -> Floats:
+        """At each point; more where one would be too wide."""
+        usual = program.task.style.waves or 0.9
+        crowded = AMPLITUDE / (math.tau * 0.8 * self.room.clip(1e-3))
+        return _blurred(crowded.clip(usual, usual if program.task.style.waves else max(usual, 3.0)), 0.5)
+
+    def beats(self, program: Program) -> Floats:
+        """The cycles up to each point, from `begin`."""
+        rates = self.waves(program) / (program.task.style.waves or 0.9) / usual_stride(program)
+        total = rates.cumsum() * (self.places[1] - self.places[0])
+        result: Floats = total - np.interp(self.begin, self.places, total)
+        return result
+
+    def cycles(self, program: Program) -> float:
+        return float(np.interp(self.end, self.places, self.beats(program)))
+
+
+def routes_of(program: Program) -> list[Route]:
+    """Empty if obstacles leave no way."""
+    task, body = program.task, program.body
+    if isinstance(task, FollowTask):
+        course = Course(task)
+        points, places = _evenly(as_complex(course.points))
+        # A wide corridor rounds corners; a narrow one cannot.
+        points = _blurred(points, min(task.width, 0.2))
+        room = np.full(len(points), task.width)
+        if task.bounds.barriers:
+            from .routes import detoured
+
+            if (detour := detoured(task.bounds, points, task.width)) is None:
+                return []
+            points, room = _blurred(detour[0], 0.06), detour[1]
+        return [Route(points, places, room, course.first_place, course.last_place(course.first_place))]
+
+    if not task.bounds.barriers:
+        return _open_routes(program)
+
+    from .routes import find_routes  # SciPy takes longer to import than most solves take
+
+    routes = []
+    is_free = program.slots[-1, 0] != FIXED and not program.periodic
+    for order in (
+        (-1,) if task.bounds.head_first or task.style.waves else (-1, 1)
+    ):  # tail to head, for a body that leads with its head
+        leaving, arriving = (body.points(pose)[::order] for pose in (program.first, program.last))
+        if is_free and len(program.constraints) and program.constraints[0].name == "head":
+            if order == 1:
+                continue
+            arriving = arriving[-1:]
+        found, field = find_routes(task.bounds, leaving, arriving)
+        for between in found:
+            points, places = _evenly(np.concatenate([leaving, between[1:-1], arriving]))
+            routes.append(
+                Route(
+                    _blurred(points, 0.03),
+                    places,
+                    field.room(points),
+                    polyline.length(as_pairs(leaving)),
+                    places[-1],
+                    order < 0,
+                )
+            )
+    return sorted(routes, key=lambda route: route.cycles(program))[:4]
+
+
+def _open_routes(program: Program) -> list[Route]:
+    """For the body's middle, from the first pose's centre and heading to the last one's. The shortest few."""
+    ends = np.array([program.first, program.last])
+    (begin, end), (leaving, arriving) = as_complex(ends[:, program.body.centre]), program.body.heading(ends) + math.pi
+    routes = []
+    for radius in TURNING_RADII:
+        for way in arcs_between(begin, leaving, end, arriving, radius):
+            points, places = _evenly(np.r_[begin - np.exp(1j * leaving) / 2, way, end + np.exp(1j * arriving) / 2])
+            directions, span = np.unwrap(np.angle(np.diff(points))), round(1 / SPACING) - 1
+            if (
+                radius == TURNING_RADII[-1]
+                or np.abs(directions[span:] - directions[:-span]).max(initial=0) < TIGHTEST_COIL
+            ):
+                routes.append(Route(points, places, np.ones(len(points)), 1.0, places[-1] + 1e-6))
+    shortest = min(route.end for route in routes)
+    return sorted((route for route in routes if route.end < shortest + 1), key=lambda route: route.end)[:4]
+
+
+def guesses(program: Program, routes: list[Route], count: int) -> list[Callable[[], Floats]]:
+    return [partial(_along, program, *pair) for pair in islice(zip(cycle(routes), spread(3)), max(count, len(routes)))]
+
+
+def _along(program: Program, route: Route, choice: Floats) -> Floats:
+    body, (phase, pace, size) = program.body, choice
+    beats, total = route.beats(program), route.cycles(program)
+    times = np.linspace(0, 1, program.steps + 1)
+    leads = np.interp(total * times, beats, route.places)
+    cycles = total * (1 if program.task.style.waves else 0.92 + 0.16 * pace)
+    cycles = max(1, round(cycles)) if program.periodic else cycles
+
+    fade = np.ones_like(times)
+    if not program.periodic:
+        fade = smooth_step(1.5 * cycles * np.minimum(times, 1 - times if program.slots[-1, 0] == FIXED else 1))
+    waves = np.interp(leads - 0.5, route.places, route.waves(program)).clip(max=body.edges / 4)
+    behind = body.places if route.head_first else 1 - body.places
+    wanted = AMPLITUDE * (0.85 + 0.3 * size) * np.ones(body.edges)
+    if program.task.style.waves:
+        wanted = serpenoid.wave_of(program).amplitude * serpenoid.envelope(program)
+    places = leads[:, None] - 0.5 - np.outer(1 - fade * (wanted**2).mean() / 4.5, behind - 0.5)  # a wave is shorter
+
+    room = np.interp(places, route.places, _blurred(route.room, 0.1))
+    sizes = np.minimum(wanted, (math.tau * waves[:, None] * room * 0.9).clip(0.2))
+    wave = sizes * np.sin(math.tau * (np.outer(waves, behind) - cycles * times[:, None] + phase))
+    directions = np.unwrap(np.angle(np.gradient(route.points))) + math.pi * route.head_first
+
+    result = np.linspace(program.first, program.last, len(times))
+    result[:, body.angles] = np.interp(places, route.places, directions) + fade[:, None] * wave
+    result[:, body.centre] = as_pairs(np.interp(places, route.places, route.points) @ body.shares)
+    return program.adopt(result)
+
+
+def _evenly(line: Complexes) -> tuple[Complexes, Floats]:
+    pairs = as_pairs(line)
+    shares = np.linspace(0, 1, math.ceil(polyline.length(pairs) / SPACING) + 2)
+    return as_complex(polyline.sample(pairs, shares)), shares * polyline.length(pairs)
+
+
+def _blurred(values: NDArray[Any], width: float) -> NDArray[Any]:
+    """A running mean over `width` on either side, which keeps the ends."""
+    reach = min(round(width / SPACING), len(values) - 1)
+    kernel = np.hanning(2 * reach + 3)[1:-1]
+    return np.convolve(np.pad(values, reach, mode="reflect", reflect_type="odd"), kernel / kernel.sum(), mode="valid")

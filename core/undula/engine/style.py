@@ -1,0 +1,111 @@
+"""Costs that give a motion its look."""
+
+import math
+
+import numpy as np
+
+from .. import _native
+from ..arrays import Floats
+from ..task import GaitTask
+from . import serpenoid
+from .program import Program
+from .starts import smooth_step
+
+# Each is a multiple of what the wanted wave itself costs.
+OTHER_SHAPES = 15.0  # times waves⁴, since that is how much cheaper a single wave is
+STEERING = 1.0  # likewise
+OFF_BEAT = 30.0
+UNEVEN_BEAT = 3.0  # where the style leaves the beats open
+OFF_SIZE = 5.0
+SHAKING_HEAD = 10.0
+
+FORGETTING = 0.25  # a shape that is not the wave fades at this share of the wave's own angular speed
+EASY_TURN = 2.5  # the curvature at which holding a turn costs as much as the wave
+GLIDE_STIFFNESS = 30.0  # at a key pose, times the cost of moving there
+GLIDE_SPAN = 0.25  # radians that the edges turn, on average, while the stiffness fades
+
+
+def styles_of(program: Program, motion: Floats) -> list[_native.Cost]:
+    """Fitted to the pace of `motion`."""
+    style, rows, costs = program.task.style, [], []
+    if style.waves:
+        wave = _Wave(program, style.waves, motion)
+        rows += [*wave.shape_rows(), wave.beat_rows(OFF_BEAT if style.beats else UNEVEN_BEAT)]
+        if style.amplitude or not (style.beats or isinstance(program.task, GaitTask)):  # a gait's move sets the size
+            costs.append(wave.size_cost())
+    if style.steady_head:
+        waves, yaw = style.waves or 1, np.zeros((1, 2 * program.body.edges))
+        yaw[0, 0] = math.tau * waves * style.steady_head * math.sqrt(SHAKING_HEAD * _wave_cost(program, waves))
+        rows.append(yaw)
+    if rows:
+        stacked = np.concatenate(rows)
+        costs.append(_native.angle_form(program.steps / 2 * np.einsum("ri,rj->ij", stacked, stacked)))
+    return [*costs, _glide(program, motion)] if program.keys else costs
+
+
+def _wave_cost(program: Program, waves: float) -> float:
+    """The dissipation of a wave, per ∫ (change of curvature)²."""
+    body, material = program.body, program.body.material
+    return float(material.bend.mean() + material.drag @ body.shares / (math.tau * waves) ** 4)
+
+
+class _Wave:
+    """Splits a shape into the wanted wave (two numbers), an even bend that steers, and the rest.
+
+    Rows are residuals of a step, from the change of the edges' angles and then their mean.
+    """
+
+    def __init__(self, program: Program, waves: float, motion: Floats) -> None:
+        body, self._program, self._waves = program.body, program, waves
+        roots = np.sqrt(np.diff(body.places))
+        bends = np.diff(np.eye(body.edges), axis=0) / roots[:, None]  # whose squares sum to ∫ curvature²
+        amplitude, stride = serpenoid.wave_of(program)
+        wave = amplitude * serpenoid.envelope(program) * np.exp(1j * math.tau * waves * body.places)
+        basis = np.column_stack([bends @ wave.real, bends @ wave.imag, roots])
+        parts = np.linalg.pinv(basis) @ bends
+        self._parts, self._steering, self._rest = parts[:2], parts[2:], bends - basis @ parts
+
+        self._cost = _wave_cost(program, waves)
+        self._own = self._cost * float((basis[:, :2] ** 2).sum()) / 2  # of the wave, per square radian of phase
+        cycles = body.distance(motion) / stride
+        if not program.task.style.beats:  # the motion's own, by the turning of its wave
+            phases = np.einsum("ke,e->k", motion[:, body.angles], parts[0] + 1j * parts[1])
+            own = program.steps * np.angle(np.vdot(phases[:-1], phases[1:])) / math.tau
+            cycles = float(np.clip(own, 0.5 * cycles, 2 * cycles + 1))
+        self._cycles = max(1, round(cycles)) if program.periodic else cycles
+        self._turn = math.tau * max(self._cycles, 0.5) / program.steps  # of the wave's phase, in a step
+
+    def shape_rows(self) -> list[Floats]:
+        scale = self._waves**2 * math.sqrt(self._cost)
+        holding = self._turn * math.sqrt(self._own) / EASY_TURN
+        return [
+            np.kron(np.diag([1, FORGETTING * self._turn]), scale * math.sqrt(OTHER_SHAPES) * self._rest),
+            np.kron(np.diag([scale * math.sqrt(STEERING), holding]), self._steering),
+        ]
+
+    def beat_rows(self, weight: float) -> Floats:
+        """The wave runs from head to tail at an even rate."""
+        ahead = 2 * math.tan(min(self._turn, 2) / 2) * np.array([-self._parts[1], self._parts[0]])
+        return math.sqrt(weight * self._own) * np.concatenate([self._parts, -ahead], axis=1)
+
+    def size_cost(self) -> _native.Cost:
+        """It sets in within a cycle of each fixed pose."""
+        steps = self._program.steps
+        fixed = np.flatnonzero(self._program.slots[:, 0] == _native.FIXED)
+        apart = np.abs(np.arange(1, steps + 1)[:, None] - fixed).min(axis=1, initial=10 * steps) * self._cycles / steps
+        weight = steps / 2 * OFF_SIZE * self._own * self._turn**2
+        return _native.wave_size(weight * smooth_step(1.5 * apart - 0.3), np.ascontiguousarray(self._parts))
+
+
+def _glide(program: Program, motion: Floats) -> _native.Cost:
+    """Around each key pose, draws the velocity to the mean of those on either side of it."""
+    changes = np.diff(motion[:, program.body.angles], axis=0)
+    squares = (changes**2).sum(axis=1).mean() + 1e-24
+    span = max(GLIDE_SPAN / math.sqrt(squares / program.body.edges), 1.0)
+    weights, pulls = np.zeros(program.steps), np.zeros_like(changes)
+    for step, _ in program.keys:
+        own = GLIDE_STIFFNESS * np.exp(-4 * (np.abs(np.arange(program.steps) + 0.5 - step) - 0.5) / span)
+        weights += own
+        pulls += np.outer(own, changes[step - 1 : step + 1].mean(axis=0))
+    scale = program.body.rates(motion).energy / (program.steps * squares)
+    return _native.glide(scale * weights, pulls / np.maximum(weights, 1e-300)[:, None])

@@ -1,0 +1,76 @@
+"""What a motion must not do."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, fields
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import checks, poses
+from .arrays import Floats
+from .errors import InputError
+from .fields import Checked, record
+
+MOST_OBSTACLES = 5000
+
+
+@record
+class Disc:
+    """A post, in scene units. Only where it stands in the plane of motion matters."""
+
+    centre: Checked[ArrayLike, Floats] = Checked(checks.vector)
+    radius: Checked[float, float] = Checked(checks.between(0))
+    name: Checked[str | None, str | None] = Checked(checks.optional(checks.text), None)
+
+
+@record
+class Wall:
+    """A polyline that the body cannot cross, `radius` thick on either side. It is closed if it ends where it began."""
+
+    outline: Checked[ArrayLike, Floats] = Checked(poses.line)
+    radius: Checked[float, float] = Checked(checks.between(0), 0.0)
+    name: Checked[str | None, str | None] = Checked(checks.optional(checks.text), None)
+
+
+def _obstacle(key: str, value: Any) -> Disc | Wall:
+    if isinstance(value, Disc | Wall):
+        return value
+    if not isinstance(value, dict):
+        raise InputError(key, f"must be a Disc or a Wall, not {checks.shown(value)}")
+    kind = Wall if "outline" in value else Disc
+    known = [field.name for field in fields(kind)]
+    for name in value:
+        if name not in known:
+            raise InputError(key, f"has the unknown key {checks.shown(name)}; {checks.hint(name, [*known, 'outline'])}")
+    if kind is Disc and not {"centre", "radius"} <= value.keys():
+        raise InputError(key, "needs a 'centre' and a 'radius', or an 'outline'")
+    try:
+        return kind(**value)
+    except InputError as error:
+        raise InputError(key, f"has a bad {error}") from None
+
+
+def _obstacles(key: str, value: Any) -> tuple[Disc | Wall, ...]:
+    if checks.is_list(value) and len(value) > MOST_OBSTACLES:
+        raise InputError(key, f"has {len(value)} obstacles; the most is {MOST_OBSTACLES}")
+    return checks.list_of(_obstacle, "obstacle")(key, value)
+
+
+@record
+class Limits:
+    """Each is off unless it is set. They shape the plan, and exert no force on the body.
+
+    `radius`, in body lengths, is one value or one per point, and keeps the body out of itself. `solid` does the same
+    with the model's `thickness`. `max_curvature` is in radians per body length.
+    """
+
+    _: KW_ONLY
+    head_first: Checked[bool, bool] = Checked(checks.flag, False, key="limits.head_first")
+    solid: Checked[bool, bool] = Checked(checks.flag, False, key="limits.solid")
+    radius: Checked[ArrayLike | None, float | tuple[float, ...] | None] = Checked(
+        checks.optional(checks.one_or_many(checks.between(0, 0.5))), None, key="limits.radius"
+    )
+    max_curvature: Checked[float | None, float | None] = Checked(
+        checks.optional(checks.between(0, open_below=True)), None, key="limits.max_curvature"
+    )
+    obstacles: Checked[Sequence[Disc | Wall], tuple[Disc | Wall, ...]] = Checked(_obstacles, (), key="limits.obstacles")

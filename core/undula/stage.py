@@ -1,0 +1,57 @@
+"""The way back from the solvers' plane to the scene."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import polyline
+from .arrays import Floats
+from .chain import Chain, raise_up
+from .placement import Placement
+from .timing import Timing
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    placement: Placement
+    notes: list[str]
+    relief: Floats  # local poses whose pitches and heights the motion takes on: at its keys, or else evenly spread
+    first: Floats | None  # poses in the scene that the motion must have, to the last digit
+    last: Floats | None = None
+    periodic: bool = False
+    timing: Timing | None = None
+    times: tuple[float, ...] | None = None  # of the key poses, or of `places` on a path
+    places: Floats | None = None
+
+    def to_scene(self, flat: Floats, keys: tuple[int, ...] = ()) -> Floats:
+        relief, steps = Chain.of(self.relief), len(flat) - 1
+        known = np.array([0, *keys, steps]) if keys else np.linspace(0, steps, len(self.relief))
+        pitches, heights = _spread(relief.pitches, known, steps), _spread(relief.centre, known, steps)[:, 2]
+        points = self.placement.to_scene(raise_up(flat, pitches, heights))
+        for end, exact in ((0, self.first), (-1, self.last)):
+            if exact is None:
+                continue
+            # Only rounding and merged points are mended: a failed attempt must not look as if it had arrived.
+            if np.abs(points[end] - exact).max() <= 100 * polyline.DOUBLED * self.placement.scale:
+                # Every pose that equals this end, so that standing still stays exactly still.
+                points[(points == points[end]).all(axis=(1, 2))] = exact
+        return points
+
+    def marks(self, steps: int, keys: tuple[int, ...], heads: Floats | None) -> Floats:
+        """Rows of a time that was asked for, and where the motion must then be. `heads` are places on the path."""
+        if self.times is None or (heads is None and not keys):
+            return np.zeros((0, 2))
+        if heads is None or self.places is None:
+            return np.column_stack([self.times, np.array(keys) / steps])
+        # The head surges with each beat. Keeping it exactly on time would make the whole body judder.
+        reach = max(1, min(round(0.3 * steps / (heads[-1] - heads[0])), steps))
+        window = np.hanning(2 * reach + 3)[1:-1]
+        steady = np.convolve(np.pad(heads, reach, mode="reflect", reflect_type="odd"), window / window.sum(), "valid")
+        return np.column_stack(
+            [self.times, np.interp(self.places, np.maximum.accumulate(steady), np.linspace(0, 1, steps + 1))]
+        )
+
+
+def _spread(rows: Floats, known: Floats, steps: int) -> Floats:
+    """A row for each pose, blended linearly from those at the known steps."""
+    return np.stack([np.interp(np.arange(steps + 1), known, column) for column in rows.T], axis=-1)
