@@ -21,16 +21,16 @@ find_package(nanobind CONFIG REQUIRED)
 set(WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${UNDULA_WERROR}>:-Werror>)
 
 nanobind_add_module(_native STABLE_ABI NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE
-  bindings.cpp block_solver.cpp body.cpp dispatch.cpp inner.cpp newton.cpp outer.cpp sliding.cpp step_model.cpp system.cpp
+  bindings.cpp block_solver.cpp body.cpp kernels/dispatch.cpp inner.cpp newton.cpp outer.cpp sliding.cpp step_model.cpp system.cpp
   trajectory.cpp costs/bend_limit.cpp costs/bindings.cpp costs/distance.cpp costs/head_first.cpp
   costs/self_contact.cpp costs/style.cpp)
 target_compile_options(_native PRIVATE ${WARNINGS})
 
 # The kernels are compiled once for each instruction set, and dispatch.cpp picks one when the module loads.
 function(add_kernels name)
-  add_library(${name} OBJECT kernels.cpp)
+  add_library(${name} OBJECT kernels/dense.cpp kernels/drag.cpp)
   target_compile_definitions(${name} PRIVATE UNDULA_KERNELS=${name})
-  target_compile_options(${name} PRIVATE ${WARNINGS} -Wno-psabi -ffp-contract=fast ${ARGN})
+  target_compile_options(${name} PRIVATE ${WARNINGS} -Wno-psabi -ffp-contract=fast -fno-math-errno -fno-signed-zeros ${ARGN})
   target_link_libraries(_native PRIVATE ${name})
 endfunction()
 

@@ -1,6 +1,6 @@
 // The module `undula._native`. It checks shapes, converts arrays and releases the GIL, and computes nothing.
 #include "binding_arrays.hpp"
-#include "kernels.hpp"
+#include "kernels/kernels.hpp"
 #include "newton.hpp"
 #include "trajectory.hpp"
 

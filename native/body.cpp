@@ -4,7 +4,7 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "kernels.hpp"
+#include "kernels/kernels.hpp"
 
 namespace undula {
 

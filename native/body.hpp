@@ -6,7 +6,7 @@
 
 #include <vector>
 
-#include "plane.hpp"
+#include "edge.hpp"
 
 namespace undula {
 
@@ -19,15 +19,6 @@ enum class Scheme { segment, paper };
 struct Fidelity {
     double spin = 1;    // scales the drag of an edge's turning about its midpoint
     double spread = 1;  // scales the angle between the two tangents that a step's drag is taken at
-};
-
-struct Edge {
-    double angle, log_length, length;
-    Vec tangent;
-    Vec offset;  // from the centre to the edge's midpoint
-
-    Vec vector() const { return length * tangent; }
-    Mat vector_jacobian() const { return {left(vector()), vector()}; }  // by angle and log length
 };
 
 struct Pose {
@@ -64,13 +55,10 @@ struct Step {
     const Vec* drag_tangents;  // of side 0 and side 1 for each edge, or null for the edges' own
     int index;
 
-    static constexpr double sign[2] = {-1, 1};  // of each side in a difference
-
     const Edge& edge(int side, int e) const { return poses[side]->edges[e]; }
-    Vec drag_tangent(int side, int e) const { return drag_tangents ? drag_tangents[2 * e + side] : edge(side, e).tangent; }
     // An edge's midpoint, seen from the pivot of torques: halfway between the two centres.
     Vec arm(int side, int e) const {
-        return edge(side, e).offset + 0.5 * sign[side] * (poses[1]->centre - poses[0]->centre);
+        return edge(side, e).offset + 0.5 * side_sign[side] * (poses[1]->centre - poses[0]->centre);
     }
 };
 

@@ -1,18 +1,12 @@
 // The medium in one step: what it dissipates, and the net force and torque that horizontality sets to zero.
 #pragma once
 
+#include "kernels/kernels.hpp"
 #include "step_model.hpp"
 
 namespace undula {
 
 constexpr int balances = 3;  // two components of force, and the torque
-
-struct Drag {
-    double dissipation = 0;
-    Vec force;
-    double torque = 0;
-    double gross = 0;  // the size of the forces that should cancel
-};
 
 Drag outer_drag(const Step& step);
 
@@ -32,7 +26,7 @@ private:
 
     const int width;
     Numbers rows;
-    std::vector<EdgeSlope> slopes[balances];
+    std::vector<EdgeSlope> slopes;
 };
 
 }  // namespace undula

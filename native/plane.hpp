@@ -1,37 +1,50 @@
-// Vectors and matrices of the plane.
+// Vectors and matrices of the plane, of plain numbers or of packs of them.
 #pragma once
 
 namespace undula {
 
-struct Vec {
-    double x = 0, y = 0;
+template <class Real>
+struct VecOf {
+    Real x{}, y{};
 
-    double operator[](int i) const { return i ? y : x; }
-    Vec& operator+=(Vec b) { return x += b.x, y += b.y, *this; }
-    friend Vec operator+(Vec a, Vec b) { return {a.x + b.x, a.y + b.y}; }
-    friend Vec operator-(Vec a, Vec b) { return {a.x - b.x, a.y - b.y}; }
-    friend Vec operator*(double s, Vec a) { return {s * a.x, s * a.y}; }
+    Real operator[](int i) const { return i ? y : x; }
+    VecOf& operator+=(VecOf b) { return *this = *this + b; }
+    friend VecOf operator+(VecOf a, VecOf b) { return {a.x + b.x, a.y + b.y}; }
+    friend VecOf operator-(VecOf a, VecOf b) { return {a.x - b.x, a.y - b.y}; }
+    friend VecOf operator*(Real s, VecOf a) { return {s * a.x, s * a.y}; }
+
+    friend Real dot(VecOf a, VecOf b) { return a.x * b.x + a.y * b.y; }
+    friend Real cross(VecOf a, VecOf b) { return a.x * b.y - a.y * b.x; }
+    friend VecOf left(VecOf a) { return {-a.y, a.x}; }  // a quarter turn
 };
-
-inline double dot(Vec a, Vec b) { return a.x * b.x + a.y * b.y; }
-inline double cross(Vec a, Vec b) { return a.x * b.y - a.y * b.x; }
-inline Vec left(Vec a) { return {-a.y, a.x}; }  // a quarter turn
 
 // Stored as its two columns.
-struct Mat {
-    Vec x, y;
+template <class Real>
+struct MatOf {
+    VecOf<Real> x, y;
 
-    Vec operator[](int column) const { return column ? y : x; }
-    Mat& operator+=(const Mat& b) { return x += b.x, y += b.y, *this; }
-    friend Mat operator+(const Mat& a, const Mat& b) { return {a.x + b.x, a.y + b.y}; }
-    friend Mat operator-(const Mat& a, const Mat& b) { return {a.x - b.x, a.y - b.y}; }
-    friend Mat operator*(double s, const Mat& a) { return {s * a.x, s * a.y}; }
-    friend Vec operator*(const Mat& a, Vec v) { return v.x * a.x + v.y * a.y; }
-    friend Mat operator*(const Mat& a, const Mat& b) { return {a * b.x, a * b.y}; }
+    VecOf<Real> operator[](int column) const { return column ? y : x; }
+    MatOf& operator+=(const MatOf& b) { return x += b.x, y += b.y, *this; }
+    friend MatOf operator+(const MatOf& a, const MatOf& b) { return {a.x + b.x, a.y + b.y}; }
+    friend MatOf operator-(const MatOf& a, const MatOf& b) { return {a.x - b.x, a.y - b.y}; }
+    friend MatOf operator*(Real s, const MatOf& a) { return {s * a.x, s * a.y}; }
+    friend VecOf<Real> operator*(const MatOf& a, VecOf<Real> v) { return v.x * a.x + v.y * a.y; }
+    friend MatOf operator*(const MatOf& a, const MatOf& b) { return {a * b.x, a * b.y}; }
+
+    friend MatOf transposed(const MatOf& a) { return {{a.x.x, a.y.x}, {a.x.y, a.y.y}}; }
 };
 
-inline Mat transposed(const Mat& a) { return {{a.x.x, a.y.x}, {a.x.y, a.y.y}}; }
-inline Mat outer(Vec a, Vec b) { return {b.x * a, b.y * a}; }
-inline Mat symmetric(double xx, double xy, double yy) { return {{xx, xy}, {xy, yy}}; }
+template <class Real>
+MatOf<Real> outer(VecOf<Real> a, VecOf<Real> b) {
+    return {b.x * a, b.y * a};
+}
+
+template <class Real>
+MatOf<Real> symmetric(Real xx, Real xy, Real yy) {
+    return {{xx, xy}, {xy, yy}};
+}
+
+using Vec = VecOf<double>;
+using Mat = MatOf<double>;
 
 }  // namespace undula

@@ -7,59 +7,88 @@
 namespace undula {
 namespace {
 
-void smooth(Numbers& values) {
-    double before = values[0];
-    for (size_t k = 0; k + 1 < values.size(); ++k) before = std::exchange(values[k], (before + 2 * values[k] + values[k + 1]) / 4);
+bool is_periodic(const Program& program) {
+    return program.slots[0] >= 0 && program.slots[long(program.steps) * program.body.size] == program.slots[0];
+}
+
+void smooth(Numbers& values, bool periodic) {
+    const size_t last = values.size() - 1;
+    double before = values[periodic ? last - 1 : 0];
+    for (size_t k = 0; k < last; ++k) {
+        const double after = periodic && k + 1 == last ? values[0] : values[k + 1];
+        before = std::exchange(values[k], (before + 2 * values[k] + after) / 4);
+    }
+    if (periodic) values[last] = values[0];
+}
+
+// Poses with two more at each end, where the cycle is carried on. Only a periodic motion slides onto them.
+constexpr int spare = 2;
+
+void extend(const Program& program, Numbers& poses) {
+    const long size = program.body.size, cycle = program.steps * size, first = spare * size;
+    for (long i = first - 1; i >= 0; --i) {
+        const double drift = poses[first + cycle + i % size] - poses[first + i % size];
+        poses[i] = poses[i + cycle] - drift;
+    }
+    for (long i = first + cycle + size; i < long(poses.size()); ++i)
+        poses[i] = poses[i - cycle] + poses[first + cycle + i % size] - poses[first + i % size];
 }
 
 }  // namespace
 
 void Sliding::split(const Program& program, const Numbers& coordinates, const Numbers& move) {
     const int steps = program.steps, size = program.body.size;
+    reshaped.resize(coordinates.size() + 2 * spare * size);
+    std::copy(coordinates.begin(), coordinates.end(), &reshaped[spare * size]);
+    extend(program, reshaped);
+    velocities.resize(coordinates.size());
+    for (size_t i = 0; i < velocities.size(); ++i) velocities[i] = (reshaped[i + (spare + 1) * size] - reshaped[i + (spare - 1) * size]) / 2;
+
     Numbers speeds(steps + 1);
     shifts.assign(steps + 1, 0.0);
-    for (int k = 1; k < steps; ++k)
+    for (int k = 0; k <= steps; ++k)
         for (long i = long(k) * size; i < long(k) * size + program.body.edges; ++i) {
-            const double velocity = (coordinates[i + size] - coordinates[i - size]) / 2;
-            shifts[k] += velocity * move[i];
-            speeds[k] += velocity * velocity;
+            shifts[k] += velocities[i] * move[i];
+            speeds[k] += velocities[i] * velocities[i];
         }
-    for (int pass = 0; pass < 3; ++pass) smooth(shifts), smooth(speeds);
+    const bool periodic = is_periodic(program);
+    for (int pass = 0; pass < 3; ++pass) smooth(shifts, periodic), smooth(speeds, periodic);
+    for (int k = 0; k <= steps; ++k) shifts[k] /= speeds[k] + 1e-30;
 
-    // A pose whose shape is fixed or tied stays in its place in time, and its neighbours do not pass it.
-    double room = 0;
-    for (int k = 0; k <= steps; ++k) {
-        room = k == 0 || k == steps || program.slots[long(k) * size] != free_slot ? 0 : room + 0.5;
-        shifts[k] = std::clamp(shifts[k] / (speeds[k] + 1e-30), -room, room);
-    }
-    for (int k = steps; k >= 0; --k) {
-        room = k == steps || program.slots[long(k) * size] != free_slot ? 0 : room + 0.5;
-        shifts[k] = std::clamp(shifts[k], -room, room);
+    // A pose whose shape is held stays in its place in time, and its neighbours do not pass it.
+    for (int direction : {1, -1}) {
+        double room = 0;
+        for (int k = direction > 0 ? 0 : steps; 0 <= k && k <= steps; k += direction) {
+            if (k == 0 || k == steps) room = periodic ? spare - 1 : 0;
+            else room = program.slots[long(k) * size] == free_slot ? room + 0.5 : 0;
+            shifts[k] = std::clamp(shifts[k], -room, room);
+        }
     }
 }
 
 void Sliding::apply(const Program& program, const Numbers& coordinates, const Numbers& move, double length, Numbers& out) {
     const int steps = program.steps, size = program.body.size;
-    reshaped.resize(coordinates.size());
     for (int k = 0; k <= steps; ++k)
-        for (long i = long(k) * size; i < (k + 1L) * size; ++i) {
-            const double slid = shifts[k] == 0 ? 0 : shifts[k] * (coordinates[i + size] - coordinates[i - size]) / 2;
-            reshaped[i] = coordinates[i] + length * (move[i] - slid);
-        }
+        for (long i = long(k) * size; i < (k + 1L) * size; ++i)
+            reshaped[spare * size + i] = coordinates[i] + length * (move[i] - shifts[k] * velocities[i]);
+    extend(program, reshaped);
 
-    out = reshaped;
-    for (int k = 1; k < steps; ++k) {
-        if (shifts[k] == 0) continue;
+    out.resize(coordinates.size());
+    for (int k = 0; k <= steps; ++k) {
         const double place = k + length * shifts[k];
-        const int step = std::clamp(int(place), 0, steps - 1);
+        const int step = std::clamp(int(std::floor(place)), 1 - spare, steps + spare - 2);
         const double t = place - step, s = 1 - t;
         const double weights[] = {-t * s * s / 2, s + t * s * (1 - 1.5 * t), t + t * s * (1 - 1.5 * s), -t * t * s / 2};  // Catmull-Rom
-        const double* poses[4];
-        for (int node = 0; node < 4; ++node) poses[node] = &reshaped[long(std::clamp(step + node - 1, 0, steps)) * size];
-        for (int i = 0; i < size; ++i)
-            if (program.slots[long(k) * size + i] == free_slot)
-                out[long(k) * size + i] = weights[0] * poses[0][i] + weights[1] * poses[1][i] + weights[2] * poses[2][i] + weights[3] * poses[3][i];
+        const double* from = &reshaped[long(spare + step - 1) * size];
+        for (long i = long(k) * size; i < (k + 1L) * size; ++i, ++from)
+            out[i] = program.slots[i] == fixed_slot
+                         ? coordinates[i]
+                         : weights[0] * from[0] + weights[1] * from[size] + weights[2] * from[2 * size] + weights[3] * from[3 * size];
     }
+    // Rounding must not loosen the ties of the last pose to the first.
+    for (long i = 0, last = long(steps) * size; i < size; ++i)
+        if (program.slots[i] >= 0 && program.slots[last + i] == program.slots[i])
+            out[last + i] = coordinates[last + i] + (out[i] - coordinates[i]);
 }
 
 }  // namespace undula

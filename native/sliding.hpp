@@ -16,7 +16,7 @@ public:
 
 private:
     Numbers shifts;  // of each pose, in steps
-    Numbers reshaped;
+    Numbers velocities, reshaped;
 };
 
 }  // namespace undula

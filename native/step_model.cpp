@@ -9,11 +9,11 @@
 
 #include <algorithm>
 
-#include "kernels.hpp"
+#include "kernels/kernels.hpp"
 
 namespace undula {
 
-StepModel::StepModel(const Body& of) : edges(of.edges), body(of), length(padded(of.size)), order(length, -1.0) {
+StepModel::StepModel(const Body& of) : edges(padded(of.edges)), body(of), length(padded(of.size)), order(length, -1.0) {
     for (int e = 0; e < body.edges; ++e) {
         order[e] = e;
         if (body.stretch[e] >= 0) order[body.stretch[e]] = e;
@@ -32,7 +32,7 @@ void StepModel::finish(const Step& step) {
     for (int a = 0; a < 2; ++a)
         pull_back(
             step, a, [&](int e) -> const EdgeSlope& { return edges[e].slope; }, gradient + index(a, 0),
-            [&](int e, Vec pull) { edges[e].curvature.shape[a][a] += curvature_of_vector(step.edge(a, e), pull); });
+            [&](int e, Vec pull) { edges[e].curvature.shape[a][a] += curvature_of_vector(step.edge(a, e).vector(), pull); });
 
     for (int a = 0; a < 2; ++a)
         for (int b = 0; b < 2; ++b) body.is_elastic() ? generate<2>(step, a, b) : generate<1>(step, a, b);
@@ -94,18 +94,6 @@ void StepModel::add_diagonal(const Step& step) {
                         if (const int i = body.coordinate(e, u), j = body.coordinate(e, w); i >= 0 && j >= 0)
                             hessian.lower(index(a, i), index(b, j)) += rest[w][u];
             }
-    }
-}
-
-void add_vector_model(const Step& step, int edge, const EdgeModel& of_vector, EdgeModel& model) {
-    const EdgeCurvature& c = of_vector.curvature;
-    const Mat tau[] = {step.edge(0, edge).vector_jacobian(), step.edge(1, edge).vector_jacobian()};
-    for (int a = 0; a < 2; ++a) {
-        model.slope.shape[a] += transposed(tau[a]) * of_vector.slope.place[a] + of_vector.slope.shape[a];
-        model.curvature.shape[a][a] += curvature_of_vector(step.edge(a, edge), of_vector.slope.place[a]);
-        for (int b = 0; b <= a; ++b)
-            model.curvature.shape[a][b] += transposed(tau[a]) * (c.place[a][b] * tau[b] + c.mixed[a][b]) +
-                                           transposed(c.mixed[b][a]) * tau[b] + c.shape[a][b];
     }
 }
 

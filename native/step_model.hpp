@@ -9,25 +9,6 @@
 
 namespace undula {
 
-// By side. A "shape" is an edge's angle and log length.
-struct EdgeSlope {
-    Vec place[2], shape[2];
-};
-
-struct EdgeCurvature {
-    Mat place[2][2], mixed[2][2], shape[2][2];  // mixed[a][b] has rows for place a and columns for shape b
-};
-
-struct EdgeModel {
-    EdgeSlope slope;
-    EdgeCurvature curvature;  // of `place` and `shape`, only [a][b] with a >= b is kept
-};
-
-// The function is energy·f, and its Hessian gains metric·(f's Gauss-Newton matrix).
-struct Weights {
-    double energy, metric;
-};
-
 class StepModel {
 public:
     explicit StepModel(const Body& body);
@@ -80,14 +61,5 @@ private:
     int gap = 0;
     Numbers order, lead[2][2], trail[2][2];
 };
-
-// A function's slope by an edge's vector gives this part of its Hessian by the edge's shape.
-inline Mat curvature_of_vector(const Edge& edge, Vec slope) {
-    const double along = dot(edge.vector(), slope);
-    return symmetric(-along, cross(edge.vector(), slope), along);
-}
-
-// Adds a model whose "place" is the edge's vector to one whose "place" is its midpoint.
-void add_vector_model(const Step& step, int edge, const EdgeModel& of_vector, EdgeModel& model);
 
 }  // namespace undula

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "inner.hpp"
-#include "kernels.hpp"
+#include "kernels/kernels.hpp"
 
 namespace undula {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "inner.hpp"
-#include "kernels.hpp"
+#include "kernels/kernels.hpp"
 #include "outer.hpp"
 
 namespace undula {

@@ -31,7 +31,7 @@ struct DistanceLimit : Cost {
             local.slope.shape[1] += transposed(tau) * slope;
             local.curvature.place[1][1] += curvature;
             local.curvature.mixed[1][1] += curvature * tau;
-            local.curvature.shape[1][1] += transposed(tau) * curvature * tau + curvature_of_vector(edge, sample.offset * slope);
+            local.curvature.shape[1][1] += transposed(tau) * curvature * tau + curvature_of_vector(edge.vector(), sample.offset * slope);
         });
     }
 };

@@ -28,10 +28,10 @@ struct HeadFirst : Cost {
             for (int a = 0; a < 2; ++a) {
                 const Mat tau = step.edge(a, e).vector_jacobian();
                 EdgeModel& edge = model.edges[e];
-                edge.slope.place[a] += slope * (slopes[e].place[a] = Step::sign[a] * mean_vector(step, e));
+                edge.slope.place[a] += slope * (slopes[e].place[a] = side_sign[a] * mean_vector(step, e));
                 edge.slope.shape[a] += slope * (slopes[e].shape[a] = 0.5 * (transposed(tau) * move(step, e)));
-                edge.curvature.shape[a][a] += curvature_of_vector(step.edge(a, e), 0.5 * slope * move(step, e));
-                for (int b = 0; b < 2; ++b) edge.curvature.mixed[b][a] += 0.5 * slope * Step::sign[b] * tau;
+                edge.curvature.shape[a][a] += curvature_of_vector(step.edge(a, e).vector(), 0.5 * slope * move(step, e));
+                for (int b = 0; b < 2; ++b) edge.curvature.mixed[b][a] += 0.5 * slope * side_sign[b] * tau;
             }
         Numbers gradient(model.index(1, step.body.size));
         model.add_gradient(step, [&](int e) -> const EdgeSlope& { return slopes[e]; }, gradient.data());

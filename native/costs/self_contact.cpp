@@ -55,7 +55,7 @@ struct SelfContact : Cost {
                 const double part = (e == second.edge ? second.offset : 0.5) - (e == first.edge ? first.offset : -0.5);
                 const Mat tau = part * transposed(step.edge(1, e).vector_jacobian());
                 model.edges[e].slope.shape[1] += -push * (tau * direction);
-                model.edges[e].curvature.shape[1][1] += curvature_of_vector(step.edge(1, e), -push * part * direction);
+                model.edges[e].curvature.shape[1][1] += curvature_of_vector(step.edge(1, e).vector(), -push * part * direction);
                 for (int kind = 0; kind < 2; ++kind)
                     if (const int i = body.coordinate(e, kind); i >= 0)
                         along[i] = (tau * direction)[kind], across[i] = (tau * left(direction))[kind];

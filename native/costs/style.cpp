@@ -12,7 +12,7 @@ struct AngleForm : Cost {
         for (int i = 0; i < 2 * edges; ++i)
             for (int j = 0; j < 2 * edges; ++j) {
                 const auto at = [&](int row, int column) { return matrix[(row * edges + i % edges) * 2 * edges + column * edges + j % edges]; };
-                const double a = Step::sign[i / edges], b = Step::sign[j / edges];
+                const double a = side_sign[i / edges], b = side_sign[j / edges];
                 hessian[i * 2 * edges + j] = 2 * a * b * at(0, 0) + a * at(0, 1) + b * at(1, 0) + at(1, 1) / 2;
             }
     }
@@ -45,7 +45,7 @@ struct AngleForm : Cost {
         const double weight = weights.energy + weights.metric;
         for (int b = 0; b < 2; ++b)
             for (int j = 0; j < edges; ++j) {
-                model.gradient[model.index(b, j)] += weights.energy * (2 * Step::sign[b] * both[2 * edges + j] + both[3 * edges + j]);
+                model.gradient[model.index(b, j)] += weights.energy * (2 * side_sign[b] * both[2 * edges + j] + both[3 * edges + j]);
                 for (int a = b; a < 2; ++a) {
                     double* column = &model.hessian.lower(model.index(a, 0), model.index(b, j));
                     const double* own = &hessian[(b * edges + j) * 2 * edges + a * edges];
@@ -106,9 +106,9 @@ struct Glide : Cost {
         const double twice = 2 * stiffness[step.index];
         for (int e = 0; e < step.body.edges; ++e)
             for (int a = 0; a < 2; ++a) {
-                model.edges[e].slope.shape[a].x += weights.energy * twice * Step::sign[a] * miss(step, e);
+                model.edges[e].slope.shape[a].x += weights.energy * twice * side_sign[a] * miss(step, e);
                 for (int b = 0; b <= a; ++b)
-                    model.edges[e].curvature.shape[a][b].x.x += (weights.energy + weights.metric) * twice * Step::sign[a] * Step::sign[b];
+                    model.edges[e].curvature.shape[a][b].x.x += (weights.energy + weights.metric) * twice * side_sign[a] * side_sign[b];
             }
     }
 };

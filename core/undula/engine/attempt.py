@@ -71,7 +71,7 @@ def attempt(program: Program, guess: Guess, aim: Aim, control: Control) -> Attem
     chunk = min(max(1, WORK_BETWEEN_CHECKS // (program.steps * program.body.size**2)), 10)
 
     def is_over() -> bool:
-        return control.stopping() or (bool(program.constraints) and not is_sound(program, newton.coordinates))
+        return control.stopping() or not is_sound(program, newton.coordinates)
 
     def run(method: Callable[[int], Outcome], most: int, stopping: Callable[[], bool] = lambda: False) -> bool:
         outcome = Outcome.unfinished

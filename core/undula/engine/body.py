@@ -79,7 +79,10 @@ class Body:
         return result
 
     def vectors(self, coordinates: Floats) -> Complexes:
-        result: Complexes = self.rest * np.exp(self.log_lengths(coordinates) + 1j * coordinates[..., self.angles])
+        exponents = 1j * coordinates[..., self.angles]
+        if len(self.elastic):
+            exponents.real[..., self.elastic] = coordinates[..., self.stretches]
+        result: Complexes = self.rest * np.exp(exponents)
         return result
 
     def points(self, coordinates: Floats) -> Complexes:

@@ -51,12 +51,12 @@ def has_collapsed(body: Body, motion: Floats) -> bool:
 
 def is_sound(program: Program, motion: Floats) -> bool:
     """False for a motion that meets the equations by a trick."""
-    # From the points alone, a joint that turns by more than half a circle in one step seems to turn the other way.
-    turns = np.abs(np.diff(np.diff(motion[:, program.body.angles]), axis=0))
-    return (
-        bool((turns < np.pi).all())
-        and not has_collapsed(program.body, motion)
-        and all(each.admits(motion[each.pose]) for each in program.constraints)
+    # From the points alone, what turns by more than half a circle in one step seems to turn the other way.
+    turns = np.diff(motion[:, program.body.angles], axis=0)
+    if not max(np.abs(turns).max(), np.abs(np.diff(turns)).max(initial=0)) < np.pi:
+        return False
+    return not has_collapsed(program.body, motion) and all(
+        each.admits(motion[each.pose]) for each in program.constraints
     )
 
 

@@ -1,5 +1,7 @@
-// The dense inner loops, compiled for several instruction sets. Matrices are column-major.
+// The inner loops, compiled for several instruction sets. Matrices are column-major.
 #pragma once
+
+#include "../edge.hpp"
 
 namespace undula {
 
@@ -14,8 +16,29 @@ struct Generators {
     const double* trail;
 };
 
+struct DragStep {
+    int edges;
+    const Edge* sides[2];
+    const Vec* tangents;  // for the drag, of side 0 and side 1 for each edge; null for the edges' own
+    const double *drag, *anisotropy;
+    Vec shift;            // of the centre
+    double spin, spread;  // the weight of the edge vector's form, and see `Fidelity`
+};
+
+struct Drag {
+    double dissipation = 0;
+    Vec force;
+    double torque = 0;
+    double gross = 0;  // the size of the forces that should cancel
+};
+
 struct Kernels {
     const char* name;
+
+    Drag (*drag)(const DragStep& step);
+    // Sets each edge's model of weights·dissipation + multipliers·(force, torque), and three rows of slopes, of the
+    // force and the torque. Both have room for `padded(edges)` in a row. Returns the force.
+    Vec (*differentiate_drag)(const DragStep& step, Weights weights, const double* multipliers, EdgeModel* models, EdgeSlope* slopes);
 
     // Cosines and sines of any count of angles. The outputs have room for `padded(count)`.
     void (*turn)(const double* angles, int count, double* cosines, double* sines);

@@ -1,11 +1,8 @@
-// Includes nothing with inline functions that other files use: the linker could hand them this file's instructions.
-#include "kernels.hpp"
+// Angles, the pull-back's fill, and the block factorisation.
+#include "pack.hpp"
 
 namespace undula {
 namespace {
-
-typedef double Pack __attribute__((vector_size(8 * lanes), aligned(8), may_alias));
-typedef long long Mask __attribute__((vector_size(8 * lanes)));
 
 #if defined(__AVX2__)
 constexpr int tall = 3;  // packs in a tile whose sums just fit the registers
@@ -16,17 +13,14 @@ constexpr int tall = 1;
 #endif
 constexpr int tile = lanes * lanes;
 
-#define INLINE inline __attribute__((always_inline))
-#define PACK(pointer) (*(Pack*)(pointer))
 #define SELECT(mask, yes, no) ((Pack)(((Mask)(mask) & (Mask)(yes)) | (~(Mask)(mask) & (Mask)(no))))
 
 void turn(const double* angles, int count, double* cosines, double* sines) {
     // Adding `shift` rounds to a whole number and leaves it in the low bits. π/2 is split so that products are exact.
     constexpr double shift = 0x1.8p52, quarter[] = {0x1.921fb544p0, 0x1.0b4611a6p-34, 0x1.3198a2e037073p-69};
     for (int i = 0; i < count; i += lanes) {
-        Pack angle = {};
-        if (i + lanes <= count) angle = PACK(angles + i);
-        else for (int lane = 0; i + lane < count; ++lane) angle[lane] = angles[i + lane];
+        const auto at = [&](int lane) { return angles[i + lane < count ? i + lane : i]; };
+        const Pack angle = {at(0), at(1), at(2), at(3)};
         const Pack shifted = angle * 0.63661977236758134 + shift, quarters = shifted - shift;
         const Pack x = angle - quarters * quarter[0] - quarters * quarter[1] - quarters * quarter[2];
 
@@ -168,7 +162,9 @@ void backward(const double* panel, int size, int pivots, int split, double* near
 #define QUOTED(name) #name
 #define NAME(name) QUOTED(name)
 
-extern const Kernels UNDULA_KERNELS;
-const Kernels UNDULA_KERNELS = {NAME(UNDULA_KERNELS), turn, add_semiseparable, eliminate, forward, backward};
+const Kernels& UNDULA_KERNELS::table() {
+    static constexpr Kernels all = {NAME(UNDULA_KERNELS), drag, differentiate_drag, turn, add_semiseparable, eliminate, forward, backward};
+    return all;
+}
 
 }  // namespace undula

@@ -9,10 +9,14 @@
 
 namespace undula {
 
-extern const Kernels portable_kernels;
+namespace portable_kernels {
+const Kernels& table();
+}
 
 #ifdef __x86_64__
-extern const Kernels avx2_kernels;
+namespace avx2_kernels {
+const Kernels& table();
+}
 
 static bool has_avx2_and_fma() {
     unsigned a, b, c, d;
@@ -24,11 +28,11 @@ static bool has_avx2_and_fma() {
 }
 
 const Kernels& kernels() {
-    static const Kernels& best = has_avx2_and_fma() && !std::getenv("UNDULA_PORTABLE") ? avx2_kernels : portable_kernels;
+    static const Kernels& best = has_avx2_and_fma() && !std::getenv("UNDULA_PORTABLE") ? avx2_kernels::table() : portable_kernels::table();
     return best;
 }
 #else
-const Kernels& kernels() { return portable_kernels; }
+const Kernels& kernels() { return portable_kernels::table(); }
 #endif
 
 }  // namespace undula

@@ -1,0 +1,218 @@
+// The outer dissipation, force and torque, for `lanes` edges at a time.
+//
+// With B = drag·l·(I + (anisotropy − 1)TTᵀ) for each side's edge, every term here has the form ⟨B u, w⟩, where
+// u = x' − x is how far a point moved, and
+//
+//     w = energy·u + push + twist·left(the point on the other side)
+//
+// gathers the dissipation, the force and the torque with their multipliers. The point is the edge's midpoint.
+// The `segment` scheme adds a twelfth of the same form in the edge's vector, which makes the mean over the edge exact.
+#include "pack.hpp"
+
+namespace undula {
+namespace {
+
+using Vecs = VecOf<Real>;
+using Mats = MatOf<Real>;
+using Slopes = EdgeSlopeOf<Real>;
+using Models = EdgeModelOf<Real>;
+
+// Half of one side's B, since the two sides are averaged.
+struct Resistance {
+    Vecs tangent;
+    Real across, along;
+
+    Resistance scaled(double share) const { return {tangent, share * across, share * along}; }
+    Vecs operator*(Vecs u) const { return across * u + (along - across) * dot(tangent, u) * tangent; }
+    Mats matrix() const {
+        const Vecs less = (along - across) * tangent;
+        return symmetric(across + less.x * tangent.x, less.x * tangent.y, across + less.y * tangent.y);
+    }
+    Mats by_angle() const {
+        const Real c = (along - across) * (tangent.x * tangent.x - tangent.y * tangent.y);
+        const Real s = (along - across) * 2 * tangent.x * tangent.y;
+        return symmetric(-s, c, s);
+    }
+};
+
+// The edges from `first` on. Lanes past the last edge repeat it, with no drag.
+struct Edges {
+    Edges(const DragStep& step, int first) {
+        const auto gather = [&](auto value) {
+            const auto at = [&](int lane) { return value(first + lane < step.edges ? first + lane : step.edges - 1); };
+            return Real(Real::Lanes{at(0), at(1), at(2), at(3)});
+        };
+        const auto gather_vecs = [&](auto vec) {
+            return Vecs{gather([&](int e) { return vec(e).x; }), gather([&](int e) { return vec(e).y; })};
+        };
+        const Real::Lanes drags = gather([&](int e) { return step.drag[e]; }).each, places = {0, 1, 2, 3};
+        const Real drag = Real::Lanes((Mask)drags & (places < double(step.edges - first)));
+        const Real anisotropy = gather([&](int e) { return step.anisotropy[e]; });
+#pragma GCC unroll 2
+        for (int a = 0; a < 2; ++a) {
+            const Edge* edges = step.sides[a];
+            const Real length = gather([&](int e) { return edges[e].length; }), across = 0.5 * drag * length;
+            const Vecs tangent = gather_vecs([&](int e) -> const Vec& { return edges[e].tangent; });
+            vectors[a] = length * tangent;
+            arms[a] = gather_vecs([&](int e) -> const Vec& { return edges[e].offset; }) + 0.5 * side_sign[a] * Vecs{step.shift.x, step.shift.y};
+            sides[a] = {step.tangents ? gather_vecs([&](int e) -> const Vec& { return step.tangents[2 * e + a]; }) : tangent, across, anisotropy * across};
+        }
+    }
+
+    Vecs arms[2], vectors[2];
+    Resistance sides[2];
+};
+
+// Writes each lane as a record of its own.
+template <class Packed, class Plain>
+void scatter(const Packed& packed, Plain* records) {
+    constexpr int count = sizeof(Plain) / sizeof(double);
+    static_assert(sizeof(Packed) == lanes * sizeof(Plain) && count % lanes == 0);
+    const Pack* from = (const Pack*)&packed;
+    for (int i = 0; i < count; i += lanes)
+#pragma GCC unroll 4
+        for (int lane = 0; lane < lanes; ++lane)
+            PACK((double*)(records + lane) + i) = Pack{from[i][lane], from[i + 1][lane], from[i + 2][lane], from[i + 3][lane]};
+}
+
+// Adds the form of side `own` to `model`, and the slope of its torque to `torque`.
+template <int own>
+void add_form(const Resistance& r, const Vecs (&x)[2], Weights weights, Vecs push, Real twist, Models& model, Slopes& torque) {
+    constexpr int other = 1 - own;
+    const Mats b = r.matrix(), turned = r.by_angle();
+    const Vecs u = x[1] - x[0], lever = left(x[other]), w = weights.energy * u + push + twist * lever;
+    const Vecs pull = b * u, pull_by_angle = turned * u, both = w + weights.energy * u;
+
+    // The Gauss-Newton part comes from the residuals √along·u·T and √across·u·N.
+    const Real slide = dot(u, r.tangent), slip = cross(r.tangent, u), metric = 2 * weights.metric;
+    const Vecs slope = b * both;
+    const Mats mixed = {turned * both + metric * (r.along * slip * r.tangent - r.across * slide * left(r.tangent)),
+                        slope + 0.5 * metric * pull};
+    const Mats twisted = twist * Mats{b.y, -1 * b.x};  // B·left
+    const Mats stiffness = (2 * weights.energy + metric) * b;
+
+    EdgeCurvatureOf<Real>& c = model.curvature;
+#pragma GCC unroll 2
+    for (int a = 0; a < 2; ++a) {
+        model.slope.place[a] += side_sign[a] * slope;
+        c.mixed[a][own] += side_sign[a] * mixed;
+        c.place[a][a] += stiffness;
+        torque.place[a] += side_sign[a] * (b * lever);
+    }
+    model.slope.place[other] += -twist * left(pull);
+    c.mixed[other][own] += -twist * Mats{left(pull_by_angle), left(pull)};
+    c.place[other][other] += side_sign[other] * (twisted + transposed(twisted));
+    c.place[1][0] += (other == 0 ? twisted : -1 * transposed(twisted)) - stiffness;
+
+    const Real value = dot(pull, w), by_angle = dot(pull_by_angle, w);
+    model.slope.shape[own] += {by_angle, value};
+    c.shape[own][own] +=
+        symmetric(2 * dot(left(pull_by_angle), w), by_angle, value) +
+        metric * symmetric(r.across * slide * slide + r.along * slip * slip, 0.25 * dot(pull_by_angle, u), 0.25 * dot(pull, u));
+
+    torque.place[other] += -1 * left(pull);
+    torque.shape[own] += {dot(pull_by_angle, lever), dot(pull, lever)};
+}
+
+// From derivatives by the angles of the drag's tangents to those by the edge's own angles.
+struct Unspread {
+    Real share;
+
+    template <class Value>
+    void mix(Value& first, Value& second) const {
+        const Value passed = share * (second - first);
+        first = first + passed;
+        second = second - passed;
+    }
+    void operator()(Slopes& slope) const { mix(slope.shape[0].x, slope.shape[1].x); }
+    void operator()(Models& model) const {
+        (*this)(model.slope);
+        EdgeCurvatureOf<Real>& c = model.curvature;
+        c.shape[0][1] = transposed(c.shape[1][0]);
+        for (int a = 0; a < 2; ++a) mix(c.mixed[a][0].x, c.mixed[a][1].x), mix(c.shape[a][0].x, c.shape[a][1].x);
+        for (int b = 0; b < 2; ++b) mix(c.shape[0][b].x.x, c.shape[1][b].x.x), mix(c.shape[0][b].y.x, c.shape[1][b].y.x);
+    }
+};
+
+// Adds derivatives whose "place" is the edge's vector to those whose "place" is its midpoint.
+void add_by_vector(const Vecs (&vectors)[2], const Models& spin, const Slopes& spin_torque, Models& model, Slopes& torque) {
+    const EdgeCurvatureOf<Real>& c = spin.curvature;
+    const Mats tau[] = {jacobian_of_vector(vectors[0]), jacobian_of_vector(vectors[1])};
+#pragma GCC unroll 2
+    for (int a = 0; a < 2; ++a) {
+        torque.shape[a] += transposed(tau[a]) * spin_torque.place[a] + spin_torque.shape[a];
+        model.slope.shape[a] += transposed(tau[a]) * spin.slope.place[a] + spin.slope.shape[a];
+        model.curvature.shape[a][a] += curvature_of_vector(vectors[a], spin.slope.place[a]);
+#pragma GCC unroll 2
+        for (int b = 0; b <= a; ++b)
+            model.curvature.shape[a][b] += transposed(tau[a]) * (c.place[a][b] * tau[b] + c.mixed[a][b]) +
+                                           transposed(c.mixed[b][a]) * tau[b] + c.shape[a][b];
+    }
+}
+
+}  // namespace
+
+[[gnu::flatten]] Drag UNDULA_KERNELS::drag(const DragStep& step) {
+    Real dissipation, torque;
+    Vecs force;
+    double gross = 0;
+    for (int first = 0; first < step.edges; first += lanes) {
+        const Edges edges(step, first);
+        const auto add = [&](const Vecs (&x)[2], double share) {
+            const Vecs u = x[1] - x[0], before = edges.sides[0] * u, after = edges.sides[1] * u;
+            dissipation = dissipation + share * dot(before + after, u);
+            torque = torque + share * (cross(x[1], before) + cross(x[0], after));
+            return before + after;
+        };
+        const Vecs pull = add(edges.arms, 1), spin = add(edges.vectors, step.spin);
+        const Real squared = dot(pull, pull) + step.spin * dot(spin, spin);
+        force += pull;
+        for (int lane = 0; lane < lanes; ++lane) gross += __builtin_sqrt(squared.each[lane]);
+    }
+    return {dissipation.sum(), {force.x.sum(), force.y.sum()}, torque.sum(), gross};
+}
+
+[[gnu::flatten]] Vec UNDULA_KERNELS::differentiate_drag(const DragStep& step, Weights weights, const double* multipliers,
+                                                        EdgeModel* models, EdgeSlope* slopes) {
+    const Vecs push = {multipliers[0], multipliers[1]};
+    const Real twist = multipliers[2];
+    const Unspread unspread = {(1 - step.spread) / 2};
+    const int row = (step.edges + lanes - 1) / lanes * lanes;
+    Vecs force;
+    for (int first = 0; first < step.edges; first += lanes) {
+        const Edges edges(step, first);
+        Models model{};
+        Slopes torque{};
+        add_form<0>(edges.sides[0], edges.arms, weights, push, twist, model, torque);
+        add_form<1>(edges.sides[1], edges.arms, weights, push, twist, model, torque);
+        if (step.tangents) unspread(model), unspread(torque);
+        if (step.spin > 0) {
+            Models spin{};
+            Slopes spin_torque{};
+            add_form<0>(edges.sides[0].scaled(step.spin), edges.vectors, weights, {}, twist, spin, spin_torque);
+            add_form<1>(edges.sides[1].scaled(step.spin), edges.vectors, weights, {}, twist, spin, spin_torque);
+            if (step.tangents) unspread(spin), unspread(spin_torque);
+            add_by_vector(edges.vectors, spin, spin_torque, model, torque);
+        }
+        scatter(model, models + first);
+        scatter(torque, slopes + 2 * row + first);
+
+        const Vecs u = edges.arms[1] - edges.arms[0];
+        const Mats mean = edges.sides[0].matrix() + edges.sides[1].matrix();
+        force += mean * u;
+#pragma GCC unroll 2
+        for (int axis = 0; axis < 2; ++axis) {
+            Slopes slope;
+#pragma GCC unroll 2
+            for (int a = 0; a < 2; ++a) {
+                slope.place[a] = side_sign[a] * mean[axis];
+                slope.shape[a] = {(edges.sides[a].by_angle() * u)[axis], (edges.sides[a] * u)[axis]};
+            }
+            if (step.tangents) unspread(slope);
+            scatter(slope, slopes + axis * row + first);
+        }
+    }
+    return {force.x.sum(), force.y.sum()};
+}
+
+}  // namespace undula
