@@ -9,6 +9,7 @@ namespace undula {
 namespace {
 
 constexpr double widest_move = 1;  // radians, in one iteration
+constexpr double widest_sweep = 2.6;  // radians, in one step
 constexpr double anchor_share = 0.3;  // of the energy
 constexpr double accuracy_share = 0.1;  // of the move, to which it is projected
 constexpr int most_chords = 8;
@@ -32,6 +33,9 @@ double Newton::energy_scale() const { return point.energy + 1e-14 * system.progr
 
 // Off the constraints, this is the energy that the nearest feasible motion has, to first order.
 double Newton::merit(const Point& of) const { return of.energy + inner_product(multipliers, of.residuals); }
+
+// A step that sweeps far cheats the scheme, which sees only its two ends.
+bool Newton::leaps(const Point& to) const { return to.sweep > std::max(widest_sweep, point.sweep); }
 
 double Newton::longest_move() const { return std::min(1.0, widest_move / largest(move)); }
 
@@ -81,7 +85,7 @@ Outcome Newton::restore(int most) {
         double length = longest_move(), after = INFINITY;
         for (int halvings = 0; halvings < 4; ++halvings, length /= 2) {
             try_move(length);
-            if ((after = inner_product(trial.residuals, trial.residuals)) < before) break;
+            if (!leaps(trial) && (after = inner_product(trial.residuals, trial.residuals)) < before) break;
         }
         if (!(after < before)) {
             if (largest(move) < 1e-12) return Outcome::done;  // only rounding is left
@@ -117,7 +121,7 @@ bool Newton::search_line(double promise) {
     for (int tries = 0; tries < 3; ++tries, length *= 0.4) {
         sliding.apply(system.program, point.coordinates, move, length, trial.coordinates);
         system.measure(trial);
-        if (!project(trial, length * size * std::min(accuracy_share, size), most_chords)) continue;
+        if (!project(trial, length * size * std::min(accuracy_share, size), most_chords) || leaps(trial)) continue;
         // A move that mostly mends feasibility can promise a rise.
         const double expected = length * (2 - length) * promise, gain = before - merit(trial);
         if (gain < std::min(0.05 * expected, 2 * expected) - noise) continue;

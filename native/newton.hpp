@@ -33,6 +33,7 @@ private:
     bool search_line(double promise);
     bool project(Point& moved, double accuracy, int most);
     void try_move(double length);
+    bool leaps(const Point& to) const;
     double longest_move() const;
     double merit(const Point& of) const;
     double energy_scale() const;

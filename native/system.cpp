@@ -36,12 +36,13 @@ System::System(Program given)
 
 void System::measure(Point& point) const {
     point.residuals.assign(rows, 0.0);
-    double *residual = point.residuals.data(), sum = 0, gross = 0, largest = 0;
+    double *residual = point.residuals.data(), sum = 0, gross = 0, largest = 0, sweep = 0;
     Toll toll;
     all_steps(body, point.coordinates.data(), program.steps, [&](const Step& step) {
         const Drag drag = outer_drag(step);
         sum += drag.dissipation + inner_dissipation(step);
         gross += drag.gross;
+        for (int e = 0; e < body.edges; ++e) sweep = std::max(sweep, std::abs(step.edge(1, e).angle - step.edge(0, e).angle));
         for (const auto& cost : costs) cost->measure(step, toll);
         for (double part : {drag.force.x, drag.force.y, drag.torque}) {
             *residual = program.horizontal ? program.steps * part : 0;
@@ -50,6 +51,7 @@ void System::measure(Point& point) const {
         return true;
     });
     point.energy = 0.5 * program.steps * sum + toll.cost;
+    point.sweep = sweep;
     point.violation = largest / std::max(gross, 1e-6 * body.total_drag);
     for (const PoseConstraint& constraint : program.constraints) {
         constraint.residual(&point.coordinates[long(constraint.pose) * body.size], residual);

@@ -4,13 +4,24 @@ namespace undula {
 namespace {
 
 struct SelfContact : Cost {
-    SelfContact(Hinge given, Samples points) : hinge(given), samples(std::move(points)) {
-        for (const Sample& sample : samples) thickest = std::max(thickest, sample.radius);
+    SelfContact(Hinge given, Samples points) : hinge(given), samples(std::move(points)), thickest(samples.size() + 1) {
+        for (size_t i = samples.size(); i-- > 0;) thickest[i] = std::max(thickest[i + 1], samples[i].radius);
     }
 
     Hinge hinge;
     Samples samples;
-    double thickest = 0;
+    Numbers thickest;  // from each sample on
+
+    // No two points are nearer than this share of the length between them. It is 0 for a body that doubles back.
+    static double straightness(const Step& step) {
+        double low = INFINITY, high = -INFINITY, shortest = INFINITY;
+        for (int e = 0; e < step.body.edges; ++e) {
+            const Edge& edge = step.edge(1, e);
+            low = std::min(low, edge.angle), high = std::max(high, edge.angle);
+            shortest = std::min(shortest, edge.length / step.body.rest[e]);
+        }
+        return high - low < 3 ? shortest * std::cos((high - low) / 2) : 0;
+    }
 
     // Visits the pairs that cost anything, with the vector from the first to the second and their overlap.
     template <class Visit>
@@ -22,17 +33,19 @@ struct SelfContact : Cost {
             points[i] = samples[i].from_centre(step);
             if (i > 0) spacing = std::max(spacing, dot(points[i] - points[i - 1], points[i] - points[i - 1]));
         }
-        const double per_length = 1 / std::sqrt(spacing);
-        for (int i = 0; i < count; ++i)
-            for (int j = count - 1; j > i && samples[j].along - samples[i].along > 2 * samples[i].radius;) {
+        const double per_length = 1 / std::sqrt(spacing), straight = straightness(step);
+        for (int i = 0; i < count; ++i) {
+            const Sample& own = samples[i];
+            const double reach = own.radius + thickest[i] + hinge.margin;
+            for (int j = i + 1; j < count && straight * (samples[j].along - own.along) < reach; ++j) {
                 const Vec gap = points[j] - points[i];
-                const double distance = std::sqrt(dot(gap, gap)), radii = samples[i].radius + samples[j].radius;
-                if (hinge.acts(radii - distance) && samples[j].along - samples[i].along > 2 * radii)
-                    visit(samples[i], samples[j], gap, radii - distance);
-                // The next few samples cannot be much nearer.
-                const double skip = (distance - samples[i].radius - thickest - hinge.margin) * per_length;
-                j -= skip > 0 ? 1 + int(std::min(skip, double(count))) : 1;
+                const double radii = own.radius + samples[j].radius;
+                if (samples[j].along - own.along <= 2 * radii) continue;
+                const double distance = std::sqrt(dot(gap, gap));
+                if (hinge.acts(radii - distance)) visit(own, samples[j], gap, radii - distance);
+                if (distance > reach) j += int(std::min((distance - reach) * per_length, double(count)));  // too far too
             }
+        }
     }
 
     bool suits(const Body& body, int) const override { return lie_on(samples, body); }

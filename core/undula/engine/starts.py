@@ -13,6 +13,7 @@ from . import serpenoid
 from .program import Program
 
 TURNING_RADIUS = 0.2  # body lengths
+COILING_EDGES = 8  # a body of fewer cannot coil, and turns a little with each cycle
 
 
 def usual_stride(program: Program) -> float:
@@ -28,7 +29,7 @@ def usual_stride(program: Program) -> float:
 def usual_cycles(program: Program) -> float:
     travel, turn = program.travel, abs(_turns(program)[0])
     if not (program.task.bounds.head_first or program.task.style.waves):
-        return abs(travel) / usual_stride(program) + turn / math.pi
+        return abs(travel) / usual_stride(program) + turn / math.pi * _clumsiness(program)
     # Such a body turns by going round, and cannot back up to a goal that lies aside or behind.
     if program.task.bounds.head_first and not program.periodic:
         ends = program.body.heading(np.array([program.first, program.last]))
@@ -82,7 +83,7 @@ def wave(program: Program, choice: Floats) -> Floats:
     middle = first + turn / 2
     aside = math.remainder(course - middle, math.tau) * min(1.0, abs(travel) * (0.5 + 3 * detour))
 
-    ramp = min(0.5, (0.4 + 0.6 * detour) / cycles)
+    ramp = min(0.5, (0.4 + 0.6 * detour) * _clumsiness(program) / cycles)
     leaving = smooth_step(np.linspace(1, 1 - 1 / ramp, len(times)))
     arriving = leaving[::-1]
     headings = middle + aside + leaving * (first - middle - aside) + arriving * (first + turn - middle - aside)
@@ -95,6 +96,9 @@ def wave(program: Program, choice: Floats) -> Floats:
     # Some cheap strokes are made in a coil or a zigzag, far from the straight shape.
     coil = 8 * (body.places - 0.5) if zigzag < 0.7 else 2 * np.cos(math.tau * body.places)
     angles += amplitude * (2 * curl - 1) ** 3 * coil / max(1.0, usual)
+    if body.edges < COILING_EDGES:  # it steers by keeping a bend
+        bends = (8 * np.gradient(headings, times) / cycles).clip(-2.4, 2.4)
+        angles -= direction * np.outer(bends, body.places - 0.5)
 
     result = np.linspace(program.first, program.last, len(times))
     shapes = np.zeros_like(result[:, :-2])
@@ -105,6 +109,11 @@ def wave(program: Program, choice: Floats) -> Floats:
     result[:, :-2] = shapes
     result[:, body.angles] += (headings - body.heading(result))[:, None]
     return program.pinned(result)
+
+
+def _clumsiness(program: Program) -> float:
+    """The cycles that half a turn takes."""
+    return max(1.0, COILING_EDGES / program.body.edges) ** 2.4
 
 
 def _turns(program: Program) -> list[float]:
