@@ -6,12 +6,13 @@ The names in `__all__` are the scripting API. The operators are thin shells over
 
 import bpy
 
-from . import operators, overlay, panels, settings
+from . import list_operators, operators, overlay, panels, settings, subpanels
 from .baking import bake
 from .curves import read_curve
 from .errors import NotSolvedError, SceneError
 from .example import add_example
-from .job import make_problem, solve
+from .job import retime, solve
+from .problems import make_problem
 from .settings import Creature, add_creature, remove_creature
 
 __all__ = [
@@ -24,10 +25,11 @@ __all__ = [
     "make_problem",
     "read_curve",
     "remove_creature",
+    "retime",
     "solve",
 ]
 
-_CLASSES = (*operators.CLASSES, *panels.CLASSES)
+_CLASSES = (*operators.CLASSES, *list_operators.CLASSES, *panels.CLASSES, *subpanels.CLASSES)
 
 
 def register() -> None:

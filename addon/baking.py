@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 import undula
 from undula import polyline, tube
 
-from . import keyframes
+from . import body, keyframes, pacing, storage
 from .errors import NotSolvedError, SceneError
 from .settings import Creature
 
@@ -19,23 +19,30 @@ MOST_FRAMES = 20_000  # at 25 points that is 300 MB of keys
 SKIN = (0.16, 0.42, 0.1, 1.0)
 
 
-def bake(creature: Creature, motion: undula.Motion) -> bpy.types.Object:
-    """Key a solved motion over the creature's frame range, in place of its last bake, and return the object."""
+def bake(creature: Creature, motion: undula.Motion, *, model: undula.Model | None = None) -> bpy.types.Object:
+    """Key a solved motion over the creature's frame range, in place of its last bake, and return the object.
+
+    The bevel has the thickness of `model`, or else the creature's.
+    """
     if not motion.solved:
         raise NotSolvedError(motion)
     check(creature)
-    frames = np.arange(creature.frame_start, creature.frame_end + 1)
+    model = model or body.model(creature)
+    loop = pacing.is_loop(motion)
+    frames = pacing.frames(creature, loop=loop)
     points = motion.resample(len(frames))
 
     matrix = _place(points[0], motion.up)
     local = (points - np.array(matrix.translation)) @ np.linalg.inv(np.array(matrix.to_3x3())).T
-    curve = _keyed_curve(creature.name, frames, local, creature.thickness / 200 * polyline.length(local[0]))
+    radii = model.radii(polyline.places(local[0])) * polyline.length(local[0])
+    curve = _keyed_curve(creature.name, frames, local, radii, loop)
 
     obj = _install(creature, curve)
     if obj.parent:
         obj.matrix_parent_inverse = obj.parent.matrix_world.inverted_safe()
     obj.matrix_world = matrix
     creature.notes = "\n".join(motion.notes)
+    creature.solution = storage.pack(motion, model)
     return obj
 
 
@@ -64,11 +71,13 @@ def _place(pose: NDArray[np.float64], up: NDArray[np.float64]) -> Matrix:
     return Matrix.LocRotScale(polyline.centre(pose).tolist(), rotation, (scale, scale, scale))
 
 
-def _keyed_curve(name: str, frames: NDArray[np.int_], points: NDArray[np.float64], radius: float) -> bpy.types.Curve:
+def _keyed_curve(
+    name: str, frames: NDArray[np.int_], points: NDArray[np.float64], radii: NDArray[np.float64], loop: bool
+) -> bpy.types.Curve:
     curve = bpy.data.curves.new(name, "CURVE")
     curve.dimensions = "3D"
     curve.twist_mode = "Z_UP"  # the object's Z is the plane's normal, so the belly stays down
-    curve.bevel_depth = radius
+    curve.bevel_depth = radii.max()
     curve.bevel_resolution = 6
     curve.use_fill_caps = True
     spline = curve.splines.new("BEZIER")
@@ -78,14 +87,15 @@ def _keyed_curve(name: str, frames: NDArray[np.int_], points: NDArray[np.float64
 
     # Blender does not recompute automatic handles during playback, so they are free and have keys too.
     left, right = tube.handles(points)
+    sizes = radii / radii.max() if radii.any() else np.ones_like(radii)
     channels = {}
-    for index, (point, size) in enumerate(zip(spline.bezier_points, tube.taper(points[0]), strict=True)):
+    for index, (point, size) in enumerate(zip(spline.bezier_points, sizes, strict=True)):
         point.radius = size
         point.handle_left_type = point.handle_right_type = "FREE"
         for attribute, values in (("co", points), ("handle_left", left), ("handle_right", right)):
             setattr(point, attribute, values[0, index])
             channels[point.path_from_id(attribute)] = values[:, index]
-    keyframes.write(curve, frames, channels)
+    keyframes.write(curve, frames, channels, loop=loop)
     return curve
 
 

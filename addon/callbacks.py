@@ -6,14 +6,22 @@ from typing import Any
 import bpy
 
 
-def could_be_pose(creature: Any, obj: Any) -> bool:
+def could_be_pose(owner: Any, obj: Any) -> bool:
     # Cubes and floors would only clutter the list.
     is_line = obj.type == "CURVE" or (obj.type == "MESH" and not obj.data.polygons)
-    return is_line and obj != creature.baked
+    return is_line and could_be_chased(owner, obj)
 
 
-def could_be_goal(creature: Any, obj: bpy.types.Object) -> bool:
+def could_be_goal(owner: Any, obj: bpy.types.Object) -> bool:
     return obj.type == "EMPTY"
+
+
+def could_be_target(owner: Any, obj: bpy.types.Object) -> bool:
+    return could_be_pose(owner, obj) or could_be_goal(owner, obj)
+
+
+def could_be_chased(owner: Any, obj: bpy.types.Object) -> bool:
+    return obj != getattr(owner, "baked", None)
 
 
 def redraw(owner: Any, context: bpy.types.Context) -> None:

@@ -1,26 +1,40 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The buttons: thin shells over the scripting API."""
 
+from collections.abc import Callable
 from typing import Any
 
 import bpy
 from bpy.props import EnumProperty
 
-from . import job, settings
+from . import job, problems, settings
 from .errors import NotSolvedError, SceneError
 from .example import FRAMES, add_example
 
 
-def obstacle(scene: bpy.types.Scene) -> str | None:
-    """Return why the active creature cannot be solved yet, or None. Cheap enough for every redraw."""
+def hindrance(scene: bpy.types.Scene, check: Callable[[settings.Creature], None] = problems.check) -> str | None:
+    """Return why the active creature fails the check, or None. Cheap enough for every redraw."""
     creature = settings.of(scene).active
     if creature is None:
         return "Add an example or a creature first"
     try:
-        job.check(creature)
+        check(creature)
     except SceneError as error:
         return str(error)
     return None
+
+
+def _refuse(operator: bpy.types.Operator, context: Any, error: Exception) -> set[Any]:
+    """Report the cause, and select the object at fault."""
+    obj = getattr(error, "object", None)
+    # In the other modes, changing the active object would strand the one being edited.
+    if obj and context.mode == "OBJECT" and obj in context.view_layer.objects.values():
+        for other in context.selected_objects:
+            other.select_set(False)
+        obj.select_set(True)
+        context.view_layer.objects.active = obj
+    operator.report({"ERROR"}, str(error))
+    return {"CANCELLED"}
 
 
 class UNDULA_OT_solve(bpy.types.Operator):
@@ -31,7 +45,7 @@ class UNDULA_OT_solve(bpy.types.Operator):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        reason = obstacle(context.scene)
+        reason = hindrance(context.scene)
         if reason:
             cls.poll_message_set(reason)
         return reason is None
@@ -44,12 +58,35 @@ class UNDULA_OT_solve(bpy.types.Operator):
         try:
             job.solve(creature)
         except (SceneError, NotSolvedError) as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+            return _refuse(self, context, error)
         finally:
             if context.window:
                 context.window.cursor_set("DEFAULT")
         self.report({"INFO"}, f'Baked "{creature.baked.name}", frames {creature.frame_start} to {creature.frame_end}')
+        return {"FINISHED"}
+
+
+class UNDULA_OT_retime(bpy.types.Operator):
+    bl_idname = "undula.retime"
+    bl_label = "Retime"
+    bl_description = "Bake the last motion again with the present frames and timing. It needs no new solve"
+    bl_options = {"UNDO"}  # noqa: RUF012
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        reason = hindrance(context.scene, job.check_retime)
+        if reason:
+            cls.poll_message_set(reason)
+        return reason is None
+
+    def execute(self, context: Any) -> set[Any]:
+        creature = settings.of(context.scene).active
+        assert creature is not None
+        try:
+            job.retime(creature)
+        except SceneError as error:
+            return _refuse(self, context, error)
+        self.report({"INFO"}, f'Retimed "{creature.baked.name}"')
         return {"FINISHED"}
 
 
@@ -68,7 +105,7 @@ class UNDULA_OT_add_example(_AddsToScene):
     bl_label = "Add Example"
     bl_description = "Add a snake near the 3D cursor, posed and ready to solve"
 
-    kind: EnumProperty(name="Motion", description="The kind of problem", items=settings.KINDS)
+    kind: EnumProperty(name="Motion", description="What the snake is asked to do", items=settings.KINDS)
 
     def execute(self, context: Any) -> set[Any]:
         scene = context.scene
@@ -113,4 +150,4 @@ class UNDULA_OT_remove_creature(bpy.types.Operator):
         return {"FINISHED"}
 
 
-CLASSES = (UNDULA_OT_solve, UNDULA_OT_add_example, UNDULA_OT_add_creature, UNDULA_OT_remove_creature)
+CLASSES = (UNDULA_OT_solve, UNDULA_OT_retime, UNDULA_OT_add_example, UNDULA_OT_add_creature, UNDULA_OT_remove_creature)

@@ -9,7 +9,7 @@ import numpy as np
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 from mathutils import Vector
 
-from . import curves, settings
+from . import curves, evaluation, settings
 
 COLOUR = (1.0, 0.78, 0.25, 1.0)
 FONT = 0
@@ -30,7 +30,7 @@ def head_of(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph, *, swap: bool
     evaluated = obj.evaluated_get(depsgraph)
     mesh = evaluated.to_mesh()
     if mesh and mesh.vertices:
-        points, order = curves.vertices(mesh), curves.chain(mesh)
+        points, order = evaluation.vertices(mesh), curves.chain(mesh, may_loop=True)
         # A bevel hides the centre line, so settle for the spot on its surface that is nearest the end.
         anchor = Vector(points[order[end] if order else np.linalg.norm(points - anchor, axis=1).argmin()])
     evaluated.to_mesh_clear()
@@ -45,6 +45,9 @@ def _draw() -> None:
     poses = [("Start head", creature.start, creature.swap_start)]
     if creature.kind == "REACH":
         poses.append(("Target head", creature.target, creature.swap_target))
+        poses += [(f"Key {place} head", key.pose, key.swap) for place, key in enumerate(creature.key_poses, 1)]
+    elif creature.kind == "FOLLOW":
+        poses.append(("Path start", creature.path, creature.swap_path))
     for label, obj, swap in poses:
         if obj and obj.visible_get(viewport=context.space_data):
             head = head_of(obj, context.view_layer.depsgraph, swap=swap)

@@ -4,20 +4,18 @@
 from typing import Any
 
 import bpy
-from bpy.props import (
-    BoolProperty,
-    CollectionProperty,
-    EnumProperty,
-    FloatProperty,
-    IntProperty,
-    PointerProperty,
-    StringProperty,
-)
+import numpy as np
+from bpy.props import CollectionProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
+from numpy.typing import ArrayLike
 
-from .callbacks import could_be_goal, could_be_pose, redraw
+from . import keyframes, presets, rows
+from .callbacks import could_be_chased, could_be_goal, could_be_pose, could_be_target, redraw
+from .properties import frame, number, picker, static, swap, switch
 
 KINDS = (
-    ("REACH", "Reach", "Go from the start pose to a target pose", 0),
+    ("REACH", "Reach", "Go from the start pose to a target pose, or get the head to an empty", 0),
+    ("FOLLOW", "Follow", "Travel the length of a curve. A closed curve gives a seamless loop", 3),
+    ("CHASE", "Chase", "Keep the head with an animated object, on that object's timing", 4),
     ("GAIT", "Gait", "One stride to a goal that ends in the shape it began in. The solver chooses the shapes", 1),
     ("MANEUVER", "Maneuver", "Go from the start pose to a goal, and arrive in whatever shape is cheapest", 2),
 )
@@ -27,47 +25,46 @@ PLANES = (
     ("XZ", "Front (XZ)", "Move in the plane of the front view", 2),
     ("YZ", "Side (YZ)", "Move in the plane of the side view", 3),
 )
-FRAME_LIMIT = 1_048_574  # Blender's own, either side of zero
-
-
-def _static(make: Any, name: str, description: str, **options: Any) -> Any:
-    """A property that cannot be keyed: a solve reads it once, so a key would only mislead."""
-    return make(name=name, description=description, options=set(), **options)
 
 
 class Creature(bpy.types.PropertyGroup):
-    """One body, what it is asked to do, and its last bake."""
+    """One body, what it is asked to do, and its last bake. `add_creature` fills it from the snake preset."""
 
-    kind: _static(EnumProperty, "Motion", "The kind of problem", items=KINDS, update=redraw)
-    start: PointerProperty(
-        name="Start",
-        description="The curve that shows the body in the first frame",
-        type=bpy.types.Object,
-        poll=could_be_pose,
-        update=redraw,
+    preset: static(
+        EnumProperty, "Preset", "Fills the body, the style and the limits", items=presets.ITEMS, update=presets.fill
     )
-    target: PointerProperty(
-        name="Target",
-        description="The curve that shows the body in the last frame",
-        type=bpy.types.Object,
-        poll=could_be_pose,
-        update=redraw,
+    kind: static(EnumProperty, "Motion", "What the creature is asked to do", items=KINDS, update=redraw)
+    start: picker(
+        "Start", "The curve that shows the body in the first frame. Optional to follow or chase", could_be_pose
     )
-    goal: PointerProperty(
-        name="Goal",
-        description="An empty. The body's centre travels to it, and the body turns as far as the empty is rotated",
-        type=bpy.types.Object,
-        poll=could_be_goal,
+    target: picker("Target", "The curve of the last pose, or an empty for the head to get to", could_be_target)
+    goal: picker(
+        "Goal",
+        "An empty. The body's centre travels to it, and the body turns as far as the empty is rotated",
+        could_be_goal,
     )
-    swap_start: _static(
-        BoolProperty, "Swap Head", "Put the head at the other end. The curve is not changed", update=redraw
+    path: picker("Path", "The curve to travel along, from its first point", could_be_pose)
+    prey: picker("Prey", "The animated object whose origin the head keeps up with", could_be_chased)
+    swap_start: swap()
+    swap_target: swap()
+    swap_path: swap()
+    key_poses: static(CollectionProperty, "Key Poses", "The poses to pass on the way, in order", type=rows.KeyPose)
+    length: number(
+        "Length", "The body's length, when it has no start curve", subtype="DISTANCE", default=2, min=1e-6, soft_max=20
     )
-    swap_target: _static(
-        BoolProperty, "Swap Head", "Put the head at the other end. The curve is not changed", update=redraw
+    width: number(
+        "Leeway",
+        "How far the body's centre line may stray to either side of the path, as a percentage of its length",
+        subtype="PERCENTAGE",
+        default=20,
+        min=0.1,
+        max=1000,
+        soft_min=5,
+        soft_max=100,
+        precision=0,
     )
 
-    grip: _static(
-        FloatProperty,
+    grip: number(
         "Grip",
         "How much harder it is to slide sideways than forwards: normal over tangential drag, or 1 / anisotropy. "
         "About 2 in water, and 10 or more for a snake that holds its track",
@@ -79,8 +76,7 @@ class Creature(bpy.types.PropertyGroup):
         step=50,
         precision=1,
     )
-    stiffness: _static(
-        FloatProperty,
+    stiffness: number(
         "Stiffness",
         "The effort of bending: the weight of bending dissipation, in units of 0.0001. "
         "A stiffer body makes wider, calmer waves",
@@ -91,11 +87,8 @@ class Creature(bpy.types.PropertyGroup):
         soft_max=100,
         step=10,
     )
-    stretchy: _static(
-        BoolProperty, "Stretchy", "Let the body lengthen and shorten like a worm: its edges are not rigid"
-    )
-    stretch_resistance: _static(
-        FloatProperty,
+    stretchy: switch("Stretchy", "Let the body lengthen and shorten like a worm: its edges are not rigid")
+    stretch_resistance: number(
         "Resistance",
         "The effort of stretching: the weight of strain dissipation",
         default=5,
@@ -104,36 +97,79 @@ class Creature(bpy.types.PropertyGroup):
         soft_min=0.1,
         soft_max=100,
     )
-    thickness: _static(
-        FloatProperty,
+    thickness: number(
         "Thickness",
-        "The baked body's greatest diameter, as a percentage of its length. It does not change the motion",
+        "The body's greatest diameter, as a percentage of its length. Contact and the baked bevel both use it",
         subtype="PERCENTAGE",
-        default=4.5,
+        default=3.6,
         min=0,
         max=50,
         soft_max=15,
         precision=1,
     )
-
-    frame_start: _static(
-        IntProperty, "Start Frame", "The frame of the first pose", default=1, min=-FRAME_LIMIT, max=FRAME_LIMIT
-    )
-    frame_end: _static(
-        IntProperty, "End Frame", "The frame of the last pose", default=120, min=-FRAME_LIMIT, max=FRAME_LIMIT
+    shape: static(
+        EnumProperty, "Shape", "How the thickness runs from head to tail. Thick parts drag more", items=presets.SHAPES
     )
 
-    point_count: _static(
+    waves: number(
+        "Waves", "How many waves the body shows at once. 0 leaves it to the physics", min=0, max=10, soft_max=5, step=50
+    )
+    swings: static(CollectionProperty, "Swing", "The wave's amplitude, evenly from head to tail", type=rows.Swing)
+    beats: number(
+        "Beats",
+        "How many times the body beats while it travels its own length. 0 leaves it to the physics",
+        min=0,
+        max=50,
+        soft_max=10,
+        step=50,
+    )
+    steady_head: number("Steady Head", "How much the head is kept from swaying", subtype="FACTOR", min=0, max=1)
+
+    head_first: switch("Head First", "The body never slides backwards along itself", default=True)
+    solid: switch("No Self-Contact", "The body, at its thickness, never passes through itself", default=True)
+    limit_curvature: switch("Limit Curvature", "Keep the body from bending too tightly", default=True)
+    max_curvature: number(
+        "Curvature",
+        "The tightest bend, in radians per body length. At 6.3 the whole body can just close a ring",
+        default=24,
+        min=0.1,
+        max=1000,
+        soft_min=4,
+        soft_max=60,
+        step=100,
+        precision=1,
+    )
+    obstacles: static(
+        PointerProperty,
+        "Obstacles",
+        "A collection of meshes to go round, where they cut the body's plane",
+        type=bpy.types.Collection,
+    )
+
+    frame_start: frame("Start Frame", "The frame of the first pose")
+    frame_end: frame("End Frame", "The frame of the last pose. A loop comes round in the frame after it", 120)
+    ease_in: static(IntProperty, "Ease In", "How many frames the body takes to get going", min=0, soft_max=100)
+    ease_out: static(IntProperty, "Ease Out", "How many frames the body takes to stop", min=0, soft_max=100)
+    pauses: static(CollectionProperty, "Pauses", "The frames in which the body is still", type=rows.Pause)
+    speed: FloatProperty(
+        name="Speed",
+        description="Keyframe this to hurry and to dawdle. It is relative: the trip always fills the frame range",
+        default=1,
+        min=0,
+        soft_max=5,
+    )
+
+    point_count: static(
         IntProperty,
         "Points",
         "The number of points along the body. More follow tight bends better, and take longer to solve. "
-        "0 chooses from 25 to 64, by how tightly the poses bend",
+        "0 chooses by the preset, the waves and how tightly the poses bend",
         default=0,
         min=0,
         max=200,
         soft_max=64,
     )
-    steps: _static(
+    steps: static(
         IntProperty,
         "Steps",
         "The number of time steps that the solver takes, whatever the number of frames. 0 lets it choose",
@@ -142,19 +178,31 @@ class Creature(bpy.types.PropertyGroup):
         max=2000,
         soft_max=400,
     )
-    plane: _static(EnumProperty, "Plane", "The plane that the body moves in", items=PLANES)
+    plane: static(EnumProperty, "Plane", "The plane that the body moves in", items=PLANES)
 
     baked: PointerProperty(
         name="Baked", description="The animated curve that the next solve replaces", type=bpy.types.Object
     )
     notes: StringProperty(name="Notes", description="What the solver remarked on the last bake, one note a line")
+    solution: StringProperty(name="Solution", description="The last motion, packed for retiming", options={"HIDDEN"})
+
+    @property
+    def amplitude(self) -> tuple[float, ...]:
+        """`swings` as plain degrees, for scripts. Assign one value, several, or none to leave it to the physics."""
+        return tuple(swing.degrees for swing in self.swings)
+
+    @amplitude.setter
+    def amplitude(self, degrees: ArrayLike) -> None:
+        self.swings.clear()
+        for value in np.atleast_1d(degrees):
+            self.swings.add().degrees = value
 
 
 class SceneSettings(bpy.types.PropertyGroup):
     """`Scene.undula`."""
 
     creatures: CollectionProperty(type=Creature)
-    active_index: _static(IntProperty, "Active Creature", "The creature that the panel shows", min=0, update=redraw)
+    active_index: static(IntProperty, "Active Creature", "The creature that the panel shows", min=0, update=redraw)
 
     @property
     def active(self) -> Creature | None:
@@ -168,7 +216,7 @@ def of(scene: Any) -> SceneSettings:
 
 
 def add_creature(name: str = "Creature", *, scene: bpy.types.Scene | None = None) -> Creature:
-    """Add a creature with default settings and the scene's frame range, and make it the active one.
+    """Add a snake with the scene's frame range, and make it the active one.
 
     As with any Blender collection, adding or removing one invalidates references to the others: look those up
     again in `scene.undula.creatures`.
@@ -182,6 +230,7 @@ def add_creature(name: str = "Creature", *, scene: bpy.types.Scene | None = None
         free_name = f"{name}.{number:03}"
     creature = settings.creatures.add()
     creature.name = free_name
+    presets.fill(creature)
     creature.frame_start, creature.frame_end = scene.frame_start, scene.frame_end
     settings.active_index = len(settings.creatures) - 1
     return creature
@@ -190,17 +239,22 @@ def add_creature(name: str = "Creature", *, scene: bpy.types.Scene | None = None
 def remove_creature(creature: Creature) -> None:
     """Forget a creature's settings. Its curves and its bake stay in the scene."""
     settings = of(creature.id_data)
-    settings.creatures.remove(list(settings.creatures).index(creature))
+    index = list(settings.creatures).index(creature)
+    keyframes.forget_item(creature.id_data, "undula.creatures", index)
+    settings.creatures.remove(index)
     settings.active_index = max(0, min(settings.active_index, len(settings.creatures) - 1))
 
 
+_CLASSES = (*rows.CLASSES, Creature, SceneSettings)
+
+
 def register() -> None:
-    bpy.utils.register_class(Creature)
-    bpy.utils.register_class(SceneSettings)
+    for cls in _CLASSES:
+        bpy.utils.register_class(cls)
     bpy.types.Scene.undula = PointerProperty(type=SceneSettings)  # type: ignore[attr-defined,func-returns-value]
 
 
 def unregister() -> None:
     del bpy.types.Scene.undula  # type: ignore[attr-defined]
-    bpy.utils.unregister_class(SceneSettings)
-    bpy.utils.unregister_class(Creature)
+    for cls in reversed(_CLASSES):
+        bpy.utils.unregister_class(cls)

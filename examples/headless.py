@@ -51,7 +51,7 @@ def main(output: Path) -> None:
     snake = addon.add_creature("Snake")
     snake.start = draw_wave("Start", 0, scene)
     snake.target = draw_wave("Target", 2.5, scene)
-    snake.grip = 10
+    snake.ease_in = snake.ease_out = 12
     motion = addon.solve(snake)
 
     print(*motion.notes, sep="\n")

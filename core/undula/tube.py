@@ -1,20 +1,23 @@
-"""A smooth, tapered tube through a body's points, for drawing it."""
+"""A smooth line through a body's points, for drawing it."""
 
 import numpy as np
 
 from . import polyline
 from .arrays import Floats
 
-# A snake, from nose to tail: places along the body, and the radius there as a fraction of the largest.
-PLACES = (0.0, 0.012, 0.03, 0.065, 0.11, 0.16, 0.28, 0.42, 0.56, 0.7, 0.85, 1.0)
-RADII = (0.36, 0.7, 0.95, 1.0, 0.66, 0.72, 0.92, 1.0, 0.96, 0.78, 0.46, 0.05)
+MOST_LINKS = 5  # a body of so few edges is a linkage, and rounding it would misplace it
 
 
 def handles(points: Floats) -> tuple[Floats, Floats]:
     """The cubic Bézier handles before and after each point, for poses (..., N, 3) of three or more points.
 
     The curve passes through every point and has no corner, however unevenly the points are spaced.
+    Only a body of a few links keeps them straight.
     """
+    if points.shape[-2] <= MOST_LINKS + 1:
+        steps = np.diff(points, axis=-2) / 3
+        steps = np.concatenate([steps[..., :1, :], steps, steps[..., -1:, :]], axis=-2)
+        return points - steps[..., :-1, :], points + steps[..., 1:, :]
     directions = _unit(np.diff(points, axis=-2))
     inner = _unit(directions[..., :-1, :] + directions[..., 1:, :])
     # Mirroring the next tangent in the end edge makes that edge a circular arc.
@@ -24,12 +27,6 @@ def handles(points: Floats) -> tuple[Floats, Floats]:
     thirds = polyline.edge_lengths(points)[..., None] / 3
     thirds = np.concatenate([thirds[..., :1, :], thirds, thirds[..., -1:, :]], axis=-2)
     return points - thirds[..., :-1, :] * tangents, points + thirds[..., 1:, :] * tangents
-
-
-def taper(pose: Floats) -> Floats:
-    """A snake's radius at each point of a pose, as a fraction of the largest."""
-    radii: Floats = np.interp(polyline.places(pose), PLACES, RADII)
-    return radii
 
 
 def _unit(vectors: Floats) -> Floats:

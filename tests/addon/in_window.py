@@ -78,9 +78,12 @@ def session():
     type_keys("TAB")
     yield
     press(bpy.ops.undula.add_creature)
-    bpy.context.scene.undula.active.kind = "GAIT"
-    yield from shoot("incomplete")
-    for name in ("body", "solver"):  # closed in the sidebar
+    for kind in ("GAIT", "FOLLOW", "CHASE", "REACH"):
+        bpy.context.scene.undula.active.kind = kind
+        yield from shoot(kind.lower())
+    for operator in (bpy.ops.undula.add_key_pose, bpy.ops.undula.add_key_pose, bpy.ops.undula.add_pause):
+        press(operator)
+    for name in ("key_poses", "limits", "style", "timing", "body", "solver"):  # closed in the sidebar
         with bpy.context.temp_override(window=view()[0], area=view()[1]):
             bpy.ops.wm.call_panel(name=f"UNDULA_PT_{name}")
         yield from shoot(name)

@@ -49,15 +49,32 @@ def wave(count=200, *, head=0.0, height=0.1):
 
 
 def creature_between(start, target, **settings):
-    """A creature with two poses, given as objects or as points."""
+    """A creature with no style or limits, and two poses, given as objects or as points."""
     creature = addon.add_creature("Snake")
     creature.start, creature.target = (
         pose if isinstance(pose, bpy.types.Object) else draw(pose, name=name)
         for name, pose in (("Start", start), ("Target", target))
     )
-    for name, value in {"frame_end": 24, **settings}.items():
+    for name, value in {"preset": "PLAIN", "frame_end": 24, **settings}.items():
         setattr(creature, name, value)
     return creature
+
+
+def snake(**settings):
+    """A creature as the panel starts it."""
+    creature = addon.add_creature("Snake")
+    for name, value in settings.items():
+        setattr(creature, name, value)
+    return creature
+
+
+def add_box(collection, place, half, name="Box"):
+    bpy.ops.mesh.primitive_cube_add(location=place)
+    box = bpy.context.object
+    box.name, box.scale = name, (half, half, half)
+    box.users_collection[0].objects.unlink(box)
+    collection.objects.link(box)
+    return box
 
 
 def swimming(times, count=25):

@@ -64,7 +64,7 @@ def test_the_drawn_line_is_the_smooth_curve_through_uneven_points(creature):
 
 @pytest.mark.parametrize(("size", "place"), [(1, 0), (25e-6, 0), (50, 0), (1, 10_000), (5000, 0)])
 def test_the_tube_follows_the_body_at_any_size_and_place(scene, creature, size, place):
-    creature.thickness = 5
+    creature.thickness, creature.shape = 5, "EVEN"
     obj = addon.bake(creature, motion_through(STEPS * size + place))
     np.testing.assert_allclose((played(obj, 1, 30) - place) / size, STEPS[[0, -1]], atol=1e-6)
     scene.frame_set(15)

@@ -20,7 +20,7 @@ def active():
     return bpy.context.scene.undula.active
 
 
-@pytest.mark.parametrize("kind", ["REACH", "GAIT", "MANEUVER"])
+@pytest.mark.parametrize("kind", ["REACH", "FOLLOW", "CHASE", "GAIT", "MANEUVER"])
 def test_each_example_solves_at_once_and_goes_head_first(scene, kind):
     press(bpy.ops.undula.add_example, kind=kind)
     press(bpy.ops.undula.solve)
@@ -109,7 +109,10 @@ def test_a_fault_is_one_line_that_names_the_object(capfd):
 
 
 def test_every_control_has_a_tooltip():
-    controls = [each for each in addon.Creature.bl_rna.properties if each.is_runtime and each.identifier != "name"]
+    groups = (addon.Creature, *addon.rows.CLASSES)
+    controls = [
+        each for group in groups for each in group.bl_rna.properties if each.is_runtime and each.identifier != "name"
+    ]
     controls += [getattr(bpy.ops.undula, name).get_rna_type() for name in dir(bpy.ops.undula)]
     assert len(controls) > 20
     assert [each.identifier for each in controls if not each.description] == []

@@ -54,7 +54,7 @@ def test_the_bake_joins_the_curves_and_nothing_pushes_it(grip):
 def test_the_panels_words_become_the_librarys_model():
     creature = creature_between(START, TARGET, grip=4, stiffness=20, stretchy=True, stretch_resistance=7, steps=30)
     problem = addon.make_problem(creature)
-    assert problem.model == undula.Model(anisotropy=0.25, bend=20 * 1e-4, strain=7, rigid=False)
+    assert problem.model == undula.Model(anisotropy=0.25, bend=20 * 1e-4, strain=7, rigid=False, thickness=[0.02])
     assert problem.steps == 30
 
 
@@ -167,7 +167,7 @@ def test_an_impossible_trip_says_so_and_keeps_the_last_bake():
     creature = creature_between(START, TARGET, **QUICK)
     before = baked_frames(creature)
     creature.grip = 1  # with no grip at all, a body cannot move its centre
-    with pytest.raises((addon.NotSolvedError, addon.SceneError)):
+    with pytest.raises(addon.SceneError, match="Grip is 1"):
         addon.solve(creature)
     np.testing.assert_array_equal(played(creature.baked, *FRAMES), before)
 

@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Restate the library's complaint about a key as one about the object or the setting behind it."""
+
+import undula
+
+from .errors import SceneError
+from .settings import Creature
+
+SETTINGS = {"model.anisotropy": "Grip", "limits.obstacles": "Obstacles", "width": "Leeway"}
+
+
+def blame(creature: Creature, error: undula.InputError, problem: undula.Problem | None = None) -> SceneError:
+    key, index, cause = error.key, error.index, error.cause.replace("max_curvature", "the limit")
+    if key == "limits.obstacles" and index is not None and problem and problem.limits:
+        name = problem.limits.obstacles[index].name
+        return SceneError(cause.removeprefix(f"{name!r} "), creature.obstacles.all_objects.get(name))
+    if key == "via" and index is not None:
+        return SceneError(cause.removeprefix(f"pose {index + 1} "), creature.key_poses[index].pose)
+    if key == "model.anisotropy":
+        return SceneError("Grip is 1, so the body cannot push itself along. Raise it, or make the body stretchy")
+
+    route = {"FOLLOW": creature.path, "CHASE": creature.prey}.get(creature.kind)
+    if key == "width":
+        return SceneError(f"has a Leeway that {cause}", route)
+    if key == "path" and creature.kind == "CHASE":
+        return SceneError(f"has a track that {cause}", route)
+    if key == "start" and creature.start is None:
+        return SceneError(f"gives a first pose that {cause}", route)
+    objects = {"start": creature.start, "target": creature.target, "head": creature.target, "move": creature.goal}
+    if obj := (objects | {"path": route}).get(key):
+        return SceneError(cause, obj)
+    return SceneError(f"{SETTINGS.get(key, key.rpartition('.')[2].capitalize())}: {cause}")

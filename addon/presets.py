@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The preset menu. A preset only fills settings, so each of them stays editable."""
+
+from typing import Any
+
+import numpy as np
+
+import undula
+from undula.model import Preset
+
+BEND_PER_STIFFNESS = 1e-4
+FEWEST_POINTS = 25  # of a body that is meant to look smooth
+
+ITEMS = (
+    ("SNAKE", "Snake", "Winds over ground that it grips well", 0),
+    ("SAND_SWIMMER", "Sand Swimmer", "A slender snake that swims through sand in many short waves", 1),
+    ("EEL", "Eel", "Swims with a calm head and a wave that grows towards the tail", 2),
+    ("NEMATODE", "Nematode", "A stout little worm that crawls in its own groove", 3),
+    ("SPERM", "Sperm Cell", "A head that is pushed by a thin, beating tail", 4),
+    ("PURCELL", "Purcell's Swimmer", "Three stiff links in a thick fluid", 5),
+    ("PLAIN", "Plain", "An even body with no style and no limits: the bare least-dissipation motion", 6),
+)
+SHAPES = (
+    *((key, name, f"The outline of the {name} preset", value) for key, name, _, value in ITEMS[:5]),
+    ("EVEN", "Even", "As thick at the ends as in the middle", 5),
+    ("CURVE", "Start Curve", "The radius of the start curve's points (Alt S), and its bevel if it has one", 6),
+)
+
+_PLAIN = Preset(rigid=True, thickness=0.02, limits=undula.Limits(), points=FEWEST_POINTS)
+
+
+def named(key: str) -> Preset:
+    """Return the library's preset behind an item of either menu."""
+    return _PLAIN if key in ("PLAIN", "EVEN") else undula.presets.ALL[key.lower()]
+
+
+def fill(creature: Any, context: Any = None) -> None:
+    """Set the body, the style and the limits from the creature's preset."""
+    preset: Any = named(creature.preset)
+    creature.grip = 1 / preset.anisotropy
+    creature.stiffness = preset.bend / BEND_PER_STIFFNESS
+    creature.stretchy, creature.stretch_resistance = not preset.rigid, preset.strain
+    creature.thickness = 200 * np.max(preset.thickness)
+    creature.shape = creature.preset if np.ptp(preset.thickness) else "EVEN"
+    creature.waves, creature.beats, creature.steady_head = preset.waves or 0, preset.beats or 0, preset.steady_head
+    creature.amplitude = preset.amplitude or ()
+    creature.head_first, creature.solid = preset.limits.head_first, preset.limits.solid
+    creature.limit_curvature = preset.limits.max_curvature is not None
+    creature.max_curvature = preset.limits.max_curvature or creature.max_curvature
+    creature.point_count = preset.points if preset.points < FEWEST_POINTS else 0

@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The rows of a creature's lists."""
+
+import bpy
+
+from .callbacks import could_be_pose
+from .properties import frame, number, picker, swap, switch
+
+
+class KeyPose(bpy.types.PropertyGroup):
+    pose: picker("Pose", "A curve that shows the body on its way", could_be_pose)
+    swap: swap()
+    use_frame: switch("At Frame", "Pass this pose at a given frame, instead of when that takes the least effort")
+    frame: frame("Frame", "The frame in which the body has this pose")
+
+
+class Pause(bpy.types.PropertyGroup):
+    frame_start: frame("From", "The frame in which the body comes to rest")
+    frame_end: frame("To", "The frame after which the body moves on")
+
+
+class Swing(bpy.types.PropertyGroup):
+    degrees: number(
+        "Swing",
+        "The wave's amplitude here: how many degrees the body swings to either side of its way",
+        default=45,
+        min=0,
+        max=80,
+        step=100,
+        precision=0,
+    )
+
+
+CLASSES = (KeyPose, Pause, Swing)
