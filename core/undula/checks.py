@@ -121,7 +121,9 @@ def optional(check: Check[T]) -> Check[T | None]:
     return lambda key, value: None if value is None else check(key, value)
 
 
-def list_of(check: Check[T], noun: str) -> Check[tuple[T, ...]]:
+def list_of(check: Check[T], noun: str, *, indexed: bool = False) -> Check[tuple[T, ...]]:
+    """If `indexed`, an error has the index of the item at fault."""
+
     def check_each(key: str, value: Any) -> tuple[T, ...]:
         if not is_list(value):
             raise InputError(key, f"must be a list, [{noun}, {noun}, ...], not {shown(value)}")
@@ -129,7 +131,7 @@ def list_of(check: Check[T], noun: str) -> Check[tuple[T, ...]]:
         try:
             items.extend(check(key, item) for item in value)
         except InputError as error:
-            raise InputError(key, f"{noun} {len(items) + 1} {error.cause}") from None
+            raise InputError(key, f"{noun} {len(items) + 1} {error.cause}", len(items) if indexed else None) from None
         return tuple(items)
 
     return check_each

@@ -6,9 +6,10 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from . import __version__
+from . import __version__, checks
 from .errors import InputError
 from .files import load_motion, load_problem, save_motion
+from .motion import MOST_FRAMES
 from .progress_bar import progress_bar
 from .solving import SOLVERS, solve
 
@@ -45,6 +46,7 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--effort", type=float, default=1, help="multiplies the search's starts (default: 1)")
     command.add_argument("--threads", type=int, help="default: one for each processor")
     command.add_argument("--time-limit", type=float, metavar="SECONDS", help="then write the best motion so far")
+    command.add_argument("--frames", type=int, metavar="N", help="also write N poses, by the problem's timing")
     command.set_defaults(run=_solve)
     return parser
 
@@ -64,10 +66,11 @@ def _solve(options: argparse.Namespace) -> int:
 
     settings = {name: getattr(options, name) for name in ("solver", "effort", "threads", "time_limit")}
     try:
+        checks.optional(checks.whole(2, MOST_FRAMES))("frames", options.frames)
         with progress_bar() as progress:
             motion = solve(problem, guess=guess, progress=progress, **settings)
     except InputError as error:
-        if error.key in settings:
+        if error.key in (*settings, "frames"):
             return _refuse("--" + error.key.replace("_", "-"), error.cause)
         return _refuse(options.guess if error.key == "guess" else source, str(error))
     except MemoryError:
@@ -78,7 +81,9 @@ def _solve(options: argparse.Namespace) -> int:
         return _give_up(source, output, motion.message)
 
     try:
-        save_motion(motion, output)
+        save_motion(motion, output, frames=options.frames)
+    except MemoryError:
+        return _give_up(source, output, "Out of memory. Use fewer frames.")
     except OSError as error:
         return _refuse(output, f"cannot be written: {error.strerror}")
     off = "" if motion.energy_error is None else f" (about {motion.energy_error:.1%} from its limit)"

@@ -27,12 +27,14 @@ _SECTIONS: dict[str, Any] = {"model": Model, "limits": Limits, "timing": Timing}
 
 def save_problem(problem: Problem, path: PathLike) -> None:
     if not isinstance(problem, Problem):
-        raise InputError("problem", f"must be a Reach, a Gait or a Maneuver, not {checks.shown(problem)}")
+        raise InputError("problem", f"must be a Reach, a Gait, a Maneuver or a Follow, not {checks.shown(problem)}")
     write_document(path, {"kind": problem.kind, **entries_of(problem)})
 
 
-def save_motion(motion: Motion, path: PathLike) -> None:
-    write_document(path, entries_of(checks.instance_of(Motion)("motion", motion)))
+def save_motion(motion: Motion, path: PathLike, *, frames: int | None = None) -> None:
+    """With `frames`, the file also holds so many poses, by the motion's timing."""
+    entries = entries_of(checks.instance_of(Motion)("motion", motion))
+    write_document(path, entries if frames is None else entries | {"frames": motion.resample(frames)})
 
 
 def load_problem(path: PathLike) -> Problem:
@@ -65,6 +67,10 @@ def _motion(document: dict[str, Any]) -> Motion:
         raise InputError("points", "must be at least 2 poses of at least 2 points [x, y, z]")
     if {motion.dissipation.inner.shape, motion.dissipation.outer.shape} != {(motion.steps,)}:
         raise InputError("dissipation", f"must have {motion.steps} inner and outer rates, one per step")
+    if motion.keys and (np.diff([0, *motion.keys, motion.steps]) <= 0).any():
+        raise InputError("keys", f"must be rising steps between 0 and {motion.steps}")
+    if (np.diff(motion.marks, axis=0) < 0).any():
+        raise InputError("marks", "must not go back in time")
     if motion.status != "failed":
         checks.number("energy", motion.energy)
         checks.sequence_of_poses(checks.points)("points", motion.points)

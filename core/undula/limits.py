@@ -53,7 +53,7 @@ def _obstacle(key: str, value: Any) -> Disc | Wall:
 def _obstacles(key: str, value: Any) -> tuple[Disc | Wall, ...]:
     if checks.is_list(value) and len(value) > MOST_OBSTACLES:
         raise InputError(key, f"has {len(value)} obstacles; the most is {MOST_OBSTACLES}")
-    return checks.list_of(_obstacle, "obstacle")(key, value)
+    return checks.list_of(_obstacle, "obstacle", indexed=True)(key, value)
 
 
 @record

@@ -7,6 +7,7 @@ from .arrays import Floats
 from .errors import InputError
 
 MOST_SMOOTHING = 2000
+RELIEFS = 8  # for each body length of a path
 
 
 def pose_on(path: Floats, length: float, count: int, max_curvature: float | None) -> Floats:
@@ -29,7 +30,8 @@ def pose_on(path: Floats, length: float, count: int, max_curvature: float | None
 
 def pose_behind(path: Floats, length: float, count: int) -> Floats:
     """A straight pose with its head on the path's first point, facing along it."""
-    ahead = polyline.sample(path, np.array([min(1.0, 0.3 * length / polyline.length(path))]))[0]
+    early = polyline.sample(path, np.linspace(0, min(1.0, 0.3 * length / polyline.length(path)), 32))
+    ahead = early[np.linalg.norm(early - path[0], axis=1).argmax()]  # the last of them may be back at the first
     return np.linspace(path[0], path[0] - length * plane.unit(ahead - path[0]), count)
 
 
@@ -48,3 +50,12 @@ def entered(path: Floats, start: Floats, width: float) -> tuple[Floats, float, f
         later = polyline.places(path) * total > head  # the head is already a little way along
         return np.concatenate([start[::-1], path[later]]), 1.0, 1.0 - head
     return np.concatenate([start[::-1], path]), 1.0, 1.0 + float(np.linalg.norm(path[0] - start[0]))
+
+
+def relief_along(places: Floats, heights: Floats, start: Floats, head: float, *, closed: bool) -> Floats:
+    """Poses with the heights of the path under the body, as its head goes evenly from the place `head` to the end."""
+    behind, last = polyline.places(start), head + places[-1] if closed else places[-1]
+    heads = np.linspace(head, last, 2 + int(RELIEFS * abs(last - head)))
+    under = np.interp(heads[:, None] - behind, places, heights, period=places[-1] if closed else None)
+    poses = np.stack(np.broadcast_arrays(behind, 0.0, under), axis=-1)
+    return poses if closed else np.concatenate([start[None], poses[1:]])

@@ -76,10 +76,10 @@ class Problem(ABC):
         if self.limits and self.limits.solid and radius is None and self.model.thickness is None:
             raise InputError("limits.solid", "needs model.thickness, or limits.radius")
 
-    def _check_distance(self, key: str, shift: Floats) -> None:
+    def _check_distance(self, key: str, shift: Floats, index: int | None = None) -> None:
         distance = np.linalg.norm(shift) / polyline.length(self.start)
         if distance > FARTHEST:
-            raise InputError(key, f"is a trip of {distance:.4g} body lengths; the most is {FARTHEST}")
+            raise InputError(key, f"is a trip of {distance:.4g} body lengths; the most is {FARTHEST}", index)
 
 
 @record
@@ -94,7 +94,9 @@ class Reach(Problem):
     target: Checked[ArrayLike | None, Floats | None] = Checked(checks.optional(poses.curve), None)
     _: KW_ONLY
     head: Checked[ArrayLike | None, Floats | None] = Checked(checks.optional(checks.vector), None)
-    via: Checked[Sequence[ArrayLike], tuple[Floats, ...]] = Checked(checks.list_of(poses.curve, "pose"), ())
+    via: Checked[Sequence[ArrayLike], tuple[Floats, ...]] = Checked(
+        checks.list_of(poses.curve, "pose", indexed=True), ()
+    )
     times: Times = Checked(checks.optional(rising_times), None)
 
     def _end(self) -> dict[str, Floats]:
@@ -107,17 +109,22 @@ class Reach(Problem):
             raise InputError("target", "is missing" if self.head is None else "and head are both given; use one")
         if self.head is not None:
             self._check_distance("head", self.head - self.start[0])
-        for key, pose in [*(("via", pose) for pose in self.via), ("target", self.target)]:
-            if pose is None:
-                continue
-            growth = polyline.length(pose) / polyline.length(self.start)
-            if not 1 / MOST_GROWTH < growth < MOST_GROWTH:
-                raise InputError(key, f"is {growth:.3g} times as long as the start; are both in the same unit?")
-            self._check_distance(key, polyline.centre(pose) - polyline.centre(self.start))
+        for index, pose in enumerate(self.via):
+            self._check_pose("via", pose, index)
+        if self.target is not None:
+            self._check_pose("target", self.target)
         if self.times is not None:
             check_key_times(self.times, len(self.via))
         if self.via and self.steps is not None and self.steps < 2 * (len(self.via) + 1):
             raise InputError("steps", f"must be at least {2 * (len(self.via) + 1)}, two for each leg between key poses")
+
+    def _check_pose(self, key: str, pose: Floats, index: int | None = None) -> None:
+        growth = polyline.length(pose) / polyline.length(self.start)
+        if not 1 / MOST_GROWTH < growth < MOST_GROWTH:
+            which = "" if index is None else f"pose {index + 1} "
+            cause = f"{which}is {growth:.3g} times as long as the start; are both in the same unit?"
+            raise InputError(key, cause, index)
+        self._check_distance(key, polyline.centre(pose) - polyline.centre(self.start), index)
 
 
 @record

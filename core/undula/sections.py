@@ -18,7 +18,7 @@ def cut_mesh(
     vertices: ArrayLike, triangles: ArrayLike, point: ArrayLike, normal: ArrayLike, name: str | None = None
 ) -> list[Wall]:
     """The walls in which a triangle mesh meets the plane through `point`. A mesh that stands on the plane meets it."""
-    corners, faces = checks.points("vertices", vertices), np.asarray(triangles, dtype=np.int64).reshape(-1, 3)
+    corners, faces = checks.points("vertices", vertices), _faces(triangles)
     if not len(faces):
         return []
     if faces.min() < 0 or faces.max() >= len(corners):
@@ -37,6 +37,17 @@ def cut_mesh(
         for line in lines
         if polyline.length(line) > 0
     ]
+
+
+def _faces(triangles: ArrayLike) -> Ints:
+    """From rows of three, or from one flat list of them."""
+    try:
+        numbers = np.asarray(triangles)
+    except ValueError:  # ragged
+        numbers = np.zeros(1)
+    if numbers.size and (numbers.dtype.kind not in "iu" or numbers.shape[1:] not in ((), (3,)) or numbers.size % 3):
+        raise InputError("triangles", "must each be three numbers of vertices; split other faces into triangles")
+    return numbers.astype(np.int64).reshape(-1, 3)
 
 
 def _chains(links: Ints) -> list[list[int]]:

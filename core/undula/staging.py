@@ -127,16 +127,18 @@ def _stage_reach(problem: Reach, task: Task, stage: Stage) -> tuple[Task, Stage]
 
 
 def _stage_follow(problem: Follow, task: Task, stage: Stage) -> tuple[Task, Stage]:
-    path, width = stage.placement.to_local(problem._line())[:, :2], problem.width / stage.placement.scale
+    drawn, closed = stage.placement.to_local(problem._line()), bool(problem.closed)
+    path, width = drawn[:, :2], problem.width / stage.placement.scale
     places, head = polyline.places(path) * polyline.length(path), 1.0
-    if not problem.closed:
+    if not closed:
         path, head, first = paths.entered(path, task.start, width)
         places += first
         if polyline.length(path) < head + 0.01:
             raise InputError("path", "ends where the start's head already is")
     simple = polyline.simplified(path, 0.002 * min(width, 1.0))
     shrink = polyline.length(simple) / polyline.length(path)
-    closed = bool(problem.closed)
+    if max(np.abs(drawn[:, 2]).max(), np.abs(stage.relief[..., 2]).max()) > ROUNDING:
+        stage = replace(stage, relief=paths.relief_along(places, drawn[:, 2], stage.relief[0], head, closed=closed))
     stage = replace(
         stage, first=None if closed else stage.first, periodic=closed, times=problem.times, places=shrink * places
     )
