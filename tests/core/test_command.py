@@ -14,8 +14,9 @@ from undula.cli import main
 
 POSE = wave(4)
 EASY = {"undula": 1, "kind": "reach", "start": POSE.tolist(), "target": shifted(wave(4, phase=1), 0.05).tolist()}
-# Where drag is the same in every direction, a rigid body cannot shift its centre.
-IMPOSSIBLE = EASY | {"steps": 4, "model": {"anisotropy": 1, "rigid": True}}
+# With one joint, a cycle undoes its own progress.
+SCALLOP = {"undula": 1, "kind": "gait", "start": wave(3).tolist(), "move": [0.3, 0]}
+IMPOSSIBLE = SCALLOP | {"steps": 4, "model": {"rigid": True}}
 SOLVE = ["solve", "problem.json", "-o", "motion.json"]
 
 

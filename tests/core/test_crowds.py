@@ -6,11 +6,11 @@ from dataclasses import asdict
 
 import pytest
 from arrival import assert_answers
-from bodies import shifted, wave
+from bodies import wave
 from numpy.testing import assert_equal
 from trips import TRIPS, found
 
-from undula import InputError, Model, Reach, solve, solve_many
+from undula import Gait, InputError, Model, solve, solve_many
 
 NAMES = ["reach", "gait", "maneuver", "gait"]
 CROWD = [TRIPS[name] for name in NAMES]
@@ -59,7 +59,7 @@ def test_on_a_dask_cluster(tmp_path):
 
 
 def test_one_failure_spoils_no_other_motion():
-    impossible = Reach(wave(4), shifted(wave(4), 0.3), model=Model(anisotropy=1, rigid=True), steps=4)
+    impossible = Gait(wave(3), (0.3, 0), model=Model(rigid=True), steps=4)  # one joint cannot swim
     assert [motion.status for motion in solve_many([impossible, TRIPS["gait"]])] == ["failed", "solved"]
 
 

@@ -23,15 +23,17 @@ def run_examples(page):
     return names
 
 
-@pytest.mark.parametrize(("page", "stopped"), [("library.md", {}), ("search.md", {"draft": "stopped"})])
+@pytest.mark.parametrize(
+    ("page", "stopped"), [("library.md", {}), ("directing.md", {}), ("search.md", {"draft": "stopped"})]
+)
 def test_the_examples_solve(page, stopped):
     statuses = {name: value.status for name, value in run_examples(page).items() if isinstance(value, undula.Motion)}
     assert "motion" in statuses
     assert statuses == dict.fromkeys(statuses, "solved") | stopped
 
 
-def test_the_example_problem_file_solves(tmp_path):
-    [text] = examples("files.md", "json")
+@pytest.mark.parametrize("text", examples("files.md", "json"), ids=["gait", "follow"])
+def test_the_example_problem_files_solve(text, tmp_path):
     (tmp_path / "problem.json").write_text(text)
     assert main(["solve", str(tmp_path / "problem.json"), "-o", str(tmp_path / "motion.json")]) == 0
 
@@ -51,3 +53,11 @@ def test_every_setting_member_key_and_flag_is_described(capsys):
 def test_every_public_name_is_described():
     page = (DOCS / "library.md").read_text(encoding="utf-8")
     assert [name for name in undula.__all__ if not re.search(rf"`{name}\b", page)] == []
+
+
+def test_every_key_of_a_problem_is_described():
+    files, *others = ((DOCS / page).read_text(encoding="utf-8") for page in ("files.md", "library.md", "directing.md"))
+    records = (undula.Reach, undula.Gait, undula.Follow, undula.Model, undula.Limits, undula.Timing)
+    keys = {field.name for record in records for field in fields(record)}
+    assert [key for key in keys if f"`{key}`" not in files] == []
+    assert [key for key in keys if not re.search(rf"[`(]{key}\b", "".join(others))] == []

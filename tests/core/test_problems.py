@@ -78,7 +78,6 @@ BAD_POSES = [
     (np.zeros((3, 5)), "point 1 must be"),
     ([0, 1, 2], "point 1 must be"),
     ("snake", "must be a list"),
-    (None, "must be a list"),
 ]
 
 
@@ -88,6 +87,11 @@ def test_bad_pose_is_named(pose, cause):
         error = refusal(Reach, *arguments)
         assert error.key == key
         assert cause in error.cause
+
+
+def test_a_missing_pose_is_named():
+    assert str(refusal(Reach, None, POSE)).startswith("start: must be a list")
+    assert str(refusal(Reach, POSE, None)) == "target: is missing"
 
 
 @pytest.mark.parametrize(

@@ -222,8 +222,8 @@ def test_doubled_points_are_merged_with_their_values_and_put_back():
 
 @pytest.mark.parametrize("solver", ["newton", "trust-constr"])
 def test_an_impossible_trip_is_not_shown_as_solved(solver):
-    # Where drag is the same in every direction, a rigid body cannot shift its centre.
-    motion = solve(Reach(wave(4), shifted(wave(4), 0.3), model=Model(anisotropy=1, rigid=True), steps=4), solver=solver)
+    # With one joint, a cycle undoes its own progress.
+    motion = solve(Gait(wave(3), (0.3, 0), model=Model(rigid=True), steps=4), solver=solver)
     assert not motion.solved
     assert motion.status == "failed"
     assert motion.message

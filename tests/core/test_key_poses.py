@@ -1,0 +1,73 @@
+"""Key poses on the way, and an end that is free but for the head."""
+
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from arrival import assert_answers
+from bodies import shifted, straight, wave
+from resistive import assert_physical
+from watching import assert_within_limits
+
+from undula import Limits, Model, Reach, Timing, solve
+
+MODEL = Model(rigid=True, bend=1e-3)
+POSES = [wave(9), shifted(straight(9), 0.5, 0.1), shifted(wave(9, phase=2), 0.9, 0.4), shifted(wave(9), 1.6, 0.4)]
+TRIP = Reach(POSES[0], POSES[-1], via=POSES[1:-1], model=MODEL)
+
+
+@cache
+def found():
+    return solve(TRIP, effort=0.5)
+
+
+def jolt(before, key, after):
+    """The jump in velocity, over the mean speed."""
+    arriving, leaving = key - before, after - key
+    return 2 * np.linalg.norm(leaving - arriving) / (np.linalg.norm(leaving) + np.linalg.norm(arriving))
+
+
+def test_key_poses_are_hit_exactly():
+    assert_answers(found(), TRIP)
+    np.testing.assert_allclose(found().points[list(found().keys)], POSES[1:-1], atol=1e-9)
+
+
+def test_there_is_no_jolt_at_a_key_as_between_legs_solved_apart():
+    legs = [solve(Reach(*ends, model=MODEL), effort=0.5) for ends in pairwise(POSES)]
+    for key, (before, after) in zip(found().keys, pairwise(legs), strict=True):
+        # Each leg takes a time in proportion to its length, as is cheapest.
+        early, late = (0.002 / np.sqrt(leg.energy) for leg in (before, after))
+        apart = jolt(before.at(1 - early), after.at(0), after.at(late))
+        assert jolt(*found().points[key - 1 : key + 2]) < apart / 3
+
+
+def test_key_poses_come_at_their_times():
+    motion = solve(replace(TRIP, times=(0.2, 0.75)), guess=found())
+    assert motion.solved
+    np.testing.assert_allclose(motion.resample(101)[[0, 20, 75, 100]], POSES, atol=1e-9)
+
+
+def test_key_poses_are_retimed_without_a_solve_and_keep_their_times_under_a_timing():
+    timing = Timing(ease_in=0.2, ease_out=0.1, pauses=[(0.55, 0.6)])
+    motion = found().retimed(timing, times=(0.4, 0.8))
+    np.testing.assert_allclose(motion.resample(101)[[0, 40, 80, 100]], POSES, atol=1e-9)
+    assert (np.diff(motion.frame_times(500)) >= 0).all()
+
+
+def test_limits_hold_through_key_poses():
+    problem = replace(TRIP, limits=Limits(head_first=True, radius=0.03, max_curvature=9))
+    motion = solve(problem, effort=0.5)
+    assert_answers(motion, problem)
+    assert_within_limits(motion, problem)
+    np.testing.assert_allclose(motion.points[list(motion.keys)], POSES[1:-1], atol=1e-9)
+
+
+@pytest.mark.parametrize("via", [[], POSES[1:2]])
+def test_getting_the_head_there_is_cheaper_than_a_whole_pose(via):
+    problem = Reach(POSES[0], head=POSES[2][0], via=via, model=MODEL)
+    motion = solve(problem, effort=0.5)
+    assert_physical(motion, problem.start, MODEL)
+    np.testing.assert_allclose(motion.points[-1, 0], POSES[2][0], atol=1e-6)
+    assert motion.energy < solve(Reach(POSES[0], POSES[2], via=via, model=MODEL), effort=0.5).energy
