@@ -8,7 +8,7 @@ from pathlib import Path
 
 import undula
 
-from . import hardware, iteration, problems, search, solves
+from . import directed, hardware, iteration, problems, search, solves
 from .clock import timed
 from .peers import section as peers
 from .report import duration
@@ -20,6 +20,7 @@ SECTIONS: dict[str, Callable[[argparse.Namespace], str]] = {
     "threads": lambda _: solves.threads(),
     "warm": lambda _: solves.warm(),
     "scale": lambda _: solves.scale(),
+    "directed": lambda _: directed.run(),
     "search": lambda options: search.run(options.count),
 }
 USUAL = [name for name in SECTIONS if name != "search"]
