@@ -18,7 +18,7 @@ PATH = ((-2, 0, 1, 0), (2.5, 0, 1.3, 0), (6, 1.8, 1.1, 0.3), (8, 2, 0.5, 0))
 POST = (3.4, -0.3, 0.3)  # x, y and radius, at the edge of the path
 OFFSET = Vector((-2.75, -3.5, 0))  # from the 3D cursor, clear of the default cube
 FRAMES = 120
-FLIGHT = ((0, 1.5, 0), (60, 4.5, 0.2), (FRAMES - 1, 7, 1.5))  # the prey's keys: frame, x and y
+FLIGHT = ((0, 1.65, 0), (60, 4.5, 0.2), (FRAMES - 1, 7, 1.5))  # the prey's keys: frame, x and y
 LENGTH = 3.6
 
 
@@ -53,18 +53,17 @@ def add_example(kind: str = "REACH", *, scene: bpy.types.Scene | None = None) ->
         collection.objects.unlink(post)
         creature.obstacles.objects.link(post)
         return creature
+
+    creature.start = place("Start", _bezier(f"{creature.name} Start", START), 0, 0, 0)
     if kind == "CHASE":
         creature.prey = prey = place("Prey", None, 0, 0, 0)
         prey.empty_display_type, prey.empty_display_size = "SPHERE", 0.2
-        creature.length, origin = LENGTH, prey.location.copy()
+        origin = prey.location.copy()
         for frame, x, y in FLIGHT:
             prey.location = origin + Vector((x, y, 0))
             prey.keyframe_insert("location", frame=creature.frame_start + frame)
         prey.location = origin + Vector((*FLIGHT[0][1:], 0))
-        return creature
-
-    creature.start = place("Start", _bezier(f"{creature.name} Start", START), 0, 0, 0)
-    if kind == "REACH":
+    elif kind == "REACH":
         creature.target = place("Target", _bezier(f"{creature.name} Target", TARGET), 5.5, 0.8, 20)
     else:
         creature.goal = place("Goal", None, *((1.3, 0, 0) if kind == "GAIT" else (3.6, 0.9, 25)))

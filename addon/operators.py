@@ -109,10 +109,10 @@ class UNDULA_OT_add_example(_AddsToScene):
 
     def execute(self, context: Any) -> set[Any]:
         scene = context.scene
-        add_example(self.kind, scene=scene)
         # In a fresh file, let playback loop over the example. Never retime somebody's shot.
         if (scene.frame_start, scene.frame_end) == (1, 250) and not bpy.data.actions:
             scene.frame_end = FRAMES
+        add_example(self.kind, scene=scene)
         return {"FINISHED"}
 
 

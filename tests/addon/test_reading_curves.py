@@ -249,8 +249,11 @@ REFUSED = {
 }
 
 
-@pytest.mark.parametrize("role", ["start", "target"])
-@pytest.mark.parametrize("case", REFUSED)
+@pytest.mark.parametrize(
+    ("case", "role"),
+    # As a target, an empty is a place for the head.
+    [(case, role) for case in REFUSED for role in ("start", "target") if (case, role) != ("empty", "target")],
+)
 def test_what_is_not_one_open_line_is_refused_by_name(case, role):
     make, cause = REFUSED[case]
     creature = creature_between(wave(), wave(head=0.3))
