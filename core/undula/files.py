@@ -67,8 +67,8 @@ def _motion(document: dict[str, Any]) -> Motion:
         raise InputError("points", "must be at least 2 poses of at least 2 points [x, y, z]")
     if {motion.dissipation.inner.shape, motion.dissipation.outer.shape} != {(motion.steps,)}:
         raise InputError("dissipation", f"must have {motion.steps} inner and outer rates, one per step")
-    if motion.keys and (np.diff([0, *motion.keys, motion.steps]) <= 0).any():
-        raise InputError("keys", f"must be rising steps between 0 and {motion.steps}")
+    if motion.keys and (np.diff([0, *motion.keys, motion.steps]) < 0).any():
+        raise InputError("keys", f"must be steps from 0 to {motion.steps}, in order")
     if (np.diff(motion.marks, axis=0) < 0).any():
         raise InputError("marks", "must not go back in time")
     if motion.status != "failed":

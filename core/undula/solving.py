@@ -117,6 +117,7 @@ def _flat_guess(guess: Motion, placement: Placement) -> Floats:
 
 
 def _motion(solution: "Solution", stage: Stage, notes: Sequence[str] = ()) -> Motion:
+    keys = stage.key_steps(len(solution.inner), solution.keys)
     return Motion(
         status=solution.status,
         message=solution.message,
@@ -130,8 +131,8 @@ def _motion(solution: "Solution", stage: Stage, notes: Sequence[str] = ()) -> Mo
         dissipation=Dissipation(solution.inner, solution.outer),
         points=stage.to_scene(solution.points, solution.keys),
         style_cost=float(solution.style_cost),
-        keys=solution.keys,
+        keys=keys,
         timing=stage.timing,
-        marks=stage.marks(len(solution.inner), solution.keys, solution.places),
+        marks=stage.marks(len(solution.inner), keys, solution.places),
         alternatives=tuple(_motion(each, stage, notes) for each in solution.alternatives),
     )

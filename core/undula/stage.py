@@ -22,6 +22,7 @@ class Stage:
     timing: Timing | None = None
     times: tuple[float, ...] | None = None  # of the key poses, or of `places` on a path
     places: Floats | None = None
+    stops: tuple[int, ...] = ()  # for each given key pose, which pose of `relief` it is
 
     def to_scene(self, flat: Floats, keys: tuple[int, ...] = ()) -> Floats:
         relief, steps = Chain.of(self.relief), len(flat) - 1
@@ -36,6 +37,12 @@ class Stage:
                 # Every pose that equals this end, so that standing still stays exactly still.
                 points[(points == points[end]).all(axis=(1, 2))] = exact
         return points
+
+    def key_steps(self, steps: int, passed: tuple[int, ...]) -> tuple[int, ...]:
+        """The step of each given key pose, from those of the ones that the solver passed."""
+        if len(passed) != len(self.relief) - 2:  # it failed
+            return ()
+        return tuple((0, *passed, steps)[stop] for stop in self.stops)
 
     def marks(self, steps: int, keys: tuple[int, ...], heads: Floats | None) -> Floats:
         """Rows of a time that was asked for, and where the motion must then be. `heads` are places on the path."""

@@ -122,8 +122,19 @@ def _stage_reach(problem: Reach, task: Task, stage: Stage) -> tuple[Task, Stage]
     else:
         relief, last = fitted(problem.target, "target", "The target")
         target = lay_flat(relief)
-    stage = replace(stage, relief=np.stack([start, *via, relief]), last=last, times=problem.times)
-    return ReachTask(**vars(task), target=target, via=tuple(lay_flat(pose) for pose in via)), stage
+    poses = np.stack([start, *via, relief])
+    # A pose that is given twice in a row is held: the solver passes it once, and both keys share that step.
+    is_new = np.abs(np.diff(poses, axis=0)).max(axis=(1, 2)) > ROUNDING
+    stops = is_new.cumsum()
+    passed = poses[1:][is_new][:-1]
+    stage = replace(
+        stage,
+        relief=np.stack([start, *passed, relief]),
+        last=last,
+        times=problem.times,
+        stops=tuple(stops[:-1].tolist()),
+    )
+    return ReachTask(**vars(task), target=target, via=tuple(lay_flat(pose) for pose in passed)), stage
 
 
 def _stage_follow(problem: Follow, task: Task, stage: Stage) -> tuple[Task, Stage]:

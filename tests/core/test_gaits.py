@@ -134,3 +134,10 @@ def test_what_is_no_list_of_one_bodys_gaits_is_refused():
     for gaits in ([], gait(0.4), [gait(0.4), found("reach")], *([gait(0.4), other] for other in others)):
         with pytest.raises(InputError, match=r"^gaits: "):
             string_gaits(gaits, model=RIGID)
+
+
+@pytest.mark.parametrize("steps", [8, 32])
+def test_a_scallop_does_not_swim_on_the_error_of_its_steps(steps):
+    motion = solve(Gait(wave(3), (0.3, 0), model=Model(rigid=True), steps=steps), effort=0.3)
+    assert motion.status == "failed"
+    assert "one joint" in motion.message

@@ -71,3 +71,24 @@ def test_getting_the_head_there_is_cheaper_than_a_whole_pose(via):
     assert_physical(motion, problem.start, MODEL)
     np.testing.assert_allclose(motion.points[-1, 0], POSES[2][0], atol=1e-6)
     assert motion.energy < solve(Reach(POSES[0], POSES[2], via=via, model=MODEL), effort=0.5).energy
+
+
+@pytest.mark.parametrize("held", ["start", "middle", "target"])
+def test_a_pose_given_twice_is_held_between_its_times(held):
+    poses = {"start": wave(7), "middle": shifted(wave(7, phase=1), 0.3), "target": shifted(wave(7, phase=2), 0.6)}
+    via, begin, end = {
+        "start": ([poses["start"], poses["middle"]], 0, 0.25),
+        "middle": ([poses["middle"], poses["middle"]], 0.25, 0.75),
+        "target": ([poses["middle"], poses["target"]], 0.75, 1),
+    }[held]
+    problem = Reach(poses["start"], poses["target"], via=via, times=[0.25, 0.75], model=Model(rigid=True))
+    motion = solve(problem, effort=0.3)
+    assert motion.solved
+    frames = motion.resample(101)[round(100 * begin) : round(100 * end) + 1, :, :2]
+    assert np.abs(frames - np.asarray(poses[held])[:, :2]).max() < 1e-9
+
+
+def test_key_poses_that_go_nowhere_stand_still():
+    motion = solve(Reach(wave(7), wave(7), via=[wave(7)], times=[0.5]))
+    assert motion.solved
+    assert motion.energy == 0

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..task import MOST_SOLVED_POINTS, GaitTask, ReachTask, Task
+from ..task import MOST_SOLVED_POINTS, FollowTask, GaitTask, ReachTask, Task
 from . import dense, legs, stride
 from .accuracy import time_error
 from .attempt import Attempt
@@ -19,6 +19,7 @@ from .solution import Solution, annotated, has_collapsed, judge, residuals_of
 from .starts import usual_stride
 
 MOST_ALTERNATIVES = 3
+COARSE = 0.5  # an error in the energy that deserves a note
 LIMIT_ADVICE = {
     "head_first": "going head first. Leave more room to turn in, or let the body back up.",
     "max_curvature": "within max_curvature. Raise it, or ask for gentler turns.",
@@ -30,8 +31,15 @@ LIMIT_ADVICE = {
 
 def solve_by_newton(task: Task, guess: Floats | None, control: Control) -> Solution:
     best, *others = _find(task, guess, control)
+    if isinstance(task, GaitTask) and best.program.body.size == 4:  # all that it gains is the error of its steps
+        best, others = replace(best, valid=False), []
     alternatives = tuple(_solution(each, control) for each in others if each.converged)[:MOST_ALTERNATIVES]
-    return replace(_solution(best, control), alternatives=alternatives, iterations=control.iterations)
+    solution = _solution(best, control)
+    if (solution.energy_error or 0) > COARSE:
+        control.notes.append(
+            f"The steps are so few that the energy is about {solution.energy_error:.0%} off its limit."
+        )
+    return replace(solution, alternatives=alternatives, iterations=control.iterations)
 
 
 def _find(task: Task, guess: Floats | None, control: Control) -> list[Attempt]:
@@ -118,4 +126,6 @@ def _advice(found: Attempt) -> str:
         return "A rigid body with one joint can only go back and forth along one track. Give it more points."
     if body.material.anisotropy.min() > 0.9:
         return "The body can hardly travel. Raise the grip (lower the anisotropy), or bring the goal nearer."
+    if isinstance(found.program.task, FollowTask):
+        return f"No motion was found that keeps {LIMIT_ADVICE['width']}"
     return f"No motion of {found.program.steps} steps was found. Try more steps, more points or a nearer goal."

@@ -31,7 +31,7 @@ def styles_of(program: Program, motion: Floats) -> list[_native.Cost]:
     if style.waves:
         wave = _Wave(program, style.waves, motion)
         rows += [*wave.shape_rows(), wave.beat_rows(OFF_BEAT if style.beats else UNEVEN_BEAT)]
-        if style.amplitude or not (style.beats or isinstance(program.task, GaitTask)):  # a gait's move sets the size
+        if style.amplitude or not isinstance(program.task, GaitTask):  # a gait's move sets the size
             costs.append(wave.size_cost())
     if style.steady_head:
         waves, yaw = style.waves or 1, np.zeros((1, 2 * program.body.edges))
