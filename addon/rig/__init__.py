@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Drive an armature. The names in `__all__` are part of the scripting API."""
+
+from typing import Any
+
+import bpy
+
+__all__ = ["armature_of"]
+
+CLASSES: tuple[type, ...] = ()
+
+
+def armature_of(creature: Any) -> bpy.types.Object | None:
+    """Return the armature that the creature drives, or None if it bakes to a curve."""
+    return creature.rig.armature
