@@ -6,7 +6,7 @@ The names in `__all__` are the scripting API. The operators are thin shells over
 
 import bpy
 
-from . import list_operators, operators, overlay, panels, settings, subpanels
+from . import export, list_operators, operators, overlay, panels, rig, settings, skin, subpanels
 from .baking import bake
 from .curves import read_curve
 from .errors import NotSolvedError, SceneError
@@ -22,25 +22,31 @@ __all__ = [
     "add_creature",
     "add_example",
     "bake",
+    "export",
     "make_problem",
     "read_curve",
     "remove_creature",
     "retime",
+    "rig",
+    "skin",
     "solve",
 ]
 
-_CLASSES = (*operators.CLASSES, *list_operators.CLASSES, *panels.CLASSES, *subpanels.CLASSES)
+# In this order, which is also that of the sub-panels. Each part may have `CLASSES`, `register` and `unregister`.
+_PARTS = (settings, operators, list_operators, panels, skin, rig, subpanels, export, overlay)
 
 
 def register() -> None:
-    settings.register()
-    for cls in _CLASSES:
-        bpy.utils.register_class(cls)
-    overlay.register()
+    for part in _PARTS:
+        for cls in getattr(part, "CLASSES", ()):
+            bpy.utils.register_class(cls)
+        if hasattr(part, "register"):
+            part.register()
 
 
 def unregister() -> None:
-    overlay.unregister()
-    for cls in reversed(_CLASSES):
-        bpy.utils.unregister_class(cls)
-    settings.unregister()
+    for part in reversed(_PARTS):
+        if hasattr(part, "unregister"):
+            part.unregister()
+        for cls in reversed(getattr(part, "CLASSES", ())):
+            bpy.utils.unregister_class(cls)

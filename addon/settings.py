@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A creature's settings. They are saved in the .blend, so identifiers and enum numbers never change."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
@@ -180,6 +180,9 @@ class Creature(bpy.types.PropertyGroup):
     )
     plane: static(EnumProperty, "Plane", "The plane that the body moves in", items=PLANES)
 
+    if TYPE_CHECKING:
+        rig: Any  # `register` adds it
+
     baked: PointerProperty(
         name="Baked", description="The animated curve that the next solve replaces", type=bpy.types.Object
     )
@@ -249,12 +252,19 @@ _CLASSES = (*rows.CLASSES, Creature, SceneSettings)
 
 
 def register() -> None:
+    from .rig.settings import RigSettings  # late, since the rig package imports this module
+
+    bpy.utils.register_class(RigSettings)
+    Creature.__annotations__["rig"] = static(PointerProperty, "Rig", "The armature to drive, if any", type=RigSettings)
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
     bpy.types.Scene.undula = PointerProperty(type=SceneSettings)  # type: ignore[attr-defined,func-returns-value]
 
 
 def unregister() -> None:
+    from .rig.settings import RigSettings
+
     del bpy.types.Scene.undula  # type: ignore[attr-defined]
     for cls in reversed(_CLASSES):
         bpy.utils.unregister_class(cls)
+    bpy.utils.unregister_class(RigSettings)
