@@ -37,12 +37,14 @@ Numbers numbers(const Array& values) {
 }
 
 inline size_t steps_of(const Body& body, const Table& coordinates) {
-    require(coordinates.shape(0) >= 2 && int(coordinates.shape(1)) == body.size, "coordinates must be (steps + 1, size)");
+    require(coordinates.shape(0) >= 2 && int(coordinates.shape(1)) == body.size,
+            "coordinates must be (steps + 1, size)");
     return coordinates.shape(0) - 1;
 }
 
 inline void require_suited(const Costs& costs, const Body& body, size_t steps) {
-    for (const auto& cost : costs) require(cost && cost->suits(body, int(steps)), "a cost was made for another body or other steps");
+    for (const auto& cost : costs)
+        require(cost && cost->suits(body, int(steps)), "a cost was made for another body or other steps");
 }
 
 void bind_costs(nb::module_& module);

@@ -53,18 +53,22 @@ PoseConstraint call_back(nb::object constraint, size_t size, int steps) {
     };
     const auto hessian = [=](const double* coordinates, const double* multipliers, double* out) {
         nb::gil_scoped_acquire acquire;
-        copy_result(constraint.attr("hessian")(array({size}, coordinates), array({size_t(rows)}, multipliers)), size * size, out);
+        copy_result(constraint.attr("hessian")(array({size}, coordinates), array({size_t(rows)}, multipliers)),
+                    size * size, out);
     };
     return {pose, rows, method("residual", rows), method("jacobian", rows * size), hessian};
 }
 
-void create_newton(Newton* self, const Body& body, Table guess, In<int64_t> slots, bool horizontal, nb::list constraints) {
+void create_newton(Newton* self, const Body& body, Table guess, In<int64_t> slots, bool horizontal,
+                   nb::list constraints) {
     const int steps = int(steps_of(body, guess));
     const int64_t *first = slots.data(), *last = first + slots.size(), count = guess.size();
     require(slots.size() == guess.size(), "there must be one slot for each coordinate");
-    require(std::all_of(first, last, [&](int64_t slot) { return fixed_slot <= slot && slot < count; }), "a slot is out of range");
+    require(std::all_of(first, last, [&](int64_t slot) { return fixed_slot <= slot && slot < count; }),
+            "a slot is out of range");
     Program program = {body, steps, std::vector<int>(first, last), horizontal, {}};
-    for (nb::handle constraint : constraints) program.constraints.push_back(call_back(nb::borrow(constraint), body.size, steps));
+    for (nb::handle constraint : constraints)
+        program.constraints.push_back(call_back(nb::borrow(constraint), body.size, steps));
     new (self) Newton(std::move(program), numbers(guess));
 }
 
@@ -115,8 +119,8 @@ NB_MODULE(_native, module) {
 
     nb::class_<Fidelity>(module, "Fidelity").def(nb::init<double, double>(), "spin"_a, "spread"_a);
     nb::class_<Body>(module, "Body")
-        .def(nb::init<Numbers, Numbers, Numbers, Numbers, std::vector<bool>, Numbers, Scheme, Fidelity>(), "rest"_a, "drag"_a,
-             "anisotropy"_a, "strain"_a, "rigid"_a, "bend"_a, "scheme"_a, "fidelity"_a)
+        .def(nb::init<Numbers, Numbers, Numbers, Numbers, std::vector<bool>, Numbers, Scheme, Fidelity>(), "rest"_a,
+             "drag"_a, "anisotropy"_a, "strain"_a, "rigid"_a, "bend"_a, "scheme"_a, "fidelity"_a)
         .def("measure", measure, "coordinates"_a)
         .def("differentiate", differentiate, "coordinates"_a, "multipliers"_a, nb::kw_only(), "inner"_a = 0.0,
              "outer"_a = 0.0, "metric"_a = 0.0, "costs"_a = nb::list(), "hessian"_a = true);
@@ -129,8 +133,12 @@ NB_MODULE(_native, module) {
         .def("polish", &Newton::polish, WithoutGil())
         .def("correction", correction, "residuals"_a)
         .def("step", newton_step, "multipliers"_a, "metric"_a)
-        .def_prop_ro("coordinates", [](const Newton& self) { return poses_of(self, self.point.coordinates); }, nb::rv_policy::move)
-        .def_prop_ro("multipliers", [](const Newton& self) { return array({self.multipliers.size()}, self.multipliers.data()); }, nb::rv_policy::move)
+        .def_prop_ro(
+            "coordinates", [](const Newton& self) { return poses_of(self, self.point.coordinates); },
+            nb::rv_policy::move)
+        .def_prop_ro(
+            "multipliers", [](const Newton& self) { return array({self.multipliers.size()}, self.multipliers.data()); },
+            nb::rv_policy::move)
         .def_prop_ro("energy", [](const Newton& self) { return self.point.energy; })
         .def_prop_ro("violation", [](const Newton& self) { return self.point.violation; })
         .def_rw("damping", &Newton::damping)

@@ -7,7 +7,10 @@
 namespace undula {
 
 BlockSolver::BlockSolver(int block_count, int block_size, int border_size, bool wide)
-    : blocks(block_count), block(block_size), border(border_size), span(2 * block + (wide ? border : 0)),
+    : blocks(block_count),
+      block(block_size),
+      border(border_size),
+      span(2 * block + (wide ? border : 0)),
       stride(front_size() + (front_size() % 32 ? 0 : lanes)),  // a power of two would crowd the cache's sets
       front_memory(size_t(stride) * front_size()),
       panels((blocks - 1) * panel_size(span, block) + panel_size(block + border, block + border)),

@@ -4,6 +4,7 @@
 // and then eliminates this block. The signs of the pivots give the inertia.
 #pragma once
 
+#include "buffer.hpp"
 #include "symmetric.hpp"
 
 namespace undula {

@@ -10,9 +10,15 @@ namespace undula {
 
 Body::Body(Numbers rest_lengths, Numbers drags, Numbers anisotropies, Numbers strains, const std::vector<bool>& rigid,
            Numbers bends, Scheme discretisation, Fidelity kept)
-    : rest(std::move(rest_lengths)), drag(std::move(drags)), anisotropy(std::move(anisotropies)),
-      strain(std::move(strains)), bend(std::move(bends)), scheme(discretisation), fidelity(kept),
-      edges(int(rest.size())), size(edges) {
+    : rest(std::move(rest_lengths)),
+      drag(std::move(drags)),
+      anisotropy(std::move(anisotropies)),
+      strain(std::move(strains)),
+      bend(std::move(bends)),
+      scheme(discretisation),
+      fidelity(kept),
+      edges(int(rest.size())),
+      size(edges) {
     for (size_t count : {drag.size(), anisotropy.size(), strain.size(), rigid.size(), bend.size() + 1})
         if (count != rest.size()) throw std::invalid_argument("a body needs one value for each edge or joint");
 

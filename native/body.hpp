@@ -34,9 +34,9 @@ struct Body {
     Scheme scheme;
     Fidelity fidelity;
     int edges;
-    int size;                    // coordinates in a pose
-    std::vector<int> stretch;    // each edge's coordinate of log length, or -1 if it is rigid
-    Numbers share_behind;        // of the rest length, behind each edge's midpoint
+    int size;                  // coordinates in a pose
+    std::vector<int> stretch;  // each edge's coordinate of log length, or -1 if it is rigid
+    Numbers share_behind;      // of the rest length, behind each edge's midpoint
     double total_drag = 0;
 
     int centre() const { return size - 2; }

@@ -25,7 +25,8 @@ public:
 
 using Costs = std::vector<std::shared_ptr<Cost>>;
 
-// Keeps an excess g below 0. It begins at g = −margin, has two continuous derivatives, and has the slope `pressure` at 0.
+// Keeps an excess g below 0. It begins at g = −margin, has two continuous derivatives, and has the slope `pressure` at
+// 0.
 struct Hinge {
     double pressure, margin;
 

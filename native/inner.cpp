@@ -42,7 +42,8 @@ void add_strain(const Step& step, int e, Weights weights, StepModel& model) {
         twice * ((weights.energy + weights.metric) * s.slope * s.slope + weights.energy * s.value * s.curvature);
     for (int a = 0; a < 2; ++a) {
         model.edges[e].slope.shape[a].y += side_sign[a] * slope;
-        for (int b = 0; b <= a; ++b) model.edges[e].curvature.shape[a][b].y.y += side_sign[a] * side_sign[b] * curvature;
+        for (int b = 0; b <= a; ++b)
+            model.edges[e].curvature.shape[a][b].y.y += side_sign[a] * side_sign[b] * curvature;
     }
 }
 

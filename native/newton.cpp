@@ -8,18 +8,18 @@
 namespace undula {
 namespace {
 
-constexpr double widest_move = 1;  // radians, in one iteration
-constexpr double widest_sweep = 2.6;  // radians, in one step
-constexpr double anchor_share = 0.3;  // of the energy
+constexpr double widest_move = 1;       // radians, in one iteration
+constexpr double widest_sweep = 2.6;    // radians, in one step
+constexpr double anchor_share = 0.3;    // of the energy
 constexpr double accuracy_share = 0.1;  // of the move, to which it is projected
 constexpr int most_chords = 8;
 constexpr double least_damping = 1e-9, least_raised_damping = 1e-4, most_damping = 1e8;
 constexpr double feasible = 1e-10, least_slack = 1e-14;
 
 double largest(const Numbers& values) {
-    double result = 0;
-    for (double value : values) result = std::abs(value) <= result ? result : std::abs(value);  // keeps a NaN
-    return result;
+    const auto larger = [](double a, double b) { return std::max(a, b); };
+    return std::transform_reduce(values.begin(), values.end(), 0.0, larger,
+                                 [](double value) { return std::abs(value); });
 }
 
 }  // namespace
@@ -94,7 +94,8 @@ Outcome Newton::restore(int most) {
         }
         std::swap(point, trial);
         slack = length == 1 ? std::max(slack / 30, 1e-12) : slack * 3;
-        if (length == 1 && after < 0.1 * before && project(trial = point, 1e-5, most_chords) && trial.violation < 1e-3) {
+        if (length == 1 && after < 0.1 * before && project(trial = point, 1e-5, most_chords) &&
+            trial.violation < 1e-3) {
             std::swap(point, trial);
             return Outcome::done;
         }
@@ -126,7 +127,8 @@ bool Newton::search_line(double promise) {
         const double expected = length * (2 - length) * promise, gain = before - merit(trial);
         if (gain < std::min(0.05 * expected, 2 * expected) - noise) continue;
         std::swap(point, trial);
-        if (length < 1 || gain < 0.3 * expected) damping = std::max(damping, least_raised_damping) * (length < 0.3 ? 4 : 2);
+        if (length < 1 || gain < 0.3 * expected)
+            damping = std::max(damping, least_raised_damping) * (length < 0.3 ? 4 : 2);
         else if (gain > 0.7 * expected) damping = std::max(damping / 3, least_damping);
         return true;
     }

@@ -25,7 +25,8 @@ BalanceJacobian::BalanceJacobian(const Body& body, int later_side)
     : width(later_side + body.size), rows(balances * width), slopes(balances * padded(body.edges)) {}
 
 void BalanceJacobian::add_outer(const Step& step, Weights weights, const double* multipliers, StepModel& model) {
-    const Vec force = kernels().differentiate_drag(for_kernels(step), weights, multipliers, model.edges.data(), slopes.data());
+    const Vec force =
+        kernels().differentiate_drag(for_kernels(step), weights, multipliers, model.edges.data(), slopes.data());
     std::fill(rows.begin(), rows.end(), 0.0);
     for (int r = 0; r < balances; ++r) {
         const EdgeSlope* own = &slopes[r * padded(step.body.edges)];

@@ -42,7 +42,8 @@ void Sliding::split(const Program& program, const Numbers& coordinates, const Nu
     std::copy(coordinates.begin(), coordinates.end(), &reshaped[spare * size]);
     extend(program, reshaped);
     velocities.resize(coordinates.size());
-    for (size_t i = 0; i < velocities.size(); ++i) velocities[i] = (reshaped[i + (spare + 1) * size] - reshaped[i + (spare - 1) * size]) / 2;
+    for (size_t i = 0; i < velocities.size(); ++i)
+        velocities[i] = (reshaped[i + (spare + 1) * size] - reshaped[i + (spare - 1) * size]) / 2;
 
     Numbers speeds(steps + 1);
     shifts.assign(steps + 1, 0.0);
@@ -66,7 +67,8 @@ void Sliding::split(const Program& program, const Numbers& coordinates, const Nu
     }
 }
 
-void Sliding::apply(const Program& program, const Numbers& coordinates, const Numbers& move, double length, Numbers& out) {
+void Sliding::apply(const Program& program, const Numbers& coordinates, const Numbers& move, double length,
+                    Numbers& out) {
     const int steps = program.steps, size = program.body.size;
     for (int k = 0; k <= steps; ++k)
         for (long i = long(k) * size; i < (k + 1L) * size; ++i)
@@ -78,12 +80,13 @@ void Sliding::apply(const Program& program, const Numbers& coordinates, const Nu
         const double place = k + length * shifts[k];
         const int step = std::clamp(int(std::floor(place)), 1 - spare, steps + spare - 2);
         const double t = place - step, s = 1 - t;
-        const double weights[] = {-t * s * s / 2, s + t * s * (1 - 1.5 * t), t + t * s * (1 - 1.5 * s), -t * t * s / 2};  // Catmull-Rom
+        const double weights[] = {-t * s * s / 2, s + t * s * (1 - 1.5 * t), t + t * s * (1 - 1.5 * s),
+                                  -t * t * s / 2};  // Catmull-Rom
         const double* from = &reshaped[long(spare + step - 1) * size];
         for (long i = long(k) * size; i < (k + 1L) * size; ++i, ++from)
-            out[i] = program.slots[i] == fixed_slot
-                         ? coordinates[i]
-                         : weights[0] * from[0] + weights[1] * from[size] + weights[2] * from[2 * size] + weights[3] * from[3 * size];
+            out[i] = program.slots[i] == fixed_slot ? coordinates[i]
+                                                    : weights[0] * from[0] + weights[1] * from[size] +
+                                                          weights[2] * from[2 * size] + weights[3] * from[3 * size];
     }
     // Rounding must not loosen the ties of the last pose to the first.
     for (long i = 0, last = long(steps) * size; i < size; ++i)

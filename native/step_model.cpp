@@ -32,7 +32,9 @@ void StepModel::finish(const Step& step) {
     for (int a = 0; a < 2; ++a)
         pull_back(
             step, a, [&](int e) -> const EdgeSlope& { return edges[e].slope; }, gradient + index(a, 0),
-            [&](int e, Vec pull) { edges[e].curvature.shape[a][a] += curvature_of_vector(step.edge(a, e).vector(), pull); });
+            [&](int e, Vec pull) {
+                edges[e].curvature.shape[a][a] += curvature_of_vector(step.edge(a, e).vector(), pull);
+            });
 
     for (int a = 0; a < 2; ++a)
         for (int b = 0; b < 2; ++b) body.is_elastic() ? generate<2>(step, a, b) : generate<1>(step, a, b);
@@ -58,7 +60,8 @@ void StepModel::generate(const Step& step, int a, int b) {
     const auto place = [&](int e) {
         return b >= a ? edges[e].curvature.place[b][a] : transposed(edges[e].curvature.place[a][b]);
     };
-    const auto store = [&, leads = lead[a][b].data(), trails = trail[a][b].data()](int i, double share, Vec tau, Vec own, Vec all) {
+    const auto store = [&, leads = lead[a][b].data(), trails = trail[a][b].data()](int i, double share, Vec tau,
+                                                                                   Vec own, Vec all) {
         const Vec parts[] = {own, -share * tau, (1 - share) * tau, own - share * all};
         for (int r = 0; r < 4; ++r) {
             leads[r * length + i] = parts[r / 2][r % 2];

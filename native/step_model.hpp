@@ -30,8 +30,7 @@ public:
     // Adds to `out`, which is indexed like `gradient`, the gradient of a function with the given slope at each edge.
     template <class SlopeAt>
     void add_gradient(const Step& step, SlopeAt slope_at, double* out) const {
-        for (int a = 0; a < 2; ++a)
-            pull_back(step, a, slope_at, out + index(a, 0), [](int, Vec) {});
+        for (int a = 0; a < 2; ++a) pull_back(step, a, slope_at, out + index(a, 0), [](int, Vec) {});
     }
 
 private:
@@ -53,8 +52,10 @@ private:
         out[body.centre() + 1] += total.y;
     }
 
-    template <int kinds> void add_diagonal(const Step& step);
-    template <int kinds> void generate(const Step& step, int a, int b);
+    template <int kinds>
+    void add_diagonal(const Step& step);
+    template <int kinds>
+    void generate(const Step& step, int a, int b);
 
     const Body& body;
     const int length;

@@ -21,18 +21,25 @@ int count_pose_rows(const Program& program) {
 }
 
 bool has_wide_border(const Program& program) {
-    return count_shared(program) > 0 || std::any_of(program.constraints.begin(), program.constraints.end(),
-                                                    [&](const auto& constraint) { return constraint.pose < program.steps; });
+    return count_shared(program) > 0 ||
+           std::any_of(program.constraints.begin(), program.constraints.end(),
+                       [&](const auto& constraint) { return constraint.pose < program.steps; });
 }
 
 }  // namespace
 
 System::System(Program given)
-    : program(std::move(given)), rows(balances * program.steps + count_pose_rows(program)), body(program.body),
-      shared(count_shared(program)), pose_rows(count_pose_rows(program)),
+    : program(std::move(given)),
+      rows(balances * program.steps + count_pose_rows(program)),
+      body(program.body),
+      shared(count_shared(program)),
+      pose_rows(count_pose_rows(program)),
       solver(program.steps + 1, padded(body.size + balances), padded(shared + pose_rows), has_wide_border(program)),
-      model(body), jacobian(body, solver.block), derivatives(program.constraints.size()),
-      gradient(long(solver.blocks) * solver.block + solver.border), vector(gradient.size()) {}
+      model(body),
+      jacobian(body, solver.block),
+      derivatives(program.constraints.size()),
+      gradient(long(solver.blocks) * solver.block + solver.border),
+      vector(gradient.size()) {}
 
 void System::measure(Point& point) const {
     point.residuals.assign(rows, 0.0);
@@ -42,7 +49,8 @@ void System::measure(Point& point) const {
         const Drag drag = outer_drag(step);
         sum += drag.dissipation + inner_dissipation(step);
         gross += drag.gross;
-        for (int e = 0; e < body.edges; ++e) sweep = std::max(sweep, std::abs(step.edge(1, e).angle - step.edge(0, e).angle));
+        for (int e = 0; e < body.edges; ++e)
+            sweep = std::max(sweep, std::abs(step.edge(1, e).angle - step.edge(0, e).angle));
         for (const auto& cost : costs) cost->measure(step, toll);
         for (double part : {drag.force.x, drag.force.y, drag.torque}) {
             *residual = program.horizontal ? program.steps * part : 0;
@@ -86,7 +94,8 @@ bool System::factor(const Point& point, const Numbers& multipliers, Blend blend)
         return negatives >= 0 && excess <= balances + pose_rows;
     };
     const auto visit = [&](const Step& step) { return add_step(step, multipliers, blend), close(step.index); };
-    return all_steps(body, point.coordinates.data(), program.steps, visit) && close(program.steps) && excess == pose_rows;
+    return all_steps(body, point.coordinates.data(), program.steps, visit) && close(program.steps) &&
+           excess == pose_rows;
 }
 
 void System::add_step(const Step& step, const Numbers& multipliers, Blend blend) {
@@ -103,7 +112,8 @@ void System::add_step(const Step& step, const Numbers& multipliers, Blend blend)
     if (!program.horizontal) return;
     for (int a = 0; a < 2; ++a)
         for (int i = model.index(a, 0); i < model.index(a, body.size); ++i)
-            for (int r = 0; r < balances; ++r) model.hessian.lower(model.index(1, body.size + r), i) = steps * jacobian.row(r)[i];
+            for (int r = 0; r < balances; ++r)
+                model.hessian.lower(model.index(1, body.size + r), i) = steps * jacobian.row(r)[i];
 }
 
 void System::add_pose(int pose, const Numbers& multipliers, Blend blend) {
@@ -157,7 +167,8 @@ int System::eliminate(int pose, Blend blend) {
         else if (i >= body.size || slot(pose, i) != free_slot) front(i, i) = 1;
     }
     for (int i = shared; pose == program.steps && i < solver.border; ++i)
-        front(2 * solver.block + i, 2 * solver.block + i) += i < shared + pose_rows ? -blend.slack / body.total_drag : 1;
+        front(2 * solver.block + i, 2 * solver.block + i) +=
+            i < shared + pose_rows ? -blend.slack / body.total_drag : 1;
     return solver.eliminate();
 }
 
@@ -174,7 +185,8 @@ void System::solve(const Numbers& residuals, Numbers& move) {
     const double* border = &vector[0] + long(solver.blocks) * solver.block;
     for (int pose = 0; pose <= program.steps; ++pose)
         for (int i = 0; i < body.size; ++i)
-            move[long(pose) * body.size + i] = slot(pose, i) >= 0 ? border[slot(pose, i)] : vector[long(pose) * solver.block + i];
+            move[long(pose) * body.size + i] =
+                slot(pose, i) >= 0 ? border[slot(pose, i)] : vector[long(pose) * solver.block + i];
 }
 
 double System::step(const Numbers& residuals, Numbers& move, Numbers& change) {
@@ -183,7 +195,8 @@ double System::step(const Numbers& residuals, Numbers& move, Numbers& change) {
     for (int pose = 0; pose <= program.steps; ++pose)
         for (int i = 0; i < body.size; ++i) {
             const long place = long(pose) * solver.block + i;
-            if (slot(pose, i) != fixed_slot) (slot(pose, i) == free_slot ? vector[place] : border[slot(pose, i)]) -= gradient[place];
+            if (slot(pose, i) != fixed_slot)
+                (slot(pose, i) == free_slot ? vector[place] : border[slot(pose, i)]) -= gradient[place];
         }
     solve(residuals, move);
 
@@ -192,7 +205,8 @@ double System::step(const Numbers& residuals, Numbers& move, Numbers& change) {
         change[row] = vector[place_of_row(row)] - (row < rows - pose_rows ? 0 : body.total_drag * residuals[row]);
     double twice = std::inner_product(change.begin(), change.end(), residuals.begin(), 0.0);
     for (int pose = 0; pose <= program.steps; ++pose)
-        for (int i = 0; i < body.size; ++i) twice -= gradient[long(pose) * solver.block + i] * move[long(pose) * body.size + i];
+        for (int i = 0; i < body.size; ++i)
+            twice -= gradient[long(pose) * solver.block + i] * move[long(pose) * body.size + i];
     return twice / 2;
 }
 

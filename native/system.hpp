@@ -35,9 +35,9 @@ struct Program {
 
 struct Point {
     Numbers coordinates;
-    Numbers residuals;  // the balances of each step, then the pose constraints
-    double energy = 0;  // with the costs
-    double sweep = 0;   // the most that an edge turns in one step
+    Numbers residuals;     // the balances of each step, then the pose constraints
+    double energy = 0;     // with the costs
+    double sweep = 0;      // the most that an edge turns in one step
     double violation = 0;  // the largest residual; balances as a share of the mean gross drag
 };
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, fields
-from typing import ClassVar, Literal
+from typing import ClassVar, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,7 @@ from .fields import Checked, record
 from .limits import Limits
 from .model import Model, Preset, check_counts
 from .plane import Plane, find_plane
-from .task import MOST_SOLVED_POINTS, MOST_STEPS, MOST_WORK
+from .task import MOST_SOLVED_POINTS, MOST_STEPS, MOST_WORK, Pin
 from .timing import Timing, check_key_times, rising_times
 
 FARTHEST = 1000  # body lengths
@@ -24,7 +24,6 @@ MOST_TURN = 3600  # degrees
 USUAL_POINTS = 25
 
 Times = Checked[Sequence[float] | None, tuple[float, ...] | None]
-Pin = Literal["edges", "total"]
 
 
 @record
@@ -209,6 +208,7 @@ class Gait(Displacement):
     """One cycle that turns the body by `turn` degrees, shifts it by `move` and ends in the shape it began in.
 
     The shapes are free: `start` gives only the centre and the edge lengths, or with `pin="total"` their sum.
+    With `pin="constant"` it gives their sum too, and the edges are rigid at whichever lengths are cheapest.
     Without `move`, the gait goes the way that the start's head points, at the stride that costs least per distance.
     """
 
@@ -216,7 +216,7 @@ class Gait(Displacement):
 
     move: Checked[ArrayLike | None, Floats | None] = Checked(checks.optional(checks.vector), None)
     _: KW_ONLY
-    pin: Checked[Pin, Pin] = Checked(checks.one_of("edges", "total"), "edges")
+    pin: Checked[Pin, Pin] = Checked(checks.one_of(*get_args(Pin)), "edges")
 
 
 @record

@@ -44,7 +44,8 @@ def solve(
 ) -> Motion:
     """The motion of least dissipation that a search finds. Check `solved` on the result.
 
-    `guess` is a motion of the same body to start from, in place of the search. `effort` multiplies the search's starts.
+    `guess` is a motion of the same body to start from, in place of the search. `effort` multiplies the search's starts;
+    at 0, a guess that leads nowhere fails, where it would otherwise fall back on the search.
     `progress` is called with the share of the work done. The solve stops early, with the best motion so far, once
     `progress` raises `StopIteration`, `cancel` (such as a `threading.Event`) is set, or `time_limit` seconds are over.
     """
@@ -66,7 +67,7 @@ def solve(
 
     control = Control(
         threads=checks.optional(checks.whole(1, 1024))("threads", threads) or processors(),
-        effort=checks.between(0, 1000, open_below=True)("effort", effort),
+        effort=checks.between(0, 1000, open_below=guess is None)("effort", effort),
         should_stop=lambda: time.monotonic() >= deadline or (cancel is not None and cancel.is_set()),
         report=progress or (lambda done: None),
     )

@@ -161,6 +161,8 @@ def _stage_displacement(problem: Displacement, task: Task, stage: Stage) -> tupl
     given: dict[str, Any] = {**vars(task), "move": move[:2], "turn": math.radians(problem.turn)}
     stage = replace(stage, relief=np.stack([stage.relief[0], stage.relief[0] + move]))
     if isinstance(problem, Gait):
+        if problem.pin == "constant":  # the lengths are unknowns, though they never change
+            given["material"] = replace(task.material, rigid=np.zeros_like(task.material.rigid))
         return GaitTask(**given, pin=problem.pin, open_stride=problem.move is None), replace(
             stage, first=None, periodic=True
         )

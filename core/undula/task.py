@@ -8,6 +8,7 @@ import numpy as np
 from .arrays import Bools, Floats
 
 Status = Literal["solved", "stopped", "failed"]
+Pin = Literal["edges", "total", "constant"]
 Scheme = Literal["segment", "paper"]
 
 MOST_SOLVED_POINTS = 64  # a body of more is solved with fewer, and mapped back
@@ -103,7 +104,7 @@ class GaitTask(Task):
 
     move: Floats
     turn: float
-    pin: Literal["edges", "total"]
+    pin: Pin
     open_stride: bool = False  # `move` is then a unit vector, and how far to go is part of the answer
 
 

@@ -9,7 +9,9 @@ struct BendLimit : Cost {
     Hinge hinge;
     Numbers most;
 
-    double share(const Step& step, int j) const { return (step.edge(1, j + 1).angle - step.edge(1, j).angle) / most[j]; }
+    double share(const Step& step, int j) const {
+        return (step.edge(1, j + 1).angle - step.edge(1, j).angle) / most[j];
+    }
 
     bool suits(const Body& body, int) const override { return int(most.size()) == body.edges - 1; }
 
@@ -35,6 +37,8 @@ struct BendLimit : Cost {
 
 }  // namespace
 
-std::shared_ptr<Cost> bend_limit(Hinge hinge, Numbers most_angles) { return std::make_shared<BendLimit>(hinge, std::move(most_angles)); }
+std::shared_ptr<Cost> bend_limit(Hinge hinge, Numbers most_angles) {
+    return std::make_shared<BendLimit>(hinge, std::move(most_angles));
+}
 
 }  // namespace undula

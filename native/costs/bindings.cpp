@@ -52,7 +52,8 @@ void bind_costs(nb::module_& module) {
         return corridor(hinge, samples_of(rows), Track(vectors(path)), width, numbers(stretches));
     });
     module.def("angle_form", [](Table matrix) { return angle_form(numbers(matrix)); });
-    module.def("wave_size", [](In<double> weights, Table parts) { return wave_size(numbers(weights), numbers(parts)); });
+    module.def("wave_size",
+               [](In<double> weights, Table parts) { return wave_size(numbers(weights), numbers(parts)); });
     module.def("glide", [](In<double> weights, Table changes) { return glide(numbers(weights), numbers(changes)); });
     module.def("follow", [](Points path, Points points, double first_place, double reach) {
         const Numbers places = Track(vectors(path)).follow(vectors(points), first_place, reach);

@@ -17,7 +17,8 @@ struct Sample {
 using Samples = std::vector<Sample>;
 
 inline bool lie_on(const Samples& samples, const Body& body) {
-    return std::all_of(samples.begin(), samples.end(), [&](const Sample& s) { return 0 <= s.edge && s.edge < body.edges; });
+    return std::all_of(samples.begin(), samples.end(),
+                       [&](const Sample& s) { return 0 <= s.edge && s.edge < body.edges; });
 }
 
 // All within `radius` of a track, which may be one point.

@@ -13,7 +13,8 @@ struct DistanceLimit : Cost {
     Samples samples;
 
     void measure(const Step& step, Toll& toll) const override {
-        static_cast<const Limit*>(this)->each_near(step, [&](const Sample&, const Nearest&, double g) { hinge.charge(g, toll); });
+        static_cast<const Limit*>(this)->each_near(
+            step, [&](const Sample&, const Nearest&, double g) { hinge.charge(g, toll); });
     }
 
     void add(const Step& step, Weights weights, StepModel& model) const override {
@@ -31,7 +32,8 @@ struct DistanceLimit : Cost {
             local.slope.shape[1] += transposed(tau) * slope;
             local.curvature.place[1][1] += curvature;
             local.curvature.mixed[1][1] += curvature * tau;
-            local.curvature.shape[1][1] += transposed(tau) * curvature * tau + curvature_of_vector(edge.vector(), sample.offset * slope);
+            local.curvature.shape[1][1] +=
+                transposed(tau) * curvature * tau + curvature_of_vector(edge.vector(), sample.offset * slope);
         });
     }
 };
@@ -53,7 +55,8 @@ struct Box {
 };
 
 struct Avoidance : DistanceLimit<Avoidance, -1> {
-    Avoidance(Hinge given, Samples points, std::vector<Obstacle> all) : DistanceLimit(given, std::move(points)), obstacles(std::move(all)) {
+    Avoidance(Hinge given, Samples points, std::vector<Obstacle> all)
+        : DistanceLimit(given, std::move(points)), obstacles(std::move(all)) {
         for (const Obstacle& obstacle : obstacles) {
             Box& box = boxes.emplace_back();
             for (const Track::Piece& piece : obstacle.track.pieces) box.cover(piece, obstacle.radius);
@@ -97,7 +100,9 @@ struct Corridor : DistanceLimit<Corridor, 1> {
     double width;
     Numbers stretches;
 
-    bool suits(const Body& body, int steps) const override { return lie_on(samples, body) && int(stretches.size()) == 2 * (steps + 1); }
+    bool suits(const Body& body, int steps) const override {
+        return lie_on(samples, body) && int(stretches.size()) == 2 * (steps + 1);
+    }
 
     template <class Visit>
     void each_near(const Step& step, Visit visit) const {

@@ -9,7 +9,9 @@ struct HeadFirst : Cost {
 
     Hinge hinge;
 
-    static Vec mean_vector(const Step& step, int e) { return 0.5 * (step.edge(0, e).vector() + step.edge(1, e).vector()); }
+    static Vec mean_vector(const Step& step, int e) {
+        return 0.5 * (step.edge(0, e).vector() + step.edge(1, e).vector());
+    }
     static Vec move(const Step& step, int e) { return step.arm(1, e) - step.arm(0, e); }
     static double backing(const Step& step) {
         double sum = 0;
@@ -30,7 +32,8 @@ struct HeadFirst : Cost {
                 EdgeModel& edge = model.edges[e];
                 edge.slope.place[a] += slope * (slopes[e].place[a] = side_sign[a] * mean_vector(step, e));
                 edge.slope.shape[a] += slope * (slopes[e].shape[a] = 0.5 * (transposed(tau) * move(step, e)));
-                edge.curvature.shape[a][a] += curvature_of_vector(step.edge(a, e).vector(), 0.5 * slope * move(step, e));
+                edge.curvature.shape[a][a] +=
+                    curvature_of_vector(step.edge(a, e).vector(), 0.5 * slope * move(step, e));
                 for (int b = 0; b < 2; ++b) edge.curvature.mixed[b][a] += 0.5 * slope * side_sign[b] * tau;
             }
         Numbers gradient(model.index(1, step.body.size));

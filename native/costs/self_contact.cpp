@@ -43,7 +43,8 @@ struct SelfContact : Cost {
                 if (samples[j].along - own.along <= 2 * radii) continue;
                 const double distance = std::sqrt(dot(gap, gap));
                 if (hinge.acts(radii - distance)) visit(own, samples[j], gap, radii - distance);
-                if (distance > reach) j += int(std::min((distance - reach) * per_length, double(count)));  // too far too
+                if (distance > reach)
+                    j += int(std::min((distance - reach) * per_length, double(count)));  // too far too
             }
         }
     }
@@ -68,7 +69,8 @@ struct SelfContact : Cost {
                 const double part = (e == second.edge ? second.offset : 0.5) - (e == first.edge ? first.offset : -0.5);
                 const Mat tau = part * transposed(step.edge(1, e).vector_jacobian());
                 model.edges[e].slope.shape[1] += -push * (tau * direction);
-                model.edges[e].curvature.shape[1][1] += curvature_of_vector(step.edge(1, e).vector(), -push * part * direction);
+                model.edges[e].curvature.shape[1][1] +=
+                    curvature_of_vector(step.edge(1, e).vector(), -push * part * direction);
                 for (int kind = 0; kind < 2; ++kind)
                     if (const int i = body.coordinate(e, kind); i >= 0)
                         along[i] = (tau * direction)[kind], across[i] = (tau * left(direction))[kind];
@@ -82,6 +84,8 @@ struct SelfContact : Cost {
 
 }  // namespace
 
-std::shared_ptr<Cost> self_contact(Hinge hinge, Samples samples) { return std::make_shared<SelfContact>(hinge, std::move(samples)); }
+std::shared_ptr<Cost> self_contact(Hinge hinge, Samples samples) {
+    return std::make_shared<SelfContact>(hinge, std::move(samples));
+}
 
 }  // namespace undula

@@ -11,7 +11,9 @@ struct AngleForm : Cost {
         : edges(int(std::sqrt(given.size())) / 2), matrix(std::move(given)), hessian(matrix.size()) {
         for (int i = 0; i < 2 * edges; ++i)
             for (int j = 0; j < 2 * edges; ++j) {
-                const auto at = [&](int row, int column) { return matrix[(row * edges + i % edges) * 2 * edges + column * edges + j % edges]; };
+                const auto at = [&](int row, int column) {
+                    return matrix[(row * edges + i % edges) * 2 * edges + column * edges + j % edges];
+                };
                 const double a = side_sign[i / edges], b = side_sign[j / edges];
                 hessian[i * 2 * edges + j] = 2 * a * b * at(0, 0) + a * at(0, 1) + b * at(1, 0) + at(1, 1) / 2;
             }
@@ -45,7 +47,8 @@ struct AngleForm : Cost {
         const double weight = weights.energy + weights.metric;
         for (int b = 0; b < 2; ++b)
             for (int j = 0; j < edges; ++j) {
-                model.gradient[model.index(b, j)] += weights.energy * (2 * side_sign[b] * both[2 * edges + j] + both[3 * edges + j]);
+                model.gradient[model.index(b, j)] +=
+                    weights.energy * (2 * side_sign[b] * both[2 * edges + j] + both[3 * edges + j]);
                 for (int a = b; a < 2; ++a) {
                     double* column = &model.hessian.lower(model.index(a, 0), model.index(b, j));
                     const double* own = &hessian[(b * edges + j) * 2 * edges + a * edges];
@@ -67,7 +70,9 @@ struct WaveSize : Cost {
         return sum;
     }
 
-    bool suits(const Body& body, int steps) const override { return int(stiffness.size()) == steps && int(parts.size()) == 2 * body.edges; }
+    bool suits(const Body& body, int steps) const override {
+        return int(stiffness.size()) == steps && int(parts.size()) == 2 * body.edges;
+    }
 
     void measure(const Step& step, Toll& toll) const override {
         const Vec a = wave(step);
@@ -108,7 +113,8 @@ struct Glide : Cost {
             for (int a = 0; a < 2; ++a) {
                 model.edges[e].slope.shape[a].x += weights.energy * twice * side_sign[a] * miss(step, e);
                 for (int b = 0; b <= a; ++b)
-                    model.edges[e].curvature.shape[a][b].x.x += (weights.energy + weights.metric) * twice * side_sign[a] * side_sign[b];
+                    model.edges[e].curvature.shape[a][b].x.x +=
+                        (weights.energy + weights.metric) * twice * side_sign[a] * side_sign[b];
             }
     }
 };
@@ -116,7 +122,11 @@ struct Glide : Cost {
 }  // namespace
 
 std::shared_ptr<Cost> angle_form(Numbers matrix) { return std::make_shared<AngleForm>(std::move(matrix)); }
-std::shared_ptr<Cost> wave_size(Numbers weights, Numbers parts) { return std::make_shared<WaveSize>(std::move(weights), std::move(parts)); }
-std::shared_ptr<Cost> glide(Numbers weights, Numbers changes) { return std::make_shared<Glide>(std::move(weights), std::move(changes)); }
+std::shared_ptr<Cost> wave_size(Numbers weights, Numbers parts) {
+    return std::make_shared<WaveSize>(std::move(weights), std::move(parts));
+}
+std::shared_ptr<Cost> glide(Numbers weights, Numbers changes) {
+    return std::make_shared<Glide>(std::move(weights), std::move(changes));
+}
 
 }  // namespace undula

@@ -36,7 +36,8 @@ public:
         void approach(Vec point, Nearest& best) const {
             const double free = dot(point - from, direction), along = std::min(std::max(free, 0.0), length);
             const Vec away = point - from - along * direction;
-            if (dot(away, away) < best.squared) best = {dot(away, away), away, place + along, along != free || length == 0};
+            if (dot(away, away) < best.squared)
+                best = {dot(away, away), away, place + along, along != free || length == 0};
         }
     };
     using Pieces = std::vector<Piece>;

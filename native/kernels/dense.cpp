@@ -13,6 +13,13 @@ constexpr int tall = 1;
 #endif
 constexpr int tile = lanes * lanes;
 
+// A long motion's panels do not fit the cache, so tiles are asked for well before their turn.
+template <int direction>
+INLINE void fetch_ahead(const double* panel) {
+    __builtin_prefetch(panel + direction * 32 * tile);
+    __builtin_prefetch(panel + direction * 32 * tile + tile / 2);
+}
+
 #define SELECT(mask, yes, no) ((Pack)(((Mask)(mask) & (Mask)(yes)) | (~(Mask)(mask) & (Mask)(no))))
 
 void turn(const double* angles, int count, double* cosines, double* sines) {
@@ -42,7 +49,8 @@ void add_semiseparable(double* matrix, int stride, int size, const double* order
     const int length = (size + lanes - 1) / lanes * lanes;
     for (int i = 0; i < size; i += lanes) {
         Pack lead[4], trail[4];
-        for (int r = 0; r < 4; ++r) lead[r] = PACK(rows.lead + r * length + i), trail[r] = PACK(rows.trail + r * length + i);
+        for (int r = 0; r < 4; ++r)
+            lead[r] = PACK(rows.lead + r * length + i), trail[r] = PACK(rows.trail + r * length + i);
         const Pack place = PACK(order + i);
         const int end = lower_only && i + lanes < size ? i + lanes : size;
         for (int j = 0; j < end; ++j) {
@@ -90,6 +98,7 @@ INLINE int factor_columns(double* corner, long stride, int rows, double* diagona
 
     for (int i = lanes; i < rows; i += lanes) {
         Pack column[lanes];
+        fetch_ahead<1>(panel + i * lanes);
 #pragma GCC unroll 4
         for (int c = 0; c < lanes; ++c) {
             column[c] = PACK(corner + c * stride + i);
@@ -108,7 +117,8 @@ int eliminate(double* matrix, int stride, int size, int pivots, double* panel, d
         const int depth = j < pivots ? j : pivots;
         for (int k = 0; k < depth; ++k) PACK(weights + k * lanes) = PACK(matrix + long(k) * stride + j) * diagonal[k];
         int i = j;
-        for (; i + tall * lanes <= size; i += tall * lanes) subtract_product<tall>(columns + i, matrix + i, stride, weights, depth);
+        for (; i + tall * lanes <= size; i += tall * lanes)
+            subtract_product<tall>(columns + i, matrix + i, stride, weights, depth);
         if (size - i == 2 * lanes) subtract_product<2>(columns + i, matrix + i, stride, weights, depth);
         if (size - i == lanes) subtract_product<1>(columns + i, matrix + i, stride, weights, depth);
         if (j >= pivots) continue;
@@ -131,9 +141,11 @@ void forward(const double* panel, int size, int pivots, int split, double* near,
         }
         for (int c = 0; c < lanes; ++c) near[j + c] = y[c] * panel[c * lanes + c];
         panel += tile;
-        for (int i = j + lanes; i < size; i += lanes, panel += tile)
+        for (int i = j + lanes; i < size; i += lanes, panel += tile) {
+            fetch_ahead<1>(panel);
             PACK(i < split ? near + i : far + i - split) -=
                 (PACK(panel) * y[0] + PACK(panel + 4) * y[1]) + (PACK(panel + 8) * y[2] + PACK(panel + 12) * y[3]);
+        }
     }
 }
 
@@ -142,7 +154,7 @@ void backward(const double* panel, int size, int pivots, int split, double* near
     for (int j = pivots - lanes; j >= 0; j -= lanes) {
         Pack sums[lanes] = {};
         for (int i = size - lanes; i > j; i -= lanes) {
-            panel -= tile;
+            fetch_ahead<-1>(panel -= tile);
             const Pack x = PACK(i < split ? near + i : far + i - split);
             for (int c = 0; c < lanes; ++c) sums[c] += PACK(panel + c * lanes) * x;
         }
@@ -163,7 +175,8 @@ void backward(const double* panel, int size, int pivots, int split, double* near
 #define NAME(name) QUOTED(name)
 
 const Kernels& UNDULA_KERNELS::table() {
-    static constexpr Kernels all = {NAME(UNDULA_KERNELS), drag, differentiate_drag, turn, add_semiseparable, eliminate, forward, backward};
+    static constexpr Kernels all = {
+        NAME(UNDULA_KERNELS), drag, differentiate_drag, turn, add_semiseparable, eliminate, forward, backward};
     return all;
 }
 

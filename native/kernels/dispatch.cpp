@@ -28,7 +28,8 @@ static bool has_avx2_and_fma() {
 }
 
 const Kernels& kernels() {
-    static const Kernels& best = has_avx2_and_fma() && !std::getenv("UNDULA_PORTABLE") ? avx2_kernels::table() : portable_kernels::table();
+    static const Kernels& best =
+        has_avx2_and_fma() && !std::getenv("UNDULA_PORTABLE") ? avx2_kernels::table() : portable_kernels::table();
     return best;
 }
 #else

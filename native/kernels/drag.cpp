@@ -54,8 +54,11 @@ struct Edges {
             const Real length = gather([&](int e) { return edges[e].length; }), across = 0.5 * drag * length;
             const Vecs tangent = gather_vecs([&](int e) -> const Vec& { return edges[e].tangent; });
             vectors[a] = length * tangent;
-            arms[a] = gather_vecs([&](int e) -> const Vec& { return edges[e].offset; }) + 0.5 * side_sign[a] * Vecs{step.shift.x, step.shift.y};
-            sides[a] = {step.tangents ? gather_vecs([&](int e) -> const Vec& { return step.tangents[2 * e + a]; }) : tangent, across, anisotropy * across};
+            arms[a] = gather_vecs([&](int e) -> const Vec& { return edges[e].offset; }) +
+                      0.5 * side_sign[a] * Vecs{step.shift.x, step.shift.y};
+            sides[a] = {
+                step.tangents ? gather_vecs([&](int e) -> const Vec& { return step.tangents[2 * e + a]; }) : tangent,
+                across, anisotropy * across};
         }
     }
 
@@ -72,12 +75,14 @@ void scatter(const Packed& packed, Plain* records) {
     for (int i = 0; i < count; i += lanes)
 #pragma GCC unroll 4
         for (int lane = 0; lane < lanes; ++lane)
-            PACK((double*)(records + lane) + i) = Pack{from[i][lane], from[i + 1][lane], from[i + 2][lane], from[i + 3][lane]};
+            PACK((double*)(records + lane) + i) =
+                Pack{from[i][lane], from[i + 1][lane], from[i + 2][lane], from[i + 3][lane]};
 }
 
 // Adds the form of side `own` to `model`, and the slope of its torque to `torque`.
 template <int own>
-void add_form(const Resistance& r, const Vecs (&x)[2], Weights weights, Vecs push, Real twist, Models& model, Slopes& torque) {
+void add_form(const Resistance& r, const Vecs (&x)[2], Weights weights, Vecs push, Real twist, Models& model,
+              Slopes& torque) {
     constexpr int other = 1 - own;
     const Mats b = r.matrix(), turned = r.by_angle();
     const Vecs u = x[1] - x[0], lever = left(x[other]), w = weights.energy * u + push + twist * lever;
@@ -106,9 +111,9 @@ void add_form(const Resistance& r, const Vecs (&x)[2], Weights weights, Vecs pus
 
     const Real value = dot(pull, w), by_angle = dot(pull_by_angle, w);
     model.slope.shape[own] += {by_angle, value};
-    c.shape[own][own] +=
-        symmetric(2 * dot(left(pull_by_angle), w), by_angle, value) +
-        metric * symmetric(r.across * slide * slide + r.along * slip * slip, 0.25 * dot(pull_by_angle, u), 0.25 * dot(pull, u));
+    c.shape[own][own] += symmetric(2 * dot(left(pull_by_angle), w), by_angle, value) +
+                         metric * symmetric(r.across * slide * slide + r.along * slip * slip,
+                                            0.25 * dot(pull_by_angle, u), 0.25 * dot(pull, u));
 
     torque.place[other] += -1 * left(pull);
     torque.shape[own] += {dot(pull_by_angle, lever), dot(pull, lever)};
@@ -130,12 +135,14 @@ struct Unspread {
         EdgeCurvatureOf<Real>& c = model.curvature;
         c.shape[0][1] = transposed(c.shape[1][0]);
         for (int a = 0; a < 2; ++a) mix(c.mixed[a][0].x, c.mixed[a][1].x), mix(c.shape[a][0].x, c.shape[a][1].x);
-        for (int b = 0; b < 2; ++b) mix(c.shape[0][b].x.x, c.shape[1][b].x.x), mix(c.shape[0][b].y.x, c.shape[1][b].y.x);
+        for (int b = 0; b < 2; ++b)
+            mix(c.shape[0][b].x.x, c.shape[1][b].x.x), mix(c.shape[0][b].y.x, c.shape[1][b].y.x);
     }
 };
 
 // Adds derivatives whose "place" is the edge's vector to those whose "place" is its midpoint.
-void add_by_vector(const Vecs (&vectors)[2], const Models& spin, const Slopes& spin_torque, Models& model, Slopes& torque) {
+void add_by_vector(const Vecs (&vectors)[2], const Models& spin, const Slopes& spin_torque, Models& model,
+                   Slopes& torque) {
     const EdgeCurvatureOf<Real>& c = spin.curvature;
     const Mats tau[] = {jacobian_of_vector(vectors[0]), jacobian_of_vector(vectors[1])};
 #pragma GCC unroll 2
@@ -158,7 +165,7 @@ void add_by_vector(const Vecs (&vectors)[2], const Models& spin, const Slopes& s
     double gross = 0;
     for (int first = 0; first < step.edges; first += lanes) {
         const Edges edges(step, first);
-        const auto add = [&](const Vecs (&x)[2], double share) {
+        const auto add = [&](const Vecs(&x)[2], double share) {
             const Vecs u = x[1] - x[0], before = edges.sides[0] * u, after = edges.sides[1] * u;
             dissipation = dissipation + share * dot(before + after, u);
             torque = torque + share * (cross(x[1], before) + cross(x[0], after));
@@ -172,8 +179,9 @@ void add_by_vector(const Vecs (&vectors)[2], const Models& spin, const Slopes& s
     return {dissipation.sum(), {force.x.sum(), force.y.sum()}, torque.sum(), gross};
 }
 
-[[gnu::flatten]] Vec UNDULA_KERNELS::differentiate_drag(const DragStep& step, Weights weights, const double* multipliers,
-                                                        EdgeModel* models, EdgeSlope* slopes) {
+[[gnu::flatten]] Vec UNDULA_KERNELS::differentiate_drag(const DragStep& step, Weights weights,
+                                                        const double* multipliers, EdgeModel* models,
+                                                        EdgeSlope* slopes) {
     const Vecs push = {multipliers[0], multipliers[1]};
     const Real twist = multipliers[2];
     const Unspread unspread = {(1 - step.spread) / 2};

@@ -38,7 +38,8 @@ struct Kernels {
     Drag (*drag)(const DragStep& step);
     // Sets each edge's model of weights·dissipation + multipliers·(force, torque), and three rows of slopes, of the
     // force and the torque. Both have room for `padded(edges)` in a row. Returns the force.
-    Vec (*differentiate_drag)(const DragStep& step, Weights weights, const double* multipliers, EdgeModel* models, EdgeSlope* slopes);
+    Vec (*differentiate_drag)(const DragStep& step, Weights weights, const double* multipliers, EdgeModel* models,
+                              EdgeSlope* slopes);
 
     // Cosines and sines of any count of angles. The outputs have room for `padded(count)`.
     void (*turn)(const double* angles, int count, double* cosines, double* sines);

@@ -35,7 +35,8 @@ struct Real {
 namespace UNDULA_KERNELS {
 const Kernels& table();
 Drag drag(const DragStep& step);
-Vec differentiate_drag(const DragStep& step, Weights weights, const double* multipliers, EdgeModel* models, EdgeSlope* slopes);
+Vec differentiate_drag(const DragStep& step, Weights weights, const double* multipliers, EdgeModel* models,
+                       EdgeSlope* slopes);
 }  // namespace UNDULA_KERNELS
 
 }  // namespace undula

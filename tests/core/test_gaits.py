@@ -141,3 +141,20 @@ def test_a_scallop_does_not_swim_on_the_error_of_its_steps(steps):
     motion = solve(Gait(wave(3), (0.3, 0), model=Model(rigid=True), steps=steps), effort=0.3)
     assert motion.status == "failed"
     assert "one joint" in motion.message
+
+
+def test_link_lengths_can_be_chosen_once_for_the_whole_cycle():
+    """Purcell's centred stroke is most efficient with a middle link of 0.748 arms."""
+    model, start = Model(anisotropy=0.5, bend=0, rigid=True), np.linspace([0, 0], [-1, 0], 4)
+    phases = np.linspace(0, 2 * np.pi, 49)[:, None] - [0, 1.4]
+    edges = -np.exp(1j * np.pad(1.3 * np.cos(phases), ((0, 0), (1, 0))).cumsum(axis=1)) / 3
+    points = np.pad(edges, ((0, 0), (1, 0))).cumsum(axis=1)
+    stroke = lift(np.stack([points.real, points.imag], axis=-1), model=model)
+    move = (stroke.points[-1] - stroke.points[0]).mean(axis=0)
+    problem = Gait(start, 0.0898 * move / np.linalg.norm(move), model=model, pin="constant", steps=96)
+    motion = solve(problem, guess=stroke, effort=0)
+    lengths = np.linalg.norm(np.diff(motion.points, axis=1), axis=2)
+    assert motion.solved
+    assert np.ptp(lengths, axis=0).max() < 1e-10
+    assert lengths[0].sum() == pytest.approx(1, abs=1e-7)
+    assert lengths[0, 1] / lengths[0, [0, 2]] == pytest.approx(0.748, rel=0.01)

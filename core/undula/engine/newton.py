@@ -57,7 +57,7 @@ def _find_near(task: Task, body: Body, motion: Floats | None, control: Control) 
     if motion is not None:
         timed = legs.timed_like(task, body, motion) if isinstance(task, ReachTask) else task
         found = settle(timed, program_of(timed, task.steps or max(len(motion) - 1, 2), body), [motion], control)
-        if found[0].valid or control.stopping():
+        if found[0].valid or control.stopping() or not control.effort:
             return found
         control.notes.append("No motion was found near the guess, so the search began afresh.")
     return legs.search_legs(task, body, control) if isinstance(task, ReachTask) and task.via else search(task, control)

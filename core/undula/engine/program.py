@@ -71,6 +71,8 @@ class Program:
             fade = (1 - np.arange(end - begin + 1) / min(reach, end - begin)).clip(0)
             result[begin:end] -= (np.outer(fade, errors[leg]) + np.outer(fade[::-1], errors[leg + 1]))[:-1]
         result[-1] -= errors[-1]
+        constant = self.slots[1] >= 0
+        result[:, constant] = result[0, constant]
         return result
 
     def adopt(self, motion: Floats) -> Floats:
@@ -102,6 +104,8 @@ def program_of(task: Task, steps: int, body: Body | None = None) -> Program:
         slots[[0, -1], body.angles] = np.arange(body.edges)
         return Program(task, body, first, last, slots, periodic=True)
     slots[[0, -1]] = [*range(body.size - 2), FREE, FREE]
+    if task.pin == "constant":
+        slots[:, body.stretches] = slots[0, body.stretches]
     constraints = (Centre(body, 0, 0), TotalLength(body, 0), Centre(body, steps, complex(*task.move)))
     return Program(task, body, first, last, slots, constraints, periodic=True)
 
