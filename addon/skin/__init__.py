@@ -1,6 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Give a creature a skinned body."""
+"""Give a creature a skinned body. The names in `__all__` are part of the scripting API."""
 
-__all__: list[str] = []
+from . import interface
+from .binding import bind_mesh
+from .generating import add_body
 
-CLASSES: tuple[type, ...] = ()
+__all__ = ["add_body", "bind_mesh"]
+
+CLASSES = interface.CLASSES

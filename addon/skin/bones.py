@@ -1,0 +1,94 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A chain of plain deform bones under a root bone, and meshes that follow it."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+from numpy.typing import NDArray
+
+from undula import polyline
+from undula.skins import chain
+
+from ..errors import SceneError
+from ..evaluation import layer_of
+from ..settings import Creature
+
+MOST_BONES = 200
+MARK = "undula_chain"  # a custom property of the armatures made here, which a new binding may replace
+
+
+def check(bones: int | None) -> None:
+    if bones is not None and not 2 <= bones <= MOST_BONES:
+        raise SceneError(f"A chain has from 2 to {MOST_BONES} bones, not {bones}")
+    if bpy.context.mode != "OBJECT":
+        raise SceneError("Switch to Object Mode first")
+
+
+def add_chain(creature: Creature, joints: NDArray[np.float64], stem: str = "Spine") -> Any:
+    """Add an armature through joints in world space, head first, and make it the creature's rig."""
+    scene: Any = creature.id_data
+    length, centre = polyline.length(joints), polyline.centre(joints)
+    # Bones are single precision, so the object carries the place and any extreme size.
+    scale = 1.0 if 0.1 <= length <= 1000 else 10 ** np.floor(np.log10(length))
+    name = f"{creature.name} Rig"
+    rig: Any = bpy.data.objects.new(name, bpy.data.armatures.new(name))
+    rig.matrix_world = Matrix.LocRotScale(centre.tolist(), None, (scale, scale, scale))
+    rig.data[MARK] = True
+    rig.data.display_type = "STICK"
+    scene.collection.objects.link(rig)
+    local = (joints - centre) / scale
+    names = [f"{stem}.{number:02}" for number in range(1, len(joints))]
+
+    view_layer = layer_of(scene)
+    active, view_layer.objects.active = view_layer.objects.active, rig
+    with bpy.context.temp_override(scene=scene, view_layer=view_layer, active_object=rig, object=rig):
+        bpy.ops.object.mode_set(mode="EDIT")
+        parent = rig.data.edit_bones.new("Root")
+        parent.tail, parent.use_deform = (0, length / scale / 8, 0), False
+        for index, back in enumerate(chain.backs(local)):
+            bone = rig.data.edit_bones.new(names[index])
+            bone.head, bone.tail = local[index], local[index + 1]
+            bone.align_roll(back.tolist())
+            bone.parent, bone.use_connect = parent, index > 0
+            parent = bone
+        bpy.ops.object.mode_set(mode="OBJECT")
+    rig.select_set(False, view_layer=view_layer)
+    view_layer.objects.active = active
+
+    settings = creature.rig
+    settings.armature = rig
+    settings.head_bone, settings.tail_bone, settings.root_bone = names[0], names[-1], "Root"
+    settings.action, settings.shot, settings.pose = None, None, ""  # those were of another rig
+    return rig
+
+
+def attach(obj: Any, world: Matrix, rig: Any, places: NDArray[np.float64], *, smooth: bool = True) -> None:
+    """Weight a mesh by its vertices' places along the chain, and parent it to the rig at `world`."""
+    groups = [obj.vertex_groups.new(name=bone.name) for bone in rig.data.bones if bone.use_deform]
+    for members, shares in chain.weights(places, len(groups), smooth=smooth):
+        indices = members.tolist()
+        for bone, share in shares.items():
+            groups[bone].add(indices, share, "REPLACE")
+    obj.modifiers.new("Armature", "ARMATURE").object = rig
+    obj.parent, obj.parent_type = rig, "OBJECT"
+    obj.matrix_parent_inverse = rig.matrix_world.inverted() @ world @ obj.matrix_basis.inverted_safe()
+
+
+def detach(obj: Any, world: Matrix) -> None:
+    """Undo `attach`, and remove the rig once nothing hangs on it."""
+    for modifier in [modifier for modifier in obj.modifiers if is_ours(modifier)]:
+        rig = modifier.object
+        obj.modifiers.remove(modifier)
+        for bone in rig.data.bones:
+            if bone.use_deform and (group := obj.vertex_groups.get(bone.name)):
+                obj.vertex_groups.remove(group)
+        if obj.parent == rig:
+            obj.parent, obj.matrix_world = None, world
+        if not rig.children:
+            bpy.data.batch_remove([rig, rig.data] if rig.data.users == 1 else [rig])
+
+
+def is_ours(modifier: Any) -> bool:
+    return bool(modifier.type == "ARMATURE" and modifier.object and MARK in modifier.object.data)

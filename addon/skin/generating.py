@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A skinned body for a creature that has no model."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+from numpy.typing import NDArray
+
+from undula import polyline, tube
+from undula.skins import chain, figure, looks
+
+from .. import baking, body, curves, presets, storage
+from ..errors import SceneError
+from ..settings import Creature
+from . import bones as chains
+from . import materials
+
+FEWEST_BONES = 32  # of a body that is meant to look smooth
+THINNEST = 0.002  # in body lengths: the radius of a body whose Thickness is 0
+
+
+def add_body(creature: Creature, *, bones: int | None = None) -> bpy.types.Object:
+    """Make a skinned body from the creature's preset, length and thickness, and return the mesh object.
+
+    Its armature becomes the creature's rig. A motion that is baked as a curve moves to it, and the curve is hidden.
+    """
+    scene: Any = creature.id_data
+    chains.check(bones)
+    check(creature)
+    curve = baking.last_bake(creature)
+    motion, model = storage.unpack(creature.solution) if curve else (None, body.model(creature))
+    if motion:
+        baking.check(creature)
+    pose = motion.points[0] if motion else _first_pose(creature)
+    length = polyline.length(pose)
+    points = (
+        len(pose) if motion else creature.point_count or max(presets.named(creature.preset).points, FEWEST_BONES + 1)
+    )
+    count = bones or max(points - 1, 2)
+
+    preset = creature.preset.lower()
+    shape = figure.make_figure(np.maximum(np.atleast_1d(model.thickness or 0.0), THINNEST), looks.look_of(preset))
+    rig = chains.add_chain(creature, chain.joints(length * figure.LINE, count))
+    rig.matrix_world = Matrix.Translation(polyline.centre(pose).tolist()) @ rig.matrix_world
+    obj: Any = bpy.data.objects.new(f"{creature.name} Body", _mesh(f"{creature.name} Body", shape))
+    obj.data.transform(Matrix.Scale(length / rig.scale.x, 4))
+    for material in materials.for_preset(preset):
+        obj.data.materials.append(material)
+    scene.collection.objects.link(obj)
+    chains.attach(obj, rig.matrix_world, rig, shape.places, smooth=count > tube.MOST_LINKS)
+    obj.matrix_parent_inverse = Matrix.Identity(4)
+    _turn_along(rig, pose)
+    if motion and curve:
+        baking.bake(creature, motion, model=model)
+        curve.hide_viewport = curve.hide_render = True
+    return obj
+
+
+def check(creature: Creature) -> None:
+    """Raise SceneError if the creature has a body already."""
+    rig = creature.rig.armature
+    if rig and creature.id_data in rig.users_scene:
+        raise SceneError("is this creature's rig already. Clear the Armature to make another body", rig)
+
+
+def _first_pose(creature: Creature) -> NDArray[np.float64]:
+    """Return the start curve, or else a straight body at the path's beginning or the 3D cursor."""
+    scene: Any = creature.id_data
+    if creature.start:
+        return curves.read_curve(creature.start, scene=scene)[:: -1 if creature.swap_start else 1]
+    if creature.kind == "FOLLOW" and creature.path:
+        path = curves.read_curve(creature.path, scene=scene, as_path=True)[:: -1 if creature.swap_path else 1]
+        ahead = polyline.sample(path, np.array([min(creature.length / polyline.length(path), 0.5)]))
+        return polyline.with_lengths(np.r_[ahead, path[:1]], np.array([creature.length]))
+    return creature.length * figure.LINE + np.array(scene.cursor.location)
+
+
+def _turn_along(rig: Any, pose: NDArray[np.float64]) -> None:
+    """Turn the rig about Z until it points as the pose does. The bones stay as game engines expect, facing -Y."""
+    x, y, _ = pose[-1] - pose[0]
+    rig.rotation_euler.z = np.arctan2(-x, y)
+
+
+def _mesh(name: str, shape: figure.Figure) -> Any:
+    mesh: Any = bpy.data.meshes.new(name)
+    mesh.from_pydata(shape.vertices.tolist(), [], shape.faces)
+    mesh.uv_layers.new(name="UVMap").data.foreach_set("uv", shape.uvs.astype(np.float32).ravel())
+    mesh.polygons.foreach_set("material_index", shape.materials.astype(np.int32))
+    mesh.shade_smooth()
+    return mesh
