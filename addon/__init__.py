@@ -6,12 +6,27 @@ The names in `__all__` are the scripting API. The operators are thin shells over
 
 import bpy
 
-from . import export, list_operators, operators, overlay, panels, rig, settings, skin, subpanels
-from .baking import bake
+from . import (
+    export,
+    ghosts,
+    list_operators,
+    operators,
+    overlay,
+    panels,
+    plot,
+    preview,
+    rig,
+    settings,
+    skin,
+    solve_operators,
+    subpanels,
+    worker,
+)
+from .crowd import vary
 from .curves import read_curve
 from .errors import NotSolvedError, SceneError
 from .example import add_example
-from .job import retime, solve
+from .job import bake, choose, retime, solve
 from .problems import make_problem
 from .settings import Creature, add_creature, remove_creature
 
@@ -22,6 +37,7 @@ __all__ = [
     "add_creature",
     "add_example",
     "bake",
+    "choose",
     "export",
     "make_problem",
     "read_curve",
@@ -30,10 +46,26 @@ __all__ = [
     "rig",
     "skin",
     "solve",
+    "vary",
 ]
 
 # In this order, which is also that of the sub-panels. Each part may have `CLASSES`, `register` and `unregister`.
-_PARTS = (settings, operators, list_operators, panels, skin, rig, subpanels, export, overlay)
+_PARTS = (
+    worker,
+    settings,
+    operators,
+    solve_operators,
+    list_operators,
+    plot,
+    panels,
+    skin,
+    rig,
+    subpanels,
+    export,
+    preview,
+    ghosts,
+    overlay,
+)
 
 
 def register() -> None:

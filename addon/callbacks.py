@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the properties call back: the pickers' filters, and a redraw."""
+"""What Blender calls back: the pickers' filters, handlers and a redraw."""
 
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import bpy
@@ -22,6 +23,22 @@ def could_be_target(owner: Any, obj: bpy.types.Object) -> bool:
 
 def could_be_chased(owner: Any, obj: bpy.types.Object) -> bool:
     return obj != getattr(owner, "baked", None)
+
+
+def is_rendering() -> bool:
+    app: Any = bpy.app
+    return bool(app.is_job_running("RENDER"))
+
+
+def listen(names: Iterable[str], handler: Callable[..., None]) -> None:
+    """Add a handler to some of Blender's lists, to stay there when another file is opened."""
+    for name in names:
+        getattr(bpy.app.handlers, name).append(bpy.app.handlers.persistent(handler))
+
+
+def unlisten(names: Iterable[str], handler: Callable[..., None]) -> None:
+    for name in names:
+        getattr(bpy.app.handlers, name).remove(handler)
 
 
 def redraw(owner: Any, context: bpy.types.Context) -> None:

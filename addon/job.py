@@ -3,9 +3,12 @@
 
 import dataclasses
 
-import undula
+import bpy
 
-from . import baking, pacing, problems, storage
+import undula
+from undula.variation import out_of_step
+
+from . import baking, body, pacing, problems, results, storage
 from .blame import blame
 from .errors import NotSolvedError, SceneError
 from .settings import Creature
@@ -21,16 +24,30 @@ def solve(creature: Creature) -> undula.Motion:
         motion = undula.solve(problem)
     except undula.InputError as error:
         raise blame(creature, error, problem) from None
-    return _finish(creature, problem, motion)
+    return finish(creature, problem, motion)
 
 
 def retime(creature: Creature) -> undula.Motion:
     """Bake the last motion again with the present frames and timing, and return it. Raises SceneError."""
     check_retime(creature)
-    motion, model = storage.unpack(creature.solution)
-    motion = pacing.paced(creature, motion)
-    baking.bake(creature, motion, model=model)
+    return _bake_timed(creature, *storage.unpack(creature.solution))
+
+
+def choose(creature: Creature, index: int) -> undula.Motion:
+    """Bake one of `creature.results`, of which 0 is the best, and return it. Raises SceneError."""
+    if not 0 <= index < len(creature.results):
+        raise SceneError(f"There is no motion {index}: the last solve left {len(creature.results)}, counted from 0")
+    baking.check(creature)
+    motion = _bake_timed(creature, *storage.unpack(creature.results[index].solution or creature.solution))
+    creature.result_index = index
     return motion
+
+
+def bake(creature: Creature, motion: undula.Motion, *, model: undula.Model | None = None) -> bpy.types.Object:
+    """Key a solved motion by its own timing, in place of the creature's last bake, and return the object."""
+    obj = baking.bake(creature, motion, model=model)
+    results.record(creature, motion, model or body.model(creature))
+    return obj
 
 
 def check_retime(creature: Creature) -> None:
@@ -42,12 +59,23 @@ def check_retime(creature: Creature) -> None:
     baking.check(creature)
 
 
-def _finish(creature: Creature, problem: undula.Problem, motion: undula.Motion) -> undula.Motion:
+def finish(creature: Creature, problem: undula.Problem, motion: undula.Motion) -> undula.Motion:
+    """Bake what the solver returned for the creature's problem."""
     if not motion.solved:
         raise NotSolvedError(motion)
     if creature.obstacles and problem.limits and not problem.limits.obstacles:
         note = f'No mesh of "{creature.obstacles.name}" cuts the body\'s plane, so nothing was in the way.'
         motion = dataclasses.replace(motion, notes=(*motion.notes, note))
-    motion = pacing.paced(creature, motion)
-    baking.bake(creature, motion, model=problem.model)
-    return motion
+    timed = _bake_timed(creature, motion, problem.model)
+    results.record(creature, motion, problem.model)
+    return timed
+
+
+def _bake_timed(creature: Creature, motion: undula.Motion, model: undula.Model) -> undula.Motion:
+    timed = pacing.paced(creature, motion)
+    phase = 0 if creature.kind == "CHASE" else creature.phase
+    timed = out_of_step(timed, phase)
+    baking.bake(creature, timed, model=model)
+    if phase:  # keep the motion as it was solved, or each retiming would shift it again
+        creature.solution = storage.pack(motion, model)
+    return timed

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 import bpy
-from bpy.props import EnumProperty
+from bpy.props import EnumProperty, FloatProperty, IntProperty
 
-from . import job, problems, settings
-from .errors import NotSolvedError, SceneError
+from . import crowd, job, problems, settings
+from .errors import SceneError
 from .example import FRAMES, add_example
 
 
@@ -24,8 +24,14 @@ def hindrance(scene: bpy.types.Scene, check: Callable[[settings.Creature], None]
     return None
 
 
-def _refuse(operator: bpy.types.Operator, context: Any, error: Exception) -> set[Any]:
-    """Report the cause, and select the object at fault."""
+def allowed(operator: Any, hindrance: str | None) -> bool:
+    """Answer a poll. A disabled button shows the hindrance in its tooltip."""
+    if hindrance:
+        operator.poll_message_set(hindrance)
+    return not hindrance
+
+
+def select_culprit(context: Any, error: Exception) -> None:
     obj = getattr(error, "object", None)
     # In the other modes, changing the active object would strand the one being edited.
     if obj and context.mode == "OBJECT" and obj in context.view_layer.objects.values():
@@ -33,37 +39,13 @@ def _refuse(operator: bpy.types.Operator, context: Any, error: Exception) -> set
             other.select_set(False)
         obj.select_set(True)
         context.view_layer.objects.active = obj
+
+
+def _refuse(operator: bpy.types.Operator, context: Any, error: Exception) -> set[Any]:
+    """Report the cause, and select the object at fault."""
+    select_culprit(context, error)
     operator.report({"ERROR"}, str(error))
     return {"CANCELLED"}
-
-
-class UNDULA_OT_solve(bpy.types.Operator):
-    bl_idname = "undula.solve"
-    bl_label = "Solve"
-    bl_description = "Find the motion that wastes the least energy, and bake it to keyframes in place of the last one"
-    bl_options = {"UNDO"}  # noqa: RUF012
-
-    @classmethod
-    def poll(cls, context: Any) -> bool:
-        reason = hindrance(context.scene)
-        if reason:
-            cls.poll_message_set(reason)
-        return reason is None
-
-    def execute(self, context: Any) -> set[Any]:
-        creature = settings.of(context.scene).active
-        assert creature is not None
-        if context.window:
-            context.window.cursor_set("WAIT")
-        try:
-            job.solve(creature)
-        except (SceneError, NotSolvedError) as error:
-            return _refuse(self, context, error)
-        finally:
-            if context.window:
-                context.window.cursor_set("DEFAULT")
-        self.report({"INFO"}, f'Baked "{creature.baked.name}", frames {creature.frame_start} to {creature.frame_end}')
-        return {"FINISHED"}
 
 
 class UNDULA_OT_retime(bpy.types.Operator):
@@ -74,10 +56,7 @@ class UNDULA_OT_retime(bpy.types.Operator):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        reason = hindrance(context.scene, job.check_retime)
-        if reason:
-            cls.poll_message_set(reason)
-        return reason is None
+        return allowed(cls, hindrance(context.scene, job.check_retime))
 
     def execute(self, context: Any) -> set[Any]:
         creature = settings.of(context.scene).active
@@ -86,7 +65,59 @@ class UNDULA_OT_retime(bpy.types.Operator):
             job.retime(creature)
         except SceneError as error:
             return _refuse(self, context, error)
-        self.report({"INFO"}, f'Retimed "{creature.baked.name}"')
+        self.report({"INFO"}, f'Retimed "{creature.name}"')
+        return {"FINISHED"}
+
+
+def _check_alternatives(creature: settings.Creature) -> None:
+    if len(creature.results) < 2:
+        raise SceneError(
+            "The search found no other motion that is nearly as cheap" if creature.results else "Solve first"
+        )
+
+
+class UNDULA_OT_step_motion(bpy.types.Operator):
+    bl_idname = "undula.step_motion"
+    bl_label = "Other Motion"
+    bl_description = "Bake another of the ways that the solver found. It needs no new solve"
+    bl_options = {"UNDO"}  # noqa: RUF012
+
+    step: IntProperty(name="Step", description="1 for the next motion, and -1 for the one before", default=1)
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return allowed(cls, hindrance(context.scene, _check_alternatives))
+
+    def execute(self, context: Any) -> set[Any]:
+        creature = settings.of(context.scene).active
+        assert creature is not None
+        try:
+            job.choose(creature, (creature.result_index + self.step) % len(creature.results))
+        except SceneError as error:
+            return _refuse(self, context, error)
+        return {"FINISHED"}
+
+
+class UNDULA_OT_vary(bpy.types.Operator):
+    bl_idname = "undula.vary"
+    bl_label = "Vary Crowd"
+    bl_description = "Give every creature its own phase, and scale its waves, swing and stiffness at random"
+    bl_options = {"REGISTER", "UNDO"}  # noqa: RUF012
+
+    amount: FloatProperty(
+        name="Amount", description="How far the styles differ. 0 varies only the phase", default=0.5, min=0, max=1
+    )
+    seed: IntProperty(name="Seed", description="Another number gives another crowd", min=0)
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        if len(settings.of(context.scene).creatures) < 2:
+            return allowed(cls, "A crowd takes two creatures or more")
+        return allowed(cls, None if context.mode == "OBJECT" else "Switch to Object Mode first")
+
+    def execute(self, context: Any) -> set[Any]:
+        crowd.vary(settings.of(context.scene).creatures, self.amount, seed=self.seed)
+        self.report({"INFO"}, "Varied the crowd. Solve All to see it")
         return {"FINISHED"}
 
 
@@ -150,4 +181,11 @@ class UNDULA_OT_remove_creature(bpy.types.Operator):
         return {"FINISHED"}
 
 
-CLASSES = (UNDULA_OT_solve, UNDULA_OT_retime, UNDULA_OT_add_example, UNDULA_OT_add_creature, UNDULA_OT_remove_creature)
+CLASSES = (
+    UNDULA_OT_retime,
+    UNDULA_OT_step_motion,
+    UNDULA_OT_vary,
+    UNDULA_OT_add_example,
+    UNDULA_OT_add_creature,
+    UNDULA_OT_remove_creature,
+)

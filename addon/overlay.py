@@ -37,19 +37,27 @@ def head_of(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph, *, swap: bool
     return evaluated.matrix_world @ anchor
 
 
+def marks(scene: bpy.types.Scene) -> list[tuple[str, Any, bool]]:
+    """Return the label, the object and its swap for every creature's curves. Only the active one's have words."""
+    found = []
+    for creature in settings.of(scene).creatures:
+        poses = [("Start head", creature.start, creature.swap_start)]
+        if creature.kind == "REACH":
+            poses.append(("Target head", creature.target, creature.swap_target))
+            poses += [(f"Key {place} head", key.pose, key.swap) for place, key in enumerate(creature.key_poses, 1)]
+        elif creature.kind == "FOLLOW":
+            poses.append(("Path start", creature.path, creature.swap_path))
+        is_active = creature == settings.of(scene).active
+        found += [(label if is_active else "", obj, swap) for label, obj, swap in poses if obj]
+    return found
+
+
 def _draw() -> None:
     context: Any = bpy.context
-    creature = settings.of(context.scene).active
-    if creature is None or not context.space_data.overlay.show_overlays:
+    if not context.space_data.overlay.show_overlays:
         return
-    poses = [("Start head", creature.start, creature.swap_start)]
-    if creature.kind == "REACH":
-        poses.append(("Target head", creature.target, creature.swap_target))
-        poses += [(f"Key {place} head", key.pose, key.swap) for place, key in enumerate(creature.key_poses, 1)]
-    elif creature.kind == "FOLLOW":
-        poses.append(("Path start", creature.path, creature.swap_path))
-    for label, obj, swap in poses:
-        if obj and obj.visible_get(viewport=context.space_data):
+    for label, obj, swap in marks(context.scene):
+        if obj.visible_get(viewport=context.space_data):
             head = head_of(obj, context.view_layer.depsgraph, swap=swap)
             spot = location_3d_to_region_2d(context.region, context.region_data, head) if head else None
             if spot:

@@ -5,9 +5,9 @@ from typing import Any
 
 import bpy
 
-from . import settings
-from .baking import last_bake
+from . import plot, preview, results, settings
 from .operators import hindrance
+from .solve_operators import running
 from .widgets import labelled, paragraph, picker
 
 
@@ -45,15 +45,65 @@ class UNDULA_PT_main(Sidebar):
         column.prop(creature, "frame_start", text="Frame Start")
         column.prop(creature, "frame_end", text="End")
 
-        row = layout.row()
-        row.scale_y = 1.5
-        row.operator("undula.solve", icon="PLAY")
-        if reason := hindrance(context.scene):
-            paragraph(layout, context, reason, "ERROR")
-        elif last_bake(creature):
-            paragraph(layout, context, f'Last bake: "{creature.baked.name}"', "CHECKMARK")
-            for note in creature.notes.splitlines():
-                paragraph(layout, context, note, "INFO")
+        _draw_preview(layout, context, creature)
+        _draw_solve(layout, context, creature)
+
+
+class UNDULA_PT_result(Sidebar):
+    bl_label = "Result"
+    bl_parent_id = "UNDULA_PT_main"
+    bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        creature = settings.of(context.scene).active
+        return creature is not None and results.shown(creature) is not None
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        creature: Any = settings.of(context.scene).active
+        result: Any = results.shown(creature)
+        column = layout.column(align=True)
+        cost, best = f"{result.cost:.4g}", creature.results[0].cost
+        if creature.result_index and best:
+            cost += f" ({result.cost / best - 1:+.1%})"
+        for name, value in (("Cost", cost), ("Cycles", f"{result.cycles:g}")):
+            split = column.split(factor=0.4)
+            split.label(text=name)
+            split.label(text=value)
+        column.label(text="Dissipation along the trip")
+        plot.draw(layout, result.rates)
+
+
+def _draw_preview(layout: Any, context: Any, creature: settings.Creature) -> None:
+    scene_settings, reason = settings.of(context.scene), preview.why_not(creature)
+    row = layout.row()
+    row.active = not reason
+    row.prop(scene_settings, "preview", toggle=True, icon="GHOST_ENABLED")
+    message = reason or preview.state.message
+    if scene_settings.preview and message and message != hindrance(context.scene):
+        paragraph(layout, context, message, "INFO")
+
+
+def _draw_solve(layout: Any, context: Any, creature: settings.Creature) -> None:
+    row = layout.row(align=True)
+    row.scale_y = 1.5
+    if batch := running():
+        row.progress(factor=batch.worker.progress, text=batch.label)
+        row.operator("undula.cancel", text="", icon="CANCEL")
+        return
+    row.operator("undula.solve", icon="PLAY")
+    if len(settings.of(context.scene).creatures) > 1:
+        row.operator("undula.solve_all")
+    if reason := hindrance(context.scene):
+        paragraph(layout, context, reason, "ERROR")
+    elif creature.results:
+        row = layout.row(align=True)
+        row.operator("undula.step_motion", text="", icon="TRIA_LEFT").step = -1
+        row.label(text=f"  Baked motion {creature.result_index + 1} of {len(creature.results)}")
+        row.operator("undula.step_motion", text="", icon="TRIA_RIGHT").step = 1
+        for note in creature.notes.splitlines():
+            paragraph(layout, context, note, "INFO")
 
 
 def _draw_request(layout: Any, creature: settings.Creature) -> None:
@@ -70,9 +120,9 @@ def _draw_request(layout: Any, creature: settings.Creature) -> None:
         picker(column, creature, "goal")
     else:
         column = labelled(layout, align=True)
-        if creature.start is None:
+        if creature.start is None and creature.rig.armature is None:
             column.prop(creature, "length")
         column.prop(creature, "width")
 
 
-CLASSES = (UNDULA_PT_main,)
+CLASSES = (UNDULA_PT_main, UNDULA_PT_result)

@@ -2,6 +2,7 @@
 """The rows of a creature's lists."""
 
 import bpy
+from bpy.props import StringProperty
 
 from .callbacks import could_be_pose
 from .properties import frame, number, picker, swap, switch
@@ -31,4 +32,11 @@ class Swing(bpy.types.PropertyGroup):
     )
 
 
-CLASSES = (KeyPose, Pause, Swing)
+class Result(bpy.types.PropertyGroup):
+    cost: number("Cost", "The energy that the motion dissipates, for a body of length 1 in a time of 1")
+    cycles: number("Cycles", "How many times the body beats")
+    rates: StringProperty(name="Rates", description="The inner and outer dissipation in each step", options={"HIDDEN"})
+    solution: StringProperty(name="Solution", description="The motion, packed for baking", options={"HIDDEN"})
+
+
+CLASSES = (KeyPose, Pause, Swing, Result)

@@ -158,6 +158,13 @@ class Creature(bpy.types.PropertyGroup):
         min=0,
         soft_max=5,
     )
+    phase: number(
+        "Phase",
+        "Beat this share of a cycle ahead, so that a crowd is out of step. A gait or a loop begins further along",
+        subtype="FACTOR",
+        min=0,
+        max=1,
+    )
 
     point_count: static(
         IntProperty,
@@ -188,6 +195,9 @@ class Creature(bpy.types.PropertyGroup):
     )
     notes: StringProperty(name="Notes", description="What the solver remarked on the last bake, one note a line")
     solution: StringProperty(name="Solution", description="The last motion, packed for retiming", options={"HIDDEN"})
+    results: static(CollectionProperty, "Results", "The last solve's best motion and the others", type=rows.Result)
+    result_index: static(IntProperty, "Motion", "Which of the results is baked", min=0)
+    ticket: StringProperty(name="Ticket", description="What a running solve knows the creature by", options={"HIDDEN"})
 
     @property
     def amplitude(self) -> tuple[float, ...]:
@@ -206,6 +216,7 @@ class SceneSettings(bpy.types.PropertyGroup):
 
     creatures: CollectionProperty(type=Creature)
     active_index: static(IntProperty, "Active Creature", "The creature that the panel shows", min=0, update=redraw)
+    preview: switch("Live Preview", "Show rough ghost poses and the head's track, which follow as you drag and edit")
 
     @property
     def active(self) -> Creature | None:

@@ -70,6 +70,7 @@ class UNDULA_PT_style(_SubPanel):
             row.prop(swing, "degrees", text=label)
             remover(row, "swings", index)
         labelled(self.layout).operator("undula.add_swing", icon="ADD")
+        labelled(self.layout).operator("undula.vary", icon="COMMUNITY")
 
 
 class UNDULA_PT_timing(_SubPanel):
@@ -83,7 +84,7 @@ class UNDULA_PT_timing(_SubPanel):
             return
         column = labelled(layout)
         column.use_property_decorate = True  # the dot that keys the speed
-        for name in ("ease_in", "ease_out", "speed"):
+        for name in ("ease_in", "ease_out", "speed", "phase"):
             column.prop(creature, name)
         for index, pause in enumerate(creature.pauses):
             row = layout.row(align=True)

@@ -1,0 +1,28 @@
+"""How many times a body beats in a motion."""
+
+import numpy as np
+
+from . import plane, polyline
+from .arrays import Floats
+from .motion import Motion
+
+STILL = 1e-6  # radians, or a share of an edge's length
+MARGIN = 0.3  # of a joint's usual swing: a smaller wobble about its mean is no stroke
+
+
+def count_cycles(motion: Motion) -> float:
+    """Half the strokes of a typical busy joint or edge, so in steps of a half. A gait's are whole."""
+    edges = np.diff(motion.points, axis=1) @ plane.axes(plane.unit(motion.up)).T
+    flat = edges[..., 0] + 1j * edges[..., 1]
+    shapes = np.hstack([np.angle(flat[:, 1:] / flat[:, :-1]), np.log(polyline.edge_lengths(motion.points))])
+    shapes -= shapes.mean(axis=0)
+    swings = shapes.std(axis=0)
+    if swings.max() < STILL:
+        return 0.0
+    strokes = sorted(_strokes(each, motion.periodic) for each in shapes.T[swings >= swings.max() / 2])
+    return strokes[len(strokes) // 2] / 2
+
+
+def _strokes(values: Floats, periodic: bool) -> int:
+    sides = values[np.abs(values) > MARGIN * values.std()] > 0
+    return int(np.count_nonzero(sides[1:] != sides[:-1]) + (periodic and sides[0] != sides[-1]))
