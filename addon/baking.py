@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Turn a motion into a bevelled curve with ordinary keyframes, which needs no add-on to play."""
+"""Turn a motion into ordinary keyframes on a bevelled curve or a rig, which need no add-on to play."""
 
 from typing import Any
 
@@ -13,6 +13,7 @@ from undula import polyline, tube
 
 from . import body, keyframes, pacing, storage
 from .errors import NotSolvedError, SceneError
+from .rig import actions, skeleton
 from .settings import Creature
 
 MOST_FRAMES = 20_000  # at 25 points that is 300 MB of keys
@@ -22,12 +23,24 @@ SKIN = (0.16, 0.42, 0.1, 1.0)
 def bake(creature: Creature, motion: undula.Motion, *, model: undula.Model | None = None) -> bpy.types.Object:
     """Key a solved motion over the creature's frame range, in place of its last bake, and return the object.
 
-    The bevel has the thickness of `model`, or else the creature's.
+    That is the creature's armature if it has one, or else a curve, whose bevel has the thickness of `model`.
     """
     if not motion.solved:
         raise NotSolvedError(motion)
     check(creature)
     model = model or body.model(creature)
+    if creature.rig.armature:
+        notes = actions.bake(creature, motion)
+        creature.baked = creature.rig.armature
+    else:
+        notes = []
+        _bake_curve(creature, motion, model)
+    creature.notes = "\n".join([*motion.notes, *notes])
+    creature.solution = storage.pack(motion, model)
+    return creature.baked
+
+
+def _bake_curve(creature: Creature, motion: undula.Motion, model: undula.Model) -> None:
     loop = pacing.is_loop(motion)
     frames = pacing.frames(creature, loop=loop)
     points = motion.resample(len(frames))
@@ -41,9 +54,6 @@ def bake(creature: Creature, motion: undula.Motion, *, model: undula.Model | Non
     if obj.parent:
         obj.matrix_parent_inverse = obj.parent.matrix_world.inverted_safe()
     obj.matrix_world = matrix
-    creature.notes = "\n".join(motion.notes)
-    creature.solution = storage.pack(motion, model)
-    return obj
 
 
 def last_bake(creature: Creature) -> bpy.types.Object | None:
@@ -59,7 +69,9 @@ def check(creature: Creature) -> None:
         raise SceneError("The end frame must come after the start frame")
     if count > MOST_FRAMES:
         raise SceneError(f"The range has {count} frames, and a bake holds at most {MOST_FRAMES}")
-    if creature.baked and creature.baked.mode == "EDIT":
+    if creature.rig.armature:
+        skeleton.check(creature)
+    elif creature.baked and creature.baked.mode == "EDIT":
         raise SceneError("is in Edit Mode. Leave it, so that the bake can be replaced", creature.baked)
 
 

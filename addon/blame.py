@@ -24,6 +24,8 @@ def blame(creature: Creature, error: undula.InputError, problem: undula.Problem 
         return SceneError(f"has a Leeway that {cause}", route)
     if key == "path" and creature.kind == "CHASE":
         return SceneError(f"has a track that {cause}", route)
+    if creature.rig.armature and key in ("start", "target") and getattr(creature, key) is None:
+        return SceneError(f"has a {'first' if key == 'start' else 'last'} pose that {cause}", creature.rig.armature)
     if key == "start" and creature.start is None:
         return SceneError(f"gives a first pose that {cause}", route)
     objects = {"start": creature.start, "target": creature.target, "head": creature.target, "move": creature.goal}

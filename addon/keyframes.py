@@ -2,14 +2,15 @@
 """Keyframes in bulk, in slotted actions and in the older kind."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import bpy
 import numpy as np
 from numpy.typing import NDArray
 
-LINEAR = 1  # foreach_set takes an enum's number
+LINEAR, BEZIER, FREE = 1, 2, 0  # foreach_set takes an enum's number
+STILL = 1e-9  # a channel that changes by less needs keys only at its ends
 
 
 def write(
@@ -30,6 +31,64 @@ def write(
             if loop:
                 fcurve.modifiers.new("CYCLES")
             fcurve.update()
+
+
+def begin(block: Any, base: Any, *, without: Collection[str]) -> None:
+    """Give a data block a new action: empty, or a copy of `base` that lacks some data paths."""
+    if base is None or not _fcurves(block):
+        _new_action(block)
+        return
+    animation = block.animation_data
+    slot = animation.action_slot.identifier if bpy.app.version >= (4, 4, 0) else None
+    animation.action = action = base.copy()
+    action.use_fake_user = action.use_frame_range = False
+    if slot:
+        animation.action_slot = action.slots[slot]
+    fcurves = _fcurves(block)
+    for fcurve in [each for each in fcurves if each.data_path in without]:
+        fcurves.remove(fcurve)
+
+
+def add(
+    block: Any,
+    path: str,
+    frames: NDArray[np.int_],
+    values: NDArray[np.float64],
+    slopes: NDArray[np.float64] | None,
+    repeat: str | None,
+    *,
+    group: str,
+) -> None:
+    """Key one vector for each frame in the block's action: linear, or cubic with these slopes."""
+    fcurves, groups = _fcurves(block), _bag(block).groups
+    gaps = np.diff(frames) / 3
+    for index, column in enumerate(values.T):
+        count = len(frames) if np.ptp(column) > STILL else min(len(frames), 2)
+        rows = np.linspace(0, len(frames) - 1, count).round().astype(int)
+        keys = np.column_stack([frames, column])[rows]
+        fcurve = fcurves.new(path, index=index)
+        fcurve.group = groups.get(group) or groups.new(group)
+        points = fcurve.keyframe_points
+        points.add(count)
+        points.foreach_set("co", keys.astype(np.float32).ravel())
+        points.foreach_set("interpolation", np.full(count, LINEAR if slopes is None else BEZIER, np.int32))
+        if slopes is not None:
+            for side, reach in (("left", -np.r_[gaps[0], gaps]), ("right", np.r_[gaps, gaps[-1]])):
+                handles = keys + np.column_stack([reach, reach * slopes[:, index]])[rows]
+                points.foreach_set(f"handle_{side}_type", np.full(count, FREE, np.int32))
+                points.foreach_set(f"handle_{side}", handles.astype(np.float32).ravel())
+        if repeat:
+            cycles = fcurve.modifiers.new("CYCLES")
+            cycles.mode_before = cycles.mode_after = repeat
+        fcurve.update()
+
+
+def paths(action: Any) -> set[str]:
+    """Return the data paths that an action keys, for any data block."""
+    if bpy.app.version < (4, 4, 0):
+        return {fcurve.data_path for fcurve in action.fcurves}
+    bags = (bag for layer in action.layers for strip in layer.strips for bag in strip.channelbags)
+    return {fcurve.data_path for bag in bags for fcurve in bag.fcurves}
 
 
 def read(owner: Any, name: str, frames: NDArray[np.int_]) -> list[float] | None:
@@ -53,13 +112,18 @@ def forget_item(block: Any, collection: str, index: int) -> None:
 
 
 def _fcurves(block: Any) -> Any:
+    return bag.fcurves if (bag := _bag(block)) else ()
+
+
+def _bag(block: Any) -> Any:
+    """Return what holds the block's curves and their groups, if anything does."""
     animation = block.animation_data
     if not (animation and animation.action):
-        return ()
+        return None
     if bpy.app.version < (4, 4, 0):
-        return animation.action.fcurves
+        return animation.action
     strips = (strip for layer in animation.action.layers for strip in layer.strips if animation.action_slot)
-    return next((bag.fcurves for strip in strips if (bag := strip.channelbag(animation.action_slot))), ())
+    return next((bag for strip in strips if (bag := strip.channelbag(animation.action_slot))), None)
 
 
 def _new_action(block: Any) -> Any:

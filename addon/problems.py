@@ -10,16 +10,18 @@ from numpy.typing import NDArray
 
 import undula
 from undula import polyline
+from undula.bones import lines as bone_lines
 
 from . import baking, body, curves, evaluation, obstacles, pacing, presets
 from .blame import blame
 from .errors import SceneError
+from .rig import stance
+from .rig.stance import UP
 from .settings import Creature
 
 MOST_POINTS = 64  # when the choice is ours
 POINTS_PER_WAVE = 10
 NO_MOVE = 1e-4  # body lengths: an empty cannot be put on the centre exactly
-UP = {"AUTO": None, "XY": (0, 0, 1), "XZ": (0, -1, 0), "YZ": (1, 0, 0)}
 
 Pose = NDArray[np.float64]
 
@@ -30,6 +32,8 @@ def make_problem(creature: Creature) -> undula.Problem:
     try:
         poses = _poses(creature)
         model = body.model(creature)
+        if creature.rig.armature:
+            model = stance.suited(model, len(poses[0]))
         limits = body.limits(creature, model)
         options = {"model": model, "limits": limits, "up": UP[creature.plane], "steps": creature.steps or None}
         options["timing"] = None if creature.kind == "CHASE" else pacing.timing(creature)
@@ -46,9 +50,10 @@ def make_problem(creature: Creature) -> undula.Problem:
 def check(creature: Creature) -> None:
     """Raise SceneError for the faults that show without reading a curve."""
     scene: Any = creature.id_data
-    needed = [(creature.start, "a Start curve")] if creature.start or creature.kind not in ("FOLLOW", "CHASE") else []
+    is_optional = creature.rig.armature or creature.kind in ("FOLLOW", "CHASE")
+    needed = [(creature.start, "a Start curve")] if creature.start or not is_optional else []
     if creature.kind == "REACH":
-        needed.append((creature.target, "a Target curve or empty"))
+        needed += [] if stance.ends_on_shot(creature) else [(creature.target, "a Target curve or empty")]
         needed += [(key.pose, f"a curve for key pose {place}") for place, key in enumerate(creature.key_poses, 1)]
     else:
         others = {"FOLLOW": (creature.path, "a Path curve"), "CHASE": (creature.prey, "an animated object as Prey")}
@@ -66,7 +71,7 @@ def check(creature: Creature) -> None:
     baking.check(creature)
 
 
-def _fewest_points(creature: Creature) -> int:
+def fewest_points(creature: Creature) -> int:
     for_waves = 1 + math.ceil(POINTS_PER_WAVE * creature.waves)
     return max(presets.FEWEST_POINTS, presets.named(creature.preset).points, for_waves)
 
@@ -77,10 +82,12 @@ def _poses(creature: Creature) -> list[Pose]:
     drawn = [(creature.start, creature.swap_start)] if creature.start else []
     if creature.kind == "REACH":
         drawn += [(key.pose, key.swap) for key in creature.key_poses]
-        if creature.target.type != "EMPTY":
+        if creature.target and creature.target.type != "EMPTY":
             drawn.append((creature.target, creature.swap_target))
     lines = [curves.read_curve(obj, scene=scene)[:: -1 if swap else 1] for obj, swap in drawn]
-    least = _fewest_points(creature)
+    least = fewest_points(creature)
+    if creature.rig.armature:
+        return _rig_poses(creature, lines, creature.point_count or least)
     count = creature.point_count or undula.enough_points(*lines, least=least, most=max(least, MOST_POINTS))
     # Too few points would cut the corners and shorten the body. Better that they leave the curve a little.
     too_few = undula.enough_points(*lines, least=count, most=count + 1) > count
@@ -90,6 +97,21 @@ def _poses(creature: Creature) -> list[Pose]:
             poses.append(undula.resample_pose(line, count, keep_length=too_few))
         except undula.InputError as error:
             raise SceneError(error.cause, obj) from None
+    return poses
+
+
+def _rig_poses(creature: Creature, lines: list[Pose], points: int) -> list[Pose]:
+    """Return the poses for the rig's body: its own where no curve is given."""
+    first = stance.start(creature)
+    counts = stance.edge_counts(creature, first, points)
+    start = first.body(counts)
+    poses = [bone_lines.spaced_like(line, start, polyline.length(line)) for line in lines]
+    if creature.start:
+        poses[0] = bone_lines.spaced_like(lines[0], start, polyline.length(start))
+    else:
+        poses.insert(0, start)
+    if stance.ends_on_shot(creature):
+        poses.append(stance.end(creature, first).body(counts))
     return poses
 
 
@@ -103,7 +125,7 @@ def _reach(creature: Creature, poses: list[Pose], options: dict[str, Any]) -> un
             raise undula.InputError("via", error.cause, index) if error.key == "target" else error from None
     times: Any = pacing.key_times(creature)
     options = options | {"via": via, "times": times if via and None not in times else None}
-    if creature.target.type == "EMPTY":
+    if creature.target and creature.target.type == "EMPTY":
         return undula.Reach(start, head=np.array(evaluation.read_matrix(creature.target, scene).translation), **options)
     return undula.Reach(start, poses[-1], **options)
 
@@ -114,7 +136,7 @@ def _follow(creature: Creature, poses: list[Pose], options: dict[str, Any]) -> u
         length, options = polyline.length(poses[0]), options | {"start": poses[0]}
     else:
         length = creature.length
-        options = options | {"length": length, "points": creature.point_count or _fewest_points(creature)}
+        options = options | {"length": length, "points": creature.point_count or fewest_points(creature)}
     width = creature.width / 100 * length
     if creature.kind == "FOLLOW":
         path = curves.read_curve(creature.path, scene=scene, as_path=True)

@@ -5,7 +5,9 @@ from typing import Any
 
 import bpy
 
-__all__ = ["armature_of"]
+from .actions import clear_bake
+
+__all__ = ["armature_of", "clear_bake"]
 
 CLASSES: tuple[type, ...] = ()
 

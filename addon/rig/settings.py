@@ -9,12 +9,12 @@ from bpy.props import EnumProperty, IntProperty, PointerProperty, StringProperty
 from ..properties import number, picker, static, switch
 
 JOINTS = (
-    ("AUTO", "Least Slip", "Solve a rig of few bones both ways, and keep the motion that skates less", 0),
+    ("AUTO", "Automatic", "The rig's own joints if it has many, or else a finer body", 0),
     ("BONES", "Its Own", "Solve on the rig's own joints", 1),
     ("FINE", "Finer Body", "Solve a smooth body, and fit the bones to it", 2),
 )
 TRAVEL = (
-    ("ROOT", "Root Motion", "The root bone, or else the object, carries the body along", 0),
+    ("ROOT", "Root Motion", "The root bone, or else the spine itself, carries the body along", 0),
     ("IN_PLACE", "In Place", "The body stays where it is, for a game or a constraint to move", 1),
 )
 

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Put takes into ordinary actions, and keep the rig's own."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+
+import undula
+from undula.bones import lines
+
+from .. import keyframes, pacing
+from . import shot, stance, takes
+from .stance import Stance
+from .takes import Take
+
+REARED = 0.02  # body lengths
+
+
+def bake(creature: Any, motion: undula.Motion) -> list[str]:
+    """Key the rig in a copy of its own action, in place of the last bake. Return notes for the animator."""
+    rig, first = creature.rig, stance.start(creature)
+    obj = rig.armature
+    take = takes.make(creature, first, motion, pacing.frames(creature, loop=motion.periodic))
+    clear_bake(creature)
+    animation = obj.animation_data_create()
+    rig.shot = animation.action
+    if rig.shot and not rig.shot.library:
+        rig.shot.use_fake_user = True  # so that it outlives the creature and the add-on
+    shot.remember(rig, [*take.keyed, *take.fixed])
+    rig.action = write(obj, take, rig.shot)
+    rig.action.name = creature.name
+    return notes(creature, first, motion)
+
+
+def clear_bake(creature: Any) -> None:
+    """Give the rig its own action and pose back. The baked action is deleted, unless something else uses it."""
+    rig = creature.rig
+    if shot.is_baked(rig):
+        shot.uncover(rig, rig.armature)
+    action, rig.action, rig.shot, rig.pose = rig.action, None, None, ""
+    if action and not action.users:
+        bpy.data.actions.remove(action)
+
+
+def write(obj: Any, take: Take, base: Any = None) -> Any:
+    """Make the take the object's action, with the other channels of `base`, and return it."""
+    keyframes.begin(obj, base, without={*take.keyed, *take.fixed})
+    for path, value in take.fixed.items():
+        shot.assign(obj, path, value)
+    for path, values in take.keyed.items():
+        repeat = ("REPEAT_OFFSET" if path.endswith(".location") else "REPEAT") if take.repeats else None
+        owner = obj.path_resolve(path.rpartition(".")[0])
+        keyframes.add(obj, path, take.frames, values, take.slopes and take.slopes[path], repeat, group=owner.name)
+    return obj.animation_data.action
+
+
+def slip(first: Stance, motion: undula.Motion) -> float:
+    return lines.slip(lines.fitted(motion.points, first.lengths, stretch=lines.stretches(motion.points)))
+
+
+def notes(creature: Any, first: Stance, motion: undula.Motion) -> list[str]:
+    bones = first.skeleton
+    obj, count = bones.obj, len(bones.spine)
+    found = [f"The {count} bones slip sideways by {slip(first, motion):.0%} of their movement."]
+    if motion.points.shape[1] > count + 1:
+        found[0] += f" They follow a finer body, which slips by {lines.slip(motion.points):.0%}."
+    if creature.start is None and np.ptp(first.posed @ first.up) > REARED * first.lengths.sum():
+        found.append("The rig's pose is not flat, so it was laid down.")
+    driven = tuple(obj.pose.bones[name].path_from_id() for name in bones.driven)
+    drivers = [each.data_path for each in obj.animation_data.drivers if each.data_path.startswith(driven)]
+    remarks = {
+        "These bones are keyed to move with the spine": list(bones.riders),
+        "These constraints are keyed off, until the bake is cleared": [
+            each.name for each in takes.constraints(obj, bones.driven)
+        ],
+        "These bendy bones will be straight in glTF, FBX and USD": [
+            name for name in bones.spine if obj.data.bones[name].bbone_segments > 1
+        ],
+        "These drivers may override the keys": drivers,
+    }
+    for remark, names in remarks.items():
+        if names:
+            found.append(f"{remark}: {', '.join(names[:4])}{' and more' if len(names) > 4 else ''}.")
+    return found

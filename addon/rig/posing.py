@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From a motion to what each driven bone's channels must hold."""
+
+from typing import Any
+
+import numpy as np
+from mathutils import Matrix
+
+import undula
+from undula.bones import frames, lines, travel
+
+from .shot import Samples
+from .skeleton import Floats
+from .stance import Stance
+
+
+def targets(
+    stance: Stance, motion: undula.Motion, times: Floats, *, is_cycle: bool, in_place: bool
+) -> dict[str, Floats]:
+    """Return each driven bone's world matrix at these times of the motion."""
+    bones = stance.skeleton
+    data = bones.obj.data.bones
+    stretch = lines.stretches(motion.points)
+    joints = lines.fitted(motion.at(times), stance.lengths, stretch=stretch)
+    if is_cycle:
+        glide = travel.glide(motion.points, motion.up, times)
+        if in_place:
+            joints, glide = frames.apply(np.linalg.inv(glide)[:, None], joints), np.tile(np.eye(4), (len(times), 1, 1))
+        carriers = glide @ travel.carriers(joints[0], motion.up)
+    else:
+        carriers = travel.carriers(joints, motion.up)
+
+    # Loose bones can slide apart. Connected ones must scale, and only an even scale does not shear their children.
+    scale = stretch and any(data[name].use_connect for name in bones.spine)
+    moves = frames.deformations(stance.rest, stance.up, joints, motion.up, scale=scale)
+    segments = {name: index for index, name in enumerate(bones.spine)} | bones.riders
+    found = {
+        name: moves[:, index] @ (stance.rest_to_world @ np.array(data[name].matrix_local))
+        for name, index in segments.items()
+    }
+    if bones.root:
+        posed = stance.samples.world[0] @ stance.samples.pose[bones.root][0]
+        found[bones.root] = carriers @ np.linalg.inv(travel.carriers(stance.flat, stance.up)) @ posed
+    return found
+
+
+def bases(obj: Any, wanted: dict[str, Floats], around: Samples) -> dict[str, Floats]:
+    """Return the `matrix_basis` that puts each bone at its world matrix, while the rest of the rig is as `around`."""
+    to_armature = np.linalg.inv(around.world)
+    poses = {name: to_armature @ matrices for name, matrices in wanted.items()}
+
+    def pose_of(bone: Any) -> Floats:
+        if bone is None:
+            return np.eye(4)[None]
+        if bone.name in poses:
+            return poses[bone.name]
+        above = next((each.name for each in bone.parent_recursive if each.name in poses), None)
+        own = around.pose[bone.name]
+        return poses[above] @ np.linalg.inv(around.pose[above]) @ own if above else own
+
+    return {name: _basis(obj.data.bones[name], poses[name], pose_of(obj.data.bones[name].parent)) for name in poses}
+
+
+def _basis(bone: Any, pose: Floats, parent: Floats) -> Floats:
+    parent_rest = bone.parent.matrix_local if bone.parent else Matrix()
+    if bone.use_inherit_rotation and bone.inherit_scale == "FULL" and bone.use_local_location:
+        return np.linalg.inv(parent @ (np.linalg.inv(np.array(parent_rest)) @ np.array(bone.matrix_local))) @ pose
+    # Blender knows the other kinds of inheritance, a frame at a time.
+    return np.array(
+        [
+            bone.convert_local_to_pose(
+                Matrix(own),
+                bone.matrix_local,
+                parent_matrix=Matrix(above),
+                parent_matrix_local=parent_rest,
+                invert=True,
+            )
+            for own, above in zip(pose.tolist(), np.broadcast_to(parent, pose.shape).tolist(), strict=True)
+        ]
+    )

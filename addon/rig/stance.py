@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A posed rig, as a body for the solver."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import undula
+from undula import plane, polyline
+from undula.bones import frames, lines
+
+from ..errors import SceneError
+from . import shot, skeleton
+from .skeleton import Floats, Skeleton
+
+UP = {"AUTO": None, "XY": (0, 0, 1), "XZ": (0, -1, 0), "YZ": (1, 0, 0)}
+POINTS_PER_WAVE = 4.5  # the library asks for more than four
+
+
+@dataclass(frozen=True)
+class Stance:
+    """A rig at one moment, in world space."""
+
+    skeleton: Skeleton
+    samples: shot.Samples
+    rest_to_world: Floats
+    up: Floats
+    posed: Floats  # the joints
+
+    @property
+    def rest(self) -> Floats:
+        return frames.apply(self.rest_to_world, self.skeleton.joints)
+
+    @property
+    def lengths(self) -> Floats:
+        return polyline.edge_lengths(self.rest)
+
+    @property
+    def flat(self) -> Floats:
+        return lines.laid_flat(self.posed, self.lengths, self.up)
+
+    def body(self, counts: list[int]) -> Floats:
+        """Return the pose with so many edges for each bone."""
+        return lines.refined(self.flat, counts, self.up)
+
+
+def start(creature: Any) -> Stance:
+    bones = skeleton.read(creature)
+    samples = shot.over(creature, [creature.frame_start]) if creature.rig.match_shot else shot.now(creature)
+    return _stance(creature, bones, samples)
+
+
+def end(creature: Any, first: Stance) -> Stance:
+    return _stance(creature, first.skeleton, shot.over(creature, [creature.frame_end]))
+
+
+def ends_on_shot(creature: Any) -> bool:
+    rig = creature.rig
+    return bool(rig.armature and rig.match_shot and creature.kind == "REACH" and creature.target is None)
+
+
+def edge_counts(creature: Any, stance: Stance, points: int) -> list[int]:
+    """Return how many of the solver's edges each bone gets."""
+    bones, joints = len(stance.lengths), creature.rig.joints
+    is_own = joints == "BONES" or (joints == "AUTO" and bones >= 0.75 * (points - 1))
+    return [1] * bones if is_own else lines.parts(stance.lengths, points)
+
+
+def suited(model: undula.Model, points: int) -> undula.Model:
+    """Return the model with no more waves than so few points can show."""
+    most = (points - 1) / POINTS_PER_WAVE
+    if not (model.waves or model.amplitude or model.beats) or (model.waves or 1) <= most:
+        return model
+    if most < 0.5:
+        return dataclasses.replace(model, waves=None, amplitude=None, beats=None)
+    return dataclasses.replace(model, waves=most)
+
+
+def _stance(creature: Any, bones: Skeleton, samples: shot.Samples) -> Stance:
+    obj, world = bones.obj, samples.world[0]
+
+    def deformation(name: str) -> Floats:
+        return samples.pose[name][0] @ np.linalg.inv(np.array(obj.data.bones[name].matrix_local))
+
+    # A root that is scaled in the pose sets the body's size.
+    parents = [each.name for each in obj.data.bones[bones.spine[0]].parent_recursive]
+    holder = next((name for name in parents if name not in bones.spine and name not in bones.riders), None)
+    held = world @ deformation(holder) if holder else world
+    if not (np.isfinite(held).all() and frames.is_even(held) and frames.is_even(world)):
+        raise SceneError("is not scaled evenly, so its bones would shear as they turn. Apply its scale", obj)
+    size = frames.size(held) / frames.size(world)
+    wanted = np.array((creature.start is None and UP[creature.plane]) or plane.Z, np.float64)
+    posed = frames.deformed(bones.joints, world @ np.array([deformation(name) for name in bones.spine]))
+    if not (np.isfinite(posed).all() and polyline.distinct(posed).all()):
+        raise SceneError("has a pose in which a bone of the spine has no length", obj)
+    return Stance(bones, samples, world @ np.diag([size, size, size, 1]), frames.nearest_axis(world, wanted), posed)

@@ -1,0 +1,43 @@
+"""Cycles for a game: forward, left and right, all through one pose."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import polyline
+from ..motion import Dissipation, Motion
+from ..problem import Gait, Reach
+from ..solving import solve
+from . import frames, travel
+
+
+def game_set(gait: Gait, degrees: float, **options: Any) -> dict[str, Motion]:
+    """The best stride the way that the gait's start faces, and two that turn. It ends at the first that fails."""
+    clips = {"Forward": solve(gait, **options)}
+    for name, angle in (("Left", degrees), ("Right", -degrees)):
+        if all(clip.solved for clip in clips.values()):
+            clips[name] = _veer(gait, clips["Forward"], np.radians(angle), options)
+    return clips
+
+
+def _veer(gait: Gait, forward: Motion, angle: float, options: dict[str, Any]) -> Motion:
+    """The middle one of three cycles, which neither sets off nor stops."""
+    pose, (first, last) = forward.points[0], polyline.centre(forward.points[[0, -1]])
+    step = travel.step(first, last - first, angle, forward.up)
+    before, after, end = (frames.apply(np.linalg.matrix_power(step, power), pose) for power in (-1, 1, 2))
+    problem = Reach(before, end, via=[pose, after], model=gait.model, limits=gait.limits, up=forward.up)
+    motion = solve(problem, **options)
+    if not motion.solved:
+        return motion
+    begin, stop = motion.keys
+    # The cycle now takes the whole time, and rates go with the square of the pace.
+    pace = (stop - begin) / motion.steps
+    rates = Dissipation(*(part[begin:stop] * pace**2 for part in (motion.dissipation.inner, motion.dissipation.outer)))
+    return Motion(
+        status="solved",
+        energy=float(rates.total.mean() / 2),
+        periodic=True,
+        up=motion.up,
+        dissipation=rates,
+        points=motion.points[begin : stop + 1],
+    )

@@ -1,0 +1,89 @@
+"""Which way each segment of a chain faces, and the transforms that take it from one pose to another."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from .. import plane, polyline
+from ..arrays import Floats
+
+
+def tangents(joints: Floats) -> Floats:
+    return np.diff(joints, axis=-2) / polyline.edge_lengths(joints)[..., None]
+
+
+def midpoints(joints: Floats) -> Floats:
+    return (joints[..., 1:, :] + joints[..., :-1, :]) / 2
+
+
+def bends(joints: Floats) -> Floats:
+    """The least rotation from each segment to the next, as a rotation vector."""
+    along = tangents(joints)
+    axes = np.cross(along[:-1], along[1:])
+    sines = np.linalg.norm(axes, axis=1)
+    return axes * (np.arctan2(sines, (along[:-1] * along[1:]).sum(axis=1)) / np.maximum(sines, 1e-300))[:, None]
+
+
+def backs(joints: Floats, up: Floats) -> Floats:
+    """Where each segment's back faces: with no twist along the chain, and on the whole towards `up`.
+
+    A neck that rears up, even beyond the vertical, thus keeps its belly on the belly's side.
+    """
+    along, lengths = tangents(joints), polyline.edge_lengths(joints)
+    carried = [plane.across(along[0], up, plane.Y, plane.X)]
+    for turn in Rotation.from_rotvec(bends(joints)).as_matrix():
+        carried.append(turn @ carried[-1])
+    first, second = np.array(carried), np.cross(along, carried)
+    lean = lengths @ (first @ up + 1j * (second @ up)) / lengths.sum()
+    twist = np.angle(lean) if abs(lean) > 1e-3 else 0.0
+    return np.cos(twist) * first + np.sin(twist) * second
+
+
+def placements(joints: Floats, back: Floats) -> Floats:
+    """A rigid transform for each segment: at its middle, with x along it and z towards `back`."""
+    along = tangents(joints)
+    side = np.cross(back, along)
+    side /= np.linalg.norm(side, axis=-1, keepdims=True)
+    return affine(np.stack([along, side, np.cross(along, side)], axis=-1), midpoints(joints))
+
+
+def deformations(rest: Floats, rest_up: Floats, joints: Floats, up: Floats, *, scale: bool) -> Floats:
+    """What takes each segment from `rest` to each of the poses `joints`, belly down. It may `scale` evenly."""
+    placed = placements(joints, up)
+    if scale:
+        placed[..., :3, :3] *= (polyline.edge_lengths(joints) / polyline.edge_lengths(rest))[..., None, None]
+    return placed @ np.linalg.inv(placements(rest, backs(rest, rest_up)))
+
+
+def deformed(rest: Floats, transforms: Floats) -> Floats:
+    """The joints when each segment has its transform. Segments that come apart meet halfway."""
+    fronts, rears = apply(transforms, rest[:-1]), apply(transforms, rest[1:])
+    return np.concatenate([fronts[:1], (fronts[1:] + rears[:-1]) / 2, rears[-1:]])
+
+
+def affine(linear: Floats, shift: Floats) -> Floats:
+    matrices = np.zeros((*linear.shape[:-2], 4, 4))
+    matrices[..., :3, :3], matrices[..., :3, 3], matrices[..., 3, 3] = linear, shift, 1
+    return matrices
+
+
+def apply(transforms: Floats, points: Floats) -> Floats:
+    return np.einsum("...ij,...j->...i", transforms[..., :3, :3], points) + transforms[..., :3, 3]
+
+
+def size(transform: Floats) -> float:
+    """The factor by which a transform scales, on average."""
+    return float(np.cbrt(abs(np.linalg.det(transform[:3, :3]))))
+
+
+def is_even(transform: Floats) -> bool:
+    """Whether a transform scales alike in all directions."""
+    sizes = np.linalg.svd(transform[:3, :3], compute_uv=False)
+    return bool(sizes[-1] > 0.999 * sizes[0])
+
+
+def nearest_axis(transform: Floats, direction: Floats) -> Floats:
+    """The unit vector along one of a transform's axes, either way, that is nearest to a direction."""
+    axes = transform[:3, :3].T / np.linalg.norm(transform[:3, :3], axis=0)[:, None]
+    axes = np.concatenate([axes, -axes])
+    nearest = axes[(axes @ direction).argmax()]
+    return direction if np.linalg.norm(nearest - direction) < 1e-5 else nearest  # single precision is not a slope

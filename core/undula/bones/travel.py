@@ -1,0 +1,46 @@
+"""A motion's travel, apart from its wriggle."""
+
+import numpy as np
+
+from .. import plane, polyline
+from ..arrays import Floats
+from . import frames
+
+
+def carriers(poses: Floats, up: Floats) -> Floats:
+    """For each pose, a rigid transform at its centre, with x along its mean heading and z along `up`."""
+    axes, lengths = plane.axes(up), polyline.edge_lengths(poses)
+    headings = np.unwrap(np.angle(-np.diff(poses, axis=-2) @ axes[:2].T @ [1, 1j]))
+    mean = (lengths * headings).sum(axis=-1) / lengths.sum(axis=-1)
+    return frames.affine(axes.T @ _about_z(mean), polyline.centre(poses))
+
+
+def turn(poses: Floats, up: Floats) -> float:
+    """The radians that a cycle turns by."""
+    headings = plane.axes(up)[:2] @ carriers(poses, up)[:, :3, 0].T
+    first, last = np.unwrap(np.arctan2(headings[1], headings[0]))[[0, -1]]
+    return float(last - first)
+
+
+def glide(poses: Floats, up: Floats, times: Floats) -> Floats:
+    """A cycle's displacement, spread evenly along an arc. Seen from it, the cycle is seamless in velocity too."""
+    axes, angle = plane.axes(up), turn(poses, up)
+    first, last = polyline.centre(poses[[0, -1]])
+    chord = axes @ (last - first)
+    # On an arc, the chord so far is turned by half the angle so far, and grows with the sine of that.
+    share = times * np.sinc(angle * times / (2 * np.pi)) / np.sinc(angle / (2 * np.pi))
+    shifts = share[:, None] * (_about_z(angle * (times - 1) / 2) @ chord) @ axes
+    rotations = axes.T @ _about_z(angle * times) @ axes
+    return frames.affine(rotations, first + shifts - rotations @ first)
+
+
+def step(centre: Floats, move: Floats, angle: float, up: Floats) -> Floats:
+    """The transform that goes as far as `move`, but bends off by `angle` on the way."""
+    axes = plane.axes(up)
+    half, whole = axes.T @ _about_z(np.array([angle / 2, angle])) @ axes
+    return frames.affine(whole, centre + half @ move - whole @ centre)
+
+
+def _about_z(angles: Floats) -> Floats:
+    cos, sin, zero = np.cos(angles), np.sin(angles), np.zeros_like(angles)
+    return np.stack([cos, -sin, zero, sin, cos, zero, zero, zero, zero + 1], axis=-1).reshape(*np.shape(angles), 3, 3)
