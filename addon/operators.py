@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import bpy
-from bpy.props import EnumProperty, FloatProperty, IntProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
 from . import crowd, job, problems, settings
 from .errors import SceneError
@@ -137,13 +137,18 @@ class UNDULA_OT_add_example(_AddsToScene):
     bl_description = "Add a snake near the 3D cursor, posed and ready to solve"
 
     kind: EnumProperty(name="Motion", description="What the snake is asked to do", items=settings.KINDS)
+    body: BoolProperty(name="Body", description="Give it a skinned body and a rig, and not a bare curve", default=True)
 
     def execute(self, context: Any) -> set[Any]:
         scene = context.scene
         # In a fresh file, let playback loop over the example. Never retime somebody's shot.
         if (scene.frame_start, scene.frame_end) == (1, 250) and not bpy.data.actions:
             scene.frame_end = FRAMES
-        add_example(self.kind, scene=scene)
+        creature = add_example(self.kind, scene=scene)
+        if self.body:
+            from .skin import add_body  # late, since its panel imports this module
+
+            add_body(creature)
         return {"FINISHED"}
 
 

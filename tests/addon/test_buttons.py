@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 import pytest
 from addon.callbacks import could_be_goal, could_be_pose
-from scenery import census, creature_between, distance, draw, draw_edges, length, link, played, wave
+from scenery import census, creature_between, distance, draw, draw_edges, length, link, played, shown, wave
 
 
 def press(operator, **options):
@@ -22,13 +22,23 @@ def active():
 
 @pytest.mark.parametrize("kind", ["REACH", "FOLLOW", "CHASE", "GAIT", "MANEUVER"])
 def test_each_example_solves_at_once_and_goes_head_first(scene, kind):
-    press(bpy.ops.undula.add_example, kind=kind)
+    press(bpy.ops.undula.add_example, kind=kind, body=False)
     press(bpy.ops.undula.solve)
     assert active().notes == ""
     frames = played(active().baked, *range(scene.frame_start, scene.frame_end + 1))
     forward = ((frames[1:, :-1] - frames[:-1, :-1]) * -np.diff(frames[:-1], axis=1)).sum(axis=(1, 2))
     assert forward.min() > 0
     assert np.linalg.norm(frames[-1].mean(axis=0) - frames[0].mean(axis=0)) > 0.3 * length(frames[0])
+
+
+def test_the_example_comes_with_a_body_that_the_solve_moves_to_the_target(scene):
+    press(bpy.ops.undula.add_example)
+    press(bpy.ops.undula.solve)
+    (body,) = (obj for obj in active().rig.armature.children if obj.type == "MESH")
+    for frame, pose in ((scene.frame_start, active().start), (scene.frame_end, active().target)):
+        scene.frame_set(frame)
+        line = addon.read_curve(pose)
+        assert distance(shown(body)[::50], line) < 0.03 * length(line)
 
 
 def test_the_example_leaves_a_chosen_frame_range_alone(scene):
@@ -42,7 +52,7 @@ def test_the_example_leaves_a_chosen_frame_range_alone(scene):
 def test_undo_and_redo_step_through_every_button():
     bpy.ops.ed.undo_push(message="Empty")
     empty = census()
-    press(bpy.ops.undula.add_example, kind="GAIT")
+    press(bpy.ops.undula.add_example, kind="GAIT", body=False)
     posed = census()
     press(bpy.ops.undula.solve)
     baked, first = census(), played(active().baked, 60)

@@ -15,7 +15,7 @@ sys.argv = [str(example), "--", "script.blend"]
 runpy.run_path(str(example), run_name="__main__")
 
 bpy.ops.wm.read_homefile(use_empty=True)
-assert bpy.ops.undula.add_example() == {"FINISHED"}
+assert bpy.ops.undula.add_example(body=False) == {"FINISHED"}
 assert bpy.ops.undula.solve() == {"FINISHED"}
 bpy.ops.wm.save_as_mainfile(filepath=str(Path("buttons.blend").resolve()))
 
