@@ -13,8 +13,8 @@ from undula import polyline, tube
 
 from . import body, keyframes, pacing, storage
 from .errors import NotSolvedError, SceneError
-from .rig import actions, skeleton
 from .settings import Creature
+from .spine import actions, skeleton
 
 MOST_FRAMES = 20_000  # at 25 points that is 300 MB of keys
 SKIN = (0.16, 0.42, 0.1, 1.0)

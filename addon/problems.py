@@ -3,6 +3,7 @@
 
 import dataclasses
 import math
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,9 @@ from undula.bones import lines as bone_lines
 from . import baking, body, curves, evaluation, obstacles, pacing, presets
 from .blame import blame
 from .errors import SceneError
-from .rig import stance
-from .rig.stance import UP
 from .settings import Creature
+from .spine import stance
+from .spine.stance import UP
 
 MOST_POINTS = 64  # when the choice is ours
 POINTS_PER_WAVE = 10
@@ -26,19 +27,27 @@ NO_MOVE = 1e-4  # body lengths: an empty cannot be put on the centre exactly
 Pose = NDArray[np.float64]
 
 
-def make_problem(creature: Creature) -> undula.Problem:
-    """Read a creature's objects, as they are in the current frame, into a problem that knows nothing of Blender."""
+def make_problem(creature: Creature, *, joints: str | None = None) -> undula.Problem:
+    """Read a creature's objects, as they are in the current frame, into a problem that knows nothing of Blender.
+
+    `joints` stands in for the rig's setting of that name.
+    """
     check(creature)
     try:
-        poses = _poses(creature)
+        first = stance.start(creature) if creature.rig.armature else None
+        poses = _poses(creature, first, joints)
         model = body.model(creature)
-        if creature.rig.armature:
+        if first:
             model = stance.suited(model, len(poses[0]))
         limits = body.limits(creature, model)
         options = {"model": model, "limits": limits, "up": UP[creature.plane], "steps": creature.steps or None}
         options["timing"] = None if creature.kind == "CHASE" else pacing.timing(creature)
         make = {"REACH": _reach, "FOLLOW": _follow, "CHASE": _follow}.get(creature.kind, _displacement)
         problem = make(creature, poses, options)
+        if first and creature.start is None and problem.up is None:
+            # A target a little above the rig would tilt the best-fitting plane, and so roll the body.
+            with suppress(undula.InputError):
+                problem = dataclasses.replace(problem, up=first.up)
         if creature.obstacles is None:
             return problem
         walls = obstacles.read_walls(creature, polyline.centre(problem.start), problem.normal)
@@ -76,7 +85,7 @@ def fewest_points(creature: Creature) -> int:
     return max(presets.FEWEST_POINTS, presets.named(creature.preset).points, for_waves)
 
 
-def _poses(creature: Creature) -> list[Pose]:
+def _poses(creature: Creature, first: stance.Stance | None, joints: str | None) -> list[Pose]:
     """Return those that there are of the start, the key poses and the target, with the same number of points."""
     scene: Any = creature.id_data
     drawn = [(creature.start, creature.swap_start)] if creature.start else []
@@ -86,8 +95,10 @@ def _poses(creature: Creature) -> list[Pose]:
             drawn.append((creature.target, creature.swap_target))
     lines = [curves.read_curve(obj, scene=scene)[:: -1 if swap else 1] for obj, swap in drawn]
     least = fewest_points(creature)
-    if creature.rig.armature:
-        return _rig_poses(creature, lines, creature.point_count or least)
+    if first:
+        return _rig_poses(
+            creature, first, lines, stance.edge_counts(creature, first, creature.point_count or least, joints)
+        )
     count = creature.point_count or undula.enough_points(*lines, least=least, most=max(least, MOST_POINTS))
     # Too few points would cut the corners and shorten the body. Better that they leave the curve a little.
     too_few = undula.enough_points(*lines, least=count, most=count + 1) > count
@@ -100,10 +111,8 @@ def _poses(creature: Creature) -> list[Pose]:
     return poses
 
 
-def _rig_poses(creature: Creature, lines: list[Pose], points: int) -> list[Pose]:
+def _rig_poses(creature: Creature, first: stance.Stance, lines: list[Pose], counts: list[int]) -> list[Pose]:
     """Return the poses for the rig's body: its own where no curve is given."""
-    first = stance.start(creature)
-    counts = stance.edge_counts(creature, first, points)
     start = first.body(counts)
     poses = [bone_lines.spaced_like(line, start, polyline.length(line)) for line in lines]
     if creature.start:

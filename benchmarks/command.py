@@ -8,7 +8,7 @@ from pathlib import Path
 
 import undula
 
-from . import directed, hardware, iteration, problems, search, solves
+from . import baking, binding, directed, hardware, iteration, problems, search, solves
 from .clock import timed
 from .peers import section as peers
 from .report import duration
@@ -21,6 +21,8 @@ SECTIONS: dict[str, Callable[[argparse.Namespace], str]] = {
     "warm": lambda _: solves.warm(),
     "scale": lambda _: solves.scale(),
     "directed": lambda _: directed.run(),
+    "binding": lambda _: binding.run(),
+    "baking": lambda _: baking.run(),
     "search": lambda options: search.run(options.count),
 }
 USUAL = [name for name in SECTIONS if name != "search"]

@@ -5,11 +5,13 @@ from typing import Any
 
 import bpy
 
-from .actions import clear_bake
+from ..spine.actions import clear_bake
+from . import interface
+from .jobs import make_game_set, solve_least_slip
 
-__all__ = ["armature_of", "clear_bake"]
+__all__ = ["armature_of", "clear_bake", "make_game_set", "solve_least_slip"]
 
-CLASSES: tuple[type, ...] = ()
+CLASSES = interface.CLASSES
 
 
 def armature_of(creature: Any) -> bpy.types.Object | None:

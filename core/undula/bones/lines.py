@@ -7,14 +7,17 @@ from ..arrays import Floats
 from . import frames
 
 FOLD = np.radians(135)  # no spine bends so at one joint
+ASKEW = np.radians(30)
+LOW = 0.03  # body lengths above the lowest part
 ROUNDS = 20
 
 
 def laid_flat(joints: Floats, lengths: Floats, up: Floats) -> Floats:
-    """The chain with these lengths and only its sideways bends, lying where its level parts lay."""
+    """The chain with these lengths and only its sideways bends, lying where its low, level parts lay."""
     axes, back = plane.axes(up), frames.backs(joints, up)
     headings = np.exp(1j * np.r_[0, (frames.bends(joints) * back[:-1]).sum(axis=1).cumsum()])
-    weights = lengths * (np.maximum(back @ up, 0) ** 8 + 1e-9)
+    heights = frames.midpoints(joints) @ up / lengths.sum()
+    weights = lengths * (np.maximum(back @ up, 0) ** 8 + 1e-9) * np.exp((heights.min() - heights) / LOW)
     headings *= np.exp(1j * np.angle(weights @ (frames.tangents(joints) @ axes[:2].T @ [1, 1j] / headings)))
     flat = polyline.join(_edges(lengths * headings, axes), np.zeros(3))
     return flat + weights @ frames.midpoints(joints - flat) / weights.sum()
@@ -91,11 +94,14 @@ def nearest_segment(joints: Floats, point: Floats) -> int:
     return int(np.argmin([polyline.distances(point[None], joints[i : i + 2]) for i in range(len(joints) - 1)]))
 
 
-def far_end(cloud: Floats, origin: Floats) -> Floats:
-    """The middle of the part of a cloud that is farthest from a point."""
-    distances = np.linalg.norm(cloud - origin, axis=1)
-    far = cloud[distances > 0.9 * distances.max()]
-    return (far.min(axis=0) + far.max(axis=0)) / 2
+def snout(cloud: Floats, neck: Floats, tip: Floats) -> Floats:
+    """The front end of a head: its bone's tip, unless the head's farthest part looks quite another way."""
+    if not len(cloud):
+        return tip
+    distances = np.linalg.norm(cloud - neck, axis=1)
+    far = cloud[distances >= 0.9 * distances.max()]
+    end: Floats = (far.min(axis=0) + far.max(axis=0)) / 2
+    return end if plane.unit(end - neck) @ plane.unit(tip - neck) < np.cos(ASKEW) else tip
 
 
 def _edges(flat: Floats, axes: Floats) -> Floats:

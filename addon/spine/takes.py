@@ -28,18 +28,20 @@ class Take:
     repeats: bool
 
 
-def make(creature: Any, first: Stance, motion: undula.Motion, span: NDArray[np.int_], *, alone: bool = False) -> Take:
-    """Spread a motion over the frames of `span`. A take that is `alone` ignores the rig's own animation."""
+def make(creature: Any, first: Stance, motion: undula.Motion, span: NDArray[np.int_], *, is_clip: bool = False) -> Take:
+    """Spread a motion over the frames of `span`. A clip ignores the rig's own animation."""
     rig, obj = creature.rig, first.skeleton.obj
     is_cycle = motion.periodic and not pacing.is_loop(motion)
     in_place = is_cycle and rig.travel == "IN_PLACE"
-    wanted = posing.targets(first, motion, motion.frame_times(len(span)), is_cycle=is_cycle, in_place=in_place)
-    in_shot = rig.match_shot and not (alone or motion.periodic)
+    wanted = posing.targets(
+        first, motion, motion.frame_times(len(span)), is_cycle=is_cycle, in_place=in_place, is_clip=is_clip
+    )
+    in_shot = rig.match_shot and not (is_clip or motion.periodic)
     if in_shot:
         wanted.pop(first.skeleton.root or "", None)  # it stays the animator's
         span, share, wanted = _within_shot(creature, span, wanted)
     above = {each for name in wanted for each in obj.pose.bones[name].parent_recursive if each.name not in wanted}
-    is_moving = in_shot or (not alone and shot.is_carried(rig, list(above)))
+    is_moving = in_shot or (not is_clip and shot.is_carried(rig, list(above)))
     around = shot.over(creature, span.tolist()) if is_moving else first.samples
     bases = posing.bases(obj, wanted, around)
     if in_shot:

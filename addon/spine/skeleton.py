@@ -3,6 +3,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -80,6 +81,9 @@ def read(creature: Any) -> Skeleton:
         while bone.use_connect and bone.parent and bone.parent not in spine:
             bone = bone.parent
             riders[bone.name] = index
+    if front and not _has_tails(front, rear):
+        skull = [head, *(obj.data.bones[name] for name, index in riders.items() if index == 0)]
+        joints[0] = lines.snout(skin.below(skull), _head(head), joints[0])
     is_free = root and root not in spine and root.name not in riders
     return Skeleton(obj, [bone.name for bone in spine], joints, riders, root.name if is_free else None)
 
@@ -126,12 +130,11 @@ def _drop_folds(front: list[Any], rear: list[Any]) -> list[Any]:
 
 def _line(front: list[Any], hub: Any, rear: list[Any], skin: "_Skin") -> tuple[list[Any], Floats]:
     """Return the spine and its joints. These are the bones' heads, since imported rigs have arbitrary tails."""
-    pairs = [pair for branch in (front, rear) for pair in zip(branch, branch[1:], strict=False)]
-    has_tails = not pairs or any(_touches(*pair) for pair in pairs)
+    pairs = [pair for branch in (front, rear) for pair in pairwise(branch)]
     ahead, behind = ([_head(bone) for bone in branch] for branch in (front, rear))
     for branch, points in ((front, ahead), (rear, behind)):
         if branch:
-            points.append(np.array(branch[-1].tail_local) if has_tails else _tip(branch[-1], pairs, skin))
+            points.append(np.array(branch[-1].tail_local) if _has_tails(front, rear) else _tip(branch[-1], pairs, skin))
     if not (front and rear):
         return [*front[::-1], *rear], np.array([*ahead[::-1], *behind])
     gap = np.array([ahead[0], behind[0]])
@@ -140,12 +143,18 @@ def _line(front: list[Any], hub: Any, rear: list[Any], skin: "_Skin") -> tuple[l
     return [*front[::-1], *rear], np.array([*ahead[:0:-1], *behind])  # the front's first bone spans the gap
 
 
+def _has_tails(front: list[Any], rear: list[Any]) -> bool:
+    """Whether the bones' tails mean anything: glTF and FBX do not store them."""
+    pairs = [*pairwise(front), *pairwise(rear)]
+    return not pairs or any(_touches(*pair) for pair in pairs)
+
+
 def _tip(bone: Any, pairs: list[tuple[Any, Any]], skin: "_Skin") -> Floats:
     """Return where the body ends: with the skin of its last bone, or else a usual bone's length on."""
-    if cloud := skin.points.get(bone.name):
-        return lines.far_end(np.array(cloud), _head(bone))
+    along = np.array((bone.tail_local - bone.head_local).normalized())
+    reach = ((skin.below([bone]) - _head(bone)) @ along).max(initial=0)
     usual = np.median([(second.head_local - first.head_local).length for first, second in pairs])
-    return _head(bone) + usual * np.array((bone.tail_local - bone.head_local).normalized())
+    return _head(bone) + (reach or usual) * along
 
 
 def _head(bone: Any) -> Floats:
@@ -175,6 +184,11 @@ class _Skin:
                         if group.weight > 0.3 and group.group < len(names):
                             found.setdefault(names[group.group], []).append(point)
         return found
+
+    def below(self, bones: list[Any]) -> Floats:
+        """Return the vertices of these bones and their children."""
+        names = {each.name for bone in bones for each in (bone, *bone.children_recursive)}
+        return np.reshape([point for name in names for point in self.points.get(name, ())], (-1, 3))
 
     def hangs_on(self, bone: Any) -> bool:
         held = {obj.parent_bone for obj in self.armature.children if obj.type == "MESH" and obj.parent_type == "BONE"}

@@ -61,9 +61,9 @@ def ends_on_shot(creature: Any) -> bool:
     return bool(rig.armature and rig.match_shot and creature.kind == "REACH" and creature.target is None)
 
 
-def edge_counts(creature: Any, stance: Stance, points: int) -> list[int]:
+def edge_counts(creature: Any, stance: Stance, points: int, joints: str | None = None) -> list[int]:
     """Return how many of the solver's edges each bone gets."""
-    bones, joints = len(stance.lengths), creature.rig.joints
+    bones, joints = len(stance.lengths), joints or creature.rig.joints
     is_own = joints == "BONES" or (joints == "AUTO" and bones >= 0.75 * (points - 1))
     return [1] * bones if is_own else lines.parts(stance.lengths, points)
 

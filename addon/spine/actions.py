@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from numpy.typing import NDArray
 
 import undula
 from undula.bones import lines
@@ -14,7 +15,8 @@ from . import shot, stance, takes
 from .stance import Stance
 from .takes import Take
 
-REARED = 0.02  # body lengths
+REARED = 0.05  # body lengths
+CLIP = "undula_clip"  # marks the actions that the next game set replaces
 
 
 def bake(creature: Any, motion: undula.Motion) -> list[str]:
@@ -41,6 +43,31 @@ def clear_bake(creature: Any) -> None:
     action, rig.action, rig.shot, rig.pose = rig.action, None, None, ""
     if action and not action.users:
         bpy.data.actions.remove(action)
+
+
+def add_clip(creature: Any, first: Stance, motion: undula.Motion, span: NDArray[np.int_], title: str) -> Any:
+    """Stash a cycle in a muted NLA track, in place of our last one of that name, and return its action."""
+    obj, name = first.skeleton.obj, f"{creature.name} {title}"
+    take = takes.make(creature, first, motion, span, is_clip=True)
+    copy = obj.copy()  # so that the rig goes on playing what it was
+    try:
+        action = write(copy, take)
+    finally:
+        bpy.data.objects.remove(copy)
+    tracks = obj.animation_data_create().nla_tracks
+    for track in [each for each in tracks if len(each.strips) == 1]:
+        old = track.strips[0].action
+        if old and old.get(CLIP) == name == track.name:
+            tracks.remove(track)
+            if not old.users:
+                bpy.data.actions.remove(old)
+    action.name = action[CLIP] = name
+    for slot in getattr(action, "slots", ()):
+        slot.name_display = obj.name
+    track = tracks.new()
+    track.name, track.mute = name, True
+    track.strips.new(name, int(span[0]), action)
+    return action
 
 
 def write(obj: Any, take: Take, base: Any = None) -> Any:

@@ -15,7 +15,7 @@ from .stance import Stance
 
 
 def targets(
-    stance: Stance, motion: undula.Motion, times: Floats, *, is_cycle: bool, in_place: bool
+    stance: Stance, motion: undula.Motion, times: Floats, *, is_cycle: bool, in_place: bool, is_clip: bool
 ) -> dict[str, Floats]:
     """Return each driven bone's world matrix at these times of the motion."""
     bones = stance.skeleton
@@ -40,7 +40,9 @@ def targets(
     }
     if bones.root:
         posed = stance.samples.world[0] @ stance.samples.pose[bones.root][0]
-        found[bones.root] = carriers @ np.linalg.inv(travel.carriers(stance.flat, stance.up)) @ posed
+        # A game steers a clip by its root, which must therefore set off just as it stands.
+        seat = carriers[0] if is_clip else travel.carriers(stance.flat, stance.up)
+        found[bones.root] = carriers @ np.linalg.inv(seat) @ posed
     return found
 
 

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The jobs that take several solves. Each reads a creature, solves without bpy, and then bakes."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+import undula
+from undula.bones import clips
+
+from .. import body, job, problems
+from ..blame import blame
+from ..errors import NotSolvedError, SceneError
+from ..spine import actions, skeleton, stance
+
+
+def check(creature: Any) -> None:
+    if creature.rig.armature is None:
+        raise SceneError("Pick an Armature")
+    skeleton.check(creature)
+
+
+class GameSet:
+    def __init__(self, creature: Any) -> None:
+        check(creature)
+        first = stance.start(creature)
+        start = first.body(
+            stance.edge_counts(creature, first, creature.point_count or problems.fewest_points(creature))
+        )
+        model = stance.suited(body.model(creature), len(start))
+        self._gait = undula.Gait(start, model=model, limits=body.limits(creature, model), up=first.up)
+        self._turn = creature.rig.clip_turn
+
+    def solve(self, **options: Any) -> None:
+        self._clips = clips.game_set(self._gait, self._turn, **options)
+
+    def bake(self, creature: Any) -> dict[str, Any]:
+        check(creature)
+        for motion in self._clips.values():
+            if not motion.solved:
+                raise NotSolvedError(motion)
+        first, span = stance.start(creature), np.arange(1, creature.rig.clip_frames + 2)
+        return {name: actions.add_clip(creature, first, motion, span, name) for name, motion in self._clips.items()}
+
+
+class LeastSlip:
+    def __init__(self, creature: Any) -> None:
+        check(creature)
+        self._problems = {joints: problems.make_problem(creature, joints=joints) for joints in ("FINE", "BONES")}
+
+    def solve(self, **options: Any) -> None:
+        self._motions = {"FINE": undula.solve(self._problems["FINE"], **options)}
+        # Few joints may be unable to do what a finer body can.
+        with suppress(undula.InputError):
+            self._motions["BONES"] = undula.solve(self._problems["BONES"], **options)
+
+    def bake(self, creature: Any) -> undula.Motion:
+        check(creature)
+        problems.check(creature)
+        first = stance.start(creature)
+        slips = {joints: actions.slip(first, motion) for joints, motion in self._motions.items() if motion.solved}
+        best = min(slips, key=slips.__getitem__, default="FINE")
+        motion = job.finish(creature, self._problems[best], self._motions[best])
+        creature.rig.joints = best
+        if other := next((joints for joints in slips if joints != best), None):
+            way = "their own joints" if other == "BONES" else "a finer body"
+            creature.notes += f"\nSolved on {way}, they would slip by {slips[other]:.0%}."
+        return motion
+
+
+def make_game_set(creature: Any) -> dict[str, Any]:
+    """Solve and key the cycles "Forward", "Left" and "Right", and return their actions by those names."""
+    return run(GameSet, creature)
+
+
+def solve_least_slip(creature: Any) -> undula.Motion:
+    """Solve on the rig's own joints and on a finer body. Bake the one that skates less, and set `rig.joints` to it."""
+    return run(LeastSlip, creature)
+
+
+def run(kind: type[GameSet | LeastSlip], creature: Any) -> Any:
+    try:
+        work = kind(creature)
+        work.solve()
+    except undula.InputError as error:
+        raise blame(creature, error) from None
+    return work.bake(creature)
