@@ -14,14 +14,14 @@ BPY_newest := 3.13 "bpy>=5.1"
 DEVELOP := --group test --editable . -C editable.mode=inplace -C wheel.cmake=false -C wheel.platlib=true
 NATIVE_SOURCES := $(shell find native/)
 
-.PHONY: help demo test test-newest test-slow native native-newest zip bench lint format cross blender clean
-.PHONY: system-build system-bpy system-window
+.PHONY: help demo test test-newest test-slow native native-newest zip bench lint format cross blender readers clean
+.PHONY: system-build system-bpy system-window system-node
 .NOTPARALLEL:
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
 
-demo: system-bpy native ## solve, bake and render out/demo.blend and out/demo.mp4
+demo: system-bpy native ## solve, skin and render out/demo.blend, out/demo.mp4 and out/demo.glb
 	$(PYTHON) examples/demo.py
 
 test: system-bpy native ## run the quick tests on bpy 4.5
@@ -30,7 +30,7 @@ test: system-bpy native ## run the quick tests on bpy 4.5
 test-newest: system-bpy native-newest ## run the quick tests on the newest bpy
 	$(NEWEST) -m pytest -m "not slow" $(ARGS)
 
-test-slow: system-bpy system-window native native-newest blender ## run the tests of packages and other Blenders
+test-slow: system-bpy system-window native native-newest blender readers ## run the tests of packages and other Blenders
 	$(PYTHON) -m pytest -m slow $(ARGS)
 
 native: .venv/.native ## build the native module into core/undula
@@ -60,10 +60,12 @@ cross: .venv/.cross ## compile and link the native module for Windows and macOS
 
 blender: $(BLENDER) ## fetch a real Blender, unless BLENDER names one
 
+readers: .cache/gltf/.ready .cache/usd/.ready ## fetch the programs that check exported files
+
 clean: ## remove what was built, and keep what was downloaded
 	rm -rf build dist out core/undula/_native*.so .venv*/.native
 
-system-build system-bpy system-window: system-%:
+system-build system-bpy system-window system-node: system-%:
 	@python3 tools/system_packages.py build $*
 
 .venv/.ready: pyproject.toml | system-build
@@ -81,6 +83,16 @@ system-build system-bpy system-window: system-%:
 # bpy and nothing else, as in a user's Blender, for the tests that install the zip.
 .cache/bpy-%/.ready: | system-bpy
 	@tools/make_environment.sh $(@D) $(BPY_$*)
+	@touch $@
+
+.cache/gltf/.ready: tools/package.json | system-node
+	mkdir -p $(@D) && cp $< $(@D)
+	npm install --prefix $(@D) --silent --ignore-scripts --no-audit --no-fund
+	@touch $@
+
+# Apart from bpy, which carries a USD of its own.
+.cache/usd/.ready: | system-build
+	@tools/make_environment.sh $(@D) 3.11 usd-core
 	@touch $@
 
 .cache/blender/blender:

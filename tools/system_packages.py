@@ -78,6 +78,10 @@ NEEDS = {
         Need("xauth", is_program, ("xauth", "xorg-x11-xauth", "xorg-xauth")),
         Need("import", is_program, ("imagemagick", "ImageMagick", "imagemagick")),
     ],
+    "node": [
+        Need("node", is_program, ("nodejs", "nodejs", "nodejs")),
+        Need("npm", is_program, ("npm", "npm", "npm")),
+    ],
 }
 
 

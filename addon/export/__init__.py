@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Write creatures to files for other programs."""
+"""Write creatures to files for other programs. The names in `__all__` are part of the scripting API."""
 
-__all__: list[str] = []
+from . import interface
+from .writing import write
 
-CLASSES: tuple[type, ...] = ()
+__all__ = ["write"]
+
+CLASSES = interface.CLASSES

@@ -7,9 +7,10 @@ from ..arrays import Floats
 
 NODES = 129
 SLICES = 32
+NEAR = 8  # the slices at either end whose radius sets the length of its tip
 ROUNDS = 6
 SMOOTHING = 0.7  # in greatest radii: finer wiggles are the surface's, not the spine's
-TIP = 2.5  # in greatest radii: so much of each end is straight, or the line would climb a jaw or a fin
+TIP = 1.0  # in the radii near it: the line runs on through so much of each end, whatever jaws or fins are there
 LONGEST_TIP = 0.2
 GRID = np.linspace(0, 1, NODES)
 
@@ -20,21 +21,26 @@ def centre_line(points: Floats, masses: Floats, places: Floats) -> tuple[Floats,
     `places` is a first guess. Each round fits a line to the places, and then finds the places on that line.
     """
     line = _fit(points, masses, places, 1 / SLICES)
-    for turn in range(ROUNDS):
-        apart = np.linalg.norm(points - _at(line, places), axis=1)
-        radii = _radii(apart, masses, places)
-        girth = radii.max() / polyline.length(line)
+    for _ in range(ROUNDS):
+        arms = points - _at(line, places)
+        apart, radii = np.linalg.norm(arms, axis=1), _radii(arms, masses, places)
+        length = polyline.length(line)
         # Fins and spikes stand out of their slice, and must not pull the line after them.
         usual = np.interp(places, np.linspace(0, 1, SLICES), radii) + radii.max() / 4
-        line = _fit(points, masses / (1 + (apart / (1.5 * usual)) ** 4), places, SMOOTHING * girth)
+        says = masses / (1 + (apart / (2 * usual)) ** 4)
+        # Nor must the outside of a bend, which has more skin than the inside.
+        says /= (1 - np.einsum("ij,ij->i", arms, _at(_curvatures(line), places))).clip(0.5, 1.5)
+        # Nor the tips: a slanted cut through one holds only one side of it, which would slant the line further.
+        head, tail = (min(TIP * each.max() / length, LONGEST_TIP) for each in (radii[:NEAR], radii[-NEAR:]))
+        says *= (places > head) & (places < 1 - tail)
+        line = _fit(points, says, places, SMOOTHING * radii.max() / length)
         places = np.interp(places, GRID, polyline.places(line))
-        line = _straight_tips(polyline.sample(line, GRID), min(TIP * girth, LONGEST_TIP))
-        if turn == ROUNDS - 1:
-            line = _straight_if_nearly(line, radii.max())
+        line = _straight_tips(polyline.sample(line, GRID), head / 2, tail / 2)
+        line = _straight_if_nearly(line, radii.max())
         places = slide(points, line, places)
         low, high = places.min(), places.max()
         line, places = _at(line, low + (high - low) * GRID), (places - low) / (high - low)
-    return line, _radii(np.linalg.norm(points - _at(line, places), axis=1), masses, places), places
+    return line, _radii(points - _at(line, places), masses, places), places
 
 
 def slide(points: Floats, line: Floats, places: Floats) -> Floats:
@@ -80,10 +86,18 @@ def _fit(points: Floats, masses: Floats, places: Floats, width: float) -> Floats
     return np.linalg.solve(normal + third.T @ third, np.stack([gather(masses * axis) for axis in points.T], axis=1))
 
 
-def _straight_tips(line: Floats, share: float) -> Floats:
-    skipped = round(share * (NODES - 1))
-    inner = line[skipped : NODES - skipped]
-    return _at(inner, (np.arange(NODES) - skipped) / (len(inner) - 1))
+def _curvatures(line: Floats) -> Floats:
+    """Vectors towards the centre of each bend."""
+    steps = np.gradient(line, axis=0)
+    lengths = np.linalg.norm(steps, axis=1, keepdims=True) + 1e-300
+    result: Floats = np.gradient(steps / lengths, axis=0) / lengths
+    return result
+
+
+def _straight_tips(line: Floats, head: float, tail: float) -> Floats:
+    first, last = round(head * (NODES - 1)), round(tail * (NODES - 1))
+    inner = line[first : NODES - last]
+    return _at(inner, (np.arange(NODES) - first) / (len(inner) - 1))
 
 
 def _straight_if_nearly(line: Floats, radius: float) -> Floats:
@@ -92,15 +106,23 @@ def _straight_if_nearly(line: Floats, radius: float) -> Floats:
     slope, start = np.polyfit(GRID[trunk], line[trunk], 1)
     straight: Floats = start + GRID[:, None] * slope
     apart = np.linalg.norm(line - straight, axis=1)
-    return straight if apart[trunk].max() < radius / 2 and apart.max() < 1.5 * radius else line
+    return straight if apart[trunk].max() < radius / 2 and apart.max() < 2 * radius else line
 
 
-def _radii(apart: Floats, masses: Floats, places: Floats) -> Floats:
-    """The median distance in each slice, by area, which a fin hardly changes."""
+def _radii(arms: Floats, masses: Floats, places: Floats) -> Floats:
+    """In each slice, the median distance by area, which a fin hardly changes, or less if the slice is all fin."""
+    apart = np.linalg.norm(arms, axis=1)
     slices = np.round(places.clip(0, 1) * (SLICES - 1)).astype(np.int64)
     order = np.argsort(slices + apart / (2 * apart.max() + 1e-300))
     totals = np.bincount(slices, masses, SLICES)
     filled = np.flatnonzero(totals)
     middles = np.searchsorted(masses[order].cumsum(), (totals.cumsum() - totals / 2)[filled])
-    radii: Floats = np.interp(np.arange(SLICES), filled, apart[order[middles.clip(max=len(order) - 1)]])
+    medians = apart[order[middles.clip(max=len(order) - 1)]]
+
+    def mean(values: Floats) -> Floats:
+        return np.bincount(slices, masses * values, SLICES)[filled] / totals[filled]
+
+    spreads = np.array([[mean(a * b) - mean(a) * mean(b) for a in arms.T] for b in arms.T]).T
+    round_alike = np.sqrt(2) * np.abs(np.linalg.eigvalsh(spreads)[:, 1:].prod(axis=1)) ** 0.25  # of the same area
+    radii: Floats = np.interp(np.arange(SLICES), filled, np.minimum(medians, round_alike))
     return radii

@@ -1,6 +1,7 @@
 """Bones along a line, and the weights that tie a skin to them."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -20,7 +21,7 @@ def backs(joints: Floats) -> Floats:
     tangents = np.diff(joints, axis=0) / polyline.edge_lengths(joints)[:, None]
     first = np.cross(tangents[0], np.eye(3)[np.abs(tangents[0]).argmin()])
     carried = [first / np.linalg.norm(first)]
-    for before, after in zip(tangents[:-1], tangents[1:], strict=True):
+    for before, after in pairwise(tangents):
         carried.append(carried[-1] - (before + after) * (carried[-1] @ after) / max(1 + before @ after, 1e-9))
     normals = np.array(carried)
     sides = np.cross(tangents, normals)

@@ -25,7 +25,7 @@ class Figure:
 
 
 def make_figure(radii: Floats, look: Look) -> Figure:
-    """`radii` run evenly from head to tail, in body lengths. Seen from above, the body stays within them."""
+    """`radii` run evenly from head to tail, in body lengths. The skin is as wide as they say."""
     even = np.linspace(0, 1, RINGS)
     places = 0.65 * even + 0.35 * (1 - np.cos(np.pi * even)) / 2  # closer at the ends, which curve most
     places[[1, -2]] = places[1] / 3, 1 - places[1] / 3
@@ -72,7 +72,7 @@ def _eye(radii: Floats, look: Look, side: int) -> Figure:
     centre = _skin(place, np.array([side * 0.7 * np.pi]), radii, look)[0, 0] - 0.3 * size * outward
     across = np.cross(outward, [0, 0, 1]) / np.hypot(*outward[:2])
     polar, around = np.linspace(0, np.pi, 11)[:, None, None], np.linspace(0, 2 * np.pi, 12, endpoint=False)[:, None]
-    ring = np.cos(around) * across - np.sin(around) * np.cross(outward, across)
+    ring = np.cos(around) * across + np.sin(around) * np.cross(outward, across)
     grid = centre + size * (np.cos(polar) * outward + np.sin(polar) * ring)
     return _closed(grid, np.repeat(place, 11), np.linspace(0, 1, 11), np.where(np.arange(10) < 2, PUPIL, IRIS))
 

@@ -11,7 +11,7 @@ from ..errors import InputError
 from . import centring, surface
 
 FEWEST_TRIANGLES = 12_000  # a coarser mesh is subdivided, so that every slice of it has some
-MOST_SAMPLES = 50_000
+MOST_SAMPLES = 30_000
 TRUNK = 0.05  # of the largest piece's area: smaller pieces do not shape the line
 TRINKET = 0.12  # of the length: a smaller loose piece moves as one
 SHORTEST = 4  # in greatest radii

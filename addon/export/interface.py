@@ -1,0 +1,122 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The Export sub-panel and its buttons."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, StringProperty
+
+from .. import settings
+from ..errors import SceneError
+from ..panels import Sidebar
+from ..widgets import paragraph
+from . import writing
+from .formats import FORMATS
+
+USES = {
+    "GLTF": "A skinned, textured body for the web and for game engines",
+    "FBX": "A skinned, textured body for Unity, Unreal and Maya",
+    "USD": "A skinned, textured body for film pipelines",
+    "ALEMBIC": "The moving surface alone, with no bones",
+}
+
+
+def _hindrance(context: Any) -> str | None:
+    creature = settings.of(context.scene).active
+    if creature is None:
+        return "Add an example or a creature first"
+    try:
+        writing.check(creature, clips=bool(writing.game_clips(creature)))
+    except SceneError as error:
+        return str(error)
+    return None
+
+
+class UNDULA_OT_export(bpy.types.Operator):
+    bl_idname = "undula.export"
+    bl_label = "Export"
+    bl_description = "Write the moving, skinned creature to a file"
+    bl_options = {"UNDO"}  # noqa: RUF012  (a curve is given a body)
+
+    filepath: StringProperty(name="File", description="The file to write", subtype="FILE_PATH", options={"SKIP_SAVE"})
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+    format: EnumProperty(
+        name="Format",
+        description="The kind of file",
+        items=[(key, each.name, USES[key]) for key, each in FORMATS.items()],
+        options={"SKIP_SAVE"},
+    )
+    clips: BoolProperty(
+        name="Game Set", description="Write the game set's clips in place of the bake", options={"SKIP_SAVE"}
+    )
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        return FORMATS[properties.format].lack() or USES[properties.format]
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        if reason := _hindrance(context):
+            cls.poll_message_set(reason)
+        return reason is None
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        creature: Any = settings.of(context.scene).active
+        self.filepath = str(Path(bpy.data.filepath).parent / bpy.path.clean_name(creature.name))
+        self.check(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def check(self, context: Any) -> bool:
+        """Give the file's name the format's suffix. The file browser calls this on every change."""
+        path, suffixes = Path(self.filepath), FORMATS[self.format].suffixes
+        if not path.name or path.suffix.lower() in suffixes:
+            return False
+        is_known = any(path.suffix.lower() in each.suffixes for each in FORMATS.values())
+        self.filepath = self.filepath.removesuffix(path.suffix if is_known else "") + suffixes[0]
+        return True
+
+    def execute(self, context: Any) -> set[Any]:
+        creature: Any = settings.of(context.scene).active
+        if self.properties.is_property_set("format"):
+            self.check(context)
+        try:
+            files = writing.write(creature, self.filepath, clips=self.clips)
+        except SceneError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        self.report({"INFO"}, f"Wrote {', '.join(file.name for file in files)}")
+        return {"FINISHED"}
+
+
+class UNDULA_PT_export(Sidebar):
+    bl_label = "Export"
+    bl_parent_id = "UNDULA_PT_main"
+    bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return settings.of(context.scene).active is not None
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        creature: Any = settings.of(context.scene).active
+        _draw_buttons(layout, clips=False)
+        if writing.game_clips(creature):
+            layout.label(text="Game Set")
+            _draw_buttons(layout, clips=True)
+        for lack in filter(None, (each.lack() for each in FORMATS.values())):
+            paragraph(layout, context, lack, "INFO")
+
+
+def _draw_buttons(layout: Any, *, clips: bool) -> None:
+    grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+    for key, each in FORMATS.items():
+        cell = grid.row(align=True)
+        cell.enabled = each.lack() is None
+        button = cell.operator("undula.export", text=each.name, icon="EXPORT")
+        button.format, button.clips = key, clips
+
+
+CLASSES = (UNDULA_OT_export, UNDULA_PT_export)

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From a creature to files that move."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from .. import baking, skin
+from ..errors import SceneError
+from ..settings import Creature
+from . import formats, staging
+
+
+def write(creature: Creature, path: str | os.PathLike[str], *, clips: bool = False) -> list[Path]:
+    """Write the creature's rig, skin and bake in the format that the suffix names, and return the files.
+
+    With `clips`, write its game set in place of the bake. A creature that is baked as a curve is given a body
+    first. Raises SceneError.
+    """
+    scene: Any = creature.id_data
+    file = Path(bpy.path.abspath(os.fspath(path))).absolute()
+    kind = formats.format_of(file)
+    check(creature, clips=clips)
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise SceneError(f"The folder {file.parent} cannot be made: {error.strerror}") from None
+    if not creature.rig.armature:
+        skin.add_body(creature)
+    rig = creature.rig.armature
+    with staging.only(_objects(rig, scene)):
+        if not clips:
+            with staging.changed(scene, **_span(rig.animation_data.action)):
+                kind.write(file)
+            return [file]
+        actions = game_clips(creature)
+        if kind.holds_clips:
+            with staging.playing(rig, actions):
+                kind.write(file, clips=True)
+            return [file]
+        files = [file.with_stem(f"{file.stem}_{bpy.path.clean_name(action.name)}") for action in actions]
+        for action, each in zip(actions, files, strict=True):
+            with staging.playing(rig, [action]), staging.changed(scene, **_span(action)):
+                kind.write(each)
+        return files
+
+
+def check(creature: Creature, *, clips: bool = False) -> None:
+    """Raise SceneError if the file would be a still, or empty."""
+    scene: Any = creature.id_data
+    rig = creature.rig.armature
+    if scene != bpy.context.scene:
+        raise SceneError(f'Switch to the scene "{scene.name}" first: Blender exports only the current one')
+    if bpy.context.mode not in ("OBJECT", "POSE"):
+        raise SceneError("Switch to Object Mode first")
+    if clips and not game_clips(creature):
+        raise SceneError("Make a game set first")
+    if not (clips or (rig.animation_data and rig.animation_data.action if rig else baking.last_bake(creature))):
+        raise SceneError("Solve first")
+    if rig and scene not in rig.users_scene:
+        raise SceneError("was deleted, or is not in this scene", rig)
+    if rig and not any(obj.type == "MESH" for obj in _objects(rig, scene)):
+        raise SceneError("moves no mesh, so there would be nothing to see. Skin one to it", rig)
+
+
+def game_clips(creature: Creature) -> list[Any]:
+    """Return the actions in the rig's NLA, where a game set is kept."""
+    animation = creature.rig.armature and creature.rig.armature.animation_data
+    tracks = animation.nla_tracks if animation else ()
+    return list(dict.fromkeys(strip.action for track in tracks for strip in track.strips if strip.action))
+
+
+def _span(action: Any) -> dict[str, int]:
+    first, last = action.frame_range
+    return {"frame_start": round(first), "frame_end": round(last)}
+
+
+def _objects(rig: Any, scene: Any) -> list[Any]:
+    """Return the rig, what it deforms or carries, and the empties that carry it."""
+    skins = [obj for obj in scene.objects if any(m.type == "ARMATURE" and m.object == rig for m in obj.modifiers)]
+    shapes = {bone.custom_shape for bone in rig.pose.bones}
+    found = [rig, *skins, *(child for child in rig.children_recursive if child not in shapes)]
+    for obj in found:  # which grows
+        if obj.parent and obj.parent.type == "EMPTY" and obj.parent not in found:
+            found.append(obj.parent)
+    return [obj for obj in dict.fromkeys(found) if scene in obj.users_scene]

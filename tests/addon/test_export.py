@@ -1,0 +1,163 @@
+"""Files are written, read back, and compared with what the scene showed."""
+
+import json
+import struct
+import subprocess
+from pathlib import Path
+
+import addon
+import bpy
+import numpy as np
+import pytest
+from scenery import census, draw, evaluated, motion_through, shown, snake, swimming
+from scipy.spatial import cKDTree
+
+ROOT = Path(__file__).resolve().parents[2]
+READERS = Path(__file__).with_name("readers")
+LENGTH, FIRST, LAST = 2, 11, 22
+WHOLE, HALVES = [11, 12, 16, 21, 22], [11.5, 16.5, 20.5]
+IMPORTERS = {
+    ".glb": lambda path: bpy.ops.import_scene.gltf(filepath=path),
+    ".fbx": lambda path: bpy.ops.import_scene.fbx(filepath=path, anim_offset=0),
+    ".usdc": lambda path: bpy.ops.wm.usd_import(filepath=path),
+    ".abc": lambda path: bpy.ops.wm.alembic_import(filepath=path, as_background_job=False),
+}
+
+
+def turning():
+    """A swimmer that makes a full turn, away from the origin."""
+    times = np.linspace(0, 1, 48)
+    flat = swimming(times, 13) @ [1, 1j, 0] * np.exp(2j * np.pi * times)[:, None] + 3 - 2j
+    return motion_through(np.stack([flat.real, flat.imag, 0 * flat.real + 0.5], axis=-1))
+
+
+@pytest.fixture
+def creature():
+    """Baked as a curve."""
+    motion = turning()
+    creature = snake(start=draw(motion.points[0]), frame_start=FIRST, frame_end=LAST)
+    addon.bake(creature, motion)
+    return creature
+
+
+def at(frame):
+    bpy.context.scene.frame_set(int(frame // 1), subframe=frame % 1)
+
+
+def surfaces(frames):
+    objects = bpy.context.scene.objects
+    shapes = {bone.custom_shape for obj in objects if obj.pose for bone in obj.pose.bones}
+    for frame in frames:
+        at(frame)
+        yield np.concatenate([shown(obj) for obj in objects if obj.type == "MESH" and obj not in shapes])
+
+
+def joints(rig, frames):
+    for frame in frames:
+        at(frame)
+        yield {bone.name: np.array(rig.matrix_world @ bone.head) for bone in evaluated(rig).pose.bones}
+
+
+def apart(first, second):
+    return max(cKDTree(first).query(second)[0].max(), cKDTree(second).query(first)[0].max())
+
+
+def read_back(path, frames):
+    """The surfaces in a new file. glTF's time begins at 0, and the others keep their frames."""
+    bpy.ops.wm.read_homefile(use_empty=True)
+    IMPORTERS[path.suffix](str(path))
+    return list(surfaces([frame - FIRST * (path.suffix == ".glb") for frame in frames]))
+
+
+def gltf_document(path):
+    data = path.read_bytes()
+    return json.loads(data[20 : 20 + struct.unpack_from("<I", data, 12)[0]])
+
+
+@pytest.mark.parametrize("suffix", IMPORTERS)
+def test_a_creature_baked_as_a_curve_comes_back_as_the_same_moving_surface(creature, tmp_path, suffix):
+    (path,) = addon.export.write(creature, tmp_path / "new folder" / f"snake{suffix}")
+    frames = WHOLE if suffix == ".abc" else WHOLE + HALVES
+    before = list(surfaces(frames))
+    assert np.linalg.norm(before[0] - before[2], axis=1).max() > LENGTH / 2
+    assert max(map(apart, before, read_back(path, frames))) < 1e-4 * LENGTH
+
+
+@pytest.mark.parametrize("suffix", IMPORTERS)
+def test_a_bound_mesh_that_is_curved_scaled_and_hidden_comes_back_too(creature, tmp_path, suffix):
+    addon.skin.add_body(creature)
+    at(14)
+    (body,) = creature.rig.armature.children
+    mesh = bpy.data.objects.new("Mesh", bpy.data.meshes.new_from_object(evaluated(body)))
+    mesh.data.transform(np.diag([0.01, 0.01, 0.01, 1]).tolist())
+    mesh.scale, mesh.rotation_euler.x, mesh.location.y = (100, 100, 100), 0.4, 5
+    bpy.context.scene.collection.objects.link(mesh)
+    bpy.data.batch_remove([body, creature.rig.armature])
+    addon.skin.bind_mesh(creature, mesh, bones=12)
+    addon.bake(creature, turning())
+    frames = WHOLE if suffix == ".abc" else WHOLE + HALVES
+    before = list(surfaces(frames))
+    mesh.hide_viewport = True
+    (path,) = addon.export.write(creature, tmp_path / f"snake{suffix}")
+    assert mesh.hide_viewport
+    assert max(map(apart, before, read_back(path, frames))) < 1e-4 * LENGTH
+
+
+def test_gltf_holds_the_creature_alone_with_its_texture_and_the_scene_is_left_as_it_was(creature, scene, tmp_path):
+    addon.skin.add_body(creature)
+    bpy.ops.mesh.primitive_cube_add()
+    at(7)
+    before = census()
+    assert bpy.ops.undula.export(filepath=str(tmp_path / "snake"), format="GLTF") == {"FINISHED"}
+    assert census() == before
+    assert (scene.frame_start, scene.frame_end, scene.frame_current) == (1, 250, 7)
+    assert [obj.name for obj in bpy.context.selected_objects] == ["Cube"]
+    document = gltf_document(tmp_path / "snake.glb")
+    assert [len(document[key]) for key in ("meshes", "skins", "animations", "images")] == [1, 1, 1, 1]
+    assert "baseColorTexture" in document["materials"][0]["pbrMetallicRoughness"]
+
+
+def test_what_cannot_be_written_is_refused_by_name(creature, tmp_path):
+    with pytest.raises(addon.SceneError, match=r"snake\.obj.*\.glb"):
+        addon.export.write(creature, tmp_path / "snake.obj")
+    with pytest.raises(addon.SceneError, match="game set"):
+        addon.export.write(creature, tmp_path / "snake.glb", clips=True)
+    (tmp_path / "file").touch()
+    with pytest.raises(addon.SceneError, match="cannot be made"):
+        addon.export.write(creature, tmp_path / "file" / "snake.glb")
+    bpy.ops.preferences.addon_disable(module="io_scene_fbx")
+    try:
+        with pytest.raises(addon.SceneError, match="no FBX exporter"):
+            addon.export.write(creature, tmp_path / "snake.fbx")
+    finally:
+        bpy.ops.preferences.addon_enable(module="io_scene_fbx")
+    assert creature.rig.armature is None
+    with pytest.raises(addon.SceneError, match="Solve first"):
+        addon.export.write(snake(), tmp_path / "snake.glb")
+    assert not bpy.ops.undula.export.poll()
+
+
+def reader(name, *command):
+    subprocess.run(["make", f".cache/{name}/.ready"], cwd=ROOT, check=True)
+    return json.loads(subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE).stdout)
+
+
+@pytest.mark.slow
+def test_khronos_accepts_the_gltf_and_three_js_finds_the_same_joints(creature, tmp_path):
+    (path,) = addon.export.write(creature, tmp_path / "snake.glb")
+    frames = WHOLE[:-1] + HALVES  # at its very end, a clip wraps round
+    times = [(frame - FIRST) / 24 for frame in frames]
+    found = reader("gltf", "node", READERS / "gltf.mjs", ROOT / ".cache/gltf", path, *times)
+    assert found["issues"]["numErrors"] == 0, found["issues"]
+    for ours, theirs in zip(joints(creature.rig.armature, frames), found["poses"], strict=True):
+        for name, (x, y, z) in ours.items():
+            assert theirs[name] == pytest.approx([x, z, -y], abs=1e-4 * LENGTH)
+
+
+@pytest.mark.slow
+def test_usd_core_finds_the_same_joints(creature, tmp_path):
+    (path,) = addon.export.write(creature, tmp_path / "snake.usdc")
+    found = reader("usd", ROOT / ".cache/usd/bin/python", READERS / "usd.py", path, *WHOLE, *HALVES)
+    for ours, theirs in zip(joints(creature.rig.armature, WHOLE + HALVES), found, strict=True):
+        for name, place in ours.items():
+            assert theirs[name.replace(".", "_")] == pytest.approx(place, abs=1e-4 * LENGTH)
