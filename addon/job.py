@@ -72,10 +72,10 @@ def finish(creature: Creature, problem: undula.Problem, motion: undula.Motion) -
 
 
 def _bake_timed(creature: Creature, motion: undula.Motion, model: undula.Model) -> undula.Motion:
-    timed = pacing.paced(creature, motion)
+    motion = pacing.paced(creature, motion)
     phase = 0 if creature.kind == "CHASE" else creature.phase
-    timed = out_of_step(timed, phase)
+    timed = out_of_step(motion, phase)
     baking.bake(creature, timed, model=model)
-    if phase:  # keep the motion as it was solved, or each retiming would shift it again
+    if phase:  # keep the motion without its phase, or each retiming would shift it again
         creature.solution = storage.pack(motion, model)
     return timed

@@ -100,7 +100,7 @@ def _draw_solve(layout: Any, context: Any, creature: settings.Creature) -> None:
     elif creature.results:
         row = layout.row(align=True)
         row.operator("undula.step_motion", text="", icon="TRIA_LEFT").step = -1
-        row.label(text=f"  Baked motion {creature.result_index + 1} of {len(creature.results)}")
+        row.label(text=f"  Motion {creature.result_index + 1} of {len(creature.results)}")
         row.operator("undula.step_motion", text="", icon="TRIA_RIGHT").step = 1
         for note in creature.notes.splitlines():
             paragraph(layout, context, note, "INFO")

@@ -34,22 +34,25 @@ def picture(inner: NDArray[np.float64], outer: NDArray[np.float64]) -> NDArray[n
 
 def draw(layout: Any, rates: str) -> None:
     """Draw a result's `rates`, and a legend with each part's share."""
-    icon, shares = _plotted(rates)
+    icon, legend = _plotted(rates)
     layout.template_icon(icon, scale=8)
-    row = layout.row(align=True)
-    row.alignment = "CENTER"
-    for name, share in shares.items():
-        row.label(text=name if name == "Total" else f"{name} {share:.0%}", icon_value=_icons[0][name].icon_id)
+    column = layout.column(align=True)
+    for name, text in legend.items():
+        column.label(text=text, icon_value=_icons[0][name].icon_id)
 
 
 @lru_cache(maxsize=1)  # there is one icon, which holds the last plot
-def _plotted(rates: str) -> tuple[int, dict[str, float]]:
+def _plotted(rates: str) -> tuple[int, dict[str, str]]:
     inner, outer = np.array(json.loads(rates))
     icon = _icons[0]["Plot"]
     icon.image_size = (SIZE, SIZE)
     icon.image_pixels_float.foreach_set(picture(inner, outer).ravel())
     total = (inner + outer).sum() or 1
-    return icon.icon_id, {"Inner": inner.sum() / total, "Outer": outer.sum() / total, "Total": 1}
+    return icon.icon_id, {
+        "Total": "Total",
+        "Inner": f"Inner, in the body: {inner.sum() / total:.0%}",
+        "Outer": f"Outer, in the medium: {outer.sum() / total:.0%}",
+    }
 
 
 def register() -> None:

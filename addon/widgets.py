@@ -4,6 +4,8 @@
 import textwrap
 from typing import Any
 
+POPUP = 200  # pixels across a panel that is shown outside any region
+
 
 def labelled(layout: Any, *, align: bool = False) -> Any:
     column = layout.column(align=align)
@@ -29,7 +31,8 @@ def remover(row: Any, rows: str, index: int) -> None:
 
 def paragraph(layout: Any, context: Any, text: str, icon: str) -> None:
     # Labels do not wrap. A character is about 6.5 pixels wide, and the icon and margins take 70.
-    width = (context.region.width / context.preferences.system.ui_scale - 70) / 6.5
+    pixels = context.region.width / context.preferences.system.ui_scale if context.region else POPUP
+    width = (pixels - 70) / 6.5
     column = layout.column(align=True)
     column.scale_y = 0.85
     for index, line in enumerate(textwrap.wrap(text, max(12, int(width)))):

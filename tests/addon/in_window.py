@@ -1,8 +1,12 @@
 """Use the installed extension in a real window, and leave screenshots and report.json in the working folder."""
 
 import json
+import math
 import os
 import subprocess
+import sys
+import threading
+import time
 import traceback
 from pathlib import Path
 
@@ -16,10 +20,10 @@ def view():
     return window, area, next(region for region in area.regions if region.type == "UI")
 
 
-def press(operator, **options):
+def press(operator, outcome="FINISHED"):
     window, area, sidebar = view()
     with bpy.context.temp_override(window=window, area=area, region=sidebar):
-        assert operator("INVOKE_DEFAULT", True, **options) == {"FINISHED"}
+        assert operator("INVOKE_DEFAULT", True) == {outcome}
 
 
 def type_keys(key, **held):
@@ -34,59 +38,168 @@ def shoot(name):
     """Blender's own screenshots are black under Xvfb."""
     _, area, _ = view()
     area.tag_redraw()
-    yield
+    yield 0.3
+    yield 0.1
     top = view()[0].height - area.y - area.height
     crop = f"{area.width}x{area.height}+{area.x}+{top}"
     subprocess.run(["import", "-window", "root", "-crop", crop, "+repage", f"{name}.png"], check=True)
 
 
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        yield 0.005
+
+
+def creature():
+    return bpy.context.scene.undula.active
+
+
+def modal_operators():
+    return [each.bl_idname for each in view()[0].modal_operators]
+
+
+def is_idle():
+    return not modal_operators() and not any(thread.name == "Undula" for thread in threading.enumerate())
+
+
+def begin_solve():
+    press(bpy.ops.undula.solve, "RUNNING_MODAL")
+
+
+def is_baked():
+    return bool(creature().results or bpy.data.actions)
+
+
+def select(obj):
+    for other in bpy.context.scene.objects:
+        other.select_set(other == obj)
+    bpy.context.view_layer.objects.active = obj
+
+
+def drag(preview, moves):
+    """Grab what is selected and move the mouse. Return how long each move took to show in the preview."""
+    window, area, _ = view()
+    type_keys("G")
+    type_keys("Z", shift=True)
+    yield from until(modal_operators)
+    waits = []
+    for move in range(1, moves + 1):
+        before, began = preview.sketch.track[-1], time.monotonic()
+        window.event_simulate("MOUSEMOVE", "NOTHING", x=area.x + 200 - 2 * move, y=area.y + 100 + 9 * move)
+        passes = 0
+        for wait in until(lambda before=before: math.dist(preview.sketch.track[-1], before) > 0.01):
+            passes += 1
+            yield wait
+        waits.append({"seconds": round(time.monotonic() - began, 2), "passes of the event loop": passes})
+    assert modal_operators() == ["TRANSFORM_OT_translate"]
+    return waits
+
+
+def release():
+    window, area, _ = view()
+    window.event_simulate("RET", "PRESS", x=area.x + 200, y=area.y + 100)
+    yield from until(is_idle)
+
+
 def session():
-    """Each `yield` lets Blender handle its events and draw."""
+    """Each `yield` lets Blender handle its events and draw, for so many seconds."""
     report = {}
+    preview = sys.modules["bl_ext.user_default.undula.preview"]
     bpy.data.batch_remove(bpy.data.objects[:])
     bpy.ops.ed.undo_push(message="Clear")
     type_keys("N")
-    yield
+    yield 1.5
     view()[2].active_panel_category = "Undula"
     yield from shoot("empty")
     report["tab"] = view()[2].active_panel_category
 
     press(bpy.ops.undula.add_example)
-    press(bpy.ops.undula.solve)
     camera = view()[1].spaces.active.region_3d
     camera.view_rotation = Euler((0.6, 0, 0)).to_quaternion()
     camera.view_location, camera.view_distance = (1.35, -3, 0), 11.5
+    yield from shoot("example")
+
+    for name, key, held in (("baked despite Esc", "ESC", {}), ("baked despite undo", "Z", {"ctrl": True})):
+        bpy.ops.ed.undo_push(message="Ready")
+        begin_solve()
+        type_keys(key, **held)
+        yield from until(is_idle)
+        report[name] = is_baked()
+
+    bpy.context.scene.undula.preview = True
+    select(creature().target)
+    yield from until(lambda: preview.state.sketch)
+    waits = yield from drag(preview.state, 8)
+    yield from shoot("preview")
+    yield from release()
+    bpy.context.scene.undula.preview = False
+    bpy.ops.ed.undo_push(message="Preview")
+
+    begin_solve()
+    yield 0.005
+    report["alive while solving"] = modal_operators()
+    yield from shoot("solving")
+    yield from until(is_idle)
+    report["baked"] = is_baked()
+    report["animated"] = [obj.type for obj in bpy.context.scene.objects if obj.animation_data]
     bpy.context.scene.frame_set(61)
+    creature().target.select_set(False)
     yield from shoot("panel")
+    view()[0].event_simulate("MOUSEMOVE", "NOTHING", x=view()[1].x + 280, y=view()[1].y + 430)
+    yield
+    with bpy.context.temp_override(window=view()[0], area=view()[1]):
+        bpy.ops.wm.call_panel(name="UNDULA_PT_result")
+    yield from shoot("result")
+    type_keys("ESC")
+    yield
 
     type_keys("Z", ctrl=True)
     yield from shoot("undone")
-    report["undone"] = sorted(bpy.context.scene.objects.keys())
+    report["baked after undo"] = is_baked()
     type_keys("Z", ctrl=True, shift=True)
     yield
-    report["redone"] = sorted(bpy.context.scene.objects.keys())
+    report["baked after redo"] = is_baked()
+
+    bpy.ops.wm.save_as_mainfile(filepath=str(Path("baked.blend").resolve()))
+    begin_solve()
+    bpy.data.objects.remove(creature().target)
+    yield from until(is_idle)
+    type_keys("ESC")  # closes the message
+    yield
+    bpy.ops.wm.revert_mainfile()
+    yield
+    begin_solve()
+    bpy.ops.wm.revert_mainfile()
+    yield from until(is_idle)
+    report["can solve after opening"] = bpy.ops.undula.solve.poll()
+
+    bpy.context.scene.undula.preview = True
+    select(creature().target)
+    yield from until(lambda: preview.state.sketch)
+    type_keys("TAB")
+    type_keys("A")
+    yield
+    waits += yield from drag(preview.state, 3)
+    yield from release()
+    yield from shoot("editing")
+    type_keys("TAB")
+    yield
+    Path("latency.json").write_text(json.dumps(waits))
 
     # The remaining states of the panel and of the head marks only have to draw.
-    target = bpy.context.scene.undula.active.target
-    bpy.context.view_layer.objects.active = target
-    target.scale *= 1.07
-    type_keys("TAB")
-    yield
-    press(bpy.ops.undula.solve)
-    yield from shoot("editing")
-    type_keys("Z", ctrl=True)
-    type_keys("TAB")
-    yield
     press(bpy.ops.undula.add_creature)
     for kind in ("GAIT", "FOLLOW", "CHASE", "REACH"):
         bpy.context.scene.undula.active.kind = kind
         yield from shoot(kind.lower())
     for operator in (bpy.ops.undula.add_key_pose, bpy.ops.undula.add_key_pose, bpy.ops.undula.add_pause):
         press(operator)
-    for name in ("key_poses", "limits", "style", "timing", "body", "solver"):  # closed in the sidebar
+    panels = [name for name in dir(bpy.types) if name.startswith("UNDULA_PT_")]
+    for name in sorted(set(panels) - {"UNDULA_PT_main", "UNDULA_PT_result"}):  # closed in the sidebar
         with bpy.context.temp_override(window=view()[0], area=view()[1]):
-            bpy.ops.wm.call_panel(name=f"UNDULA_PT_{name}")
-        yield from shoot(name)
+            bpy.ops.wm.call_panel(name=name)
+        yield from shoot(name.removeprefix("UNDULA_PT_"))
         type_keys("ESC")
         yield
     Path("report.json").write_text(json.dumps(report))
@@ -94,14 +207,13 @@ def session():
 
 def advance(steps=session()):  # noqa: B008
     try:
-        next(steps)
+        return next(steps) or 0.5
     except StopIteration:
         bpy.ops.wm.quit_blender()
         return None
     except Exception:
         traceback.print_exc()
         os._exit(1)  # an error in a timer would leave the window open
-    return 1.5
 
 
 bpy.context.preferences.view.show_splash = False

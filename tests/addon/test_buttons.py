@@ -33,6 +33,7 @@ def test_each_example_solves_at_once_and_goes_head_first(scene, kind):
 
 def test_the_example_comes_with_a_body_that_the_solve_moves_to_the_target(scene):
     press(bpy.ops.undula.add_example)
+    active().steps = 80
     press(bpy.ops.undula.solve)
     (body,) = (obj for obj in active().rig.armature.children if obj.type == "MESH")
     for frame, pose in ((scene.frame_start, active().start), (scene.frame_end, active().target)):

@@ -16,14 +16,18 @@ ROOT = Path(__file__).resolve().parents[2]
 
 
 def count_pixels(path):
-    """How many pixels have the colour of the baked body, and of the head marks."""
-    red, green, blue = np.moveaxis(read_image(path)[100:-200, 100:-400], 2, 0)  # clear of the toolbar and gizmos
-    body = (green > 1.3 * red) & (green > 1.3 * blue) & (red < 0.4)
-    marks = (red > 0.95) & (abs(green - 0.78) < 0.03) & (blue < 0.3)
-    return body.sum(), marks.sum()
+    """How many pixels have the colour of the body (where it is only in mid-trip), the head marks and the preview."""
+    red, green, blue = np.moveaxis(read_image(path)[100:-200, 100:-300], 2, 0)  # clear of the toolbar and gizmos
+    body = (green > 1.3 * blue) & (green > 1.1 * red) & (red < 0.5)
+    return {
+        "body": body[:, 380:450].sum(),
+        "marks": ((red > 0.95) & (abs(green - 0.78) < 0.03) & (blue < 0.3)).sum(),
+        "ghosts": ((blue > 1.4 * red) & (green > 1.3 * red)).sum(),
+        "track": ((red > 0.9) & (green < 0.7) & (blue > 0.7)).sum(),
+    }
 
 
-def test_from_add_example_to_a_bake_and_back_in_a_real_window(tmp_path):
+def test_from_add_example_to_a_baked_rig_and_back_in_a_real_window(tmp_path):
     subprocess.run(["make", "system-window", "blender", "zip"], cwd=ROOT, check=True)
     extension = max((ROOT / "dist").glob("undula-*.zip"), key=lambda path: path.stat().st_mtime)
     blender = ROOT / os.environ.get("BLENDER", ".cache/blender/blender")
@@ -46,11 +50,19 @@ def test_from_add_example_to_a_bake_and_back_in_a_real_window(tmp_path):
 
     assert json.loads((shots / "report.json").read_text()) == {
         "tab": "Undula",
-        "undone": ["Snake Start", "Snake Target"],
-        "redone": ["Snake", "Snake Start", "Snake Target"],
+        "baked despite Esc": False,
+        "baked despite undo": False,
+        "alive while solving": ["UNDULA_OT_solve"],
+        "baked": True,
+        "animated": ["ARMATURE"],
+        "baked after undo": False,
+        "baked after redo": True,
+        "can solve after opening": True,
     }
-    (no_body, no_marks), (body, marks), (undone_body, _) = (
-        count_pixels(shots / f"{name}.png") for name in ("empty", "panel", "undone")
+    empty, preview, baked, undone = (
+        count_pixels(shots / f"{name}.png") for name in ("empty", "preview", "panel", "undone")
     )
-    assert body > max(no_body, undone_body) + 1000
-    assert marks > no_marks + 100
+    assert baked["body"] > max(empty["body"], undone["body"]) + 300
+    assert baked["marks"] > empty["marks"] + 100
+    assert preview["ghosts"] > baked["ghosts"] + 1000
+    assert preview["track"] > baked["track"] + 300
