@@ -78,7 +78,8 @@ def write(obj: Any, take: Take, base: Any = None) -> Any:
     for path, values in take.keyed.items():
         repeat = ("REPEAT_OFFSET" if path.endswith(".location") else "REPEAT") if take.repeats else None
         owner = obj.path_resolve(path.rpartition(".")[0])
-        keyframes.add(obj, path, take.frames, values, take.slopes and take.slopes[path], repeat, group=owner.name)
+        slopes = take.slopes[path] if take.slopes else None
+        keyframes.add(obj, path, take.frames, values, slopes, repeat, group=owner.name)
     return obj.animation_data.action
 
 

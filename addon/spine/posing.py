@@ -25,7 +25,7 @@ def targets(
     if is_cycle:
         glide = travel.glide(motion.points, motion.up, times)
         if in_place:
-            joints, glide = frames.apply(np.linalg.inv(glide)[:, None], joints), np.tile(np.eye(4), (len(times), 1, 1))
+            joints, glide = frames.apply(frames.inverse(glide)[:, None], joints), np.tile(np.eye(4), (len(times), 1, 1))
         carriers = glide @ travel.carriers(joints[0], motion.up)
     else:
         carriers = travel.carriers(joints, motion.up)
@@ -42,13 +42,13 @@ def targets(
         posed = stance.samples.world[0] @ stance.samples.pose[bones.root][0]
         # A game steers a clip by its root, which must therefore set off just as it stands.
         seat = carriers[0] if is_clip else travel.carriers(stance.flat, stance.up)
-        found[bones.root] = carriers @ np.linalg.inv(seat) @ posed
+        found[bones.root] = carriers @ frames.inverse(seat) @ posed
     return found
 
 
 def bases(obj: Any, wanted: dict[str, Floats], around: Samples) -> dict[str, Floats]:
     """Return the `matrix_basis` that puts each bone at its world matrix, while the rest of the rig is as `around`."""
-    to_armature = np.linalg.inv(around.world)
+    to_armature = frames.inverse(around.world)
     poses = {name: to_armature @ matrices for name, matrices in wanted.items()}
 
     def pose_of(bone: Any) -> Floats:
@@ -58,7 +58,7 @@ def bases(obj: Any, wanted: dict[str, Floats], around: Samples) -> dict[str, Flo
             return poses[bone.name]
         above = next((each.name for each in bone.parent_recursive if each.name in poses), None)
         own = around.pose[bone.name]
-        return poses[above] @ np.linalg.inv(around.pose[above]) @ own if above else own
+        return poses[above] @ frames.inverse(around.pose[above]) @ own if above else own
 
     return {name: _basis(obj.data.bones[name], poses[name], pose_of(obj.data.bones[name].parent)) for name in poses}
 
@@ -66,7 +66,7 @@ def bases(obj: Any, wanted: dict[str, Floats], around: Samples) -> dict[str, Flo
 def _basis(bone: Any, pose: Floats, parent: Floats) -> Floats:
     parent_rest = bone.parent.matrix_local if bone.parent else Matrix()
     if bone.use_inherit_rotation and bone.inherit_scale == "FULL" and bone.use_local_location:
-        return np.linalg.inv(parent @ (np.linalg.inv(np.array(parent_rest)) @ np.array(bone.matrix_local))) @ pose
+        return frames.inverse(parent @ (frames.inverse(np.array(parent_rest)) @ np.array(bone.matrix_local))) @ pose
     # Blender knows the other kinds of inheritance, a frame at a time.
     return np.array(
         [

@@ -82,7 +82,7 @@ def _stance(creature: Any, bones: Skeleton, samples: shot.Samples) -> Stance:
     obj, world = bones.obj, samples.world[0]
 
     def deformation(name: str) -> Floats:
-        return samples.pose[name][0] @ np.linalg.inv(np.array(obj.data.bones[name].matrix_local))
+        return samples.pose[name][0] @ frames.inverse(np.array(obj.data.bones[name].matrix_local))
 
     # A root that is scaled in the pose sets the body's size.
     parents = [each.name for each in obj.data.bones[bones.spine[0]].parent_recursive]

@@ -50,7 +50,8 @@ def make(creature: Any, first: Stance, motion: undula.Motion, span: NDArray[np.i
         share = np.ones(len(span))
 
     split = {name: channels.split(basis, obj.pose.bones[name].rotation_mode) for name, basis in bases.items()}
-    keyed, fixed = {}, {}
+    keyed: dict[str, Floats] = {}
+    fixed: dict[str, Floats] = {}
     for name, values in split.items():
         location, rotation, scale = _paths(obj.pose.bones[name])
         keyed |= {location: values[0], rotation: values[1], scale: values[2]}
@@ -121,10 +122,10 @@ def _needed(
     order = sorted(bases, key=lambda name: len(pose[name].parent_recursive))
     parents = {name: next((up.name for up in pose[name].parent_recursive if up.name in bases), "") for name in order}
     # What lies between a bone's channels and its driven parent, or the world.
-    links = {name: wanted[name] @ np.linalg.inv(bases[name]) for name in order}
-    links |= {name: np.linalg.inv(wanted[parent]) @ links[name] for name, parent in parents.items() if parent}
+    links = {name: wanted[name] @ frames.inverse(bases[name]) for name in order}
+    links |= {name: frames.inverse(wanted[parent]) @ links[name] for name, parent in parents.items() if parent}
     ends = {
-        name: frames.apply(np.linalg.inv(np.array(pose[name].bone.matrix_local)), bones.joints[index : index + 2])
+        name: frames.apply(frames.inverse(np.array(pose[name].bone.matrix_local)), bones.joints[index : index + 2])
         for index, name in enumerate(bones.spine)
     }
     cuts = np.cumsum([values.shape[1] for values in keyed.values()])[:-1]

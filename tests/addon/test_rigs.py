@@ -8,6 +8,7 @@ from rigging import LENGTHS, armature, deformations, fcurves, joints, matrices, 
 from scenery import draw, link, wave
 
 from undula import polyline
+from undula.bones import lines
 
 FRAMES = range(1, 26)
 HALVES = np.arange(1, 25.1, 0.5)
@@ -251,6 +252,50 @@ def test_a_gait_repeats_with_its_travel_on_the_root_or_in_place(travel):
     assert root - root[0] == pytest.approx(way * (travel == "ROOT"), abs=2e-5)
 
 
+def test_solving_both_ways_keeps_the_one_that_skates_less():
+    obj = spine()
+    creature = rigged(obj, target=goal(0.5, 0.1, 0), point_count=11, frame_end=100)
+    slips = {}
+    for body in ("BONES", "FINE"):
+        creature.rig.joints = body
+        addon.solve(creature)
+        slips[body] = lines.slip(joints(obj, range(1, 101)))
+    creature.rig.joints = "AUTO"
+    assert bpy.ops.undula.least_slip() == {"FINISHED"}
+    assert creature.rig.joints == min(slips, key=slips.get)
+    assert lines.slip(joints(obj, range(1, 101))) == pytest.approx(min(slips.values()), abs=1e-4)
+    assert "they would slip by" in creature.notes
+
+
+@pytest.mark.parametrize("travel", ["ROOT", "IN_PLACE"])
+def test_a_game_set_shares_one_pose_and_has_no_seams(travel):
+    obj = spine()
+    creature = rigged(obj, preset="SNAKE", waves=1)
+    creature.rig.travel, creature.rig.joints, creature.rig.clip_frames = travel, "BONES", 200
+    for _ in range(1 + (travel == "ROOT")):  # the second replaces the first
+        assert bpy.ops.undula.game_set() == {"FINISHED"}
+    assert bpy.data.actions.keys() == ["Snake Forward", "Snake Left", "Snake Right"]
+    assert obj.animation_data.action is None
+    firsts = []
+    for track, degrees in zip(obj.animation_data.nla_tracks, (0, 20, -20), strict=True):
+        track.mute = False
+        link("Nudge", None)  # unmuting from a script does not make Blender look for new animation
+        root, body = matrices(obj, range(1, 202), ["root"])[:, 0], joints(obj, range(1, 202))
+        track.mute = True
+        firsts.append(body[0])
+        assert root[0] == pytest.approx(np.eye(4), abs=1e-5)
+        if travel == "ROOT":
+            assert np.degrees(np.arctan2(root[-1, 1, 0], root[-1, 0, 0])) == pytest.approx(degrees, abs=0.01)
+            assert root[-1, 0, 3] > 0.2
+        else:
+            assert root == pytest.approx(np.tile(np.eye(4), (201, 1, 1)), abs=1e-5)
+        local = np.einsum("fji,fnj->fni", root[:, :3, :3], body - root[:, None, :3, 3])
+        assert local[-1] == pytest.approx(local[0], abs=1e-4)
+        speeds = np.diff(local, axis=0)
+        assert np.abs(speeds[0] - speeds[-1]).max() < 0.1 * np.abs(speeds).max()
+    assert np.ptp(firsts, axis=0).max() < 1e-4
+
+
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
@@ -270,3 +315,12 @@ def test_an_uneven_scale_is_refused():
     obj.scale.y = 2
     with pytest.raises(addon.SceneError, match="not scaled evenly"):
         baked(obj)
+
+
+def test_a_job_solves_on_a_worker_and_survives_its_creature():
+    creature = rigged(spine(), target=goal(0.2, 0, 0), point_count=6)
+    batch = addon.rig.interface._JobBatch(addon.rig.jobs.LeastSlip, creature)
+    assert batch.bake() == (["Snake"], [])
+    assert creature.rig.armature.animation_data.action == creature.rig.action
+    addon.remove_creature(creature)
+    assert "was removed" in str(batch.bake()[1][0][1])

@@ -51,7 +51,7 @@ def deformations(rest: Floats, rest_up: Floats, joints: Floats, up: Floats, *, s
     placed = placements(joints, up)
     if scale:
         placed[..., :3, :3] *= (polyline.edge_lengths(joints) / polyline.edge_lengths(rest))[..., None, None]
-    return placed @ np.linalg.inv(placements(rest, backs(rest, rest_up)))
+    return placed @ inverse(placements(rest, backs(rest, rest_up)))
 
 
 def deformed(rest: Floats, transforms: Floats) -> Floats:
@@ -64,6 +64,14 @@ def affine(linear: Floats, shift: Floats) -> Floats:
     matrices = np.zeros((*linear.shape[:-2], 4, 4))
     matrices[..., :3, :3], matrices[..., :3, 3], matrices[..., 3, 3] = linear, shift, 1
     return matrices
+
+
+def inverse(transforms: Floats) -> Floats:
+    """In closed form, which is many times as fast as LAPACK for a stack of small matrices."""
+    x, y, z, shift = np.moveaxis(transforms[..., :3, :], -1, 0)
+    rows = np.stack([np.cross(y, z), np.cross(z, x), np.cross(x, y)], axis=-2)
+    rows /= (rows[..., 0, :] * x).sum(axis=-1)[..., None, None]
+    return affine(rows, -np.einsum("...ij,...j->...i", rows, shift))
 
 
 def apply(transforms: Floats, points: Floats) -> Floats:
