@@ -14,7 +14,7 @@ BPY_newest := 3.13 "bpy>=5.1"
 DEVELOP := --group test --editable . -C editable.mode=inplace -C wheel.cmake=false -C wheel.platlib=true
 NATIVE_SOURCES := $(shell find native/)
 
-.PHONY: help demo test test-newest test-slow native native-newest zip bench lint format cross blender readers clean
+.PHONY: help demo gif test test-newest test-slow native native-newest zip bench lint format cross blender readers clean
 .PHONY: system-build system-bpy system-window system-node
 .NOTPARALLEL:
 
@@ -23,6 +23,9 @@ help: ## list the targets
 
 demo: system-bpy native ## solve, skin and render out/demo.blend, out/demo.mp4 and out/demo.glb
 	$(PYTHON) examples/demo.py
+
+gif: demo ## render docs/images/demo.gif
+	$(PYTHON) tools/make_gif.py out/demo.blend docs/images/demo.gif
 
 test: system-bpy native ## run the quick tests on bpy 4.5
 	$(PYTHON) -m pytest -m "not slow" $(ARGS)

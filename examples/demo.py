@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Solve, bake and render the add-on's example. `make demo` runs this with the bpy module.
+"""A skinned snake weaves between stones. `make demo` runs this with the bpy module.
 
-python examples/demo.py [FOLDER]     leaves demo.blend and demo.mp4 in FOLDER, which defaults to out
+python examples/demo.py [FOLDER]     leaves demo.blend, demo.mp4 and demo.glb in FOLDER, which defaults to out
 """
 
 import atexit
@@ -12,82 +12,95 @@ from typing import Any
 
 import bpy
 import numpy as np
+from mathutils import Vector, noise
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
 import addon  # noqa: E402
 
-SIZE = (960, 320)
-HOLD = 12  # frames of stillness at either end, so that the loop reads
-SAND, GRID, POSE = (0.93, 0.85, 0.7), (0.86, 0.77, 0.61), (0.12, 0.25, 0.45)
-GREEN, DARK, GOLD = (0.25, 0.6, 0.3), (0.08, 0.28, 0.16), (0.98, 0.85, 0.35)
-SPINE = 3 / 16  # where the top of the tube lies in its texture
+SIZE, FRAMES = (840, 360), 150
+LENGTH = 3.8
+PATH = [(3.1 * np.sin(turn), 1.2 * np.sin(2 * turn)) for turn in np.arange(12) * np.pi / 6 + 0.6]  # a figure of eight
+STONES = ((-1.95, 0.05, 0.5), (1.95, -0.05, 0.46), (0, 1.35, 0.36), (0.1, -1.45, 0.27), (-3.9, 1.7, 0.3))  # x, y, size
+GROUND, GRAINS = (16, 8), 128  # its size, and its texture's pixels in each unit
+SAND, STONE = (0.93, 0.8, 0.6), (0.3, 0.27, 0.26)
 
 
-def painted(name: str, pixels: Any) -> bpy.types.Material:
-    """Return a material that shows an array of sRGB colours, in Workbench and in the other engines."""
-    height, width, _ = pixels.shape
-    image: Any = bpy.data.images.new(name, width, height)
-    image.pixels.foreach_set(np.dstack([pixels, np.ones((height, width))]).astype(np.float32).ravel())
+def add_snake(scene: Any) -> Any:
+    """Ask for a loop along a path and round the stones, in a generated body."""
+    curve: Any = bpy.data.curves.new("Path", "CURVE")
+    spline = curve.splines.new("BEZIER")
+    spline.use_cyclic_u = True
+    spline.bezier_points.add(len(PATH) - 1)
+    for point, place in zip(spline.bezier_points, PATH, strict=True):
+        point.co = (*place, 0)
+        point.handle_left_type = point.handle_right_type = "AUTO"
+    snake = addon.add_creature("Snake")
+    snake.kind, snake.path, snake.length = "FOLLOW", bpy.data.objects.new("Path", curve), LENGTH
+    scene.collection.objects.link(snake.path)
+    snake.thickness = 4.6
+    snake.obstacles = bpy.data.collections.new("Stones")
+    scene.collection.children.link(snake.obstacles)
+    for x, y, size in STONES:
+        snake.obstacles.objects.link(stone(x, y, size))
+    return snake
+
+
+def stone(x: float, y: float, size: float) -> Any:
+    bpy.ops.mesh.primitive_ico_sphere_add(subdivisions=2, radius=1, location=(x, y, 0))
+    obj: Any = bpy.context.object
+    obj.name, obj.scale = "Stone", (size, size, 0.85 * size)
+    for vertex in obj.data.vertices:
+        vertex.co *= 1 + 0.3 * noise.noise(1.3 * vertex.co + Vector((x, y, 0)))
+    obj.data.materials.append(bpy.data.materials.get("Stone") or material("Stone", STONE))
+    obj.users_collection[0].objects.unlink(obj)
+    return obj
+
+
+def material(name: str, colour: tuple[float, ...]) -> Any:
+    made: Any = bpy.data.materials.new(name)
+    if made.node_tree is None:
+        made.use_nodes = True
+    inputs = made.node_tree.nodes["Principled BSDF"].inputs
+    made.diffuse_color = inputs["Base Color"].default_value = (*colour, 1)
+    made.roughness = inputs["Roughness"].default_value = 1
+    return made
+
+
+def add_ground(height: float) -> None:
+    """Rippled sand, against which the eye can tell sliding from skating."""
+    width, depth = GROUND
+    x, y = np.meshgrid(*(np.linspace(-side / 2, side / 2, side * GRAINS) for side in GROUND))
+    phase = 17 * (0.8 * x + 0.6 * y) + 2.2 * np.sin(2.3 * y - 0.9 * x) + 1.2 * np.sin(1.7 * x + 4.1 * y)
+    shade = 1 + 0.022 * np.sin(phase + 0.6 * np.sin(phase)) * (1 + 0.5 * np.sin(0.9 * x - 1.3 * y))
+    for stone_x, stone_y, size in STONES:  # Workbench has no soft shadows, so paint them
+        shade *= 1 - 0.45 * np.exp(-((np.hypot(x - stone_x, y - stone_y) / (1.2 * size)) ** 3))
+    image: Any = bpy.data.images.new("Sand", width * GRAINS, depth * GRAINS)
+    image.pixels.foreach_set(np.dstack([shade[..., None] * SAND, np.ones_like(shade)]).astype(np.float32).ravel())
     image.pack()
-    material: Any = bpy.data.materials.new(name)
-    if material.node_tree is None:
-        material.use_nodes = True
-    nodes = material.node_tree.nodes
+    sand = material("Sand", SAND)
+    nodes = sand.node_tree.nodes
     nodes.active = texture = nodes.new("ShaderNodeTexImage")
     texture.image = image
-    material.node_tree.links.new(texture.outputs["Color"], nodes["Principled BSDF"].inputs["Base Color"])
-    return material
+    sand.node_tree.links.new(texture.outputs["Color"], nodes["Principled BSDF"].inputs["Base Color"])
+    bpy.ops.mesh.primitive_plane_add(size=1, location=(0, 0, height))
+    ground: Any = bpy.context.object
+    ground.name, ground.scale = "Ground", (width, depth, 1)
+    ground.data.materials.append(sand)
 
 
-def dress(snake: Any) -> None:
-    """Pattern the body and rule the floor, so that the eye can tell sliding from skating."""
-    # A bevelled curve's texture runs from head to tail across the image, and round the body up it.
-    along, around = np.meshgrid(np.linspace(0, 1, 2048), np.linspace(0, 1, 128))
-    from_spine = np.abs((around - SPINE + 0.5) % 1 - 0.5)
-    diamond = 2 * np.abs(along * 17 % 1 - 0.5) + from_spine / 0.24
-    eye = np.hypot((along - 0.026) / 0.0055, (from_spine - 0.12) / 0.05)
-    skin = np.tile(GREEN, (*along.shape, 1))
-    skin[(diamond < 1) & (along > 2 / 17)] = DARK
-    skin[(diamond < 0.6) & (along > 2 / 17)] = GOLD
-    skin[eye < 1.35] = GOLD
-    skin[eye < 0.9] = 0
-    snake.baked.data.materials[0] = painted("Patterned Skin", skin)
-
-    # The poses run through the body's middle, so the render shows copies that lie on the floor.
-    radius, ink = snake.baked.data.bevel_depth, painted("Ink", np.array([[POSE]]))
-    for pose in (snake.start, snake.target):
-        pose.data.materials.append(ink)
-        mark = pose.copy()
-        mark.name = f"{pose.name} Mark"
-        mark.location.z -= radius
-        mark.hide_render, mark.hide_viewport = False, True
-        pose.users_collection[0].objects.link(mark)
-
-    tiles = np.tile(SAND, (2048, 2048, 1))
-    tiles[::32] = tiles[:, ::32] = GRID
-    bpy.ops.mesh.primitive_plane_add(size=32, location=(0, 0, -radius))
-    floor: Any = bpy.context.object
-    floor.name = "Floor"
-    floor.data.materials.append(painted("Sand", tiles))
-
-
-def aim_camera(scene: Any, points: Any) -> None:
-    """Frame everywhere that the body goes."""
+def add_camera_and_sun(scene: Any) -> None:
     camera: Any = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
-    camera.rotation_euler.x = 0.35
+    camera.location, camera.rotation_euler.x, camera.data.lens = (0, -7.6, 11), np.arctan2(7.7, 11), 58
     scene.collection.objects.link(camera)
     scene.camera = camera
-    centre = points.mean(axis=(0, 1))
-    with_margin = centre + 1.14 * (points - centre)
-    camera.location, _ = camera.camera_fit_coords(bpy.context.evaluated_depsgraph_get(), with_margin.ravel().tolist())
     for area in bpy.data.screens["Layout"].areas:  # so that the file opens on this view
         if area.type == "VIEW_3D":
             space: Any = area.spaces.active
             space.region_3d.view_perspective, space.shading.color_type = "CAMERA", "TEXTURE"
     sun: Any = bpy.data.objects.new("Sun", bpy.data.lights.new("Sun", "SUN"))  # for EEVEE and Cycles
-    sun.data.energy = 3
+    sun.data.energy, sun.rotation_euler = 3, (-0.5, -0.5, 0)
     scene.collection.objects.link(sun)
 
 
@@ -97,13 +110,11 @@ def set_up_render(scene: Any) -> None:
     render.engine = "BLENDER_WORKBENCH"
     render.resolution_x, render.resolution_y = SIZE
     scene.display.render_aa = "5"
-    scene.display.light_direction = (-0.35, 0.9, -0.25)  # its second axis is up
+    scene.display.light_direction = (-0.5, 0.8, -0.3)  # its second axis is up
     shading.color_type = "TEXTURE"
-    shading.studio_light = "paint.sl"
-    shading.show_shadows = True
-    shading.shadow_intensity = 0.35
+    shading.show_shadows, shading.shadow_intensity = True, 0.45
     scene.view_settings.view_transform = "Standard"
-    scene.view_settings.exposure = 0.15
+    scene.view_settings.exposure = 1.2
     render.dither_intensity = 0
     if hasattr(render.image_settings, "media_type"):
         render.image_settings.media_type = "VIDEO"
@@ -113,30 +124,29 @@ def set_up_render(scene: Any) -> None:
 
 
 def build() -> Any:
-    """Return a scene with the solved snake, ready to render."""
+    """Return the solved snake, in a scene that is ready to render."""
     bpy.ops.wm.read_homefile(use_empty=True)
     addon.register()
     atexit.register(addon.unregister)  # or the bpy module crashes as it exits
-    snake = addon.add_example()
-    snake.frame_start, snake.frame_end = 1 + HOLD, 96 + HOLD
+    scene: Any = bpy.context.scene
+    scene.frame_end = FRAMES
+    snake = add_snake(scene)
+    addon.skin.add_body(snake)
     began = time.perf_counter()
     motion = addon.solve(snake)
     print(f"Solved and baked in {time.perf_counter() - began:.1f} s, with energy {motion.energy:.4f}")
-
-    scene: Any = bpy.context.scene
-    scene.frame_end = snake.frame_end + HOLD
-    dress(snake)
+    add_ground(-LENGTH * snake.thickness / 200)
+    add_camera_and_sun(scene)
     set_up_render(scene)
-    aim_camera(scene, motion.points)
-    return scene
+    return snake
 
 
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    build()
+    addon.export.write(build(), folder / "demo.glb")
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "demo.blend"), compress=True)
     bpy.ops.render.render(animation=True)
-    print(f"Wrote {folder / 'demo.blend'} and {folder / 'demo.mp4'}")
+    print(f"Wrote demo.blend, demo.mp4 and demo.glb in {folder}")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Two curves in, a keyframed snake out, with no window and no operator.
+"""Two curves in, a keyframed snake out as .blend and .glb, with no window.
 
 blender --background --python-exit-code 1 --python examples/headless.py -- snake.blend
 """
@@ -58,6 +58,7 @@ def main(output: Path) -> None:
     print(f'Baked "{snake.baked.name}" with energy {motion.energy:.4f}')
     output.parent.mkdir(parents=True, exist_ok=True)
     bpy.ops.wm.save_as_mainfile(filepath=str(output.resolve()))
+    addon.export.write(snake, output.with_suffix(".glb"))  # which gives the curve a skinned body
 
 
 if __name__ == "__main__":

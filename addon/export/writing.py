@@ -10,6 +10,7 @@ import bpy
 from .. import baking, skin
 from ..errors import SceneError
 from ..settings import Creature
+from ..spine.actions import CLIP
 from . import formats, staging
 
 
@@ -66,10 +67,11 @@ def check(creature: Creature, *, clips: bool = False) -> None:
 
 
 def game_clips(creature: Creature) -> list[Any]:
-    """Return the actions in the rig's NLA, where a game set is kept."""
+    """Return the actions of the game set, which is kept in the rig's NLA among the animator's own."""
     animation = creature.rig.armature and creature.rig.armature.animation_data
     tracks = animation.nla_tracks if animation else ()
-    return list(dict.fromkeys(strip.action for track in tracks for strip in track.strips if strip.action))
+    actions = dict.fromkeys(strip.action for track in tracks for strip in track.strips)
+    return [action for action in actions if action and CLIP in action]
 
 
 def _span(action: Any) -> dict[str, int]:

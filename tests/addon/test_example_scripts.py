@@ -16,11 +16,12 @@ SMALL_DEMO = """
 import sys, pathlib, bpy, demo
 folder, build = pathlib.Path(sys.argv[1]), demo.build
 def build_small():
-    scene = build()
-    scene.render.resolution_percentage, scene.frame_step = 25, 59
+    snake = build()
+    bpy.context.scene.render.resolution_percentage, bpy.context.scene.frame_step = 25, 75
+    return snake
 demo.build = build_small
 demo.main(folder)
-for frame in (1, 60, 119):
+for frame in (1, 35, 70):
     bpy.context.scene.frame_set(frame)
     settings = bpy.context.scene.render.image_settings
     if hasattr(settings, "media_type"):
@@ -42,17 +43,19 @@ def test_the_headless_example_saves_a_bake_between_its_curves(tmp_path):
     first, last = played(bpy.data.objects["Snake"], 1, 96)
     assert distance(first, shown(bpy.data.objects["Start"])) < 1e-4
     assert distance(last, shown(bpy.data.objects["Target"])) < 1e-4
+    assert b'"animations"' in (tmp_path / "snake.glb").read_bytes()
 
 
 def test_the_demo_films_a_snake_that_crosses_the_picture(tmp_path):
     run("-c", SMALL_DEMO, tmp_path)
     assert (tmp_path / "demo.blend").is_file()
-    assert bpy.data.movieclips.load(str(tmp_path / "demo.mp4")).size[:] == (240, 80)
+    assert b'"skins"' in (tmp_path / "demo.glb").read_bytes()
+    assert bpy.data.movieclips.load(str(tmp_path / "demo.mp4")).size[:] == (210, 90)
     places = []
-    for frame in (1, 60, 119):
+    for frame in (1, 35, 70):
         red, green, blue = np.moveaxis(read_image(tmp_path / f"{frame}.png"), 2, 0)
         rows, columns = np.nonzero((green > 1.2 * red) & (green > 1.2 * blue))
         assert len(columns) > 50
-        assert 0 < columns.min() < columns.max() < 239 and 0 < rows.min() < rows.max() < 79
-        places.append(columns.mean() / 240)
-    assert places[0] < 0.35 < places[1] < 0.65 < places[2]
+        assert 0 < columns.min() < columns.max() < 209 and 0 < rows.min() < rows.max() < 89
+        places.append(columns.mean() / 210)
+    assert places[2] < 0.35 < places[1] < 0.65 < places[0]

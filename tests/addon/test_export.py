@@ -117,6 +117,36 @@ def test_gltf_holds_the_creature_alone_with_its_texture_and_the_scene_is_left_as
     assert "baseColorTexture" in document["materials"][0]["pbrMetallicRoughness"]
 
 
+def test_a_game_sets_clips_keep_their_names_and_their_motion(tmp_path):
+    creature = snake(preset="PLAIN", length=LENGTH)
+    addon.skin.add_body(creature, bones=8)
+    creature.rig.joints, creature.rig.clip_frames = "BONES", 8
+    actions, animation = addon.rig.make_game_set(creature), creature.rig.armature.animation_data
+    names, before = sorted(action.name for action in actions.values()), census()
+    glb, fbx, *caches = (
+        path
+        for end in ("glb", "fbx", "abc")
+        for path in addon.export.write(creature, tmp_path / f"set.{end}", clips=True)
+    )
+    assert census() == before
+    assert [(track.mute, track.strips[0].mute) for track in animation.nla_tracks] == [(True, False)] * 3
+    assert [path.name for path in caches] == [f"set_Snake_{title}.abc" for title in actions]
+    assert sorted(clip["name"] for clip in gltf_document(glb)["animations"]) == names
+
+    animation.nla_tracks["Snake Left"].mute = False
+    left = list(surfaces([1, 5, 9]))
+    assert max(map(apart, left, read_back(caches[1], [1, 5, 9]))) < 1e-4 * LENGTH
+    for path in (glb, fbx):
+        read_back(path, [])
+        (rig,) = (obj for obj in bpy.data.objects if obj.pose)
+        imported = {action.name.split("|")[-1]: action for action in bpy.data.actions}
+        assert sorted(imported) == names
+        rig.animation_data.action = imported["Snake Left"]
+        if hasattr(rig.animation_data, "action_slot"):
+            rig.animation_data.action_slot = imported["Snake Left"].slots[0]
+        assert max(map(apart, left, surfaces([0, 4, 8]))) < 1e-4 * LENGTH, path.name
+
+
 def test_what_cannot_be_written_is_refused_by_name(creature, tmp_path):
     with pytest.raises(addon.SceneError, match=r"snake\.obj.*\.glb"):
         addon.export.write(creature, tmp_path / "snake.obj")

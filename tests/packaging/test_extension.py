@@ -71,6 +71,8 @@ def test_the_zip_installs_and_bakes_what_plays_without_it(blender, extension):
     origins = json.loads((blender.folder / "origins.json").read_text())
     from_zip = {name for name, path in origins.items() if Path(path).is_relative_to(blender.resources)}
     assert from_zip == {"undula", "undula._native", "scipy"}
+    exported = (blender.folder / "script.glb").read_bytes()
+    assert all(key in exported for key in (b'"skins"', b'"animations"', b'"baseColorTexture"'))
 
     blender.become_new_user()
     blender.script("play.py")

@@ -19,7 +19,8 @@ def play(path):
     bpy.ops.wm.open_mainfile(filepath=str(path))
     scene = bpy.context.scene
     curves = [obj for obj in scene.objects if obj.type == "CURVE"]
-    (baked,) = (obj for obj in curves if obj.data.animation_data)
+    skinned = [obj for obj in scene.objects if obj.find_armature()]
+    (baked,) = skinned or (obj for obj in curves if obj.data.animation_data)
     (start,) = (obj for obj in curves if obj.name.endswith("Start"))
     (target,) = (obj for obj in curves if obj.name.endswith("Target"))
     frames = []
