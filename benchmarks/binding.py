@@ -34,9 +34,8 @@ def _snake(rings: int) -> tuple[list[Any], list[Any]]:
 
 
 def _measure(vertices: int) -> str:
-    import bpy
-
     import addon
+    import bpy
 
     def bind(rings: int) -> list[object]:
         points, quads = _snake(rings)

@@ -52,7 +52,8 @@ def _gltf(path: Path, clips: bool) -> dict[str, Any]:
         "use_active_scene": True,
         "export_apply": not any(mesh.shape_keys for mesh in meshes),  # it would drop them
         "export_animations": True,
-        "export_animation_mode": "NLA_TRACKS" if clips else "SCENE",
+        "export_animation_mode": "ACTIONS" if clips else "SCENE",
+        "export_anim_single_armature": False,  # or it takes every action in the file
         "export_anim_scene_split_object": False,
         "export_anim_slide_to_zero": True,
         "export_force_sampling": True,

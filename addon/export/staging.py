@@ -52,14 +52,18 @@ def playing(rig: Any, actions: list[Any]) -> Iterator[None]:
     """Leave the rig nothing but one NLA track for each action, named after it."""
     animation = rig.animation_data
     with ExitStack() as stack:
+        for bone in rig.pose.bones:  # a clip leaves its last values behind
+            for name in ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle", "scale"):
+                stack.callback(setattr, bone, name, getattr(bone, name)[:])
         if slot := getattr(animation, "action_slot", None):
             stack.callback(setattr, animation, "action_slot", slot)
         stack.enter_context(changed(animation, action=None, use_nla=True))
         for track in animation.nla_tracks:
             if track.is_solo:
                 stack.enter_context(changed(track, is_solo=False))
-            for strip in track.strips:  # glTF's exporter takes a muted track, but not a muted strip
-                stack.enter_context(changed(strip, mute=True))
+            # glTF's exporter takes a muted track but not a muted strip, and a name in use would get a number.
+            for strip in track.strips:
+                stack.enter_context(changed(strip, mute=True, name=f"~{strip.name}"))
         for action in actions:
             track = animation.nla_tracks.new()
             stack.callback(animation.nla_tracks.remove, track)

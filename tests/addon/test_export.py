@@ -9,7 +9,7 @@ import addon
 import bpy
 import numpy as np
 import pytest
-from scenery import census, draw, evaluated, motion_through, shown, snake, swimming
+from scenery import census, draw, evaluated, link, motion_through, shown, snake, swimming
 from scipy.spatial import cKDTree
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -134,6 +134,7 @@ def test_a_game_sets_clips_keep_their_names_and_their_motion(tmp_path):
     assert sorted(clip["name"] for clip in gltf_document(glb)["animations"]) == names
 
     animation.nla_tracks["Snake Left"].mute = False
+    link("Nudge", None)  # Blender plays an unmuted track only once the scene has changed
     left = list(surfaces([1, 5, 9]))
     assert max(map(apart, left, read_back(caches[1], [1, 5, 9]))) < 1e-4 * LENGTH
     for path in (glb, fbx):

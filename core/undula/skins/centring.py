@@ -8,8 +8,8 @@ from ..arrays import Floats
 NODES = 129
 SLICES = 32
 NEAR = 8  # the slices at either end whose radius sets the length of its tip
-ROUNDS = 6
-SMOOTHING = 0.9  # in greatest radii: finer wiggles are the surface's, not the spine's
+ROUNDS = 8
+SMOOTHING = 0.8  # in greatest radii: finer wiggles are the surface's, not the spine's
 TIP = 1.0  # in the radii near it: the line runs on through so much of each end, whatever jaws or fins are there
 LONGEST_TIP = 0.2
 GRID = np.linspace(0, 1, NODES)
@@ -75,7 +75,8 @@ def _fit(points: Floats, masses: Floats, places: Floats, width: float) -> Floats
     after = scaled - index
 
     def gather(values: Floats) -> Floats:
-        return np.bincount(index, values * (1 - after), NODES) + np.bincount(index + 1, values * after, NODES)
+        sums: Floats = np.bincount(index, values * (1 - after), NODES).astype(np.float64)
+        return sums + np.bincount(index + 1, values * after, NODES)
 
     # A thin tail has little surface, and as much say in its own stretch of the line.
     density = np.convolve(gather(masses), np.ones(9), "same") / 9
@@ -122,7 +123,7 @@ def _radii(arms: Floats, masses: Floats, places: Floats) -> Floats:
     def mean(values: Floats) -> Floats:
         return np.bincount(slices, masses * values, SLICES)[filled] / totals[filled]
 
-    spreads = np.array([[mean(a * b) - mean(a) * mean(b) for a in arms.T] for b in arms.T]).T
+    spreads = np.array([[mean(a * b) for a in arms.T] for b in arms.T]).T
     round_alike = np.sqrt(2) * np.abs(np.linalg.eigvalsh(spreads)[:, 1:].prod(axis=1)) ** 0.25  # of the same area
     radii: Floats = np.interp(np.arange(SLICES), filled, np.minimum(medians, round_alike))
     return radii

@@ -84,7 +84,8 @@ def _closed(grid: Floats, places: Floats, across: Floats, materials: Ints) -> Fi
     numbers = (np.arange(rings * sides).reshape(rings, sides) - sides + 1).clip(0, count - 1)
     vertices, vertex_places = np.empty((count, 3)), np.empty(count)
     vertices[numbers], vertex_places[numbers] = grid, places[:, None]
-    faces, uvs = [], []
+    faces = []
+    uvs: list[tuple[float, float]] = []
     for ring, side in np.ndindex(rings - 1, sides):
         quad = ((ring, side), (ring + 1, side), (ring + 1, side + 1), (ring, side + 1))
         corners = {int(numbers[i, j % sides]): (across[i], j / sides) for i, j in quad}  # a triangle at the tips
