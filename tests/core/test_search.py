@@ -9,12 +9,12 @@ from itertools import combinations
 import numpy as np
 import pytest
 from arrival import assert_answers, travel
-from bodies import shifted, straight
+from bodies import shifted, straight, wave
 from numpy.testing import assert_equal
 from trips import ELASTIC, RIGID, TRIPS, found
 
 import undula
-from undula import Gait, InputError, Maneuver, Reach, solve
+from undula import Gait, InputError, Maneuver, Model, Reach, solve
 
 LINE = straight(7)
 
@@ -106,3 +106,10 @@ def test_a_bad_setting_is_refused_by_name(key, value):
     with pytest.raises(InputError) as caught:
         solve(TRIPS["reach"], **{key: value})
     assert caught.value.key == key
+
+
+def test_a_maneuver_that_coils_in_place_of_turning_says_so_and_still_fits():
+    problem = Maneuver(wave(9), (0.1, 0), 150, model=Model(rigid=True), steps=30)
+    motion = solve(problem, effort=0.3)
+    assert_answers(motion, problem)
+    assert any("barely defined" in note for note in motion.notes)

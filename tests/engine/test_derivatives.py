@@ -43,17 +43,18 @@ def test_horizontality(scheme, rigid):
 
 
 @each_body
-@pytest.mark.parametrize("kind", ["fit", "centre", "length", "head"])
+@pytest.mark.parametrize("kind", ["fit", "floor", "centre", "length", "head"])
 def test_pose_constraints(scheme, rigid, kind):
     body, motion = wobble(scheme, rigid)
     fit = BestFit(body, 0, body.points(motion[1]))
     constraint = {
         "fit": fit,
+        "floor": fit.floored(motion[2]),
         "centre": Centre(body, 0, 1 + 2j),
         "length": TotalLength(body, 0),
         "head": HeadAt(body, 0, 1 - 1j),
     }[kind]
-    multipliers = np.array([0.7, -1.3, 0.4])[: constraint.rows]
+    multipliers = np.array([0.7, -1.3, 0.4, 0.9])[: constraint.rows]
     close(constraint.jacobian(motion[0]), differences(constraint.residual, motion[0]))
     close(
         constraint.hessian(motion[0], multipliers),

@@ -5,11 +5,11 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import Floats
-from ..task import Material, Task
+from ..task import GaitTask, Material, Task
 from .body import Body
 from .control import Control
 from .lift import lifted
-from .newton import solve_by_newton
+from .newton import ONE_JOINT, solve_by_newton
 from .program import program_of
 from .solution import Solution, judge, residuals_of
 from .transition import strung
@@ -24,6 +24,9 @@ def solve_task(
     if program.stands_still:
         motion = np.tile(program.first, (program.steps + 1, 1))
         return judge(program.body, motion, residuals_of(program.body, motion), 0)
+    if isinstance(task, GaitTask) and program.body.size == 4:  # a solver would let it swim on the error of its steps
+        motion = np.linspace(program.first, program.last, program.steps + 1)
+        return judge(program.body, motion, residuals_of(program.body, motion), 0, ONE_JOINT)
     if solver == "newton":
         return solve_by_newton(task, guess, control)
     from .doubling import solve_by_doubling  # SciPy takes longer to import than most solves take

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .._native import Newton, Outcome
 from ..arrays import Floats
+from .constraints import LEAST_LIKENESS, BestFit
 from .control import Control
 from .director import Director
 from .program import Program
@@ -14,6 +15,7 @@ from .solution import TOLERANCE, is_sound
 Guess = Floats | Callable[[], Floats]  # the latter is made only when it is tried
 
 MOST_RESTORING = 60
+DEEPEST_FALL = 0.6  # in a maneuver's likeness, from which it is still lifted to the floor
 MOST_ROUNDS = 7  # of pressing harder on limits
 WORK_BETWEEN_CHECKS = 1_000_000  # steps × size², some tens of milliseconds
 HURRIED = 8  # iterations in a round, once stopping
@@ -67,6 +69,24 @@ def newton_for(program: Program, guess: Floats) -> Newton:
 def attempt(program: Program, guess: Guess, aim: Aim, control: Control) -> Attempt:
     """Once `control` is stopping, this only makes the guess valid."""
     guess = guess() if callable(guess) else guess
+    fit = next((each for each in program.constraints if isinstance(each, BestFit)), None)
+    if fit is None:
+        return _descend(program, guess, aim, control)
+
+    # The floor on a maneuver's likeness is an inequality: an equation while it holds the motion back, and else nothing.
+    on_floor, spent = abs(fit.likeness(guess[-1])) < 3 * LEAST_LIKENESS, 0
+    for _ in range(3 if program.body.material.rigid.all() else 6):
+        now = replace(program, constraints=(fit.floored(guess[-1]),)) if on_floor else program
+        found = _descend(now, guess, aim, control)
+        spent, guess = spent + found.iterations, found.motion
+        fell_through = -DEEPEST_FALL < fit.likeness(guess[-1]) <= LEAST_LIKENESS / 2
+        if not (fell_through or (on_floor and found.converged and found.multipliers[-1] > 0)):
+            break
+        on_floor = fell_through
+    return replace(found, program=program, iterations=spent)
+
+
+def _descend(program: Program, guess: Floats, aim: Aim, control: Control) -> Attempt:
     newton, director = newton_for(program, guess), Director(program, aim.margin, strict=aim.strict)
     chunk = min(max(1, WORK_BETWEEN_CHECKS // (program.steps * program.body.size**2)), 10)
 

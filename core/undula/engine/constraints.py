@@ -7,6 +7,8 @@ import numpy as np
 from ..arrays import Floats
 from .body import Body, Complexes
 
+LEAST_LIKENESS = 0.02
+
 
 class Horizontality:
     """In each step, the medium exerts no net force or torque. Blocks are by the coordinates of the step's two poses."""
@@ -102,14 +104,15 @@ class HeadAt(PoseConstraint):
 
 
 class Moments(PoseConstraint):
-    """Σᵢ wᵢ ⟨aᵢ, xᵢ − yᵢ⟩ = 0 for each row a of `directions`, with the points x and the `targets` y.
+    """Σᵢ wᵢ (⟨aᵢ, xᵢ − yᵢ⟩ + bᵢ) = 0 for each row a of `directions` and b of `offsets`.
 
-    A point's weight w is half the length of its edges.
+    x are the points and y the `targets`. A point's weight w is half the length of its edges.
     """
 
     def __init__(self, body: Body, pose: int, directions: Complexes, targets: Complexes) -> None:
         self._body, self.pose, self.rows = body, pose, len(directions)
         self._forms, self._targets = directions.conj(), targets
+        self._offsets = np.zeros(directions.shape)
         points, edges = np.arange(body.edges + 1)[:, None], np.arange(body.edges)
         self._spread = (edges < points) - (1 - body.places) + 0j  # from edge vectors to points, less the centre
         self._halves = ((edges == points) | (edges + 1 == points)) / 2  # from edge lengths to weights
@@ -130,12 +133,16 @@ class Moments(PoseConstraint):
 
     def residual(self, coordinates: Floats) -> Floats:
         _, weights, gaps = self._state(coordinates)
-        return np.ascontiguousarray((self._forms @ (weights * gaps)).real)
+        result: Floats = ((self._forms * gaps).real + self._offsets) @ weights
+        return result
 
     def jacobian(self, coordinates: Floats) -> Floats:
         vectors, weights, gaps = self._state(coordinates)
         result = self._slopes(vectors, self._forms * weights)
-        result[:, self._body.stretches] += (self._forms * gaps).real @ self._weight_slopes(vectors)
+        if len(self._body.elastic):
+            result[:, self._body.stretches] += ((self._forms * gaps).real + self._offsets) @ self._weight_slopes(
+                vectors
+            )
         return result
 
     def hessian(self, coordinates: Floats, multipliers: Floats) -> Floats:
@@ -147,7 +154,9 @@ class Moments(PoseConstraint):
         if len(body.elastic):
             by_length, stretches = self._weight_slopes(vectors), np.arange(body.size)[body.stretches]
             half[body.stretches] = self._slopes(vectors, by_length.T * form)
-            half[stretches, stretches] += (pulls.real[body.elastic] + (form * gaps).real @ by_length) / 2
+            half[stretches, stretches] += (
+                pulls.real[body.elastic] + ((form * gaps).real + multipliers @ self._offsets) @ by_length
+            ) / 2
             half[stretches, body.elastic] -= pulls.imag[body.elastic]
         result: Floats = half + half.T
         return result
@@ -164,16 +173,31 @@ class Centre(Moments):
 
 
 class BestFit(Moments):
-    """No rigid motion of the points `targets` fits the pose better than they do."""
+    """No rigid motion of the points `targets` fits the pose better than they do.
+
+    The equations also hold at the worst fit, half a turn away, where the pose's likeness to the targets is negative.
+    Coiling until it is zero can be cheaper than turning. `floored` adds an equation that keeps it just above that.
+    """
 
     name = "fit"
 
-    def __init__(self, body: Body, pose: int, targets: Complexes) -> None:
+    def __init__(self, body: Body, pose: int, targets: Complexes, *, floor_weights: Floats | None = None) -> None:
         ones = np.ones_like(targets)
-        super().__init__(body, pose, np.array([ones, 1j * ones, 1j * (targets - targets.mean())]), targets)
+        arms = targets - np.average(targets, weights=floor_weights)
+        super().__init__(
+            body, pose, np.array([ones, 1j * ones, 1j * arms, arms][: 3 + (floor_weights is not None)]), targets
+        )
+        self._offsets[3:] = (1 - LEAST_LIKENESS) * np.abs(arms) ** 2
+
+    def floored(self, near: Floats) -> "BestFit":
+        """The floor is exact for poses with the edge lengths of `near`, and close to it for others."""
+        return BestFit(self._body, self.pose, self._targets, floor_weights=self._state(near)[1])
+
+    def likeness(self, coordinates: Floats) -> float:
+        """1 for the targets' own shape, and 0 for one that every turn fits as well."""
+        _, weights, gaps = self._state(coordinates)
+        arms = self._targets - weights @ self._targets / weights.sum()
+        return float((weights @ (arms.conj() * (arms + gaps))).real / (weights @ np.abs(arms) ** 2))
 
     def admits(self, coordinates: Floats) -> bool:
-        """The equations also hold at the worst fit, half a turn away, and where every turn fits as well."""
-        _, weights, gaps = self._state(coordinates)
-        arms = self._targets - np.average(self._targets, weights=weights)
-        return bool((weights @ (arms.conj() * (arms + gaps))).real > 1e-3 * weights @ np.abs(arms) ** 2)
+        return self.likeness(coordinates) > LEAST_LIKENESS / 2

@@ -11,6 +11,7 @@ from .accuracy import time_error
 from .attempt import Attempt
 from .body import Body
 from .coarsening import Coarsening
+from .constraints import BestFit
 from .control import Control
 from .program import program_of
 from .ranking import distinct
@@ -19,7 +20,8 @@ from .solution import Solution, annotated, has_collapsed, judge, residuals_of
 from .starts import usual_stride
 
 MOST_ALTERNATIVES = 3
-COARSE = 0.5  # an error in the energy that deserves a note
+ONE_JOINT = "A rigid body with one joint can only go back and forth along one track. Give it more points."
+FAINT = 0.1  # a maneuver's likeness to its start that deserves a note
 LIMIT_ADVICE = {
     "head_first": "going head first. Leave more room to turn in, or let the body back up.",
     "max_curvature": "within max_curvature. Raise it, or ask for gentler turns.",
@@ -31,14 +33,13 @@ LIMIT_ADVICE = {
 
 def solve_by_newton(task: Task, guess: Floats | None, control: Control) -> Solution:
     best, *others = _find(task, guess, control)
-    if isinstance(task, GaitTask) and best.program.body.size == 4:  # all that it gains is the error of its steps
-        best, others = replace(best, valid=False), []
     alternatives = tuple(_solution(each, control) for each in others if each.converged)[:MOST_ALTERNATIVES]
     solution = _solution(best, control)
-    if (solution.energy_error or 0) > COARSE:
-        control.notes.append(
-            f"The steps are so few that the energy is about {solution.energy_error:.0%} off its limit."
-        )
+    for fit in best.program.constraints:
+        if best.valid and isinstance(fit, BestFit) and fit.likeness(best.motion[-1]) < FAINT:
+            control.notes.append(
+                "The last pose is so coiled that its turn is barely defined. Limits or waves prevent that."
+            )
     return replace(solution, alternatives=alternatives, iterations=control.iterations)
 
 
@@ -123,7 +124,7 @@ def _advice(found: Attempt) -> str:
     if has_collapsed(body, found.motion):
         return 'An edge shrank to nothing, since that saves its drag. Raise the strain, or for a gait pin the "edges".'
     if body.size == 4:
-        return "A rigid body with one joint can only go back and forth along one track. Give it more points."
+        return ONE_JOINT
     if body.material.anisotropy.min() > 0.9:
         return "The body can hardly travel. Raise the grip (lower the anisotropy), or bring the goal nearer."
     if isinstance(found.program.task, FollowTask):

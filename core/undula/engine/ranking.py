@@ -11,10 +11,12 @@ DEAREST = 2.0  # times the best cost; what costs more is not worth refining
 
 
 def try_each(jobs: Iterable[tuple[Program, Guess]], aim: Aim, control: Control, until: float) -> list[Attempt]:
-    """The distinct valid motions, the cheapest first, or else one attempt that failed.
+    """The distinct valid motions, the cheapest first, or else one attempt that failed."""
+    return distinct(run_each(jobs, aim, control, until), aim.same)
 
-    Once `control` is stopping, only the first guess is still tried. Progress ends at `until`.
-    """
+
+def run_each(jobs: Iterable[tuple[Program, Guess]], aim: Aim, control: Control, until: float) -> list[Attempt]:
+    """Once `control` is stopping, only the first guess is still tried. Progress ends at `until`."""
 
     def run(numbered: tuple[int, tuple[Program, Guess]]) -> Attempt | None:
         number, job = numbered
@@ -22,7 +24,7 @@ def try_each(jobs: Iterable[tuple[Program, Guess]], aim: Aim, control: Control, 
 
     found = [each for each in control.map(run, enumerate(jobs), until) if each]
     control.iterations += sum(each.iterations for each in found)
-    return distinct(found, aim.same)
+    return found
 
 
 def distinct(found: list[Attempt], same: float, cost: Callable[[Attempt], float] = attrgetter("cost")) -> list[Attempt]:
@@ -38,7 +40,9 @@ def distinct(found: list[Attempt], same: float, cost: Callable[[Attempt], float]
 
 
 def shortlist(ranked: list[Attempt], most: int) -> list[Attempt]:
-    return [each for each in ranked[:most] if each.cost <= DEAREST * ranked[0].cost]
+    """With the best that converged, since one that is still falling may be on its way to nowhere."""
+    kept = [each for each in ranked[:most] if each.cost <= DEAREST * ranked[0].cost]
+    return kept + [each for each in ranked if each.converged][: not any(each.converged for each in kept)]
 
 
 def _leads(found: Attempt) -> bool:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from .._native import FIXED
 from ..arrays import Floats
 from ..errors import InputError
 from ..task import MOST_STEPS, MOST_WORK, FollowTask, Task
@@ -14,9 +15,11 @@ from .body import Body
 from .coarsening import Coarsening
 from .control import Control
 from .program import Program, program_of
-from .ranking import distinct, shortlist, try_each
+from .ranking import distinct, run_each, shortlist, try_each
 
-STARTS = 32
+STARTS = 32  # in a batch
+MEETINGS = 4
+NEARLY = 0.004  # of the cost
 CHILDREN = 12  # in each generation
 FEWEST_STARTS = 4
 GUIDED_CYCLES = 80  # all the starts along routes together, so that a long trip has few
@@ -34,6 +37,7 @@ class Level:
 
 
 LEVELS = (Level(9, 12, ROUGH, 8, 0.6), Level(13, 20, CLOSE, 4, 0.8))
+TURNING_LEVELS = (Level(12, 14, ROUGH, 10, 0.6), Level(17, 22, CLOSE, 4, 0.8))  # tight coils need more edges
 GUIDED_LEVELS = (Level(12, 14, ROUGH, 2, 0.5),)
 
 
@@ -44,6 +48,7 @@ class Plan:
     cycles: float
     guesses: Callable[[Program], Sequence[Guess]]
     levels: tuple[Level, ...]
+    batches: int = 1  # that the guesses are tried in
     generations: int = 0
 
 
@@ -69,6 +74,8 @@ def settle(task: Task, program: Program, guesses: list[Floats], control: Control
         found = try_each([(program, program.adopt(guess)) for guess in guesses], EXACT, control, 0.98)
         if found[0].valid and not found[0].converged:  # only the best is worth a long descent
             found[:1] = try_each([(program, found[0].motion)], PATIENT, control, 0.98)
+            if not control.stopping():
+                found.sort(key=lambda each: (not each.converged, each.cost))
         if task.steps or not found[0].converged or control.stopping():
             return found
         steps = capped(task, steps_for(time_error(found[0]), program.steps))
@@ -91,12 +98,14 @@ def _is_guided(task: Task) -> bool:
 
 
 def _open_plan(outline: Program, control: Control) -> Plan:
-    count = math.ceil(STARTS * control.effort)
+    """Turning on the spot has the most minima, and is also the cheapest to search."""
+    cycles = starts.usual_cycles(outline)
+    batches = 4 if cycles < 4 else 2
+    count = math.ceil(batches * STARTS * control.effort)
+    turns_sharply = abs(math.remainder(outline.turn, math.tau)) > max(math.pi / 2 + 0.01, 2 * abs(outline.travel))
+    levels = TURNING_LEVELS if turns_sharply else LEVELS
     return Plan(
-        starts.usual_cycles(outline),
-        lambda program: starts.guesses(program, count),
-        LEVELS,
-        math.ceil(math.sqrt(control.effort)),
+        cycles, lambda program: starts.guesses(program, count), levels, batches, 2 + math.ceil(control.effort**0.5)
     )
 
 
@@ -133,9 +142,11 @@ def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
     task = outline.task
     for simplify in (True, False):
         guesses: list[Floats] = []
+        # On a long way to a free end, it pays an elastic body to shrink.
+        stiffen = simplify and (outline.slots[-1, -3] == FIXED or outline.periodic or plan.cycles < 2)
         for level in plan.levels:
             edges = math.ceil(level.edges * max(1.0, EDGES_PER_WAVE * (task.style.waves or 1)))
-            sketch = Coarsening(task, edges if simplify else len(task.start), stiffen=simplify)
+            sketch = Coarsening(task, edges if simplify else len(task.start), stiffen=stiffen)
             program = _sketch_program(sketch.task, capped(task, round(level.steps_per_cycle * (1.4 + plan.cycles))))
             if guesses:
                 jobs = [(program, program.adopt(sketch.restrict(guess))) for guess in guesses]
@@ -157,11 +168,27 @@ def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
 
 
 def _explore(plan: Plan, program: Program, level: Level, control: Control) -> list[Attempt]:
-    found = try_each([(program, guess) for guess in plan.guesses(program)], level.aim, control, 0.8 * level.until)
-    for _ in range(0 if control.stopping() else plan.generations):
-        if guesses := breeding.children(found, CHILDREN, 1.4 + plan.cycles):
-            young = try_each([(program, guess) for guess in guesses], level.aim, control, level.until)
+    """Starts in batches, until the best motion has been met often enough to trust. Then its offspring."""
+    guesses = plan.guesses(program)
+    tried: list[Attempt] = []
+    batch = math.ceil(len(guesses) / plan.batches)
+    for first in range(0, len(guesses), batch):
+        jobs = [(program, guess) for guess in guesses[first : first + batch]]
+        tried += run_each(jobs, level.aim, control, 0.8 * level.until * (1 - 0.5 ** (1 + first // batch)))
+        least = min(each.cost for each in tried)
+        meetings = sum(each.cost < least * (1 + NEARLY) for each in tried)
+        too_soon = program.periodic and program.turn and not first  # its cheapest coils are rare among the starts
+        if control.stopping() or (meetings >= MEETINGS * control.effort and not too_soon):
+            break
+    found = distinct(tried, level.aim.same)
+
+    for number in range(0 if control.stopping() else plan.generations):
+        before = found[0].cost
+        if children := breeding.children(found, CHILDREN, 1.4 + plan.cycles):
+            young = try_each([(program, child) for child in children], level.aim, control, level.until)
             found = distinct(found + young, level.aim.same)
+        if number + 1 >= control.effort**0.5 and not found[0].cost < before * (1 - NEARLY):
+            break
     return found
 
 

@@ -12,6 +12,7 @@ from .course import Course
 from .program import Program
 
 TOLERANCE = 1e-7  # of every residual
+WIDE_SWEEP = 1.8  # radians
 SHORTEST_EDGE = 1e-4  # of its rest length
 
 
@@ -54,6 +55,10 @@ def is_sound(program: Program, motion: Floats) -> bool:
     # From the points alone, what turns by more than half a circle in one step seems to turn the other way.
     turns = np.diff(motion[:, program.body.angles], axis=0)
     if not max(np.abs(turns).max(), np.abs(np.diff(turns)).max(initial=0)) < np.pi:
+        return False
+    # The scheme sees only a step's two ends, so a lone wide sweep is far cheaper than it should be.
+    sweeps = np.abs(turns).max(axis=1)
+    if sweeps.max() > max(WIDE_SWEEP, 3 * sweeps.mean()):
         return False
     return not has_collapsed(program.body, motion) and all(
         each.admits(motion[each.pose]) for each in program.constraints

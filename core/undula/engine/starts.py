@@ -60,7 +60,7 @@ DIMENSIONS = 11
 def guesses(program: Program, count: int) -> list[Callable[[], Floats]]:
     """So many waves, and the plain blend, which is right where little more than the shape changes."""
     waves = [partial(wave, program, choice) for choice in islice(spread(DIMENSIONS), count)]
-    return [*waves, lambda: program.pinned(blend(program))]
+    return [*waves[:1], lambda: program.pinned(blend(program)), *waves[1:]]
 
 
 def wave(program: Program, choice: Floats) -> Floats:
@@ -74,7 +74,7 @@ def wave(program: Program, choice: Floats) -> Floats:
     if style.waves:
         cycles = max(usual, 0.5) + 0.5 * program.periodic
     if program.periodic:
-        cycles = max(1, round(cycles - 0.5))
+        cycles = max(1, round(cycles - 0.5) + (extra > 0.8 and not style.waves))
 
     turns = _turns(program)
     turn = turns[-1] if winding < _share_of_long_way(turns) else turns[0]
