@@ -9,7 +9,7 @@ import bpy
 
 import undula
 
-from . import job, problems, settings
+from . import job, settings
 from .blame import blame
 from .errors import NotSolvedError, SceneError
 from .worker import Worker
@@ -20,18 +20,18 @@ Fault = SceneError | NotSolvedError
 class Batch:
     """Holds nothing of Blender's between calls, since a deletion, an undo or another file would free it."""
 
-    def __init__(self, creatures: Sequence[Any]) -> None:
+    def __init__(self, creatures: Sequence[Any], kind: type[job.Task] = job.Solve) -> None:
         self._scene = creatures[0].id_data.session_uid
-        self._requests: list[tuple[str, str, undula.Problem]] = []
+        self._requests: list[tuple[str, str, job.Task]] = []
         self.refused: list[tuple[str, Fault]] = []
         for creature in creatures:
             try:
-                problem = problems.make_problem(creature)
+                task = kind(creature)
             except SceneError as error:
                 self.refused.append((creature.name, error))
             else:
                 creature.ticket = uuid.uuid4().hex  # names and places in the list can change meanwhile
-                self._requests.append((creature.ticket, creature.name, problem))
+                self._requests.append((creature.ticket, creature.name, task))
         self.worker = Worker(self._solve)
 
     @property
@@ -46,29 +46,28 @@ class Batch:
     def bake(self) -> tuple[list[str], list[tuple[str, Fault]]]:
         """Wait for the worker. Return the names of those that were baked, and of the others with their faults."""
         baked, faults = [], []
-        for (ticket, name, problem), outcome in zip(self._requests, self.worker.result(), strict=True):
+        for (ticket, name, task), outcome in zip(self._requests, self.worker.result(), strict=True):
             try:
                 creature = self._find(ticket)
-                problems.check(creature)
                 if isinstance(outcome, undula.InputError):
-                    raise self._blame(creature, outcome, problem)
-                job.finish(creature, problem, outcome)
+                    raise self._blame(creature, outcome, task.problem)
+                task.bake(creature, outcome)
                 baked.append(creature.name)
             except (SceneError, NotSolvedError) as error:
                 faults.append((name, error))
         return baked, faults
 
-    def _solve(self, worker: Worker[Any]) -> list[undula.Motion | undula.InputError]:
-        outcomes: list[undula.Motion | undula.InputError] = []
+    def _solve(self, worker: Worker[Any]) -> list[Any]:
+        outcomes: list[Any] = []
 
         def report(done: float) -> None:
             worker.report((len(outcomes) + done) / len(self._requests))
 
-        for _, _, problem in self._requests:
+        for _, _, task in self._requests:
             if worker.cancel.is_set():
                 break
             try:
-                outcomes.append(undula.solve(problem, progress=report, cancel=worker.cancel))
+                outcomes.append(task.solve(progress=report, cancel=worker.cancel))
             except undula.InputError as error:
                 outcomes.append(error)
         return outcomes
@@ -81,7 +80,7 @@ class Batch:
         raise SceneError("The creature was removed while it was being solved")
 
     @staticmethod
-    def _blame(creature: settings.Creature, error: undula.InputError, problem: undula.Problem) -> SceneError:
+    def _blame(creature: settings.Creature, error: undula.InputError, problem: undula.Problem | None) -> SceneError:
         try:
             return blame(creature, error, problem)
         except (IndexError, AttributeError):  # the key pose or the obstacles at fault have been taken away since

@@ -2,6 +2,8 @@
 """The whole job: a creature becomes a problem, and its solution becomes the bake."""
 
 import dataclasses
+from abc import ABC, abstractmethod
+from typing import Any
 
 import bpy
 
@@ -14,17 +16,53 @@ from .errors import NotSolvedError, SceneError
 from .settings import Creature
 
 
+class Task(ABC):
+    """Work in three parts, so that the long one can run on a worker. Making a task reads the creature."""
+
+    problem: undula.Problem | None = None  # names the obstacle that a refusal is about
+
+    @abstractmethod
+    def __init__(self, creature: Creature) -> None: ...
+
+    @abstractmethod
+    def solve(self, **options: Any) -> Any:
+        """Takes the options of `undula.solve`, and must not use bpy."""
+
+    @abstractmethod
+    def bake(self, creature: Creature, solved: Any) -> Any:
+        """Key what `solve` returned. The scene may have changed meanwhile."""
+
+
+class Solve(Task):
+    problem: undula.Problem
+
+    def __init__(self, creature: Creature) -> None:
+        self.problem = problems.make_problem(creature)
+
+    def solve(self, **options: Any) -> undula.Motion:
+        return undula.solve(self.problem, **options)
+
+    def bake(self, creature: Creature, solved: undula.Motion) -> undula.Motion:
+        problems.check(creature)
+        return finish(creature, self.problem, solved)
+
+
+def run(kind: type[Task], creature: Creature) -> Any:
+    """Do a whole task on this thread, and return what its bake does."""
+    task = kind(creature)
+    try:
+        solved = task.solve()
+    except undula.InputError as error:
+        raise blame(creature, error, task.problem) from None
+    return task.bake(creature, solved)
+
+
 def solve(creature: Creature) -> undula.Motion:
     """Solve a creature's problem, bake it to `creature.baked` and return the motion.
 
     Raises SceneError or NotSolvedError, and then the scene and the last bake are as they were.
     """
-    problem = problems.make_problem(creature)
-    try:
-        motion = undula.solve(problem)
-    except undula.InputError as error:
-        raise blame(creature, error, problem) from None
-    return finish(creature, problem, motion)
+    return run(Solve, creature)
 
 
 def retime(creature: Creature) -> undula.Motion:

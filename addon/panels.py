@@ -49,10 +49,17 @@ class UNDULA_PT_main(Sidebar):
         _draw_solve(layout, context, creature)
 
 
-class UNDULA_PT_result(Sidebar):
-    bl_label = "Result"
+class SubPanel(Sidebar):
     bl_parent_id = "UNDULA_PT_main"
     bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return settings.of(context.scene).active is not None
+
+
+class UNDULA_PT_result(SubPanel):
+    bl_label = "Result"
 
     @classmethod
     def poll(cls, context: Any) -> bool:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Solve, Solve All and Cancel. From a button they run beside the user's work, and from a script they block."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import bpy
 
@@ -35,8 +35,11 @@ def _is_safe_to_bake(context: Any) -> bool:
     return not (dragging or is_rendering())
 
 
-class _Solves(bpy.types.Operator):
+class Solves(bpy.types.Operator):
+    """The base of every button that solves. A subclass names its `task`, and may choose other `creatures`."""
+
     bl_options = {"UNDO"}  # noqa: RUF012
+    task: ClassVar[type[job.Task]] = job.Solve
 
     def creatures(self, context: Any) -> list[Any]:
         return [settings.of(context.scene).active]
@@ -46,7 +49,7 @@ class _Solves(bpy.types.Operator):
         faults: list[tuple[str, Fault]] = []
         for creature in creatures:
             try:
-                job.solve(creature)
+                job.run(self.task, creature)
                 baked.append(creature.name)
             except (SceneError, NotSolvedError) as error:
                 faults.append((creature.name, error))
@@ -55,7 +58,7 @@ class _Solves(bpy.types.Operator):
     def invoke(self, context: Any, event: Any) -> set[Any]:
         if bpy.app.background or not context.window:
             return self.execute(context)
-        self._batch = Batch(self.creatures(context))
+        self._batch = Batch(self.creatures(context), self.task)
         refused, self._batch.refused = self._batch.refused, []
         if self._batch.is_empty:
             return self._tell(context, [], refused)
@@ -104,7 +107,7 @@ class _Solves(bpy.types.Operator):
         return {"FINISHED"} if baked else {"CANCELLED"}
 
 
-class UNDULA_OT_solve(_Solves):
+class UNDULA_OT_solve(Solves):
     bl_idname = "undula.solve"
     bl_label = "Solve"
     bl_description = "Find the motion that wastes the least energy, and bake it to keyframes in place of the last one"
@@ -114,7 +117,7 @@ class UNDULA_OT_solve(_Solves):
         return allowed(cls, BUSY if running() else hindrance(context.scene))
 
 
-class UNDULA_OT_solve_all(_Solves):
+class UNDULA_OT_solve_all(Solves):
     bl_idname = "undula.solve_all"
     bl_label = "Solve All"
     bl_description = "Solve and bake every creature of the scene. One that fails does not hold up the others"

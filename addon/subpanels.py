@@ -4,7 +4,7 @@
 from typing import Any
 
 from . import body, settings
-from .panels import Sidebar
+from .panels import SubPanel
 from .widgets import labelled, paragraph, picker, remover
 
 
@@ -12,16 +12,7 @@ def _active(context: Any) -> Any:
     return settings.of(context.scene).active
 
 
-class _SubPanel(Sidebar):
-    bl_parent_id = "UNDULA_PT_main"
-    bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
-
-    @classmethod
-    def poll(cls, context: Any) -> bool:
-        return _active(context) is not None
-
-
-class UNDULA_PT_key_poses(_SubPanel):
+class UNDULA_PT_key_poses(SubPanel):
     bl_label = "Key Poses"
 
     @classmethod
@@ -44,7 +35,7 @@ class UNDULA_PT_key_poses(_SubPanel):
         layout.operator("undula.add_key_pose", icon="ADD")
 
 
-class UNDULA_PT_limits(_SubPanel):
+class UNDULA_PT_limits(SubPanel):
     bl_label = "Obstacles and Limits"
 
     def draw(self, context: Any) -> None:
@@ -56,7 +47,7 @@ class UNDULA_PT_limits(_SubPanel):
         row.prop(creature, "max_curvature")
 
 
-class UNDULA_PT_style(_SubPanel):
+class UNDULA_PT_style(SubPanel):
     bl_label = "Style"
 
     def draw(self, context: Any) -> None:
@@ -73,7 +64,7 @@ class UNDULA_PT_style(_SubPanel):
         labelled(self.layout).operator("undula.vary", icon="COMMUNITY")
 
 
-class UNDULA_PT_timing(_SubPanel):
+class UNDULA_PT_timing(SubPanel):
     bl_label = "Timing"
 
     def draw(self, context: Any) -> None:
@@ -95,7 +86,7 @@ class UNDULA_PT_timing(_SubPanel):
         layout.operator("undula.retime", icon="TIME")
 
 
-class UNDULA_PT_body(_SubPanel):
+class UNDULA_PT_body(SubPanel):
     bl_label = "Body"
 
     def draw(self, context: Any) -> None:
@@ -111,7 +102,7 @@ class UNDULA_PT_body(_SubPanel):
         row.prop(creature, "stretch_resistance")
 
 
-class UNDULA_PT_solver(_SubPanel):
+class UNDULA_PT_solver(SubPanel):
     bl_label = "Solver"
 
     def draw(self, context: Any) -> None:

@@ -21,47 +21,52 @@ def check(creature: Any) -> None:
     skeleton.check(creature)
 
 
-class GameSet:
+class GameSet(job.Task):
     def __init__(self, creature: Any) -> None:
         check(creature)
         first = stance.start(creature)
         start = first.body(
             stance.edge_counts(creature, first, creature.point_count or problems.fewest_points(creature))
         )
-        model = stance.suited(body.model(creature), len(start))
-        self._gait = undula.Gait(start, model=model, limits=body.limits(creature, model), up=first.up)
+        try:
+            model = stance.suited(body.model(creature), len(start))
+            self._gait = undula.Gait(start, model=model, limits=body.limits(creature, model), up=first.up)
+        except undula.InputError as error:
+            raise blame(creature, error) from None
         self._turn = creature.rig.clip_turn
 
-    def solve(self, **options: Any) -> None:
-        self._clips = clips.game_set(self._gait, self._turn, **options)
+    def solve(self, **options: Any) -> dict[str, undula.Motion]:
+        return clips.game_set(self._gait, self._turn, **options)
 
-    def bake(self, creature: Any) -> dict[str, Any]:
+    def bake(self, creature: Any, solved: dict[str, undula.Motion]) -> dict[str, Any]:
         check(creature)
-        for motion in self._clips.values():
+        for motion in solved.values():
             if not motion.solved:
                 raise NotSolvedError(motion)
         first, span = stance.start(creature), np.arange(1, creature.rig.clip_frames + 2)
-        return {name: actions.add_clip(creature, first, motion, span, name) for name, motion in self._clips.items()}
+        return {name: actions.add_clip(creature, first, motion, span, name) for name, motion in solved.items()}
 
 
-class LeastSlip:
+class LeastSlip(job.Task):
     def __init__(self, creature: Any) -> None:
         check(creature)
         self._problems = {joints: problems.make_problem(creature, joints=joints) for joints in ("FINE", "BONES")}
+        self.problem = self._problems["FINE"]
 
-    def solve(self, **options: Any) -> None:
-        self._motions = {"FINE": undula.solve(self._problems["FINE"], **options)}
+    def solve(self, **options: Any) -> dict[str, undula.Motion]:
+        motions = {"FINE": undula.solve(self._problems["FINE"], **options)}
         # Few joints may be unable to do what a finer body can.
         with suppress(undula.InputError):
-            self._motions["BONES"] = undula.solve(self._problems["BONES"], **options)
+            motions["BONES"] = undula.solve(self._problems["BONES"], **options)
+        return motions
 
-    def bake(self, creature: Any) -> undula.Motion:
+    def bake(self, creature: Any, solved: dict[str, undula.Motion]) -> undula.Motion:
         check(creature)
         problems.check(creature)
         first = stance.start(creature)
-        slips = {joints: actions.slip(first, motion) for joints, motion in self._motions.items() if motion.solved}
+        slips = {joints: actions.slip(first, motion) for joints, motion in solved.items() if motion.solved}
         best = min(slips, key=slips.__getitem__, default="FINE")
-        motion = job.finish(creature, self._problems[best], self._motions[best])
+        motion = job.finish(creature, self._problems[best], solved[best])
         creature.rig.joints = best
         if other := next((joints for joints in slips if joints != best), None):
             way = "their own joints" if other == "BONES" else "a finer body"
@@ -71,18 +76,9 @@ class LeastSlip:
 
 def make_game_set(creature: Any) -> dict[str, Any]:
     """Solve and key the cycles "Forward", "Left" and "Right", and return their actions by those names."""
-    return run(GameSet, creature)
+    return job.run(GameSet, creature)
 
 
 def solve_least_slip(creature: Any) -> undula.Motion:
     """Solve on the rig's own joints and on a finer body. Bake the one that skates less, and set `rig.joints` to it."""
-    return run(LeastSlip, creature)
-
-
-def run(kind: type[GameSet | LeastSlip], creature: Any) -> Any:
-    try:
-        work = kind(creature)
-        work.solve()
-    except undula.InputError as error:
-        raise blame(creature, error) from None
-    return work.bake(creature)
+    return job.run(LeastSlip, creature)
