@@ -31,8 +31,8 @@ def targets(
         carriers = travel.carriers(joints, motion.up)
 
     # Loose bones can slide apart. Connected ones must scale, and only an even scale does not shear their children.
-    scale = stretch and any(data[name].use_connect for name in bones.spine)
-    moves = frames.deformations(stance.rest, stance.up, joints, motion.up, scale=scale)
+    loose = not any(data[name].use_connect for name in bones.spine)
+    moves = frames.deformations(stance.rest, stance.up, joints, motion.up, scale=stretch and not loose, loose=loose)
     segments = {name: index for index, name in enumerate(bones.spine)} | bones.riders
     found = {
         name: moves[:, index] @ (stance.rest_to_world @ np.array(data[name].matrix_local))

@@ -6,6 +6,11 @@ from scipy.spatial.transform import Rotation
 from .. import plane, polyline
 from ..arrays import Floats
 
+CROOK = np.radians(90)
+MOST_UNBENT = np.radians(75)  # blended skin keeps the cosine of half of it as its girth, and sideways bends take more
+LEVEL = np.radians(45)
+PIVOT = 0.25  # of a raised segment, behind its middle: there the belly would sag, and at its end the head would tower
+
 
 def tangents(joints: Floats) -> Floats:
     return np.diff(joints, axis=-2) / polyline.edge_lengths(joints)[..., None]
@@ -46,9 +51,30 @@ def placements(joints: Floats, back: Floats) -> Floats:
     return affine(np.stack([along, side, np.cross(along, side)], axis=-1), midpoints(joints))
 
 
-def deformations(rest: Floats, rest_up: Floats, joints: Floats, up: Floats, *, scale: bool) -> Floats:
-    """What takes each segment from `rest` to each of the poses `joints`, belly down. It may `scale` evenly."""
+def pitches(rest: Floats, up: Floats) -> Floats:
+    """How far each segment's front stays raised when the chain is laid flat. Mostly none does.
+
+    A head that looks ahead from a crooked neck would look at the ground, on a pinched neck. So it keeps its pitch,
+    and the neck keeps enough of its own to spare the joint between them.
+    """
+    along, back = tangents(rest)[0], backs(rest, up)[0]
+    crook, kept = bends(rest)[0] @ np.cross(back, along), np.zeros(len(rest) - 1)
+    head = np.arctan2(-along @ up, back @ up)
+    if crook > CROOK and abs(head) < LEVEL:
+        kept[:2] = head, head + crook - MOST_UNBENT
+    return kept
+
+
+def deformations(rest: Floats, rest_up: Floats, joints: Floats, up: Floats, *, scale: bool, loose: bool) -> Floats:
+    """What takes each segment from `rest` to each of the poses `joints`, belly down.
+
+    It may `scale` evenly. Segments that are `loose` may part at their ends, to keep their `pitches`.
+    """
     placed = placements(joints, up)
+    if loose:
+        raised = Rotation.from_rotvec(np.outer(pitches(rest, rest_up), plane.Y)).as_matrix()
+        pivots = np.outer(PIVOT * polyline.edge_lengths(rest), (1, 0, 0))
+        placed = placed @ affine(raised, pivots - np.einsum("sij,sj->si", raised, pivots))
     if scale:
         placed[..., :3, :3] *= (polyline.edge_lengths(joints) / polyline.edge_lengths(rest))[..., None, None]
     return placed @ inverse(placements(rest, backs(rest, rest_up)))
