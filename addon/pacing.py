@@ -22,6 +22,11 @@ def is_loop(motion: undula.Motion) -> bool:
     return motion.periodic and bool(np.abs(last - first).max() < SAME_POSE * polyline.length(first))
 
 
+def comes_round(creature: Creature, motion: undula.Motion) -> bool:
+    """Whether the bake ends in the frame after the range. A rig's gait does, since it repeats with its travel."""
+    return motion.periodic if creature.rig.armature else is_loop(motion)
+
+
 def frames(creature: Creature, *, loop: bool = False) -> NDArray[np.int_]:
     """Return the frames to key. A loop comes round just after the range, so that no frame in it is doubled."""
     return np.arange(creature.frame_start, creature.frame_end + 1 + loop)
@@ -35,7 +40,8 @@ def paced(creature: Creature, motion: undula.Motion) -> undula.Motion:
     if len(times) != len(motion.keys):
         raise SceneError("Key poses were added or removed since the last solve. Solve again")
     marks = [(time, step / motion.steps) for time, step in zip(times, motion.keys, strict=True) if time is not None]
-    return dataclasses.replace(motion, timing=timing(creature, loop=is_loop(motion)), marks=np.array(marks))
+    pace = timing(creature, loop=comes_round(creature, motion))
+    return dataclasses.replace(motion, timing=pace, marks=np.array(marks))
 
 
 def timing(creature: Creature, *, loop: bool = False) -> undula.Timing | None:

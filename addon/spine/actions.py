@@ -16,6 +16,7 @@ from .stance import Stance
 from .takes import Take
 
 REARED = 0.05  # body lengths
+TURNS = "This cycle turns, so it does not repeat beyond its frames. With Cycles set to In Place it does."
 CLIP = "undula_clip"  # marks the actions that the next game set replaces
 
 
@@ -23,7 +24,7 @@ def bake(creature: Any, motion: undula.Motion) -> list[str]:
     """Key the rig in a copy of its own action, in place of the last bake. Return notes for the animator."""
     rig, first = creature.rig, stance.start(creature)
     obj = rig.armature
-    take = takes.make(creature, first, motion, pacing.frames(creature, loop=motion.periodic))
+    take = takes.make(creature, first, motion, pacing.frames(creature, loop=pacing.comes_round(creature, motion)))
     clear_bake(creature)
     animation = obj.animation_data_create()
     rig.shot = animation.action
@@ -32,7 +33,7 @@ def bake(creature: Any, motion: undula.Motion) -> list[str]:
     shot.remember(rig, [*take.keyed, *take.fixed])
     rig.action = write(obj, take, rig.shot)
     rig.action.name = creature.name
-    return notes(creature, first, motion)
+    return notes(creature, first, motion) + ([TURNS] if motion.periodic and not take.repeats else [])
 
 
 def clear_bake(creature: Any) -> None:
