@@ -31,6 +31,8 @@ def bake(creature: Creature, motion: undula.Motion, *, model: undula.Model | Non
     model = model or body.model(creature)
     if creature.rig.armature:
         notes = actions.bake(creature, motion)
+        if curve := last_bake(creature):  # or the creature would be in the shot twice
+            curve.hide_viewport = curve.hide_render = True
         creature.baked = creature.rig.armature
     else:
         notes = []

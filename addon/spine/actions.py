@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import undula
+from undula import polyline
 from undula.bones import lines
 
 from .. import keyframes, pacing
@@ -16,6 +17,7 @@ from .stance import Stance
 from .takes import Take
 
 REARED = 0.05  # body lengths
+RESIZED = 0.02  # of the length
 TURNS = "This cycle turns, so it does not repeat beyond its frames. With Cycles set to In Place it does."
 CLIP = "undula_clip"  # marks the actions that the next game set replaces
 
@@ -94,6 +96,8 @@ def notes(creature: Any, first: Stance, motion: undula.Motion) -> list[str]:
     found = [f"The {count} bones slip sideways by {slip(first, motion):.0%} of their movement."]
     if motion.points.shape[1] > count + 1:
         found[0] += f" They follow a finer body, which slips by {lines.slip(motion.points):.0%}."
+    if abs(polyline.length(motion.points[0]) / first.lengths.sum() - 1) > RESIZED:
+        found.append("The rig is not as long as the body that was solved, so it skates. Solve again.")
     if creature.start is None and np.ptp(first.posed @ first.up) > REARED * first.lengths.sum():
         found.append("The rig's pose is not flat, so it was laid down.")
     driven = tuple(obj.pose.bones[name].path_from_id() for name in bones.driven)

@@ -77,3 +77,20 @@ def test_a_turning_cycle_repeats_or_says_that_it_does_not(travel, repeats):
     obj = addon.bake(creature, wriggle(turn=0.5, periodic=True))
     assert (np.ptp(joints(obj, range(30, 40)), axis=0).max() > 0.01) == repeats
     assert ("does not repeat" in creature.notes) != repeats
+
+
+def test_a_rig_that_takes_over_from_a_curve_hides_it():
+    obj, creature = spine(), rigged(None)
+    curve = addon.bake(creature, wriggle())
+    creature.rig.armature = obj
+    assert addon.retime(creature).solved and creature.baked == obj
+    assert curve.hide_viewport and curve.hide_render
+
+
+def test_retiming_a_rig_that_was_resized_asks_for_a_solve():
+    creature = rigged(spine())
+    obj = addon.bake(creature, wriggle())
+    assert "Solve again" not in creature.notes
+    obj.scale *= 2
+    addon.retime(creature)
+    assert "Solve again" in creature.notes
