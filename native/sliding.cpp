@@ -78,7 +78,7 @@ void Sliding::apply(const Program& program, const Numbers& coordinates, const Nu
     out.resize(coordinates.size());
     for (int k = 0; k <= steps; ++k) {
         const double place = k + length * shifts[k];
-        const int step = std::clamp(int(std::floor(place)), 1 - spare, steps + spare - 2);
+        const int step = int(std::floor(std::fmin(std::fmax(place, 1 - spare), steps + spare - 2)));
         const double t = place - step, s = 1 - t;
         const double weights[] = {-t * s * s / 2, s + t * s * (1 - 1.5 * t), t + t * s * (1 - 1.5 * s),
                                   -t * t * s / 2};  // Catmull-Rom

@@ -9,7 +9,7 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from .. import settings
 from ..errors import SceneError
-from ..panels import Sidebar
+from ..panels import SubPanel
 from ..widgets import paragraph
 from . import writing
 from .formats import FORMATS
@@ -90,14 +90,8 @@ class UNDULA_OT_export(bpy.types.Operator):
         return {"FINISHED"}
 
 
-class UNDULA_PT_export(Sidebar):
+class UNDULA_PT_export(SubPanel):
     bl_label = "Export"
-    bl_parent_id = "UNDULA_PT_main"
-    bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
-
-    @classmethod
-    def poll(cls, context: Any) -> bool:
-        return settings.of(context.scene).active is not None
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout

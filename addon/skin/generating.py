@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from undula import polyline, tube
 from undula.skins import chain, figure, looks
 
-from .. import baking, body, curves, presets, storage
+from .. import baking, body, curves, job, presets, storage
 from ..errors import SceneError
 from ..settings import Creature
 from . import bones as chains
@@ -53,8 +53,7 @@ def add_body(creature: Creature, *, bones: int | None = None) -> bpy.types.Objec
     obj.matrix_parent_inverse = Matrix.Identity(4)
     _turn_along(rig, pose)
     if motion and curve:
-        baking.bake(creature, motion, model=model)
-        curve.hide_viewport = curve.hide_render = True
+        job.choose(creature, creature.result_index)
     return obj
 
 

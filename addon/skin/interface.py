@@ -8,7 +8,7 @@ from bpy.props import BoolProperty, IntProperty
 
 from .. import settings
 from ..errors import SceneError
-from ..panels import Sidebar
+from ..panels import SubPanel
 from . import binding, bones, generating
 
 
@@ -76,14 +76,8 @@ class UNDULA_OT_bind_mesh(_MakesRig):
         return f"Made {len(rig.data.bones) - 1} bones. The thickness is {creature.thickness:.1f} % of the length"
 
 
-class UNDULA_PT_model(Sidebar):
+class UNDULA_PT_model(SubPanel):
     bl_label = "Model"
-    bl_parent_id = "UNDULA_PT_main"
-    bl_options = {"DEFAULT_CLOSED"}  # noqa: RUF012
-
-    @classmethod
-    def poll(cls, context: Any) -> bool:
-        return settings.of(context.scene).active is not None
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout

@@ -11,8 +11,9 @@ PARTS = 6  # of each edge, where a pose is tested
 LEEWAY = 1e-3  # of a limit
 
 
-def refuse_impossible(task: Task, obstacle_names: list[str]) -> None:
-    fixed = _fixed_poses(task)
+def refuse_impossible(task: Task, obstacle_names: list[str], via_indices: list[int]) -> None:
+    """`via_indices` are the places of the task's key poses in the list that the user gave."""
+    fixed = _fixed_poses(task, via_indices)
     for key, index, pose in fixed:
         _check_shape(task.bounds, key, index, pose)
     _check_obstacles(task.bounds, fixed, obstacle_names)
@@ -22,13 +23,14 @@ def refuse_impossible(task: Task, obstacle_names: list[str]) -> None:
     _check_grip(task)
 
 
-def _fixed_poses(task: Task) -> list[tuple[str, int | None, Floats]]:
+def _fixed_poses(task: Task, via_indices: list[int]) -> list[tuple[str, int | None, Floats]]:
     """With the key and the index that they were given under. A place for the head is a pose of one point."""
-    if isinstance(task, GaitTask) or (isinstance(task, FollowTask) and task.closed):
+    is_moving_gait = isinstance(task, GaitTask) and (task.move.any() or task.turn)
+    if is_moving_gait or (isinstance(task, FollowTask) and task.closed):
         return []
     poses: list[tuple[str, int | None, Floats]] = [("start", None, task.start)]
     if isinstance(task, ReachTask):
-        poses += [("via", index, pose) for index, pose in enumerate(task.via)]
+        poses += [("via", index, pose) for index, pose in zip(via_indices, task.via, strict=True)]
         poses.append(("target" if len(task.target) > 1 else "head", None, task.target))
     return [*poses, ("path", None, task.path[-1:])] if isinstance(task, FollowTask) else poses
 

@@ -46,7 +46,8 @@ def stage_problem(problem: Problem) -> tuple[Task, Stage]:
     else:
         task, stage = _stage_displacement(problem, task, stage)
     names = [repr(each.name) if each.name else f"obstacle {place}" for place, each in enumerate(limits.obstacles, 1)]
-    refuse_impossible(task, names)
+    passed = len(task.via) if isinstance(task, ReachTask) else 0
+    refuse_impossible(task, names, [stage.stops.index(stop + 1) for stop in range(passed)])
     return task, stage
 
 
@@ -125,6 +126,8 @@ def _stage_reach(problem: Reach, task: Task, stage: Stage) -> tuple[Task, Stage]
     poses = np.stack([start, *via, relief])
     # A pose that is given twice in a row is held: the solver passes it once, and both keys share that step.
     is_new = np.abs(np.diff(poses, axis=0)).max(axis=(1, 2)) > ROUNDING
+    if via and problem.target is None and not is_new[-1]:  # the last key already has its head there
+        target = lay_flat(via[-1])
     stops = is_new.cumsum()
     passed = poses[1:][is_new][:-1]
     stage = replace(

@@ -41,7 +41,7 @@ void bind_costs(nb::module_& module) {
     nb::class_<Hinge>(module, "Hinge").def(nb::init<double, double>(), "pressure"_a, "margin"_a);
 
     module.def("head_first", head_first);
-    module.def("bend_limit", [](Hinge hinge, In<double> most) { return bend_limit(hinge, numbers(most)); });
+    module.def("bend_limit", bend_limit);
     module.def("self_contact", [](Hinge hinge, SampleRows rows) { return self_contact(hinge, samples_of(rows)); });
     module.def("avoidance", [](Hinge hinge, SampleRows rows, const std::vector<std::pair<Points, double>>& given) {
         std::vector<Obstacle> obstacles;

@@ -29,8 +29,8 @@ struct Obstacle {
 
 // The excess is the mean slide towards the tail in one step.
 std::shared_ptr<Cost> head_first(Hinge hinge);
-// The excess is a joint's angle over its most, less 1.
-std::shared_ptr<Cost> bend_limit(Hinge hinge, Numbers most_angles);
+// The excess is a joint's curvature over the most, less 1.
+std::shared_ptr<Cost> bend_limit(Hinge hinge, double most);
 // The excess is the overlap of two samples that are more than twice their radii apart along the body.
 std::shared_ptr<Cost> self_contact(Hinge hinge, Samples samples);
 // The excess is the overlap of a sample and an obstacle.

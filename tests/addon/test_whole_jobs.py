@@ -94,3 +94,17 @@ def test_retiming_a_rig_that_was_resized_asks_for_a_solve():
     obj.scale *= 2
     addon.retime(creature)
     assert "Solve again" in creature.notes
+
+
+def test_a_body_that_takes_over_a_curve_keeps_its_phase():
+    creature = addon.add_creature("Snake")
+    creature.preset, creature.kind, creature.point_count, creature.frame_end = "PLAIN", "GAIT", 9, 25
+    creature.start, creature.goal, creature.phase = draw(wave()), link("Goal", None), 0.4
+    creature.goal.location = addon.read_curve(creature.start).mean(axis=0) + np.array([0.2, 0, 0])
+    addon.solve(creature)
+    curve = creature.baked
+    addon.skin.add_body(creature, bones=8)
+    taken_over = matrices(creature.baked, FRAMES)
+    addon.retime(creature)
+    assert matrices(creature.baked, FRAMES) == pytest.approx(taken_over, abs=1e-4)
+    assert curve.hide_render

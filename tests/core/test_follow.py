@@ -112,3 +112,15 @@ def test_a_path_that_is_not_quite_flat_gives_the_body_its_heights(closed):
     frames = frames_of(motion)
     np.testing.assert_allclose(frames[..., 2], 0.04 * np.sin(2 * np.angle(flat(frames))), atol=0.025)
     np.testing.assert_allclose(edge_lengths(frames), 1 / 12)
+
+
+@pytest.mark.parametrize("width", [0.2, 0.4])
+def test_a_hairpin_within_the_width_is_not_skipped(width):
+    _, frames = followed([(0, 0), (2, 0), (2, 0.3), (1, 0.3)], width, points=9, limits=Limits())
+    assert frames[:, 0, 0].max() > 1.75
+
+
+def test_a_loop_in_a_wide_corridor_still_goes_round():
+    turns = np.linspace(0, 2 * np.pi, 60)
+    _, frames = followed(0.5 * np.c_[np.cos(turns), np.sin(turns)], 1, points=9, limits=Limits())
+    assert np.ptp(np.unwrap(np.angle(flat(frames[:, 0])))) > 1.95 * np.pi

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from resistive import assert_physical, joint_angles
 from trips import ELASTIC, RIGID, TRIPS, found
 
-from undula import Gait, InputError, Model, lift, solve, string_gaits
+from undula import Gait, InputError, Model, Reach, lift, solve, string_gaits
 
 BODY = wave(7)
 
@@ -158,3 +158,19 @@ def test_link_lengths_can_be_chosen_once_for_the_whole_cycle():
     assert np.ptp(lengths, axis=0).max() < 1e-10
     assert lengths[0].sum() == pytest.approx(1, abs=1e-7)
     assert lengths[0, 1] / lengths[0, [0, 2]] == pytest.approx(0.748, rel=0.01)
+
+
+def test_a_guess_that_has_turned_right_round_is_as_good():
+    """A gait's heading is free, so it may end up more than half a circle from the start's."""
+    problem = Gait(wave(9), (0, 0), 40, model=Model(rigid=True), steps=24)
+    gait = solve(problem, effort=0.3)
+    for angle in np.linspace(0, 2 * np.pi, 8, endpoint=False):
+        turn = np.array([[np.cos(angle), np.sin(angle), 0], [-np.sin(angle), np.cos(angle), 0], [0, 0, 1]])
+        again = solve(problem, guess=replace(gait, points=gait.points @ turn), effort=0)
+        assert again.solved
+        assert again.energy == pytest.approx(gait.energy, rel=1e-4)
+
+
+def test_an_open_stride_keeps_to_a_guess_that_goes_nowhere_without_raising():
+    motion = solve(Gait(wave(7)), guess=solve(Reach(wave(7), wave(7))), effort=0)
+    assert motion.status == "failed"

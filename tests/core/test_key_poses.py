@@ -92,3 +92,15 @@ def test_key_poses_that_go_nowhere_stand_still():
     motion = solve(Reach(wave(7), wave(7), via=[wave(7)], times=[0.5]))
     assert motion.solved
     assert motion.energy == 0
+
+
+def test_a_last_key_whose_head_is_the_goal_is_still_hit():
+    key = shifted(wave(7, phase=2), 0.4, 0.1)
+    motion = solve(Reach(wave(7), head=key[0], via=[key], model=Model(rigid=True)), effort=0.3)
+    np.testing.assert_allclose(motion.points[motion.keys[0], :, :2], key[:, :2], atol=1e-9)
+
+
+def test_a_guess_may_have_fewer_steps_than_there_are_keys():
+    poses = [shifted(wave(7, phase=phase), 0.1 * phase) for phase in range(5)]
+    still = solve(Reach(poses[0], poses[0]))
+    assert solve(Reach(poses[0], poses[4], via=poses[1:4], model=Model(rigid=True)), guess=still, effort=0.2).solved

@@ -128,3 +128,12 @@ def test_trust_constr_keeps_a_limit():
     problem = Maneuver(start, (0.1, 0), model=replace(MODEL, bend=1e-3), steps=12, limits=Limits(max_curvature=2))
     assert np.abs(curvatures(free_frames(problem))).max() > 2.3
     held(problem, solver="trust-constr")
+
+
+def test_the_curvature_of_an_elastic_body_is_judged_by_each_poses_own_lengths():
+    target = shifted(1.3 * from_headings(np.pi + np.linspace(-1.95, 1.95, 8)), 0.4)
+    assert curvatures(target[None]).max() < 4 < 1.3 * curvatures(target[None]).max()
+    problem = Reach(straight(9), target, limits=Limits(max_curvature=4))
+    motion = solve(problem, effort=0.3)
+    assert motion.solved
+    assert_within_limits(motion, problem)

@@ -76,3 +76,15 @@ def test_trust_constr_needs_a_guess_for_key_poses():
     with pytest.raises(InputError, match="key poses") as caught:
         solve(trip(via=[KEY]), solver="trust-constr")
     assert caught.value.key == "guess"
+
+
+def test_a_key_pose_after_a_held_one_is_named_by_its_own_place():
+    coiled, limits = shifted(from_headings(np.linspace(0, 5, 8)), 0.5), Limits(max_curvature=3)
+    with pytest.raises(InputError) as caught:
+        solve(Reach(straight(9), shifted(straight(9), 1), via=[straight(9), coiled], limits=limits))
+    assert (caught.value.key, caught.value.index) == ("via", 1)
+
+
+def test_a_gait_that_stands_still_cannot_do_so_in_an_obstacle():
+    with pytest.raises(InputError, match="overlaps the start"):
+        solve(Gait(straight(9), (0, 0), limits=Limits(obstacles=[Disc(straight(9)[4], 0.1)])))

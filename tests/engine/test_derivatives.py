@@ -151,7 +151,7 @@ def cost_of(kind, body, steps):
     shape[:, body.edges :] -= shape[:, body.edges :].mean(axis=1, keepdims=True)
     return {
         "head first": lambda: _native.head_first(hinge),
-        "bend": lambda: _native.bend_limit(_native.Hinge(2.0, 0.9), random.uniform(0.2, 0.5, body.edges - 1)),
+        "bend": lambda: _native.bend_limit(_native.Hinge(2.0, 0.9), 2.0),
         "contact": lambda: _native.self_contact(hinge, samples),
         "obstacles": lambda: _native.avoidance(hinge, samples, [(line, 0.05), (np.array([[0.2, -0.9]]), 0.2)]),
         "corridor": lambda: _native.corridor(hinge, samples, line, 0.3, np.tile([0.4, 1.6], (steps + 1, 1))),

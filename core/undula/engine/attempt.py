@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from .._native import Newton, Outcome
 from ..arrays import Floats
 from .constraints import LEAST_LIKENESS, BestFit
 from .control import Control
-from .director import Director
+from .director import DODGED, Director
 from .program import Program
 from .solution import TOLERANCE, is_sound
 
@@ -16,6 +18,7 @@ Guess = Floats | Callable[[], Floats]  # the latter is made only when it is trie
 
 MOST_RESTORING = 60
 DEEPEST_FALL = 0.6  # in a maneuver's likeness, from which it is still lifted to the floor
+WILD_STRETCH = 4.0  # times an edge's length, either way
 MOST_ROUNDS = 7  # of pressing harder on limits
 WORK_BETWEEN_CHECKS = 1_000_000  # steps × size², some tens of milliseconds
 HURRIED = 8  # iterations in a round, once stopping
@@ -26,13 +29,15 @@ DIRECTED_TOLERANCE = 1e-5  # contacts come and go, so the last digits would take
 class Aim:
     """Stop when a step promises less than `tolerance` of the energy, or after `most` iterations.
 
-    Limits are kept with this `margin`, and if `strict`, checked between the steps.
+    Limits are kept with this `margin`, and if `strict`, checked between the steps. If `tame`, a motion that
+    stretches or shrinks wildly is given up.
     """
 
     tolerance: float
     most: int
     margin: float
     strict: bool = False
+    tame: bool = False
 
     @property
     def same(self) -> float:
@@ -86,12 +91,20 @@ def attempt(program: Program, guess: Guess, aim: Aim, control: Control) -> Attem
     return replace(found, program=program, iterations=spent)
 
 
+def _is_wild(program: Program, motion: Floats) -> bool:
+    given = np.abs([program.last, *(pose for _, pose in program.keys)])[:, program.body.stretches].max(initial=0)
+    return bool(np.abs(motion[:, program.body.stretches]).max(initial=0) > given + math.log(WILD_STRETCH))
+
+
 def _descend(program: Program, guess: Floats, aim: Aim, control: Control) -> Attempt:
     newton, director = newton_for(program, guess), Director(program, aim.margin, strict=aim.strict)
     chunk = min(max(1, WORK_BETWEEN_CHECKS // (program.steps * program.body.size**2)), 10)
 
+    def is_usable(motion: Floats) -> bool:
+        return is_sound(program, motion) and not (aim.tame and _is_wild(program, motion))
+
     def is_over() -> bool:
-        return control.stopping() or not is_sound(program, newton.coordinates)
+        return control.stopping() or not is_usable(newton.coordinates)
 
     def run(method: Callable[[int], Outcome], most: int, stopping: Callable[[], bool] = lambda: False) -> bool:
         outcome = Outcome.unfinished
@@ -113,14 +126,14 @@ def _descend(program: Program, guess: Floats, aim: Aim, control: Control) -> Att
         newton.polish()
         passed = director.passed(newton.coordinates)
         before, worst = worst, max(passed.values(), default=0)
-        knotted = any(limit.can_knot and excess > 1.1 for limit, excess in passed.items())
+        knotted = any(excess == DODGED or (limit.can_knot and excess > 1.1) for limit, excess in passed.items())
         if not passed or knotted or worst > max(1, 0.7 * before):
             break
         for limit in passed:
             director.press(limit)
 
     motion = newton.coordinates
-    valid = newton.violation <= TOLERANCE and is_sound(program, motion) and not passed
+    valid = newton.violation <= TOLERANCE and is_usable(motion) and not passed
     energy = program.body.rates(motion).energy if directed else newton.energy
     excesses = {limit.name: excess for limit, excess in passed.items()}
     return Attempt(

@@ -13,6 +13,7 @@ from .timing import with_steps
 
 PRESSURE = 5.0  # the share of the energy that is paid for one unit of excess, all over the body and all the time
 TETHER = 100.0  # per square body length; among obstacles, a motion should not stray from its guess unasked
+DODGED = 100.0  # the excess that stands for a limit which was got round
 ALLOWED = 0.02  # of a limit's unit; what a pose that cannot move may be off by
 
 
@@ -53,6 +54,8 @@ class Director:
             limit.refit(motion if checked is None else checked)
             cost = limit.cost(_native.Hinge(0, 1e-9), checked)
             excesses[limit] = cost.toll(body.native, motion if checked is None else checked)[1] / limit.unit
+            if limit.is_dodged():
+                excesses[limit] = DODGED
         allowed = ALLOWED if self._strict else 0.5
         return {limit: excess for limit, excess in excesses.items() if excess > allowed}
 

@@ -6,7 +6,7 @@ from . import legs, starts
 from .attempt import EXACT, MOST_ROUNDS
 from .control import Control
 from .director import Director
-from .program import Program, program_of
+from .program import Program, program_of, steps_like
 from .search import plan_of
 from .solution import Solution, annotated, is_sound, judge, residuals_of
 from .timing import with_steps
@@ -18,7 +18,7 @@ NUDGE = 0.3  # the share of a wave that is mixed in, since a geodesic that just 
 def solve_by_doubling(task: Task, guess: Floats | None, control: Control) -> Solution:
     outline = program_of(task, 2)
     body, fewest = outline.body, round(6 + 6 * plan_of(outline, control).cycles)
-    levels = [task.steps or (4 * fewest if guess is None else max(len(guess) - 1, 2))]
+    levels = [task.steps or 4 * fewest if guess is None else steps_like(task, guess)]
     while guess is None and levels[0] >= 2 * fewest:
         levels.insert(0, (levels[0] + 1) // 2)
 

@@ -32,6 +32,10 @@ class Limit(ABC):
     def refit(self, motion: Floats) -> None:  # noqa: B027  (most limits need not)
         """Take what depends on the motion from this one."""
 
+    def is_dodged(self) -> bool:
+        """Whether the motion of the last `refit` gets round the limit in a way that its cost does not see."""
+        return False
+
     @abstractmethod
     def cost(self, hinge: _native.Hinge, checked: Floats | None = None) -> _native.Cost:
         """For the program's steps or, with no allowances, for the motion `checked`."""
@@ -56,11 +60,10 @@ class Curvature(Limit):
 
     def refit(self, motion: Floats) -> None:
         self.count = self.body.edges - 1
-        self._lengths = np.abs(self.body.vectors(motion)).min(axis=0) if len(self.body.elastic) else self.body.rest
 
     def cost(self, hinge: _native.Hinge, checked: Floats | None = None) -> _native.Cost:
         assert self.bounds.max_curvature is not None
-        return _native.bend_limit(hinge, self.bounds.max_curvature * (self._lengths[1:] + self._lengths[:-1]) / 2)
+        return _native.bend_limit(hinge, self.bounds.max_curvature)
 
 
 class Sampled(Limit):
@@ -115,10 +118,13 @@ class Corridor(Sampled):
     def refit(self, motion: Floats) -> None:
         self._places = self._course.places(self.body, motion)
 
+    def is_dodged(self) -> bool:
+        """The head took a short cut, and lost its place."""
+        return not math.isclose(self._places[-1], self._course.last_place(self._places[0]), abs_tol=0.02)
+
     def cost(self, hinge: _native.Hinge, checked: Floats | None = None) -> _native.Cost:
-        places = self._places if checked is None else self._course.places(self.body, checked)
-        slack = 0 if checked is None else 0.1
-        if not math.isclose(places[-1], self._course.last_place(places[0]), abs_tol=0.02):  # it took a short cut
+        places, slack = self._places, 0 if checked is None else 0.1
+        if self.is_dodged():
             places = np.linspace(places[0], self._course.last_place(places[0]), len(places))
         stretches = np.column_stack([places - BEHIND - slack, places + AHEAD + slack])
         return _native.corridor(hinge, self.samples(checked), self._course.points, self._width, stretches)

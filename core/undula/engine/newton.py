@@ -13,7 +13,8 @@ from .body import Body
 from .coarsening import Coarsening
 from .constraints import BestFit
 from .control import Control
-from .program import program_of
+from .director import DODGED
+from .program import program_of, steps_like
 from .ranking import distinct
 from .search import search, settle
 from .solution import Solution, annotated, has_collapsed, judge, residuals_of
@@ -57,7 +58,7 @@ def _find_near(task: Task, body: Body, motion: Floats | None, control: Control) 
     """On the branch of `motion` if there is one that leads anywhere, or else by a search."""
     if motion is not None:
         timed = legs.timed_like(task, body, motion) if isinstance(task, ReachTask) else task
-        found = settle(timed, program_of(timed, task.steps or max(len(motion) - 1, 2), body), [motion], control)
+        found = settle(timed, program_of(timed, steps_like(task, motion), body), [motion], control)
         if found[0].valid or control.stopping() or not control.effort:
             return found
         control.notes.append("No motion was found near the guess, so the search began afresh.")
@@ -67,9 +68,9 @@ def _find_near(task: Task, body: Body, motion: Floats | None, control: Control) 
 def _find_stride(task: GaitTask, body: Body, motion: Floats | None, control: Control) -> list[Attempt]:
     usual = usual_stride(program_of(task, 2, body))
     guessed = 0.0 if motion is None else float(np.linalg.norm((motion[-1] - motion[0])[body.centre]))
-    if guessed < 0.1 * usual:
+    if guessed < 0.1 * usual and control.effort:
         motion = None
-    task = replace(task, move=task.move * (usual if motion is None or task.style.beats else guessed))
+    task = replace(task, move=task.move * (usual if motion is None or task.style.beats else max(guessed, 0.1 * usual)))
     with control.part(0.7):
         found = _find_near(task, body, motion, control)
     if not found[0].valid or task.style.beats:
@@ -118,6 +119,8 @@ def _solution(found: Attempt, control: Control) -> Solution:
 
 def _advice(found: Attempt) -> str:
     body = found.program.body
+    if DODGED in found.passed.values():
+        return "The path turns back on itself too sharply to be followed. Round its corners."
     if found.passed:
         name = max(found.passed, key=found.passed.__getitem__)
         return f"No motion was found that keeps {LIMIT_ADVICE[name]}"

@@ -84,6 +84,11 @@ def via_of(task: Task) -> tuple[Floats, ...]:
     return task.via if isinstance(task, ReachTask) else ()
 
 
+def steps_like(task: Task, motion: Floats) -> int:
+    """The task's own, or else the motion's, but two at least for each leg."""
+    return task.steps or max(len(motion) - 1, 2 * (len(via_of(task)) + 1))
+
+
 def program_of(task: Task, steps: int, body: Body | None = None) -> Program:
     body = body or Body(task.start, task.material)
     first = body.coordinates(task.start)

@@ -14,6 +14,7 @@ from .attempt import CLOSE, EXACT, PATIENT, ROUGH, Aim, Attempt, Guess
 from .body import Body
 from .coarsening import Coarsening
 from .control import Control
+from .director import DODGED
 from .program import Program, program_of
 from .ranking import distinct, run_each, shortlist, try_each
 
@@ -21,6 +22,8 @@ STARTS = 32  # in a batch
 MEETINGS = 4
 NEARLY = 0.004  # of the cost
 CHILDREN = 12  # in each generation
+ROOMY = 0.25  # a corridor in which any wave fits
+MOST_NARROWINGS, NARROWER = 5, 0.65
 FEWEST_STARTS = 4
 GUIDED_CYCLES = 80  # all the starts along routes together, so that a long trip has few
 EDGES_PER_WAVE = 0.5  # times a level's edges
@@ -55,6 +58,8 @@ class Plan:
 def search(task: Task, control: Control) -> list[Attempt]:
     """Distinct motions, the cheapest first. If none is valid, one attempt that shows how far it got."""
     outline = program_of(task, 2)
+    if isinstance(task, FollowTask):
+        return _search_along(task, outline.body, control)
     if _is_guided(task):
         return _search_by(_guided_plan(outline, control), outline, control)
     if trip := cruise.shortened(outline):
@@ -70,18 +75,21 @@ def search(task: Task, control: Control) -> list[Attempt]:
 
 def settle(task: Task, program: Program, guesses: list[Floats], control: Control) -> list[Attempt]:
     """Solve each guess exactly. Unless the task gives the steps, they are raised until the best has enough."""
+    coarser: list[Attempt] = []
     while True:
         found = try_each([(program, program.adopt(guess)) for guess in guesses], EXACT, control, 0.98)
         if found[0].valid and not found[0].converged:  # only the best is worth a long descent
             found[:1] = try_each([(program, found[0].motion)], PATIENT, control, 0.98)
             if not control.stopping():
                 found.sort(key=lambda each: (not each.converged, each.cost))
+        if coarser and not found[0].converged:  # its `energy_error` tells that it has too few steps
+            return coarser
         if task.steps or not found[0].converged or control.stopping():
             return found
         steps = capped(task, steps_for(time_error(found[0]), program.steps))
         if steps <= program.steps:
             return found
-        program, guesses = program_of(task, steps, program.body), [each.motion for each in found]
+        program, guesses, coarser = program_of(task, steps, program.body), [each.motion for each in found], found
 
 
 def capped(task: Task, steps: int) -> int:
@@ -91,6 +99,26 @@ def capped(task: Task, steps: int) -> int:
 def plan_of(outline: Program, control: Control) -> Plan:
     """Leaving aside that a long trip may be shortened."""
     return (_guided_plan if _is_guided(outline.task) else _open_plan)(outline, control)
+
+
+def _search_along(task: FollowTask, body: Body, control: Control) -> list[Attempt]:
+    """Where a path turns back within its own width, a body could skip the turn. A narrower corridor stops that."""
+    given = task.width
+    for _ in range(MOST_NARROWINGS):
+        outline = program_of(task, 2, body)
+        found = _search_by(_guided_plan(outline, control), outline, control)
+        if not _cuts_short(found[0]) or control.stopping():
+            break
+        task = replace(task, width=NARROWER * min(task.width, 0.5))
+    if found[0].valid and task.width < given:
+        control.notes.append(f"The body kept within {task.width / given:.0%} of the width, so as to skip no turn.")
+    return found
+
+
+def _cuts_short(found: Attempt) -> bool:
+    """Or loses its place on the path, which in a wide corridor can show as straying from it."""
+    task, excess = found.program.task, found.passed.get("width", 0)
+    return excess == DODGED or (excess > 0 and isinstance(task, FollowTask) and task.width > ROOMY)
 
 
 def _is_guided(task: Task) -> bool:
@@ -138,13 +166,14 @@ def _guided_plan(outline: Program, control: Control) -> Plan:
 
 
 def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
-    """On a simpler body first. If that leads nowhere, on the body itself."""
+    """On a simpler body first. If that leads nowhere, on the body itself, and letting it stretch at will."""
     task = outline.task
     for simplify in (True, False):
         guesses: list[Floats] = []
         # On a long way to a free end, it pays an elastic body to shrink.
         stiffen = simplify and (outline.slots[-1, -3] == FIXED or outline.periodic or plan.cycles < 2)
         for level in plan.levels:
+            level = replace(level, aim=replace(level.aim, tame=simplify))
             edges = math.ceil(level.edges * max(1.0, EDGES_PER_WAVE * (task.style.waves or 1)))
             sketch = Coarsening(task, edges if simplify else len(task.start), stiffen=stiffen)
             program = _sketch_program(sketch.task, capped(task, round(level.steps_per_cycle * (1.4 + plan.cycles))))
@@ -156,13 +185,20 @@ def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
             guesses = [
                 sketch.refine(each.motion) for each in shortlist(found, math.ceil(level.kept * control.effort**0.3))
             ]
+            if _cuts_short(found[0]):
+                return found
             if not found[0].valid:
                 break
         true_body = Body(sketch.task.start, sketch.task.material)
         error = time_error(found[0], true_body) if found[0].valid and not control.stopping() else 0
         steps = task.steps or capped(task, steps_for(error, program.steps))
         found = settle(task, program_of(task, steps, outline.body), guesses, control)
-        if found[0].valid or not sketch.changes_body or control.stopping():
+        if (
+            found[0].valid
+            or _cuts_short(found[0])
+            or not (sketch.changes_body or len(outline.body.elastic))
+            or control.stopping()
+        ):
             break
     return found
 

@@ -39,7 +39,9 @@ def residuals_of(body: Body, motion: Floats, program: Program | None = None) -> 
     gross = max(float(rates.gross.mean()), 1e-6 * float(body.material.drag @ body.rest))
     result = {Horizontality.name: float(np.abs(rates.balances).max()) / gross}
     if program:
-        result["ends"] = float(np.abs(program.pinned(motion) - motion).max())
+        errors = program.pinned(motion) - motion
+        errors[:, body.angles] = (errors[:, body.angles] + np.pi) % (2 * np.pi) - np.pi  # a gait's heading is free
+        result["ends"] = float(np.abs(errors).max())
         for constraint in program.constraints:
             error = float(np.abs(constraint.residual(motion[constraint.pose])).max())
             result[constraint.name] = max(error, result.get(constraint.name, 0.0))
