@@ -57,7 +57,7 @@ class Batch:
                 faults.append((name, error))
         return baked, faults
 
-    def _solve(self, worker: Worker[Any]) -> list[Any]:
+    def _solve(self, worker: "Worker[Any]") -> list[Any]:
         outcomes: list[Any] = []
 
         def report(done: float) -> None:

@@ -28,7 +28,7 @@ class State:
 
     sketch: Sketch | None = None
     message: str = ""
-    worker: Worker[Sketch] | None = None
+    worker: "Worker[Sketch] | None" = None
     problem: undula.Problem | None = None
     settings: Any = None
     subject: Any = None
@@ -109,7 +109,7 @@ def _start(guess: Sketch | None) -> None:
     state.search_at = None if state.searching else time.monotonic() + REST
 
 
-def _take(creature: Any, worker: Worker[Sketch]) -> None:
+def _take(creature: Any, worker: "Worker[Sketch]") -> None:
     state.worker = None
     try:
         new, old = worker.result(), state.sketch

@@ -39,7 +39,7 @@ class Solves(bpy.types.Operator):
     """The base of every button that solves. A subclass names its `task`, and may choose other `creatures`."""
 
     bl_options = {"UNDO"}  # noqa: RUF012
-    task: ClassVar[type[job.Task]] = job.Solve
+    task: ClassVar[Any] = job.Solve
 
     def creatures(self, context: Any) -> list[Any]:
         return [settings.of(context.scene).active]

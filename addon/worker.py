@@ -11,7 +11,11 @@ _running: set["Worker[Any]"] = set()
 
 
 class Worker(Generic[Result]):
-    """Starts `work` at once, and passes itself to it for `cancel` and `report`."""
+    """Starts `work` at once, and passes itself to it for `cancel` and `report`.
+
+    Quote `Worker[...]` in annotations. `typing` caches what it evaluates, and while it holds a class of the add-on,
+    the bpy module is never freed, and hangs or crashes as Python exits.
+    """
 
     def __init__(self, work: Callable[["Worker[Result]"], Result]) -> None:
         self.cancel = threading.Event()
