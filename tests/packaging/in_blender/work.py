@@ -1,6 +1,7 @@
 """Do the job with the installed extension, by script and then by its buttons, and report where the code came from."""
 
 import json
+import os
 import runpy
 import sys
 from pathlib import Path
@@ -28,3 +29,6 @@ assert motion.solved, motion.message
 
 origins = {name: sys.modules[name].__file__ for name in ("undula", "undula._native", "scipy", "numpy")}
 Path("origins.json").write_text(json.dumps(origins))
+
+if bpy.app.version < (4, 3) and not bpy.app.binary_path:  # that module crashes as Python exits, as the manual says
+    os._exit(0)
