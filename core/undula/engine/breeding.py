@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .attempt import Attempt
 from .body import Complexes, as_complex
+from .program import whole_turns
 from .timing import with_steps
 
 PARENTS = 6
@@ -71,8 +72,7 @@ def _splice(first: Attempt, second: Attempt, tangents: dict[Attempt, Complexes],
 
 def _child(splice: Splice, cycles: float) -> Floats:
     program, early, rest = splice.first.program, splice.first.motion, splice.second.motion[splice.joining :].copy()
-    turns = round(float(program.body.heading(early[splice.leaving] - rest[0])) / math.tau)
-    rest[:, program.body.angles] += math.tau * turns
+    rest[:, program.body.angles] += whole_turns(program.body.heading(early[splice.leaving] - rest[0]))
     child, jump = np.concatenate([early[: splice.leaving], rest]), rest[0] - early[splice.leaving]
     # The shapes are blended within a cycle, and the gap is shared by all the steps.
     after = np.arange(len(child)) - splice.leaving

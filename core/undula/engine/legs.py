@@ -10,7 +10,7 @@ from ..task import ReachTask
 from .attempt import Attempt
 from .body import Body, as_complex, as_pairs
 from .control import Control
-from .program import program_of
+from .program import program_of, whole_turns
 from .search import capped, search, settle
 from .timing import with_steps
 
@@ -28,7 +28,7 @@ def search_legs(task: ReachTask, body: Body, control: Control) -> list[Attempt]:
             control.notes.append(f"No motion was found for leg {number + 1} of {len(task.via) + 1}.")
             return [replace(found, program=program_of(replace(task, via=()), found.program.steps, body), motion=motion)]
         if motions:
-            motion[:, body.angles] += math.tau * round(float(body.heading(motions[-1][-1] - motion[0])) / math.tau)
+            motion[:, body.angles] += whole_turns(body.heading(motions[-1][-1] - motion[0]))
         motions.append(motion)
         lengths.append(math.sqrt(2 * found.cost) if found else 0.0)
         paces.append(lengths[-1] / (len(motion) - 1))

@@ -52,17 +52,17 @@ class Program:
     @property
     def stands_still(self) -> bool:
         change = self.last - self.first
-        change[self.body.angles] -= 0 if self.turn_is_literal else _whole_turns(self.turn)
+        change[self.body.angles] -= 0 if self.turn_is_literal else whole_turns(self.turn)
         return bool(np.abs(change).max() < 1e-12) and not isinstance(self.task, FollowTask) and not via_of(self.task)
 
     def pinned(self, motion: Floats, reach: float = math.inf) -> Floats:
         """A motion near the given one that fits the slots. What it takes is faded out over `reach` steps."""
         body, result = self.body, motion.copy()
-        result[:, body.angles] -= _whole_turns(body.heading(motion[0] - self.first))
+        result[:, body.angles] -= whole_turns(body.heading(motion[0] - self.first))
         held = np.array([0, *(step for step, _ in self.keys), self.steps])
         slots, errors = self.slots[held], result[held] - [self.first, *(pose for _, pose in self.keys), self.last]
         for error in errors[1:]:
-            error[body.angles] -= _whole_turns(body.heading(error - self.periodic * errors[0]))
+            error[body.angles] -= whole_turns(body.heading(error - self.periodic * errors[0]))
         tied = slots >= 0
         errors[tied] -= (np.bincount(slots[tied], errors[tied]) / np.bincount(slots[tied]))[slots[tied]]
         errors[slots == FREE] = 0
@@ -146,5 +146,5 @@ def _follow(task: FollowTask, body: Body, first: Floats, slots: Ints) -> Program
     return Program(task, body, first, last, slots, periodic=True)
 
 
-def _whole_turns(angle: Floats | float) -> float:
+def whole_turns(angle: Floats | float) -> float:
     return math.tau * round(float(angle) / math.tau)
