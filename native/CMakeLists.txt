@@ -21,7 +21,7 @@ find_package(nanobind CONFIG REQUIRED)
 set(WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${UNDULA_WERROR}>:-Werror>)
 
 nanobind_add_module(_native STABLE_ABI NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE
-  bindings.cpp block_solver.cpp body.cpp kernels/dispatch.cpp inner.cpp newton.cpp outer.cpp sliding.cpp step_model.cpp system.cpp
+  bindings.cpp block_solver.cpp body.cpp kernels/dispatch.cpp inner.cpp moments.cpp newton.cpp outer.cpp sliding.cpp step_model.cpp system.cpp
   trajectory.cpp costs/bend_limit.cpp costs/bindings.cpp costs/distance.cpp costs/head_first.cpp
   costs/self_contact.cpp costs/style.cpp)
 target_compile_options(_native PRIVATE ${WARNINGS})

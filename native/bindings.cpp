@@ -1,6 +1,7 @@
 // The module `undula._native`. It checks shapes, converts arrays and releases the GIL, and computes nothing.
 #include "binding_arrays.hpp"
 #include "kernels/kernels.hpp"
+#include "moments.hpp"
 #include "newton.hpp"
 #include "trajectory.hpp"
 
@@ -36,6 +37,44 @@ nb::tuple differentiate(const Body& body, Table coordinates, In<double> multipli
     return nb::make_tuple(gradients, jacobians, hessians);
 }
 
+void create_moments(Moments* self, const Body& body, In<double, nb::shape<-1, -1, 2>> directions,
+                    In<double, nb::shape<-1, 2>> targets, Table offsets) {
+    const size_t points = body.edges + 1;
+    require(directions.shape(1) == points && targets.shape(0) == points && 2 * offsets.size() == directions.size(),
+            "moments need a direction, a target and an offset for each point");
+    const auto vectors = [](const auto& pairs) {
+        std::vector<Vec> result(pairs.size() / 2);
+        for (size_t i = 0; i < result.size(); ++i) result[i] = {pairs.data()[2 * i], pairs.data()[2 * i + 1]};
+        return result;
+    };
+    new (self) Moments{body, int(directions.shape(0)), vectors(directions), vectors(targets), numbers(offsets)};
+}
+
+const double* pose_for(const Moments& moments, In<double> coordinates) {
+    require(int(coordinates.size()) == moments.body.size, "a pose has the wrong number of coordinates");
+    return coordinates.data();
+}
+
+Out moments_residual(const Moments& moments, In<double> coordinates) {
+    Out result = array({size_t(moments.rows)});
+    moments.residual(pose_for(moments, coordinates), result.data());
+    return result;
+}
+
+Out moments_jacobian(const Moments& moments, In<double> coordinates) {
+    Out result = array({size_t(moments.rows), coordinates.size()});
+    moments.jacobian(pose_for(moments, coordinates), result.data());
+    return result;
+}
+
+Out moments_hessian(const Moments& moments, In<double> coordinates, In<double> multipliers) {
+    require(int(multipliers.size()) == moments.rows, "there must be one multiplier for each row");
+    const double* pose = pose_for(moments, coordinates);
+    Out result = array({coordinates.size(), coordinates.size()});
+    moments.hessian(pose, multipliers.data(), result.data());
+    return result;
+}
+
 void copy_result(nb::object result, size_t count, double* out) {
     const auto values = nb::cast<In<double>>(result);
     require(values.size() == count, "a constraint returned an array of the wrong size");
@@ -45,6 +84,12 @@ void copy_result(nb::object result, size_t count, double* out) {
 PoseConstraint call_back(nb::object constraint, size_t size, int steps) {
     const int pose = nb::cast<int>(constraint.attr("pose")), rows = nb::cast<int>(constraint.attr("rows"));
     require(0 <= pose && pose <= steps && rows > 0, "a constraint needs a pose of the motion, and at least one row");
+    if (nb::object given = constraint.attr("kernel"); !given.is_none()) {
+        const auto kernel = nb::cast<std::shared_ptr<const Moments>>(given);
+        require(kernel->rows == rows && size_t(kernel->body.size) == size, "a kernel does not suit its constraint");
+        return {pose, rows, std::bind_front(&Moments::residual, kernel), std::bind_front(&Moments::jacobian, kernel),
+                std::bind_front(&Moments::hessian, kernel)};
+    }
     const auto method = [=](const char* name, size_t count) {
         return [=](const double* coordinates, double* out) {
             nb::gil_scoped_acquire acquire;
@@ -59,14 +104,13 @@ PoseConstraint call_back(nb::object constraint, size_t size, int steps) {
     return {pose, rows, method("residual", rows), method("jacobian", rows * size), hessian};
 }
 
-void create_newton(Newton* self, const Body& body, Table guess, In<int64_t> slots, bool horizontal,
-                   nb::list constraints) {
+void create_newton(Newton* self, const Body& body, Table guess, In<int64_t> slots, nb::list constraints) {
     const int steps = int(steps_of(body, guess));
     const int64_t *first = slots.data(), *last = first + slots.size(), count = guess.size();
     require(slots.size() == guess.size(), "there must be one slot for each coordinate");
     require(std::all_of(first, last, [&](int64_t slot) { return fixed_slot <= slot && slot < count; }),
             "a slot is out of range");
-    Program program = {body, steps, std::vector<int>(first, last), horizontal, {}};
+    Program program = {body, steps, std::vector<int>(first, last), {}};
     for (nb::handle constraint : constraints)
         program.constraints.push_back(call_back(nb::borrow(constraint), body.size, steps));
     new (self) Newton(std::move(program), numbers(guess));
@@ -125,8 +169,14 @@ NB_MODULE(_native, module) {
         .def("differentiate", differentiate, "coordinates"_a, "multipliers"_a, nb::kw_only(), "inner"_a = 0.0,
              "outer"_a = 0.0, "metric"_a = 0.0, "costs"_a = nb::list(), "hessian"_a = true);
 
+    nb::class_<Moments>(module, "Moments")
+        .def("__init__", create_moments, "body"_a, "directions"_a, "targets"_a, "offsets"_a)
+        .def("residual", moments_residual, "coordinates"_a)
+        .def("jacobian", moments_jacobian, "coordinates"_a)
+        .def("hessian", moments_hessian, "coordinates"_a, "multipliers"_a);
+
     nb::class_<Newton>(module, "Newton")
-        .def("__init__", create_newton, "body"_a, "guess"_a, "slots"_a, "horizontal"_a, "constraints"_a)
+        .def("__init__", create_newton, "body"_a, "guess"_a, "slots"_a, "constraints"_a)
         .def("set_costs", set_costs, "costs"_a, "tether"_a)
         .def("restore", &Newton::restore, "most"_a, WithoutGil())
         .def("descend", &Newton::descend, "most"_a, "tolerance"_a, WithoutGil())

@@ -53,7 +53,7 @@ void System::measure(Point& point) const {
             sweep = std::max(sweep, std::abs(step.edge(1, e).angle - step.edge(0, e).angle));
         for (const auto& cost : costs) cost->measure(step, toll);
         for (double part : {drag.force.x, drag.force.y, drag.torque}) {
-            *residual = program.horizontal ? program.steps * part : 0;
+            *residual = program.steps * part;
             largest = std::max(largest, std::abs(*residual++));
         }
         return true;
@@ -109,7 +109,6 @@ void System::add_step(const Step& step, const Numbers& multipliers, Blend blend)
     add_inner(step, weights, model);
     for (const auto& cost : costs) cost->add(step, {blend.energy, blend.metric}, model);
     model.finish(step);
-    if (!program.horizontal) return;
     for (int a = 0; a < 2; ++a)
         for (int i = model.index(a, 0); i < model.index(a, body.size); ++i)
             for (int r = 0; r < balances; ++r)
@@ -163,7 +162,7 @@ int System::eliminate(int pose, Blend blend) {
     const Symmetric front = solver.front();
     const double slack = blend.slack * program.steps * body.total_drag;
     for (int i = 0; i < solver.block; ++i) {
-        if (i >= body.size && i < body.size + balances) front(i, i) -= pose > 0 && program.horizontal ? slack : 1;
+        if (i >= body.size && i < body.size + balances) front(i, i) -= pose > 0 ? slack : 1;
         else if (i >= body.size || slot(pose, i) != free_slot) front(i, i) = 1;
     }
     for (int i = shared; pose == program.steps && i < solver.border; ++i)

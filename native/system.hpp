@@ -29,7 +29,6 @@ struct Program {
     Body body;
     int steps;
     std::vector<int> slots;  // (steps + 1, size)
-    bool horizontal;
     std::vector<PoseConstraint> constraints;
 };
 

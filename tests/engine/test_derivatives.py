@@ -111,7 +111,7 @@ def test_newton_step_and_inertia_match_a_dense_solve(kind, rigid):
     slots, size = program.slots.ravel(), body.size
     basis = np.c_[np.eye(len(slots))[:, slots == _native.FREE], slots[:, None] == np.arange(slots.max() + 1)]
     multipliers = np.random.default_rng(4).normal(0, 6, 12 + sum(each.rows for each in program.constraints))
-    newton = _native.Newton(body.native, motion, program.slots, True, list(program.constraints))
+    newton = _native.Newton(body.native, motion, program.slots, list(program.constraints))
 
     verdicts = set()
     for metric in (0.0, 1.0, 1000.0):

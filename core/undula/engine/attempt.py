@@ -68,7 +68,7 @@ class Attempt:
 
 
 def newton_for(program: Program, guess: Floats) -> Newton:
-    return Newton(program.body.native, guess, program.slots, True, list(program.constraints))
+    return Newton(program.body.native, guess, program.slots, list(program.constraints))
 
 
 def attempt(program: Program, guess: Guess, aim: Aim, control: Control) -> Attempt:

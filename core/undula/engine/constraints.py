@@ -4,8 +4,9 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from .. import _native
 from ..arrays import Floats
-from .body import Body, Complexes
+from .body import Body, Complexes, as_pairs
 
 LEAST_LIKENESS = 0.02
 
@@ -35,6 +36,7 @@ class PoseConstraint(ABC):
     name: str
     pose: int
     rows: int
+    kernel: _native.Moments | None = None  # Newton's method calls this in place of the methods, and without the GIL
 
     @abstractmethod
     def residual(self, coordinates: Floats) -> Floats: ...
@@ -109,57 +111,20 @@ class Moments(PoseConstraint):
     x are the points and y the `targets`. A point's weight w is half the length of its edges.
     """
 
-    def __init__(self, body: Body, pose: int, directions: Complexes, targets: Complexes) -> None:
-        self._body, self.pose, self.rows = body, pose, len(directions)
-        self._forms, self._targets = directions.conj(), targets
-        self._offsets = np.zeros(directions.shape)
-        points, edges = np.arange(body.edges + 1)[:, None], np.arange(body.edges)
-        self._spread = (edges < points) - (1 - body.places) + 0j  # from edge vectors to points, less the centre
-        self._halves = ((edges == points) | (edges + 1 == points)) / 2  # from edge lengths to weights
+    kernel: _native.Moments
 
-    def _state(self, coordinates: Floats) -> tuple[Complexes, Floats, Complexes]:
-        vectors = self._body.vectors(coordinates)
-        gaps = self._spread @ vectors + (complex(coordinates[-2], coordinates[-1]) - self._targets)
-        return vectors, self._halves @ np.abs(vectors), gaps
-
-    def _slopes(self, vectors: Complexes, forms: Complexes) -> Floats:
-        """Of Re(forms · x), for constant forms."""
-        pulls, total = forms @ self._spread * vectors, forms.sum(axis=1, keepdims=True)
-        return np.concatenate([-pulls.imag, pulls.real[:, self._body.elastic], total.real, -total.imag], axis=1)
-
-    def _weight_slopes(self, vectors: Complexes) -> Floats:
-        result: Floats = (self._halves * np.abs(vectors))[:, self._body.elastic]
-        return result
+    def __init__(self, body: Body, pose: int, directions: Complexes, targets: Complexes, offsets: Floats) -> None:
+        self.pose, self.rows = pose, len(directions)
+        self.kernel = _native.Moments(body.native, as_pairs(directions), as_pairs(targets), offsets)
 
     def residual(self, coordinates: Floats) -> Floats:
-        _, weights, gaps = self._state(coordinates)
-        result: Floats = ((self._forms * gaps).real + self._offsets) @ weights
-        return result
+        return self.kernel.residual(coordinates)
 
     def jacobian(self, coordinates: Floats) -> Floats:
-        vectors, weights, gaps = self._state(coordinates)
-        result = self._slopes(vectors, self._forms * weights)
-        if len(self._body.elastic):
-            result[:, self._body.stretches] += ((self._forms * gaps).real + self._offsets) @ self._weight_slopes(
-                vectors
-            )
-        return result
+        return self.kernel.jacobian(coordinates)
 
     def hessian(self, coordinates: Floats, multipliers: Floats) -> Floats:
-        body, form = self._body, multipliers @ self._forms
-        vectors, weights, gaps = self._state(coordinates)
-        pulls = (form * weights) @ self._spread * vectors
-        half = np.zeros((body.size, body.size))
-        np.fill_diagonal(half[body.angles, body.angles], -pulls.real / 2)
-        if len(body.elastic):
-            by_length, stretches = self._weight_slopes(vectors), np.arange(body.size)[body.stretches]
-            half[body.stretches] = self._slopes(vectors, by_length.T * form)
-            half[stretches, stretches] += (
-                pulls.real[body.elastic] + ((form * gaps).real + multipliers @ self._offsets) @ by_length
-            ) / 2
-            half[stretches, body.elastic] -= pulls.imag[body.elastic]
-        result: Floats = half + half.T
-        return result
+        return self.kernel.hessian(coordinates, multipliers)
 
 
 class Centre(Moments):
@@ -169,7 +134,7 @@ class Centre(Moments):
 
     def __init__(self, body: Body, pose: int, place: complex) -> None:
         ones = np.ones(body.edges + 1, dtype=complex)
-        super().__init__(body, pose, np.array([ones, 1j * ones]), place * ones)
+        super().__init__(body, pose, np.array([ones, 1j * ones]), place * ones, np.zeros((2, len(ones))))
 
 
 class BestFit(Moments):
@@ -182,22 +147,27 @@ class BestFit(Moments):
     name = "fit"
 
     def __init__(self, body: Body, pose: int, targets: Complexes, *, floor_weights: Floats | None = None) -> None:
-        ones = np.ones_like(targets)
+        self._body, self._targets = body, targets
+        ones, rows = np.ones_like(targets), 3 if floor_weights is None else 4
         arms = targets - np.average(targets, weights=floor_weights)
-        super().__init__(
-            body, pose, np.array([ones, 1j * ones, 1j * arms, arms][: 3 + (floor_weights is not None)]), targets
-        )
-        self._offsets[3:] = (1 - LEAST_LIKENESS) * np.abs(arms) ** 2
+        offsets = np.outer([0, 0, 0, 1 - LEAST_LIKENESS], np.abs(arms) ** 2)
+        super().__init__(body, pose, np.array([ones, 1j * ones, 1j * arms, arms])[:rows], targets, offsets[:rows])
 
     def floored(self, near: Floats) -> "BestFit":
         """The floor is exact for poses with the edge lengths of `near`, and close to it for others."""
-        return BestFit(self._body, self.pose, self._targets, floor_weights=self._state(near)[1])
+        return BestFit(self._body, self.pose, self._targets, floor_weights=_weights(self._body.points(near)))
 
     def likeness(self, coordinates: Floats) -> float:
         """1 for the targets' own shape, and 0 for one that every turn fits as well."""
-        _, weights, gaps = self._state(coordinates)
+        points = self._body.points(coordinates)
+        weights = _weights(points)
         arms = self._targets - weights @ self._targets / weights.sum()
-        return float((weights @ (arms.conj() * (arms + gaps))).real / (weights @ np.abs(arms) ** 2))
+        return float((weights @ (arms.conj() * points)).real / (weights @ np.abs(arms) ** 2))
 
     def admits(self, coordinates: Floats) -> bool:
         return self.likeness(coordinates) > LEAST_LIKENESS / 2
+
+
+def _weights(points: Complexes) -> Floats:
+    result: Floats = np.convolve(np.abs(points[1:] - points[:-1]), [0.5, 0.5])
+    return result
