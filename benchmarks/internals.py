@@ -2,7 +2,9 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from unittest.mock import patch
 
 import numpy as np
 
@@ -18,7 +20,9 @@ from undula.engine.solution import is_sound, residuals_of
 from undula.staging import stage_problem
 from undula.task import Task
 
-__all__ = ["KERNELS", "NEWTON_TOLERANCE", "Answer", "Start"]
+from .clock import timed
+
+__all__ = ["KERNELS", "NEWTON_TOLERANCE", "Answer", "Start", "share_in_newton"]
 
 NEWTON_TOLERANCE = PATIENT.tolerance
 
@@ -81,3 +85,21 @@ class Start:
         windings = (motion[-1] - motion[0] - program.last + program.first)[program.body.angles] / math.tau
         unwound[-1, program.body.angles] -= math.tau * windings.round()
         return max(residuals_of(program.body, unwound, program).values())
+
+
+def share_in_newton(work: Callable[[], object]) -> float:
+    """The share of a solve on one thread that is spent in the native loop, where the GIL is released."""
+    spent = []
+
+    def clocked(method: Callable[..., object]) -> Callable[..., object]:
+        def run(*arguments: object) -> object:
+            seconds, result = timed(lambda: method(*arguments))
+            spent.append(seconds)
+            return result
+
+        return run
+
+    methods = {name: clocked(getattr(Newton, name)) for name in ("restore", "descend", "polish")}
+    with patch("undula.engine.attempt.Newton", type("Clocked", (Newton,), methods)):
+        whole, _ = timed(work)
+    return sum(spent) / whole

@@ -8,6 +8,7 @@ from .report import duration, figure, table
 
 POINTS, STEPS = 33, 256
 BODIES = {"rigid": True, "elastic": False}
+TURNS = 3  # that two sizes take, so that a slow spell of the machine hits both
 POINT_COUNTS = (9, 17, 33, 64)
 
 _measure = functools.cache(descent.measure)
@@ -33,7 +34,8 @@ def growth() -> str:
 def _in_steps() -> str:
     rows = []
     for body, rigid in BODIES.items():
-        few, many = (_measure(POINTS, steps, rigid=rigid) for steps in (STEPS, 10 * STEPS))
+        turns = [[descent.measure(POINTS, steps, rigid=rigid) for steps in (STEPS, 10 * STEPS)] for _ in range(TURNS)]
+        few, many = map(min, zip(*turns, strict=True))
         times = [duration(few.seconds), duration(many.seconds), figure(many.seconds / few.seconds)]
         memory = [f"{figure(few.megabytes)} MB", f"{figure(many.megabytes)} MB", figure(many.megabytes / few.megabytes)]
         rows.append([body, *times, *memory])

@@ -1,6 +1,7 @@
 """Whole solves through the public interface: on two threads, from a warm start, and at scale."""
 
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 import undula
 
 from . import problems
-from .clock import fastest
+from .clock import MOST_REPEATS, fastest, timed
+from .internals import share_in_newton
 from .report import duration, figure, table
 
 NUDGE = 0.02 * np.exp(0.25j * np.pi)  # body lengths
@@ -24,11 +26,17 @@ EDITABLE: dict[str, Callable[..., undula.Problem]] = {
 
 def threads() -> str:
     rows = []
-    for name, make in EDITABLE.items():
-        (one, alone), (two, shared) = (_solve(make(), threads=count) for count in (1, 2))
-        same = "yes" if np.array_equal(alone.points, shared.points) else "no"
-        rows.append([name, _time(one, alone), _time(two, shared), same, figure(one / two)])
-    return table(["Problem", "One thread", "Two threads", "Same motion", "Ratio"], rows)
+    with ProcessPoolExecutor(2) as pool:
+        for name, make in EDITABLE.items():
+            alone, shared = (partial(undula.solve, make(), threads=count) for count in (1, 2))
+            same = "yes" if np.array_equal(alone().points, shared().points) else "no"
+            turns = [
+                (_seconds(alone), _seconds(shared), max(pool.map(_seconds, [alone, alone]))) for _ in range(MOST_REPEATS)
+            ]
+            one, two, side_by_side = np.min(turns, axis=0)
+            limits = [f"{1 - share_in_newton(alone):.0%}".replace("%", " %"), figure(2 * one / side_by_side)]
+            rows.append([name, duration(one), duration(two), same, figure(one / two), *limits])
+    return table(["Problem", "One thread", "Two threads", "Same motion", "Ratio", "In Python", "Two processes"], rows)
 
 
 def warm() -> str:
@@ -65,3 +73,7 @@ def _solve(
 
 def _time(seconds: float, motion: undula.Motion) -> str:
     return duration(seconds) + ("" if motion.solved else f" ({motion.status})")
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    return timed(work)[0]

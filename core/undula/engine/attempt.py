@@ -60,6 +60,7 @@ class Attempt:
     valid: bool  # meets every constraint and limit
     converged: bool
     iterations: int
+    time_error: float | None = None  # once it has been estimated
 
     @property
     def cost(self) -> float:
@@ -92,8 +93,10 @@ def attempt(program: Program, guess: Guess, aim: Aim, control: Control) -> Attem
 
 
 def _is_wild(program: Program, motion: Floats) -> bool:
-    given = np.abs([program.last, *(pose for _, pose in program.keys)])[:, program.body.stretches].max(initial=0)
-    return bool(np.abs(motion[:, program.body.stretches]).max(initial=0) > given + math.log(WILD_STRETCH))
+    if not len(program.body.elastic):
+        return False
+    given = np.abs([program.last, *(pose for _, pose in program.keys)])[:, program.body.stretches].max()
+    return bool(np.abs(motion[:, program.body.stretches]).max() > given + math.log(WILD_STRETCH))
 
 
 def _descend(program: Program, guess: Floats, aim: Aim, control: Control) -> Attempt:

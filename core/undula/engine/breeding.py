@@ -1,6 +1,7 @@
 """New guesses from good motions. How one sets off hardly bears on how it arrives, so the best of each are joined."""
 
 import math
+from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
@@ -27,11 +28,11 @@ class Splice(NamedTuple):
     joining: int
 
 
-def children(ranked: list[Attempt], count: int, cycles: float) -> list[Floats]:
+def children(parents: list[Attempt], count: int, cycles: float) -> Iterator[Floats]:
     """The most promising splices of one motion's beginning with another's end, or with its own."""
-    program, parents = ranked[0].program, ranked[:PARENTS]
-    if not ranked[0].valid or program.steps < 8:
-        return []
+    program = parents[0].program
+    if not parents[0].valid or program.steps < 8:
+        return
     inner = np.arange(program.steps // 5, program.steps - program.steps // 5)
     tangents = {parent: np.exp(1j * parent.motion[inner, program.body.angles]) for parent in parents}
     splices = [_splice(first, second, tangents, inner, cycles) for first, second in product(parents, repeat=2)]
@@ -40,14 +41,10 @@ def children(ranked: list[Attempt], count: int, cycles: float) -> list[Floats]:
         if len(kept) == len(parents) + count or math.isinf(splice.length):
             break
         child = _child(splice, cycles)
-        if (
-            np.abs(np.array(kept)[:, ::3, : program.body.edges] - child[::3, program.body.angles])
-            .mean(axis=(1, 2))
-            .min()
-            > SAME_JOIN
-        ):
+        apart = np.array(kept)[:, ::3, program.body.angles] - child[::3, program.body.angles]
+        if np.abs(apart).mean(axis=(1, 2)).min() > SAME_JOIN:
             kept.append(child)
-    return kept[len(parents) :]
+            yield child
 
 
 def _splice(first: Attempt, second: Attempt, tangents: dict[Attempt, Complexes], inner: Ints, cycles: float) -> Splice:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TypeVar
 
 A = TypeVar("A")
@@ -43,12 +44,16 @@ class Control:
         self._share = whole
 
     def map(self, work: Callable[[A], B], items: Iterable[A], until: float) -> list[B]:
-        """Results in the order of `items`, so that threads change nothing. Progress then stands at `until`."""
-        queue, results, began = list(items), [], self.done
+        """Results in the order of `items`, so that threads change nothing. Progress then stands at `until`.
+
+        Work on an item begins while the next is still being made.
+        """
+        results, began = [], self.done
         with ThreadPoolExecutor(self.threads) as pool:
             try:
-                for result in (pool.map if self.threads > 1 and len(queue) > 1 else map)(work, queue):
-                    results.append(result)
+                queue = [pool.submit(work, item).result if self.threads > 1 else partial(work, item) for item in items]
+                for result in queue:
+                    results.append(result())
                     self.done = began + max(until * self._share - began, 0) * len(results) / len(queue)
                     self.tell()
             except BaseException:

@@ -35,6 +35,7 @@ def mapped_back(program: Program, coarsening: Coarsening, found: Attempt) -> Att
         motion=motion,
         energy=energy,
         passed=found.passed or passed,
+        time_error=None,
         valid=valid,
         converged=valid and found.converged,
     )

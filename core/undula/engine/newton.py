@@ -34,7 +34,8 @@ LIMIT_ADVICE = {
 
 def solve_by_newton(task: Task, guess: Floats | None, control: Control) -> Solution:
     best, *others = _find(task, guess, control)
-    alternatives = tuple(_solution(each, control) for each in others if each.converged)[:MOST_ALTERNATIVES]
+    others = [each for each in others if each.converged][:MOST_ALTERNATIVES]
+    alternatives = tuple(_solution(each, control) for each in others)
     solution = _solution(best, control)
     for fit in best.program.constraints:
         if best.valid and isinstance(fit, BestFit) and fit.likeness(best.motion[-1]) < FAINT:
@@ -114,7 +115,7 @@ def _solution(found: Attempt, control: Control) -> Solution:
         return replace(
             solution, status="stopped", message="Stopped early: the motion is physical, but not the cheapest."
         )
-    return replace(solution, energy_error=time_error(found))
+    return replace(solution, energy_error=found.time_error or time_error(found))
 
 
 def _advice(found: Attempt) -> str:

@@ -34,15 +34,18 @@ def distinct(found: list[Attempt], same: float, cost: Callable[[Attempt], float]
         if not groups or cost(each) > cost(groups[-1][0]) * (1 + same):
             groups.append([])
         groups[-1].append(each)
-    return [max(group, key=lambda each: (each.converged, _leads(each), -found.index(each))) for group in groups] or [
-        min(found, key=_miss)
-    ]
+    return [_first_of(sorted(group, key=found.index)) for group in groups] or [min(found, key=_miss)]
 
 
 def shortlist(ranked: list[Attempt], most: int) -> list[Attempt]:
     """With the best that converged, since one that is still falling may be on its way to nowhere."""
     kept = [each for each in ranked[:most] if each.cost <= DEAREST * ranked[0].cost]
     return kept + [each for each in ranked if each.converged][: not any(each.converged for each in kept)]
+
+
+def _first_of(alike: list[Attempt]) -> Attempt:
+    best = [each for each in alike if each.converged] or alike
+    return next(filter(_leads, best), best[0]) if len(best) > 1 else best[0]
 
 
 def _leads(found: Attempt) -> bool:

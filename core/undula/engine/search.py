@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import repeat
 
 from .._native import FIXED
 from ..arrays import Floats
@@ -19,9 +20,11 @@ from .program import Program, program_of
 from .ranking import distinct, run_each, shortlist, try_each
 
 STARTS = 32  # in a batch
+FEW_CYCLES = 4  # below this, starts are cheap
 MEETINGS = 4
 NEARLY = 0.004  # of the cost
 CHILDREN = 12  # in each generation
+GENERATIONS, RUGGED_GENERATIONS = range(1, 4), range(4, 7)  # breeding goes on within these for as long as it gains
 ROOMY = 0.25  # a corridor in which any wave fits
 MOST_NARROWINGS, NARROWER = 5, 0.65
 FEWEST_STARTS = 4
@@ -35,7 +38,7 @@ class Level:
     edges: int
     steps_per_cycle: int
     aim: Aim
-    kept: int  # for the next level
+    kept: int  # for the next level; twice as many of a rugged search
     until: float  # the progress at its end
 
 
@@ -52,7 +55,7 @@ class Plan:
     guesses: Callable[[Program], Sequence[Guess]]
     levels: tuple[Level, ...]
     batches: int = 1  # that the guesses are tried in
-    generations: int = 0
+    breeds: bool = False
 
 
 def search(task: Task, control: Control) -> list[Attempt]:
@@ -86,7 +89,8 @@ def settle(task: Task, program: Program, guesses: list[Floats], control: Control
             return coarser
         if task.steps or not found[0].converged or control.stopping():
             return found
-        steps = capped(task, steps_for(time_error(found[0]), program.steps))
+        found[0] = replace(found[0], time_error=(error := time_error(found[0])))
+        steps = capped(task, steps_for(error, program.steps))
         if steps <= program.steps:
             return found
         program, guesses, coarser = program_of(task, steps, program.body), [each.motion for each in found], found
@@ -128,13 +132,11 @@ def _is_guided(task: Task) -> bool:
 def _open_plan(outline: Program, control: Control) -> Plan:
     """Turning on the spot has the most minima, and is also the cheapest to search."""
     cycles = starts.usual_cycles(outline)
-    batches = 4 if cycles < 4 else 2
+    batches = 4 if cycles < FEW_CYCLES else 2
     count = math.ceil(batches * STARTS * control.effort)
     turns_sharply = abs(math.remainder(outline.turn, math.tau)) > max(math.pi / 2 + 0.01, 2 * abs(outline.travel))
     levels = TURNING_LEVELS if turns_sharply else LEVELS
-    return Plan(
-        cycles, lambda program: starts.guesses(program, count), levels, batches, 2 + math.ceil(control.effort**0.5)
-    )
+    return Plan(cycles, lambda program: starts.guesses(program, count), levels, batches, breeds=True)
 
 
 def _guided_plan(outline: Program, control: Control) -> Plan:
@@ -181,10 +183,8 @@ def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
                 jobs = [(program, program.adopt(sketch.restrict(guess))) for guess in guesses]
                 found = try_each(jobs, level.aim, control, level.until)
             else:
-                found = _explore(plan, program, level, control)
-            guesses = [
-                sketch.refine(each.motion) for each in shortlist(found, math.ceil(level.kept * control.effort**0.3))
-            ]
+                found, rugged = _explore(plan, program, level, control)
+            guesses = [sketch.refine(each.motion) for each in shortlist(found, level.kept * (1 + rugged))]
             if _cuts_short(found[0]):
                 return found
             if not found[0].valid:
@@ -203,8 +203,11 @@ def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
     return found
 
 
-def _explore(plan: Plan, program: Program, level: Level, control: Control) -> list[Attempt]:
-    """Starts in batches, until the best motion has been met often enough to trust. Then its offspring."""
+def _explore(plan: Plan, program: Program, level: Level, control: Control) -> tuple[list[Attempt], bool]:
+    """Starts in batches, until the best motion has been met often enough to trust. Then its offspring.
+
+    Also tells whether the search was rugged: whether it turns sharply, or took more starts than usual.
+    """
     guesses = plan.guesses(program)
     tried: list[Attempt] = []
     batch = math.ceil(len(guesses) / plan.batches)
@@ -217,13 +220,20 @@ def _explore(plan: Plan, program: Program, level: Level, control: Control) -> li
         if control.stopping() or (meetings >= MEETINGS * control.effort and not too_soon):
             break
     found = distinct(tried, level.aim.same)
+    usual = STARTS if plan.cycles < FEW_CYCLES else 2 * STARTS
+    rugged = len(tried) > usual + 1 or plan.levels is TURNING_LEVELS
+    if plan.breeds and not control.stopping():
+        found = _breed(found, RUGGED_GENERATIONS if rugged else GENERATIONS, 1.4 + plan.cycles, level, control)
+    return found, rugged
 
-    for number in range(0 if control.stopping() else plan.generations):
-        before = found[0].cost
-        if children := breeding.children(found, CHILDREN, 1.4 + plan.cycles):
-            young = try_each([(program, child) for child in children], level.aim, control, level.until)
-            found = distinct(found + young, level.aim.same)
-        if number + 1 >= control.effort**0.5 and not found[0].cost < before * (1 - NEARLY):
+
+def _breed(found: list[Attempt], generations: range, cycles: float, level: Level, control: Control) -> list[Attempt]:
+    for number in range(1, generations.stop):
+        parents = found[: breeding.PARENTS]
+        jobs = zip(repeat(parents[0].program), breeding.children(parents, CHILDREN, cycles))
+        found = distinct(found + run_each(jobs, level.aim, control, level.until), level.aim.same)
+        gained = found[0].cost < parents[0].cost * (1 - NEARLY)
+        if found[: breeding.PARENTS] == parents or (number in generations and not gained):
             break
     return found
 

@@ -49,18 +49,18 @@ def residuals_of(body: Body, motion: Floats, program: Program | None = None) -> 
 
 
 def has_collapsed(body: Body, motion: Floats) -> bool:
-    return bool(motion[:, body.stretches].min(initial=0) < np.log(SHORTEST_EDGE))
+    return bool(len(body.elastic) and motion[:, body.stretches].min() < np.log(SHORTEST_EDGE))
 
 
 def is_sound(program: Program, motion: Floats) -> bool:
     """False for a motion that meets the equations by a trick."""
     # From the points alone, what turns by more than half a circle in one step seems to turn the other way.
-    turns = np.diff(motion[:, program.body.angles], axis=0)
-    if not max(np.abs(turns).max(), np.abs(np.diff(turns)).max(initial=0)) < np.pi:
+    turns = motion[1:, program.body.angles] - motion[:-1, program.body.angles]
+    widest = np.abs(turns).max()
+    if not (widest < np.pi / 2 or max(widest, np.abs(np.diff(turns)).max(initial=0)) < np.pi):
         return False
     # The scheme sees only a step's two ends, so a lone wide sweep is far cheaper than it should be.
-    sweeps = np.abs(turns).max(axis=1)
-    if sweeps.max() > max(WIDE_SWEEP, 3 * sweeps.mean()):
+    if widest > WIDE_SWEEP and widest > 3 * np.abs(turns).max(axis=1).mean():
         return False
     return not has_collapsed(program.body, motion) and all(
         each.admits(motion[each.pose]) for each in program.constraints

@@ -4,6 +4,8 @@ import numpy as np
 
 from ..arrays import Floats
 
+_LAGRANGE = {width: np.linalg.inv(np.vander(np.arange(width))) for width in range(1, 5)}  # from powers to weights
+
 
 def with_steps(motion: Floats, steps: int) -> Floats:
     """By the cubic through the four nearest poses. The ends stay as they are."""
@@ -13,8 +15,7 @@ def with_steps(motion: Floats, steps: int) -> Floats:
     width = min(4, count)
     places = np.linspace(0, count - 1, steps + 1)
     first = np.clip(places.astype(int) - 1, 0, count - width)
-    result = np.zeros((steps + 1, *motion.shape[1:]))
-    for node in range(width):
-        factors = [(places - first - other) / (node - other) for other in range(width) if other != node]
-        result += np.prod([np.ones(steps + 1), *factors], axis=0)[:, None] * motion[first + node]
+    weights = np.vander(places - first, width)[:, None] @ _LAGRANGE[width]
+    result: Floats = (weights @ motion[first[:, None] + np.arange(width)])[:, 0]
+    result[[0, -1]] = motion[[0, -1]]
     return result
