@@ -20,6 +20,7 @@ from . import (
     skin,
     solve_operators,
     subpanels,
+    travel,
     worker,
 )
 from .crowd import vary
@@ -29,6 +30,7 @@ from .example import add_example
 from .job import bake, choose, retime, solve
 from .problems import make_problem
 from .settings import Creature, add_creature, remove_creature
+from .travel import bake_travel, clear_travel
 
 __all__ = [
     "Creature",
@@ -37,7 +39,9 @@ __all__ = [
     "add_creature",
     "add_example",
     "bake",
+    "bake_travel",
     "choose",
+    "clear_travel",
     "export",
     "make_problem",
     "read_curve",
@@ -60,6 +64,7 @@ _PARTS = (
     panels,
     skin,
     rig,
+    travel,
     subpanels,
     export,
     preview,

@@ -29,15 +29,28 @@ def read_track(obj: bpy.types.Object, scene: bpy.types.Scene, frames: NDArray[np
     probe: Any = bpy.data.objects.new("Probe", None)
     probe.constraints.new("COPY_LOCATION").target = obj  # which makes Blender evaluate a hidden object too
     scene.collection.objects.link(probe)
-    now, subframe, track = scene.frame_current, scene.frame_subframe, []
-    try:
-        for frame in frames.tolist():
-            scene.frame_set(frame)
-            track.append(evaluate(probe, scene).matrix_world.translation[:])
-    finally:
-        bpy.data.objects.remove(probe)
-        scene.frame_set(now, subframe=subframe)
+    track = []
+    with frame_kept(scene):
+        try:
+            for frame in frames.tolist():
+                scene.frame_set(frame)
+                track.append(evaluate(probe, scene).matrix_world.translation[:])
+        finally:
+            bpy.data.objects.remove(probe)
     return np.array(track, np.float64)
+
+
+def go_to(scene: bpy.types.Scene, frame: float) -> None:
+    scene.frame_set(int(frame // 1), subframe=frame % 1)
+
+
+@contextmanager
+def frame_kept(scene: bpy.types.Scene) -> Iterator[None]:
+    now, subframe = scene.frame_current, scene.frame_subframe
+    try:
+        yield
+    finally:
+        scene.frame_set(now, subframe=subframe)
 
 
 def to_world(points: NDArray[np.float64], matrix: Matrix) -> NDArray[np.float64]:

@@ -41,7 +41,7 @@ def select_culprit(context: Any, error: Exception) -> None:
         context.view_layer.objects.active = obj
 
 
-def _refuse(operator: bpy.types.Operator, context: Any, error: Exception) -> set[Any]:
+def refuse(operator: bpy.types.Operator, context: Any, error: Exception) -> set[Any]:
     """Report the cause, and select the object at fault."""
     select_culprit(context, error)
     operator.report({"ERROR"}, str(error))
@@ -64,7 +64,7 @@ class UNDULA_OT_retime(bpy.types.Operator):
         try:
             job.retime(creature)
         except SceneError as error:
-            return _refuse(self, context, error)
+            return refuse(self, context, error)
         self.report({"INFO"}, f'Retimed "{creature.name}"')
         return {"FINISHED"}
 
@@ -94,7 +94,7 @@ class UNDULA_OT_step_motion(bpy.types.Operator):
         try:
             job.choose(creature, (creature.result_index + self.step) % len(creature.results))
         except SceneError as error:
-            return _refuse(self, context, error)
+            return refuse(self, context, error)
         return {"FINISHED"}
 
 
@@ -121,7 +121,7 @@ class UNDULA_OT_vary(bpy.types.Operator):
         return {"FINISHED"}
 
 
-class _AddsToScene(bpy.types.Operator):
+class AddsToScene(bpy.types.Operator):
     bl_options = {"REGISTER", "UNDO"}  # noqa: RUF012
 
     @classmethod
@@ -131,7 +131,7 @@ class _AddsToScene(bpy.types.Operator):
         return context.mode == "OBJECT"
 
 
-class UNDULA_OT_add_example(_AddsToScene):
+class UNDULA_OT_add_example(AddsToScene):
     bl_idname = "undula.add_example"
     bl_label = "Add Example"
     bl_description = "Add a snake near the 3D cursor, posed and ready to solve"
@@ -152,7 +152,7 @@ class UNDULA_OT_add_example(_AddsToScene):
         return {"FINISHED"}
 
 
-class UNDULA_OT_add_creature(_AddsToScene):
+class UNDULA_OT_add_creature(AddsToScene):
     bl_idname = "undula.add_creature"
     bl_label = "New Creature"
     bl_description = "Animate your own curves. If two are selected, the one selected last is the target"

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import keyframes
-from ..evaluation import evaluate, layer_of
+from ..evaluation import evaluate, frame_kept, go_to, layer_of
 
 
 @dataclass(frozen=True)
@@ -64,18 +64,14 @@ def now(creature: Any) -> Samples:
         return _gather(copy, [_read(copy, creature.id_data)])
 
 
-def over(creature: Any, frames: Sequence[int]) -> Samples:
-    """Return the rig's own animation."""
-    scene = creature.id_data
-    current, subframe, rows = scene.frame_current, scene.frame_subframe, []
-    try:
-        with _copy(creature) as copy:
-            for frame in frames:
-                scene.frame_set(frame)
-                rows.append(_read(copy, scene))
-            return _gather(copy, rows)
-    finally:
-        scene.frame_set(current, subframe=subframe)
+def over(creature: Any, frames: Sequence[float], *, as_played: bool = False) -> Samples:
+    """Return the rig's own animation, or else what it plays."""
+    scene, rows = creature.id_data, []
+    with frame_kept(scene), _copy(creature, as_played) as copy:
+        for frame in frames:
+            go_to(scene, frame)
+            rows.append(_read(copy, scene))
+        return _gather(copy, rows)
 
 
 def is_carried(rig: Any, bones: Sequence[Any]) -> bool:
@@ -99,14 +95,14 @@ def is_carried(rig: Any, bones: Sequence[Any]) -> bool:
 
 
 @contextmanager
-def _copy(creature: Any) -> Iterator[Any]:
+def _copy(creature: Any, as_played: bool = False) -> Iterator[Any]:
     rig, scene = creature.rig, creature.id_data
     layer_of(scene).update()
     copy = rig.armature.copy()
     try:
         scene.collection.objects.link(copy)
         copy.hide_viewport = False
-        if is_baked(rig):
+        if is_baked(rig) and not as_played:
             uncover(rig, copy)
         yield copy
     finally:

@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The Your Own Wiggle sub-panel and its buttons."""
+
+from typing import Any
+
+import bpy
+
+from .. import settings
+from ..errors import NotSolvedError, SceneError
+from ..operators import allowed, hindrance, refuse
+from ..panels import SubPanel
+from ..widgets import labelled, paragraph
+from . import carrier, lifting
+
+
+def _wrong_mode(context: Any) -> str | None:
+    # The undo steps of the other modes do not record the scene.
+    return None if context.mode in ("OBJECT", "POSE") else "Switch to Object Mode first"
+
+
+class UNDULA_OT_bake_travel(bpy.types.Operator):
+    bl_idname = "undula.bake_travel"
+    bl_label = "Make It Travel"
+    bl_description = (
+        "Move a curve or a rig that you animated on the spot as far as its wiggle really pushes it. "
+        "Your keys stay as they are"
+    )
+    bl_options = {"UNDO"}  # noqa: RUF012
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return allowed(cls, hindrance(context.scene, lifting.check) or _wrong_mode(context))
+
+    def execute(self, context: Any) -> set[Any]:
+        creature: Any = settings.of(context.scene).active
+        try:
+            motion = lifting.bake_travel(creature)
+        except (SceneError, NotSolvedError) as error:
+            return refuse(self, context, error)
+        for note in motion.notes:
+            self.report({"INFO"}, note)
+        return {"FINISHED"}
+
+
+class UNDULA_OT_clear_travel(bpy.types.Operator):
+    bl_idname = "undula.clear_travel"
+    bl_label = "Back on the Spot"
+    bl_description = "Take the travel away, and keep your wiggle"
+    bl_options = {"UNDO"}  # noqa: RUF012
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        creature = settings.of(context.scene).active
+        travels = creature and carrier.of(lifting.wiggler(creature))
+        return allowed(cls, _wrong_mode(context) if travels else "No travel is baked")
+
+    def execute(self, context: Any) -> set[Any]:
+        creature: Any = settings.of(context.scene).active
+        try:
+            lifting.clear_travel(creature)
+        except SceneError as error:
+            return refuse(self, context, error)
+        return {"FINISHED"}
+
+
+class UNDULA_PT_travel(SubPanel):
+    bl_label = "Your Own Wiggle"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        scene = context.scene
+        creature: Any = settings.of(scene).active
+        if reason := hindrance(scene, lifting.check):
+            paragraph(layout, context, reason, "ERROR")
+        else:
+            name, span = lifting.wiggler(creature).name, f"{scene.frame_start} to {scene.frame_end}"
+            paragraph(layout, context, f'Animate "{name}" on the spot, in frames {span}.', "INFO")
+        labelled(layout).prop(creature, "grip")
+        column = layout.column(align=True)
+        column.operator("undula.bake_travel", icon="FORWARD")
+        column.operator("undula.clear_travel")
+
+
+CLASSES = (UNDULA_OT_bake_travel, UNDULA_OT_clear_travel, UNDULA_PT_travel)

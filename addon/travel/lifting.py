@@ -1,0 +1,145 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Read a wiggle frame by frame, and key the travel that it causes."""
+
+import dataclasses
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+from numpy.typing import NDArray
+
+import undula
+from undula import carrying, polyline
+from undula.bones import frames
+
+from .. import body, curves
+from ..baking import MOST_FRAMES
+from ..errors import NotSolvedError, SceneError
+from ..evaluation import frame_kept, go_to, read_matrix, require_in_scene
+from ..settings import Creature
+from ..spine import shot, skeleton
+from ..spine.stance import UP
+from . import carrier, crew
+
+Floats = NDArray[np.float64]
+STRAY = 0.01  # body lengths
+TRIALS = 5  # frames
+
+
+def bake_travel(creature: Creature) -> undula.Motion:
+    """Key the travel that the animation of the creature's armature, or else its start curve, causes.
+
+    The keys go on a parent, in the scene's frame range and in place of the last ones.
+    """
+    check(creature)
+    scene: Any = creature.id_data
+    obj, span = wiggler(creature), np.arange(scene.frame_start, scene.frame_end + 1)
+    old = carrier.of(obj)
+    with frame_kept(scene):
+        go_to(scene, scene.frame_start)
+        ground, riders = crew.footing(crew.members(obj, scene), scene, old)
+        for each in riders:
+            _require_movable(each)
+        offsets = {each: carrier.offset(each, old) for each in riders}
+        level = np.array(read_matrix(ground, scene) if ground else Matrix(), np.float64)
+        with _on_trial(offsets, old, ground, scene) as stand:
+            carriage = _carriage(creature, span, stand, level)
+
+        if old and old.parent != ground:
+            carrier.unload(old)
+        empty = old or carrier.add(obj, scene, 0.15 * polyline.length(carriage.lines[0]) / frames.size(level))
+        back = carrier.key(empty, ground, span, carriage.seated(level))
+        for each, offset in offsets.items():
+            carrier.set_parent(each, empty, back @ offset)
+    names = ", ".join(each.name for each in riders[:4]) + (" and more" if len(riders) > 4 else "")
+    note = f'The body travels {carrying.distance(carriage.motion):.2f} of its lengths. "{empty.name}" carries {names}.'
+    return dataclasses.replace(carriage.motion, notes=(*carriage.motion.notes, note))
+
+
+def clear_travel(creature: Creature) -> None:
+    """Put the wiggle back on the spot."""
+    if empty := carrier.of(wiggler(creature)):
+        for each in (empty, *empty.children):
+            _require_movable(each)
+        carrier.remove(empty)
+
+
+def wiggler(creature: Creature) -> Any:
+    return creature.rig.armature or creature.start
+
+
+def check(creature: Creature) -> None:
+    """Raise SceneError for the faults that show without reading a frame."""
+    scene: Any = creature.id_data
+    if wiggler(creature) is None:
+        raise SceneError("Pick your animated curve as Start, or your armature under Rig")
+    require_in_scene(wiggler(creature), scene)
+    if creature.rig.armature:
+        skeleton.check(creature)
+    count = scene.frame_end - scene.frame_start + 1
+    if not 2 <= count <= MOST_FRAMES:
+        raise SceneError(f"The scene's frame range must have from 2 to {MOST_FRAMES} frames, and has {count}")
+    if wiggler(creature).mode == "EDIT":
+        raise SceneError("is in Edit Mode, where its animation does not play. Leave it", wiggler(creature))
+
+
+def _require_movable(obj: Any) -> None:
+    if obj.library or (obj.override_library and obj.override_library.is_system_override):
+        raise SceneError("is linked, so it cannot be moved. Make an editable library override of it", obj)
+
+
+@contextmanager
+def _on_trial(offsets: dict[Any, Matrix], old: Any, ground: Any, scene: Any) -> Iterator[Any]:
+    """Lend an empty that holds the riders with no travel, neither the last bake's nor the ground's."""
+    stand = bpy.data.objects.new("Stand", None)
+    try:
+        scene.collection.objects.link(stand)
+        with carrier.parents_kept({*offsets, *(old.children if old else ())}):
+            if old and old.parent != ground:
+                carrier.unload(old)
+            for each, offset in offsets.items():
+                carrier.set_parent(each, stand, offset)
+            yield stand
+    finally:
+        bpy.data.objects.remove(stand)
+
+
+def _carriage(creature: Creature, span: NDArray[np.int_], stand: Any, level: Floats) -> carrying.Carriage:
+    obj, read, up = wiggler(creature), partial(_read, creature), UP[creature.plane]
+    stand.matrix_basis = Matrix(level.tolist())
+    try:
+        carriage = carrying.carry(read, span.astype(float), body.model(creature), None if up is None else np.array(up))
+    except undula.InputError as error:
+        raise SceneError(f"{error.cause} (frames {span[0]} to {span[-1]})", obj) from None
+    if not carriage.motion.solved:
+        raise NotSolvedError(carriage.motion)
+    # Only a trial shows whether the wiggle depends on where the body is.
+    for row in np.unique(np.linspace(0, len(span) - 1, TRIALS + 1).round().astype(int))[1:]:
+        stand.matrix_basis = Matrix((carriage.moves[row] @ level).tolist())
+        if carriage.strays(row, read(span[[row]])[0]) > STRAY:
+            cause = "does not keep its wiggle when it is moved: a constraint, driver or modifier ties it to the world"
+            raise SceneError(f"{cause}. Set that to local space, or bake it to keys", obj)
+    return carriage
+
+
+def _read(creature: Creature, times: NDArray[Any]) -> list[Floats]:
+    """Return the centre line, head first, at each of these times."""
+    scene: Any = creature.id_data
+    if creature.rig.armature:
+        bones, samples = skeleton.read(creature), shot.over(creature, times.tolist(), as_played=True)
+        rest = frames.inverse(np.array([bones.obj.data.bones[name].matrix_local for name in bones.spine], np.float64))
+        moves = samples.world[:, None] @ np.stack([samples.pose[name] for name in bones.spine], axis=1) @ rest
+        return [frames.deformed(bones.joints, each) for each in moves]
+    lines = []
+    for time in times.tolist():
+        go_to(scene, time)
+        try:
+            lines.append(curves.read_curve(creature.start, scene=scene)[:: -1 if creature.swap_start else 1])
+        except SceneError as error:
+            error.args = (f"{error} (frame {time:g})",)
+            raise
+    return lines
