@@ -16,10 +16,15 @@ from .problem import Follow, Gait, Maneuver, Problem, Reach
 from .sections import cut_mesh
 from .solving import lift, solve, string_gaits
 from .timing import Timing
+from .tracks.comparing import Comparison, compare_track
+from .tracks.lifting import TrackLift, fit_track, lift_track
+from .tracks.loading import load_track
+from .tracks.track import Track
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Comparison",
     "Disc",
     "Dissipation",
     "Follow",
@@ -32,12 +37,18 @@ __all__ = [
     "Problem",
     "Reach",
     "Timing",
+    "Track",
+    "TrackLift",
     "Wall",
+    "compare_track",
     "cut_mesh",
     "enough_points",
+    "fit_track",
     "lift",
+    "lift_track",
     "load_motion",
     "load_problem",
+    "load_track",
     "presets",
     "resample_pose",
     "save_motion",

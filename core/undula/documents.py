@@ -25,7 +25,7 @@ def read_document(path: PathLike, most_bytes: int) -> dict[str, Any]:
         data = file.read(most_bytes + 1)
     if len(data) > most_bytes:
         raise InputError("file", f"is larger than {most_bytes >> 20} MB")
-    document = _parse(data)
+    document = parse_json(data)
     if not isinstance(document, dict):
         raise InputError("file", f'must hold one object, {{"undula": {FORMAT}, ...}}, not {checks.shown(document)}')
     if "undula" not in document:
@@ -40,7 +40,7 @@ def write_document(path: PathLike, document: Mapping[str, Any]) -> None:
     """One key to a line."""
     entries = {"undula": FORMAT, **document}.items()
     lines = [f"  {json.dumps(key)}: {json.dumps(_plain(value), allow_nan=False)}" for key, value in entries]
-    _write_whole(Path(path), ("{\n" + ",\n".join(lines) + "\n}\n").encode())
+    write_whole(Path(path), ("{\n" + ",\n".join(lines) + "\n}\n").encode())
 
 
 def entries_of(record: Any) -> dict[str, Any]:
@@ -48,7 +48,7 @@ def entries_of(record: Any) -> dict[str, Any]:
     return {field.name: value for field in fields(record) if (value := getattr(record, field.name)) is not None}
 
 
-def _parse(data: bytes) -> Any:
+def parse_json(data: bytes) -> Any:
     try:
         text = data.decode(json.detect_encoding(data))
     except UnicodeDecodeError:
@@ -100,7 +100,7 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _write_whole(path: Path, data: bytes) -> None:
+def write_whole(path: Path, data: bytes) -> None:
     if path.exists() and not path.is_file():  # a pipe or a device must be written to, not replaced
         path.write_bytes(data)
         return

@@ -1,0 +1,1 @@
+"""Tracked animals: a reader gives a `Recording`, mending makes it a `Track`, and that is lifted, fitted, compared."""

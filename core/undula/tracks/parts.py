@@ -1,0 +1,86 @@
+"""Which of the tracked points make up the midline, in which order, and which end is the head."""
+
+import re
+
+import numpy as np
+
+from .. import checks
+from ..arrays import Floats
+from ..errors import InputError
+from .recording import Recording, counted, listed
+
+MOST_SORTED = 100
+_HEAD, _TAIL = re.compile("head|snout|nose|mouth|rostr", re.IGNORECASE), re.compile("tail|caud", re.IGNORECASE)
+
+
+def drop_doubtful(recording: Recording, least: float | None) -> None:
+    if recording.confidence is None:
+        if least:
+            recording.notes.append("The file has no likelihoods or scores, so the least confidence was not used.")
+        return
+    least = recording.least_confidence if least is None else least
+    doubtful = (recording.confidence < least) & np.isfinite(recording.points).all(axis=2) & (least > 0)
+    if doubtful.any():
+        recording.points[doubtful] = np.nan
+        recording.notes.append(f"Took {counted(doubtful.sum(), 'point')} with a confidence under {least:g} as missing.")
+
+
+def choose_parts(recording: Recording, wanted: tuple[str, ...] | None) -> None:
+    names = recording.parts
+    if names is None:
+        if wanted is not None:
+            raise InputError("parts", "is for CSV files; this one does not name its points")
+        return
+    if wanted is not None:
+        order, head = _asked_for(names, wanted), 1
+    else:
+        seen = np.isfinite(recording.points).all(axis=2).sum(axis=0)
+        order = np.flatnonzero(seen >= 0.1 * seen.max()).tolist()
+        if rare := [names[place] for place in np.flatnonzero(seen < 0.1 * seen.max())]:
+            recording.notes.append(f"Left out points that were hardly ever seen: {listed(rare)}.")
+        head = 0
+        if not recording.numbered:
+            along = _along_the_body(recording.points[:, order])
+            how = "in this order" if along == sorted(along) else "in the order in which they lie along the body"
+            order = [order[place] for place in along]
+            head = _head_by_name(names[order[0]], names[order[-1]])
+            recording.notes.append(f"The midline joins the points {how}: {listed([names[i] for i in order], 30)}.")
+    recording.points = recording.points[:, order]
+    recording.heads = np.full(len(recording.points), head)
+
+
+def _asked_for(names: list[str], wanted: tuple[str, ...]) -> list[int]:
+    if not wanted or len(set(wanted)) < len(wanted):
+        raise InputError("parts", "must name each point of the midline once, from head to tail")
+    for name in wanted:
+        if name not in names:
+            raise InputError("parts", f"{checks.shown(name)} is not in the file, which has {listed(names, 30)}")
+    return [names.index(name) for name in wanted]
+
+
+def _head_by_name(first: str, last: str) -> int:
+    votes = [bool(_HEAD.search(name)) - bool(_TAIL.search(name)) for name in (first, last)]
+    return int(np.sign(votes[0] - votes[1]))
+
+
+def _along_the_body(points: Floats) -> list[int]:
+    """The given order, unless another makes a clearly shorter line: some exports sort the points by name."""
+    given = list(range(points.shape[1]))
+    whole = points[np.isfinite(points).all(axis=(1, 2))]
+    if not (len(whole) and 2 < len(given) <= MOST_SORTED):
+        return given
+    whole = whole[:: len(whole) // 100 + 1]
+    apart = np.median(np.linalg.norm(whole[:, :, None] - whole[:, None], axis=-1), axis=0)
+
+    def nearest_first(start: int) -> list[int]:
+        chain, left = [start], set(given) - {start}
+        while left:
+            chain.append(min(left, key=apart[chain[-1]].__getitem__))
+            left.remove(chain[-1])
+        return chain if chain[0] < chain[-1] else chain[::-1]
+
+    def length(chain: list[int]) -> float:
+        return float(apart[chain[:-1], chain[1:]].sum())
+
+    best = min(map(nearest_first, given), key=length)
+    return best if length(best) < 0.98 * length(given) else given
