@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 
 from . import __version__
-from .commands import solve
+from .commands import export, lift, plot, solve
 from .commands.reporting import INTERRUPTED, say
 
 
@@ -24,4 +24,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"undula {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     solve.register(commands)
+    lift.register(commands)
+    plot.register(commands)
+    export.register(commands)
     return parser

@@ -6,7 +6,7 @@ from typing import Any, TypeVar, get_args
 
 import numpy as np
 
-from . import checks, presets
+from . import checks, exporting, presets
 from .arrays import Floats
 from .documents import PathLike, entries_of, read_document, write_document
 from .errors import InputError
@@ -31,9 +31,20 @@ def save_problem(problem: Problem, path: PathLike) -> None:
     write_document(path, {"kind": problem.kind, **entries_of(problem)})
 
 
-def save_motion(motion: Motion, path: PathLike, *, frames: int | None = None) -> None:
-    """With `frames`, the file also holds so many poses, by the motion's timing."""
+def save_motion(
+    motion: Motion, path: PathLike, *, frames: int | None = None, seconds: float | None = None, unit: str | None = None
+) -> None:
+    """With `frames`, the file also holds so many poses, by the motion's timing.
+
+    A path that ends in .csv or .wcon gets only poses: the `frames`, or else the steps. They last `seconds`, 1 by
+    default. `unit` names their unit of length; WCON needs one, and has "mm" by default.
+    """
     entries = entries_of(checks.instance_of(Motion)("motion", motion))
+    if exporting.is_export(path):
+        return exporting.export(motion, path, frames, seconds, unit)
+    for key, value in (("seconds", seconds), ("unit", unit)):
+        if value is not None:
+            raise InputError(key, "is only for a .csv or a .wcon file")
     write_document(path, entries if frames is None else entries | {"frames": motion.resample(frames)})
 
 
