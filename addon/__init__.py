@@ -20,6 +20,7 @@ from . import (
     skin,
     solve_operators,
     subpanels,
+    tracks,
     travel,
     worker,
 )
@@ -30,6 +31,7 @@ from .example import add_example
 from .job import bake, choose, retime, solve
 from .problems import make_problem
 from .settings import Creature, add_creature, remove_creature
+from .tracks import add_track
 from .travel import bake_travel, clear_travel
 
 __all__ = [
@@ -38,6 +40,7 @@ __all__ = [
     "SceneError",
     "add_creature",
     "add_example",
+    "add_track",
     "bake",
     "bake_travel",
     "choose",
@@ -67,6 +70,7 @@ _PARTS = (
     travel,
     subpanels,
     export,
+    tracks,
     preview,
     ghosts,
     overlay,

@@ -47,10 +47,9 @@ def _bake_curve(creature: Creature, motion: undula.Motion, model: undula.Model) 
     frames = pacing.frames(creature, loop=loop)
     points = motion.resample(len(frames))
 
-    matrix = _place(points[0], motion.up)
-    local = (points - np.array(matrix.translation)) @ np.linalg.inv(np.array(matrix.to_3x3())).T
+    matrix, local = placed(points, motion.up)
     radii = model.radii(polyline.places(local[0])) * polyline.length(local[0])
-    curve = _keyed_curve(creature.name, frames, local, radii, loop)
+    curve = keyed_curve(creature.name, frames, local, radii, loop=loop)
 
     obj = _install(creature, curve)
     if obj.parent:
@@ -77,17 +76,19 @@ def check(creature: Creature) -> None:
         raise SceneError("is in Edit Mode. Leave it, so that the bake can be replaced", creature.baked)
 
 
-def _place(pose: NDArray[np.float64], up: NDArray[np.float64]) -> Matrix:
-    """Return the bake's transform. Keys are single precision, so it carries the place and any extreme size."""
-    length = polyline.length(pose)
+def placed(poses: NDArray[np.float64], up: NDArray[np.float64]) -> tuple[Matrix, NDArray[np.float64]]:
+    """Return a transform and the poses in it. Keys are single precision, so it has the place and any extreme size."""
+    length = polyline.length(poses[0])
     scale = 1.0 if 0.1 <= length <= 1000 else 10 ** np.floor(np.log10(length))
     rotation = Vector((0, 0, 1)).rotation_difference(up.tolist())
-    return Matrix.LocRotScale(polyline.centre(pose).tolist(), rotation, (scale, scale, scale))
+    matrix = Matrix.LocRotScale(polyline.centre(poses[0]).tolist(), rotation, (scale, scale, scale))
+    return matrix, (poses - np.array(matrix.translation)) @ np.linalg.inv(np.array(matrix.to_3x3())).T
 
 
-def _keyed_curve(
-    name: str, frames: NDArray[np.int_], points: NDArray[np.float64], radii: NDArray[np.float64], loop: bool
+def keyed_curve(
+    name: str, frames: NDArray[Any], points: NDArray[np.float64], radii: NDArray[np.float64], **keying: Any
 ) -> bpy.types.Curve:
+    """Return a tube through the poses, with keys if there are several. `keying` is for `keyframes.write`."""
     curve = bpy.data.curves.new(name, "CURVE")
     curve.dimensions = "3D"
     curve.twist_mode = "Z_UP"  # the object's Z is the plane's normal, so the belly stays down
@@ -109,7 +110,8 @@ def _keyed_curve(
         for attribute, values in (("co", points), ("handle_left", left), ("handle_right", right)):
             setattr(point, attribute, values[0, index])
             channels[point.path_from_id(attribute)] = values[:, index]
-    keyframes.write(curve, frames, channels, loop=loop)
+    if len(frames) > 1:
+        keyframes.write(curve, frames, channels, **keying)
     return curve
 
 
@@ -126,7 +128,7 @@ def _install(creature: Creature, curve: Any) -> bpy.types.Object:
     else:
         _forget(creature)
         obj = creature.baked = bpy.data.objects.new(creature.name, curve)
-        curve.materials.append(_skin())
+        curve.materials.append(skin())
         scene.collection.objects.link(obj)
     curve.name = curve.animation_data.action.name = obj.name
     return obj
@@ -150,7 +152,7 @@ def _discard(curve: Any) -> None:
         bpy.data.actions.remove(action)
 
 
-def _skin() -> bpy.types.Material:
+def skin() -> bpy.types.Material:
     material: Any = bpy.data.materials.get("Undula Skin")
     if material is None:
         material = bpy.data.materials.new("Undula Skin")

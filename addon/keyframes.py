@@ -7,20 +7,29 @@ from typing import Any
 
 import bpy
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-LINEAR, BEZIER, FREE = 1, 2, 0  # foreach_set takes an enum's number
+CONSTANT, LINEAR, BEZIER, FREE = 0, 1, 2, 0  # foreach_set takes an enum's number
 STILL = 1e-9  # a channel that changes by less needs keys only at its ends
 
 
 def write(
-    block: Any, frames: NDArray[np.int_], channels: Mapping[str, NDArray[np.float64]], *, loop: bool = False
+    block: Any,
+    frames: NDArray[Any],
+    channels: Mapping[str, NDArray[np.float64]],
+    *,
+    loop: bool = False,
+    holds: ArrayLike = (),
 ) -> None:
-    """Give a data block a new action. Each channel maps a data path to one vector for each frame."""
+    """Give a data block a new action. Each channel maps a data path to one vector for each frame.
+
+    The keys whose indices are in `holds` keep their value until the next.
+    """
     fcurves = _new_action(block)
     keys = np.empty((len(frames), 2), np.float32)
     keys[:, 0] = frames
     interpolation = np.full(len(frames), LINEAR, np.int32)
+    interpolation[np.array(holds, int)] = CONSTANT
     for path, values in channels.items():
         for index, column in enumerate(values.T):
             keys[:, 1] = column

@@ -1,0 +1,127 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""File > Import > Animal Track, and the Tracked Animal sub-panel."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+
+import undula
+
+from ..errors import SceneError
+from ..operators import AddsToScene
+from ..panels import Sidebar
+from ..widgets import labelled, paragraph
+from .adding import NOTES, add_track
+
+Y_AXES = (
+    ("AUTO", "Automatic", "Down in a file of pixels, and otherwise up", 0),
+    ("UP", "Up", "As in a graph", 1),
+    ("DOWN", "Down", "As in an image", 2),
+)
+MOST_SHOWN = 8  # notes
+
+
+def _typed(value: float) -> float | None:
+    """Return the number as it was typed, or None for 0. In single precision, 2.2 s is after the frame at 2.2 s."""
+    return float(str(np.float32(value))) or None
+
+
+class UNDULA_OT_import_track(AddsToScene):
+    bl_idname = "undula.import_track"
+    bl_label = "Import Track"
+    bl_description = "Add a tracked animal from WCON, CSV or OBJ as an animated curve, or one frame of it as a pose"
+
+    filepath: StringProperty(name="File", description="The track to read", subtype="FILE_PATH", options={"SKIP_SAVE"})
+    filter_glob: StringProperty(default="*.wcon;*.json;*.csv;*.tsv;*.txt;*.obj", options={"HIDDEN"})
+    animal: StringProperty(name="Animal", description="Its name or number, if the file holds several")
+    fps: FloatProperty(name="Frame Rate", description="The recording's frames a second. 0 asks the file", min=0)
+    scale: FloatProperty(
+        name="Scale",
+        description="Scene units for each millimetre, or for each pixel or unnamed unit. 0 makes the body 2 units long",
+        min=0,
+        precision=4,
+    )
+    y_axis: EnumProperty(name="Y Points", description="Which way the file's y axis points", items=Y_AXES)
+    start: FloatProperty(name="Start", description="Leave out what is before this second. 0 keeps it all", min=0)
+    end: FloatProperty(name="End", description="Leave out what is after this second. 0 keeps it all", min=0)
+    as_pose: BoolProperty(name="As a Pose", description="Add one frame, with no keys, as a Start or a Target")
+    frame: IntProperty(name="Frame", description="Which of the track's frames, from 0. The last is -1")
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, context: Any) -> None:
+        column = labelled(self.layout)
+        for name in ("animal", "fps", "scale", "y_axis"):
+            column.prop(self, name)
+        for name in ("as_pose", "frame") if self.as_pose else ("as_pose", "start", "end"):
+            column.prop(self, name)
+
+    def execute(self, context: Any) -> set[Any]:
+        path, scene = Path(bpy.path.abspath(self.filepath)), context.scene
+        try:
+            if not self.filepath:
+                raise SceneError("Choose a file")
+            track = self._load(path)
+            name = " ".join(filter(None, [path.stem, self.animal, str(self.frame) * self.as_pose]))
+            obj = add_track(track, name, frame=self.frame if self.as_pose else None, scale=_typed(self.scale))
+        except SceneError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        for other in context.selected_objects:
+            other.select_set(False)
+        obj.select_set(True)
+        context.view_layer.objects.active = obj
+
+        for note in obj[NOTES].splitlines():
+            self.report({"INFO"}, note)
+        if self.as_pose or len(track.times) == 1:
+            summary = f"the pose at {track.times[self.frame if self.as_pose else 0]:g} s"
+        else:
+            summary = f"{track.times[-1] - track.times[0]:.4g} s from frame {scene.frame_start}"
+        repairs = f". Repairs: {len(track.repairs)}, listed in the Info editor" if track.repairs else ""
+        self.report({"WARNING" if repairs else "INFO"}, f'Added "{obj.name}": {summary}{repairs}')
+        return {"FINISHED"}
+
+    def _load(self, path: Path) -> undula.Track:
+        y_down = {"AUTO": None, "UP": False, "DOWN": True}[self.y_axis]
+        try:
+            track = undula.load_track(path, animal=self.animal or None, fps=_typed(self.fps), y_down=y_down)
+            return track if self.as_pose else track.between(_typed(self.start), _typed(self.end))
+        except undula.InputError as error:
+            raise SceneError(f'"{path.name}": {error}') from None
+        except OSError as error:
+            raise SceneError(f'"{path.name}" cannot be read: {error.strerror}') from None
+
+
+class UNDULA_PT_track(Sidebar):
+    bl_label = "Tracked Animal"
+    bl_parent_id = "UNDULA_PT_main"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        layout.operator("undula.import_track", icon="IMPORT")
+        notes = str(context.object.get(NOTES, "")).splitlines() if context.object else []
+        for note in notes[:MOST_SHOWN]:
+            paragraph(layout, context, note, "INFO")
+        if len(notes) > MOST_SHOWN:
+            paragraph(layout, context, f"The Info editor listed {len(notes) - MOST_SHOWN} more.", "INFO")
+
+
+CLASSES = (UNDULA_OT_import_track, UNDULA_PT_track)
+
+
+def _menu(menu: Any, context: Any) -> None:
+    menu.layout.operator("undula.import_track", text="Animal Track (.wcon/.csv/.obj)")
+
+
+def register() -> None:
+    bpy.types.TOPBAR_MT_file_import.append(_menu)
+
+
+def unregister() -> None:
+    bpy.types.TOPBAR_MT_file_import.remove(_menu)
