@@ -84,6 +84,8 @@ def _motion(document: dict[str, Any]) -> Motion:
         raise InputError("marks", "must not go back in time")
     if motion.status != "failed":
         checks.number("energy", motion.energy)
+        if not np.isfinite([motion.dissipation.inner, motion.dissipation.outer]).all():
+            raise InputError("dissipation", "must be finite numbers, unless the motion failed")
         checks.sequence_of_poses(checks.points)("points", motion.points)
     return motion
 
@@ -146,9 +148,12 @@ def _measure(key: str, value: Any) -> float:
 
 def _array(key: str, value: Any) -> Floats:
     try:
-        return np.array(value, dtype=np.float64)
+        # NumPy alone would take true as 1, and the text "1" too.
+        if set(map(type, np.array(value, dtype=object).ravel())) <= {int, float, type(None)}:
+            return np.array(value, dtype=np.float64)
     except (TypeError, ValueError):
-        raise InputError(key, "must be lists of numbers, all of one length") from None
+        pass
+    raise InputError(key, "must be lists of numbers, all of one length")
 
 
 def _dissipation(key: str, value: Any) -> Dissipation:

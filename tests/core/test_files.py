@@ -167,7 +167,10 @@ def test_a_failed_motion_stays_failed_and_its_file_is_strict_json(path):
         ({"points": MOTION.points[:, :, :2].tolist()}, "points"),
         ({"points": [START, START, START[:2]]}, "points"),
         ({"points": [START, START, [[None] * 3] * 3]}, "points"),
+        ({"points": [START, START, [[True, 0, 0]] * 3]}, "points"),
         ({"points": [START, START]}, "dissipation"),
+        ({"dissipation": {"inner": [0, None], "outer": [1, 1]}}, "dissipation"),
+        ({"dissipation": {"inner": [0, "1.234"], "outer": [1, 1]}}, "dissipation.inner"),
         ({"dissipation": {"inner": [0, 0]}}, "dissipation.outer"),
     ],
 )
