@@ -21,9 +21,12 @@ _ROLES = {
     "confidence": "likelihood confidence score",
 }
 _WORDS = {word: (role, rank) for role, words in _ROLES.items() for rank, word in enumerate(words.split())}
+_LEVELS = ("scorer", "individuals", "bodyparts", "coords")
 _SUFFIXED = re.compile(r"(.+?)[._ -]+(x|y|z|score|likelihood|confidence)", re.IGNORECASE)
 _PREFIXED = re.compile(r"(x|y|z)(?:[._ -]+|(?=\d))(.+)", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
+
+IMAGE = re.compile(r".*?(\d{1,15})\.(png|jpe?g|tiff?)", re.IGNORECASE)
 
 Columns = dict[str, int]  # by role
 
@@ -50,22 +53,17 @@ def find_header(rows: list[list[str]]) -> Header | None:
     header = _deeplabcut(rows) or _one_row(rows[0])
     if header is None:
         return None
-    for parts in header.parts.values():
-        for part, columns in list(parts.items()):
-            if ("x" in columns) != ("y" in columns) and "x" not in header.columns:
-                if any("x" in other and "y" in other for other in parts.values()):
-                    raise InputError("file", f"has only one of x and y for {checks.shown(part)}")
-                return None
-            if "x" not in columns:
-                del parts[part]
-    if (
-        "x" in header.columns
-        and "y" in header.columns
-        and ("point" in header.columns or not any(header.parts.values()))
-    ):
+    halves = [part for parts in header.parts.values() for part, has in parts.items() if ("x" in has) != ("y" in has)]
+    for animal, parts in list(header.parts.items()):
+        header.parts[animal] = {part: has for part, has in parts.items() if "x" in has and "y" in has}
+    is_wide = any(header.parts.values())
+    if "x" in header.columns and "y" in header.columns and ("point" in header.columns or not is_wide):
         header.parts = {}
-    elif not any(header.parts.values()):
+    elif not is_wide:
         return None
+    elif halves:
+        raise InputError("file", f"has only one of x and y for {checks.shown(halves[0])}")
+    header.parts = {animal: parts for animal, parts in header.parts.items() if parts}
     if any("likelihood" in name.lower() for name in header.names):
         header.least_confidence = 0.6  # DeepLabCut's own cut-off. SLEAP's scores have no such scale.
     return header
@@ -73,15 +71,19 @@ def find_header(rows: list[list[str]]) -> Header | None:
 
 def _deeplabcut(rows: list[list[str]]) -> Header | None:
     levels: dict[str, list[str]] = {}
-    margin = next((column for column, cell in enumerate(rows[0]) if cell), 0)
+    margin = next((column for column, cell in enumerate(rows[0]) if cell.lower() in _LEVELS), 0)
     for row in rows[:4]:
         label = "".join(row[margin : margin + 1]).lower()
-        if label not in ("scorer", "individuals", "bodyparts", "coords") or label in levels:
+        if label not in _LEVELS or label in levels:
             break
         levels[label] = row
     if "bodyparts" not in levels or "coords" not in levels:
+        if len(levels) > 1 or (("coords" in levels or "scorer" in levels) and len(set(rows[0])) * 2 < len(rows[0])):
+            raise InputError("file", "has only part of DeepLabCut's header, which needs the rows bodyparts and coords")
         return None
-    header = Header(list(levels["coords"]), len(levels), unit=PIXELS)
+    header = Header(list(levels["coords"]), len(levels), {"frame": margin}, unit=PIXELS)
+    if any(row[margin + 2 : margin + 3] and IMAGE.fullmatch(row[margin + 2][-40:]) for row in rows[len(levels) :]):
+        header.columns["frame"] += 2  # labelled images have their path in three columns
     animal = part = ""
     for column, role in enumerate(levels["coords"]):
         if role.lower() in ("x", "y", "z", "likelihood"):
@@ -90,7 +92,6 @@ def _deeplabcut(rows: list[list[str]]) -> Header | None:
             part = "".join(levels["bodyparts"][column : column + 1]) or part
             header.names[column] = f"{part} {role}"
             header.add(animal, part, role, column)
-            header.columns.setdefault("frame", column - 1)  # labelled images have their path in up to three columns
             if role.lower() == "z":
                 header.unit = ""  # triangulated
     return header

@@ -138,5 +138,5 @@ def _bridge(times: Floats, points: Floats, step: int, wanted: Floats) -> Floats:
     poses: Floats = np.einsum("nt,npc->tpc", weights, points[nodes])
     if points.shape[1] == 1:
         return poses
-    first, last = polyline.edge_lengths(points[step : step + 2])
-    return with_edge_lengths(poses, first + at[:, None] * (last - first))
+    lengths = polyline.edge_lengths(points[nodes])  # blended apart, since blending points shortens an edge that turns
+    return with_edge_lengths(poses, (np.transpose(weights) @ lengths).clip(lengths.min(axis=0), lengths.max(axis=0)))

@@ -31,12 +31,14 @@ def shapes_of(track: Track, points: int | None, smoothing: int) -> Shapes:
         raise InputError("smoothing", f"must be an odd number of frames, not {smoothing}")
     piece, notes = _longest_piece(checks.instance_of(Track)("track", track))
     count = points or piece.points.shape[1]
-    if len(piece.times) * count**2 > MOST_WORK:
-        cause = f"has {len(piece.times)} frames, and at {count} points the most to lift is {MOST_WORK // count**2}"
+    usual = np.ptp(piece.times) / np.median(np.diff(piece.times))  # steps, were no frame missing
+    frames = round(np.clip(usual + 1, len(piece.times), 4 * len(piece.times)))
+    if frames * count**2 > MOST_WORK:
+        cause = f"has {frames} frames, and at {count} points the most to lift is {MOST_WORK // count**2}"
         raise InputError("track", f"{cause}; take a shorter time or fewer points")
 
     poses = piece.points if points is None else np.array([evenly_spaced(pose, points) for pose in piece.points])
-    times = np.linspace(piece.times[0], piece.times[-1], len(piece.times))
+    times = np.linspace(piece.times[0], piece.times[-1], frames)
     poses = CubicSpline(piece.times, poses)(times)
     window = min(smoothing, len(times) - 1 + len(times) % 2)
     if window > 3:  # a parabola fits three frames exactly

@@ -55,13 +55,24 @@ def _body(text: str, delimiter: str, header: Header, top: list[list[str]]) -> Sh
     for line, row in islice(_rows(text, delimiter, strict=True), len(top), None):
         if row in top[-header.rows :]:  # files that were joined
             continue
-        if row[0].startswith("#") or (sum(map(bool, row)) == 1 and any(map(str.isalpha, row[0])) and len(row[0]) > 3):
+        if _is_remark(row):
             remarks.append(line)
         elif any(row[width:]):
             raise InputError("file", f"line {line} has {len(row)} cells, but the header has {width}")
         else:
             sheet.rows.append(row if len(row) == width else (row + [""] * width)[:width])
             sheet.lines.append(line)
+    if sheet.lines and sheet.lines[-1] == line and len(row) < width and not text.endswith(("\n", "\r")):
+        sheet.rows.pop()  # its last number may have lost digits
+        sheet.notes.append(f"Skipped line {sheet.lines.pop()}, where the file is cut off.")
     if remarks:
         sheet.notes.append(f"Skipped {counted(len(remarks), 'line')} of text, the first at line {remarks[0]}.")
     return sheet
+
+
+def _is_remark(row: list[str]) -> bool:
+    """A comment, a row of totals, or a lone cell that is no number."""
+    first = row[0].lower()
+    if first.startswith("#") and first != "#n/a" and not first.endswith("!"):  # but not a spreadsheet's error
+        return True
+    return first in ("total", "sum", "mean", "average") or (not any(row[1:]) and not first[0].isdigit())

@@ -4,6 +4,7 @@ import codecs
 import io
 import json
 import re
+import unicodedata
 import zipfile
 import zlib
 from pathlib import Path
@@ -88,4 +89,4 @@ def _text(key: str, data: bytes) -> str:
         raise InputError(key, "is not text; a track is WCON, CSV or OBJ")
     if not text.strip():
         raise InputError(key, "is empty")
-    return text.replace("\ufeff", "").rstrip("\x1a")
+    return unicodedata.normalize("NFC", text.replace("\ufeff", "").rstrip("\x1a"))

@@ -9,11 +9,9 @@ from .. import checks
 from ..arrays import Floats
 from ..errors import InputError
 from .cells import MISSING, numbers
-from .headers import Columns
+from .headers import IMAGE, Columns
 from .recording import Recording, check_size, choose_animal, counted, natural_order
 from .sheets import Sheet, read_sheet
-
-_IMAGE = re.compile(r".*?(\d{1,15})\.(png|jpe?g|tiff?)", re.IGNORECASE)
 
 
 def read_table(text: str, animal: str | None) -> Recording:
@@ -88,7 +86,7 @@ def _values(sheet: Sheet, parts: Sequence[Columns], axes: list[str]) -> dict[int
     wanted += [columns[role] for columns in parts for role in (*axes, "confidence") if role in columns]
     cells = {column: [row[column] for row in sheet.rows] for column in wanted}
     if (frame := header.columns.get("frame")) is not None:
-        cells[frame] = [match[1] if (match := _IMAGE.fullmatch(cell[-40:])) else cell for cell in cells[frame]]
+        cells[frame] = [match[1] if (match := IMAGE.fullmatch(cell[-40:])) else cell for cell in cells[frame]]
     values = numbers(list(cells.values()), [header.names[column] for column in cells], sheet.lines, sheet.delimiter)
     sizes = {column: unit.size for column, unit in header.units.items()}
     return {column: row * sizes.get(column, 1) for column, row in zip(cells, values, strict=True)}
