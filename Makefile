@@ -14,7 +14,7 @@ BPY_newest := 3.13 "bpy>=5.1"
 DEVELOP := --group test --editable . -C editable.mode=inplace -C wheel.cmake=false -C wheel.platlib=true
 NATIVE_SOURCES := $(shell find native/)
 
-.PHONY: help demo gif test test-newest test-slow native native-newest zip bench lint format cross blender readers clean
+.PHONY: help demo gif test test-newest test-slow native native-newest zip bench validation lint format cross blender readers clean
 .PHONY: system-build system-bpy system-window system-node
 .NOTPARALLEL:
 
@@ -48,6 +48,9 @@ zip: .venv/.scipy .venv-newest/.scipy ## build the Blender extension into dist/
 
 bench: native ## run the benchmarks
 	$(PYTHON) -m benchmarks $(ARGS)
+
+validation: native ## regenerate docs/validation.md and its figures
+	$(PYTHON) -m validation $(if $(wildcard ../shared/cases),--data ../shared) $(ARGS)
 
 lint: .venv/.lint ## check style, format and types
 	$(PYTHON) -m ruff check

@@ -1,0 +1,88 @@
+"""The efficiency of long sawtooth waves, taken to the limit, and that of the best finite gaits."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import undula
+
+from .figures import draw_poses, panels
+from .report import Check, checks, percent, table
+from .runs import WATER, efficiency, lift, search
+from .shapes import Floats, from_angles, straight
+
+SLOPES = np.linspace(30, 50, 7)  # degrees
+WAVES, EDGES = 8, 32  # of the finest sawtooth; the edges are those of one flank
+GAITS = ((9, 1e-4), (33, 1e-4), (33, 1e-5), (33, 1e-6), (64, 1e-6))  # points and bend
+
+
+class Result(NamedTuple):
+    finest: Floats  # the efficiency at each of SLOPES
+    limit: Floats
+    gaits: dict[tuple[int, float], undula.Motion]
+
+
+def sawtooth(slope: float, waves: int, edges: int) -> float:
+    """The efficiency of one cycle, in which the corners move by an edge in each step."""
+    flanks = (np.arange(2 * edges * waves) - np.arange(2 * edges + 1)[:, None]) // edges
+    return efficiency(lift(from_angles(np.radians(slope) * (1 - 2 * (flanks % 2))), WATER))
+
+
+def measure(waves: int = WAVES, edges: int = EDGES, gaits: Sequence[tuple[int, float]] = GAITS) -> Result:
+    sizes = ((waves, edges), (waves, edges // 2), (waves // 2, edges))
+    finest, blunter, shorter = (np.array([sawtooth(slope, *size) for slope in SLOPES]) for size in sizes)
+    # The corners' error is of first order in the edge, and that of the body's yaw of second order in the wavelength.
+    limit = finest + (finest - blunter) + (finest - shorter) / 3
+    best = {
+        (points, bend): search(undula.Gait(straight(points), model=replace(WATER, bend=bend), steps=96))
+        for points, bend in gaits
+    }
+    return Result(finest, limit, best)
+
+
+def peak(efficiencies: Floats) -> tuple[float, float]:
+    slopes = np.linspace(SLOPES[0], SLOPES[-1], 20001)
+    curve = np.polyval(np.polyfit(SLOPES, efficiencies, 4), slopes)
+    return float(slopes[curve.argmax()]), float(curve.max())
+
+
+def compare(result: Result) -> list[Check]:
+    slope, best = peak(result.limit)
+    return [Check("Bound (%)", 8.579, 100 * best), Check("Slope (°)", 40.06, slope)]
+
+
+def outer_efficiency(motion: undula.Motion) -> float:
+    return efficiency(motion, float(motion.dissipation.outer.mean()) / 2)
+
+
+def describe(result: Result) -> list[str]:
+    rows = [
+        [points, f"{bend:g}", percent(outer_efficiency(each), ".2f")] for (points, bend), each in result.gaits.items()
+    ]
+    best = max(map(outer_efficiency, result.gaits.values()))
+    return [
+        f"""An endless sawtooth is the most efficient planar wave, with (1 − √anisotropy)². Here `lift` moves sawteeth
+        at anisotropy {WATER.anisotropy}. The finest has {WAVES} waves of {2 * EDGES} edges and peaks at
+        {percent(peak(result.finest)[1], ".2f")}. Two more, with half the waves and with half the edges, extrapolate it
+        to the endless, sharp wave.""",
+        checks(compare(result)),
+        "Free gaits at their best stride, counting only the outer dissipation:",
+        table(["Points", "`bend`", "Efficiency"], rows),
+        f"""The best reaches {percent(best / peak(result.limit)[1], ".0f")} of the bound. The abstract of Spagnolie and
+        Lauga (arXiv 0909.4826) has finite flagella above 6 %.""",
+    ]
+
+
+def draw(result: Result) -> Figure:
+    figure, (curves, poses) = panels(1, 2, 3.8)
+    (points, bend), gait = list(result.gaits.items())[-1]
+    curves.axhline(100 * (1 - np.sqrt(WATER.anisotropy)) ** 2, color="k", ls=":", label="Lighthill's bound")
+    curves.plot(SLOPES, 100 * result.limit, "o-", label="sawtooth, extrapolated")
+    curves.plot(SLOPES, 100 * result.finest, "s-", label="finest sawtooth")
+    curves.set(xlabel="slope (°)", ylabel="efficiency (%)")
+    curves.legend(fontsize=9)
+    draw_poses(poses, gait.resample(5), f"free gait: {points} points, bend {bend:g}", drop=0.2)
+    return figure
