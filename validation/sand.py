@@ -53,8 +53,8 @@ def describe(result: Result) -> list[str]:
     return [
         f"""The paper sets its motion beside a film of the shovel-nosed snake, which is not available. Here gaits at
         their best stride stand beside that snake's published figures (Schiebel et al. 2020, eLife 51412). The buried
-        drag ratio, {1 / np.asarray(PRESETS["buried"][1].anisotropy):.1f}, is within the 2.6 to 4.5 of a rough rod in wet
-        grains (arXiv 2111.04664, abstract); that on sand is chosen by eye. Our angle is the median over the body of
+        drag ratio, {1 / np.asarray(PRESETS["buried"][1].anisotropy):.1f}, is within the 2.6 to 4.5 of a rough rod in
+        wet grains (arXiv 2111.04664, abstract); that on sand is chosen by eye. Our angle is the median over the body of
         each edge's swing either way.""",
         table(["Gait", "Anisotropy", "Waves", "Peak angle (°)"], rows),
         f"""**Least dissipation does not give the snake's wave count.** With no style the gaits have {min(counts):.2f}
