@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from tracked import assert_holds, long_csv, record, saved, sleap_csv, swimmer, told, wcon
+from tracked import PARTS, assert_holds, deeplabcut_csv, long_csv, record, saved, sleap_csv, swimmer, told, wcon
 
 import undula
 
@@ -30,7 +30,7 @@ def error(track):
 HOLED = {
     "no rows": long_csv(np.delete(POSES, [20, 21, 22], 0), np.delete(FRAMES, [20, 21, 22]).tolist()),
     "empty cells": long_csv(without(np.s_[20:23])),
-    "one point": long_csv(without(np.s_[20:23, 2])),
+    "half the points": long_csv(without(np.s_[20:23, :3])),
     "null": wcon(record(without(np.s_[20:23]))),
     "NaN": wcon(record(without(np.s_[20:23]))).replace("null", "NaN"),
 }
@@ -44,6 +44,43 @@ def test_a_short_gap_is_filled_and_reported(load, way):
     assert error(track) < 0.5  # a straight blend is off by 1.1
     [repair] = track.repairs
     assert repair.startswith(("Frames 19 to 23: filled a gap of 3 frames", "0.38 to 0.46 s: filled a gap of 3 frames"))
+
+
+def test_a_missing_point_is_filled_and_the_others_are_kept(load):
+    track = load(long_csv(holed := without(np.s_[20:23, 2])))
+    seen = np.isfinite(holed)
+    np.testing.assert_array_equal(track.points[..., :2][seen], POSES[seen])
+    assert np.flatnonzero(track.filled).tolist() == [20, 21, 22]
+    assert error(track) < 0.5
+    assert track.repairs == ("Frames 20 to 22: filled point 3 from the head in 3 frames.",)
+
+
+def test_a_track_with_an_unlikely_point_in_every_frame_is_whole(load):
+    unlikely = FRAMES[:, None] % 6 == np.arange(6)
+    text = deeplabcut_csv({"": POSES + 500 * unlikely[..., None]}, np.where(unlikely, 0.1, 0.99))
+    track = load(text, y_down=False, fps=50)
+    np.testing.assert_allclose(track.times, FRAMES[1:-1] / 50)
+    np.testing.assert_allclose(track.points[..., :2], POSES[1:-1], atol=0.05)
+    assert track.breaks == ()
+
+
+def test_order_flips_and_outliers_are_found_with_no_whole_frame(load):
+    poses = POSES.copy()
+    poses[20:24] = poses[20:24, ::-1]
+    poses[37, -1] = poses[37, 0]  # next to a frame that lacks the tail
+    poses[FRAMES, (FRAMES + 3) % 6] = np.nan
+    order = np.argsort(PARTS)
+    track = load(sleap_csv(poses[:, order], parts=sorted(PARTS)), y_down=False)
+    np.testing.assert_allclose(track.points[..., :2], POSES[1:-1], atol=0.2)
+    assert "Frames 20 to 23: head and tail" in told(track) and "Frame 37: dropped" in told(track)
+
+
+def test_a_point_is_not_filled_over_a_long_gap_or_a_jump(load):
+    assert "Frames 19 to 31: split at a gap of 11 frames" in told(load(long_csv(without(np.s_[20:31, 5]))))
+    shift = 400 * (FRAMES >= 40)[:, None, None]
+    track = load(long_csv(without(np.s_[38:39, 5]) + shift))
+    assert track.breaks == (40,)
+    np.testing.assert_allclose(track.points[..., :2], POSES + shift, atol=0.2)
 
 
 def test_a_long_gap_splits_the_track(load):

@@ -1,4 +1,4 @@
-"""Find the frames that a tracker got wrong. Distances are in body lengths."""
+"""Find the frames that a tracker got wrong. Distances are in body lengths, and points may be missing."""
 
 import numpy as np
 
@@ -10,19 +10,40 @@ SPIKE = 0.15
 JUMP = 0.5
 
 
+def mostly_seen(points: Floats) -> Bools:
+    """Frames with enough points that any two share an edge's worth, whichever way round they are."""
+    count = points.shape[1]
+    enough: Bools = np.isfinite(points).all(axis=2).sum(axis=1) >= min(count, count / 2 + 1)
+    return enough
+
+
+def _edges(points: Floats) -> Floats:
+    """An edge that is not seen has its usual length, or more if the points seen on either side are too far apart."""
+    edges = polyline.edge_lengths(points)
+    for edge in edges.T:
+        if (unseen := np.isnan(edge)).any():
+            edge[unseen] = 0 if unseen.all() else np.median(edge[~unseen])
+    last, reach = points[:, 0], np.zeros(len(points))
+    for edge, point in zip(edges.T, points.swapaxes(0, 1)[1:], strict=True):
+        edge += np.fmax(np.linalg.norm(point - last, axis=1) - reach - edge, 0)
+        unseen = np.isnan(point[:, 0])
+        last, reach = np.where(unseen[:, None], last, point), np.where(unseen, reach + edge, 0)
+    return edges
+
+
 def body_length(points: Floats) -> float:
-    return float(np.median(polyline.edge_lengths(points).sum(axis=1)))
+    return float(np.median(_edges(points).sum(axis=1)))
 
 
 def moves(before: Floats, after: Floats) -> Floats:
     """How far the point that moves most does, for each pair of poses."""
-    farthest: Floats = np.linalg.norm(after - before, axis=-1).max(axis=-1)
+    farthest: Floats = np.fmax.reduce(np.linalg.norm(after - before, axis=-1), axis=-1)
     return farthest
 
 
 def misshapen(points: Floats) -> Bools:
     """Frames of another length than those around them, or with one edge far too long, as from the tail to the head."""
-    edges = polyline.edge_lengths(points)
+    edges = _edges(points)
     if len(points) < 3 or not edges.size:
         return np.zeros(len(points), dtype=bool)
     lengths, longest = edges.sum(axis=1), edges.max(axis=1)
@@ -37,10 +58,14 @@ def misshapen(points: Floats) -> Bools:
 
 def flipped(points: Floats, trusted: Bools) -> Bools:
     """Frames that run against most of the `trusted` ones, or against most of all where none is."""
-    centred = points - points.mean(axis=1, keepdims=True)
-    kept, turned = (np.linalg.norm(centred[1:] - each, axis=(1, 2)) for each in (centred[:-1], centred[:-1, ::-1]))
-    against: Bools = np.concatenate([[0], np.cumsum(turned < 0.5 * kept)]) % 2 == 1
+    kept, turned = (np.nanvar(points[1:] - each, axis=1).sum(axis=1) for each in (points[:-1], points[:-1, ::-1]))
+    against: Bools = np.concatenate([[0], np.cumsum(turned < 0.5**2 * kept)]) % 2 == 1
     return ~against if against[trusted | ~trusted.any()].mean() > 0.5 else against
+
+
+def _last_seen(points: Floats) -> Floats:
+    rows = np.where(np.isnan(points[..., :1]), 0, np.arange(len(points))[:, None, None])
+    return np.take_along_axis(points, np.maximum.accumulate(rows), axis=0)
 
 
 def spikes(points: Floats) -> Bools:
@@ -48,9 +73,11 @@ def spikes(points: Floats) -> Bools:
     found = np.zeros(len(points), dtype=bool)
     if len(points) > 2 and points.shape[1] > 1:
         steps = moves(points[:-1], points[1:])
-        leaps = np.minimum(steps[:-1], steps[1:])
+        middle, before, after = points[1:-1], _last_seen(points)[:-2], _last_seen(points[::-1])[::-1][2:]
+        before = np.where(np.isnan(middle), np.nan, before)
+        leaps = np.minimum(moves(before, middle), moves(middle, after))
         limit = max(SPIKE * body_length(points), 3 * float(np.median(steps)))
-        found[1:-1] = (leaps > limit) & (leaps > 1.5 * moves(points[:-2], points[2:]))
+        found[1:-1] = (leaps > limit) & (leaps > 1.5 * moves(before, after))
     return found
 
 

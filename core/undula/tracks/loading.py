@@ -11,6 +11,7 @@ from .. import checks
 from ..arrays import Bools, Floats, Ints
 from ..documents import PathLike
 from ..errors import InputError
+from .faults import mostly_seen
 from .mending import mended
 from .parts import choose_parts, drop_doubtful
 from .recording import PIXELS, Recording, counted
@@ -110,17 +111,18 @@ def _times(recording: Recording, fps: float | None) -> Floats:
 
 
 def _in_order(recording: Recording, times: Floats) -> Ints:
-    """One row for each time: the first that has all its points."""
+    """One row for each time: the first of those with the most points."""
     points, timed = recording.points, np.flatnonzero(np.isfinite(times))
     if not len(timed):
         raise InputError("file", f"has no usable frames: none of its {counted(len(times), 'frame')} has a time")
     if len(timed) < len(times):
         recording.notes.append(f"Dropped {counted(len(times) - len(timed), 'frame')} with no time.")
-    whole = np.isfinite(points).all(axis=(1, 2))
-    order = timed[np.lexsort((~whole[timed], times[timed]))]
+    missing = (~np.isfinite(points).all(axis=2)).sum(axis=1)
+    order = timed[np.lexsort((missing[timed], times[timed]))]
     is_new = np.concatenate([[True], np.diff(times[order]) > 1e-12])
     rows: Ints = order[is_new]
-    differs = whole[order] & (points[order] != points[rows[is_new.cumsum() - 1]]).any(axis=(1, 2))
+    apart = np.abs(points[order] - points[rows[is_new.cumsum() - 1]])
+    differs = mostly_seen(points)[order] & (apart > 0).any(axis=(1, 2))
     if len(clashes := np.unique(times[order[differs]])):
         found = f"several poses at {counted(len(clashes), 'time')}, the first at {clashes[0]:g} s"
         if len(clashes) > max(1, 0.1 * len(rows)):

@@ -7,6 +7,7 @@ import numpy as np
 from .. import checks
 from ..arrays import Floats
 from ..errors import InputError
+from .faults import mostly_seen
 from .recording import Recording, counted, listed
 
 MOST_SORTED = 100
@@ -66,11 +67,14 @@ def _head_by_name(first: str, last: str) -> int:
 def _along_the_body(points: Floats) -> list[int]:
     """The given order, unless another makes a clearly shorter line: some exports sort the points by name."""
     given = list(range(points.shape[1]))
-    whole = points[np.isfinite(points).all(axis=(1, 2))]
-    if not (len(whole) and 2 < len(given) <= MOST_SORTED):
+    missing = (~np.isfinite(points).all(axis=2)).sum(axis=1)
+    fullest = points[missing == 0] if (missing == 0).any() else points[mostly_seen(points)]
+    if not (len(fullest) and 2 < len(given) <= MOST_SORTED):
         return given
-    whole = whole[:: len(whole) // 100 + 1]
-    apart = np.median(np.linalg.norm(whole[:, :, None] - whole[:, None], axis=-1), axis=0)
+    fullest = fullest[np.random.default_rng(0).permutation(len(fullest))[:100]]  # a stride could always miss one point
+    distances = np.linalg.norm(fullest[:, :, None] - fullest[:, None], axis=-1)
+    distances[:, np.isnan(distances).all(axis=0)] = np.inf
+    apart = np.nanmedian(distances, axis=0)
 
     def nearest_first(start: int) -> list[int]:
         chain, left = [start], set(given) - {start}
