@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
+from tracked import long_csv, saved, sleap_csv, swimmer
 
 import undula
 from undula.cli import main
@@ -62,6 +63,28 @@ def test_the_command_exports_timed_frames(motion, tmp_path, monkeypatch):
     track = undula.load_track("a.wcon")
     np.testing.assert_allclose(track.points, 10 * eased.resample(61))
     assert track.times[-1] == 2
+
+
+@pytest.mark.parametrize("kind", ["csv", "wcon"])
+def test_a_lift_is_exported_with_the_duration_and_unit_of_its_track(tmp_path, monkeypatch, kind):
+    monkeypatch.chdir(tmp_path)
+    saved(tmp_path, long_csv(swimmer()))
+    flags = f"-o a.{kind} --compare b.{kind} --anisotropy 0.1 --points 0 --start 0.1 --end 0.3 --effort 0.1"
+    assert main(["lift", "track", *flags.split()]) == 0
+    for name in "ab":
+        track = undula.load_track(f"{name}.{kind}")
+        assert (track.times[-1], track.unit) == (pytest.approx(0.2), "mm")
+
+
+def test_pixels_are_not_exported_as_millimetres(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    saved(tmp_path, sleap_csv(swimmer()))
+    lift = ["lift", "track", "--anisotropy", "0.1", "-o"]
+    assert main([*lift, "a.wcon"]) == 2
+    assert "--scale: is needed" in capsys.readouterr().err
+    assert main([*lift, "a.csv"]) == main([*lift, "a.wcon", "--scale", "0.5"]) == 0
+    plain, scaled = map(undula.load_track, ("a.csv", "a.wcon"))
+    assert (plain.unit, scaled.length) == ("", pytest.approx(0.5 * plain.length))
 
 
 def test_a_refusal_names_its_cause_and_keeps_the_old_file(motion, tmp_path, monkeypatch, capsys):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from .. import checks
 from ..errors import InputError
+from ..exporting import is_export
 from ..files import save_motion
 from ..model import Model
 from ..motion import Motion
@@ -29,7 +30,7 @@ def register(commands: Commands) -> None:
         epilog="Exits with 0 when solved, 1 when the lift or the optimum was not solved, and 2 on bad input.",
     )
     command.add_argument("track", type=Path, metavar="TRACK", help="WCON, CSV, OBJ, or a folder of OBJ files")
-    command.add_argument("-o", "--output", type=Path, required=True, metavar="MOTION.json", help="the file to write")
+    command.add_argument("-o", "--output", type=Path, required=True, metavar="MOTION.json", help="or a .csv or .wcon")
     command.set_defaults(run=_lift)
 
     add = command.add_argument_group("reading").add_argument
@@ -74,14 +75,16 @@ def _lift(options: argparse.Namespace) -> int:
         for path in filter(None, (output, options.compare)):
             if cause := why_unwritable(path, source, "track"):
                 return refuse(path, f"cannot be written: {cause}")
+            if path.suffix.lower() == ".wcon" and track.unit != "mm":
+                return refuse("--scale", f"is needed for {path}, since WCON states a real unit of length")
         if options.compare and options.compare.resolve() == output.resolve():
             return refuse(options.compare, "cannot be written: it is the output file too")
         lifted = _lifted(track.between(options.start, options.end), options)
         _report(track, lifted, options)
         if not lifted.motion.solved:
             return give_up(source, output, lifted.motion.message)
-        code = _write(lifted.motion, output, "solved")
-        return _compare(lifted, options) if options.compare and code == SOLVED else code
+        code = _write(lifted.motion, output, "solved", lifted, track.unit)
+        return _compare(lifted, track.unit, options) if options.compare and code == SOLVED else code
     except InputError as error:
         # A file's own keys, such as data[0].head, never equal a flag's.
         if (key := error.key.removeprefix("model.")) in FLAGS:
@@ -124,23 +127,26 @@ def _report(track: Track, lifted: TrackLift, options: argparse.Namespace) -> Non
         )
 
 
-def _write(motion: Motion, path: Path, verdict: str) -> int:
+def _write(motion: Motion, path: Path, verdict: str, lifted: TrackLift, unit: str) -> int:
     try:
-        save_motion(motion, path)
+        if is_export(path):
+            save_motion(motion, path, seconds=lifted.times[-1] - lifted.times[0], unit=unit if unit == "mm" else None)
+        else:
+            save_motion(motion, path)
     except OSError as error:
         return refuse(path, f"cannot be written: {error.strerror}")
     say(f"{verdict}: energy {motion.energy:.6g} in {motion.steps} steps, written to {path}")
     return SOLVED if motion.solved else NOT_SOLVED
 
 
-def _compare(lifted: TrackLift, options: argparse.Namespace) -> int:
+def _compare(lifted: TrackLift, unit: str, options: argparse.Namespace) -> int:
     with progress_bar() as progress:
         found = compare_track(lifted, progress=progress, **{name: getattr(options, name) for name in SOLVING})
     for note in found.optimum.notes:
         say(f"note: {note}")
     if found.optimum.status == "failed":
         return give_up(options.track, options.compare, f"the optimum: {found.optimum.message}")
-    code = _write(found.optimum, options.compare, f"optimum {found.optimum.status}")
+    code = _write(found.optimum, options.compare, f"optimum {found.optimum.status}", lifted, unit)
     if found.ratio > 0:
         say(f"the animal's motion costs {found.ratio:.3g} times as much, or {found.even_ratio:.3g} at an even effort")
     return code
