@@ -21,6 +21,11 @@ Y_AXES = (
     ("UP", "Up", "As in a graph", 1),
     ("DOWN", "Down", "As in an image", 2),
 )
+HEADS = (
+    ("AUTO", "Automatic", "The end that the file calls the head, and otherwise the first point", 0),
+    ("FIRST", "First Point", "The first point, whatever the file says", 1),
+    ("LAST", "Last Point", "The last point, whatever the file says", 2),
+)
 MOST_SHOWN = 8  # notes
 
 
@@ -35,8 +40,10 @@ class UNDULA_OT_import_track(AddsToScene):
     bl_description = "Add a tracked animal from WCON, CSV or OBJ as an animated curve, or one frame of it as a pose"
 
     filepath: StringProperty(name="File", description="The track to read", subtype="FILE_PATH", options={"SKIP_SAVE"})
-    filter_glob: StringProperty(default="*.wcon;*.json;*.csv;*.tsv;*.txt;*.obj", options={"HIDDEN"})
+    filter_glob: StringProperty(default="*.wcon;*.json;*.csv;*.tsv;*.txt;*.obj;*.zip", options={"HIDDEN"})
     animal: StringProperty(name="Animal", description="Its name or number, if the file holds several")
+    parts: StringProperty(name="Parts", description="The midline's points from head to tail, with commas. Empty is all")
+    head: EnumProperty(name="Head", description="Which end is the head", items=HEADS)
     fps: FloatProperty(name="Frame Rate", description="The recording's frames a second. 0 asks the file", min=0)
     scale: FloatProperty(
         name="Scale",
@@ -45,8 +52,8 @@ class UNDULA_OT_import_track(AddsToScene):
         precision=4,
     )
     y_axis: EnumProperty(name="Y Points", description="Which way the file's y axis points", items=Y_AXES)
-    start: FloatProperty(name="Start", description="Leave out what is before this second. 0 keeps it all", min=0)
-    end: FloatProperty(name="End", description="Leave out what is after this second. 0 keeps it all", min=0)
+    start: FloatProperty(name="Start (s)", description="Leave out what is before this second. 0 keeps it all", min=0)
+    end: FloatProperty(name="End (s)", description="Leave out what is after this second. 0 keeps it all", min=0)
     as_pose: BoolProperty(name="As a Pose", description="Add one frame, with no keys, as a Start or a Target")
     frame: IntProperty(name="Frame", description="Which of the track's frames, from 0. The last is -1")
 
@@ -56,7 +63,7 @@ class UNDULA_OT_import_track(AddsToScene):
 
     def draw(self, context: Any) -> None:
         column = labelled(self.layout)
-        for name in ("animal", "fps", "scale", "y_axis"):
+        for name in ("animal", "parts", "head", "fps", "scale", "y_axis"):
             column.prop(self, name)
         for name in ("as_pose", "frame") if self.as_pose else ("as_pose", "start", "end"):
             column.prop(self, name)
@@ -89,8 +96,12 @@ class UNDULA_OT_import_track(AddsToScene):
 
     def _load(self, path: Path) -> undula.Track:
         y_down = {"AUTO": None, "UP": False, "DOWN": True}[self.y_axis]
+        head = None if self.head == "AUTO" else self.head.lower()
+        parts = [name.strip() for name in self.parts.split(",")] if self.parts.strip() else None
         try:
-            track = undula.load_track(path, animal=self.animal or None, fps=_typed(self.fps), y_down=y_down)
+            track = undula.load_track(
+                path, animal=self.animal or None, parts=parts, head=head, fps=_typed(self.fps), y_down=y_down
+            )
             return track if self.as_pose else track.between(_typed(self.start), _typed(self.end))
         except undula.InputError as error:
             raise SceneError(f'"{path.name}": {error}') from None

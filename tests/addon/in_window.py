@@ -103,6 +103,42 @@ def release():
     yield from until(is_idle)
 
 
+def import_a_track():
+    """Through the File menu's entry and the file browser, and then let its wiggle travel."""
+    rows = [
+        f"{frame},{point},{-point},{math.sin(point - frame / 3)}\n"
+        for frame in (*range(20), *range(22, 60))
+        for point in range(12)
+    ]
+    path = Path("eel.csv").resolve()
+    path.write_text("frame,point,x,y\n" + "".join(rows))
+    window, area, _ = view()
+    window.event_simulate("MOUSEMOVE", "NOTHING", x=area.x + 200, y=area.y + 500)
+    yield
+    with bpy.context.temp_override(window=window, area=area):
+        bpy.ops.wm.call_menu(name="TOPBAR_MT_file_import")
+    yield from shoot("import_menu")
+    type_keys("ESC")
+    yield
+
+    bpy.context.preferences.view.filebrowser_display_type = "SCREEN"
+    with bpy.context.temp_override(window=window, area=area):
+        bpy.ops.undula.import_track("INVOKE_DEFAULT", True, filepath=str(path))
+    yield 1.5
+    subprocess.run(["import", "-window", "root", "import_options.png"], check=True)
+    browser = next(area for area in window.screen.areas if area.type == "FILE_BROWSER")
+    with bpy.context.temp_override(window=window, area=browser):
+        bpy.ops.file.execute()
+    yield from until(lambda: "eel" in bpy.data.objects)
+    yield from shoot("imported")
+    type_keys("ESC")  # closes the message
+    yield
+
+    press(bpy.ops.undula.add_creature)
+    press(bpy.ops.undula.bake_travel)
+    return bpy.data.objects["eel"].parent is not None
+
+
 def session():
     """Each `yield` lets Blender handle its events and draw, for so many seconds."""
     report = {}
@@ -195,6 +231,8 @@ def session():
         yield from shoot(kind.lower())
     for operator in (bpy.ops.undula.add_key_pose, bpy.ops.undula.add_key_pose, bpy.ops.undula.add_pause):
         press(operator)
+    report["an imported track travels"] = yield from import_a_track()
+    bpy.context.scene.undula.active_index -= 1
     panels = [name for name in dir(bpy.types) if name.startswith("UNDULA_PT_")]
     for name in sorted(set(panels) - {"UNDULA_PT_main", "UNDULA_PT_result"}):  # closed in the sidebar
         with bpy.context.temp_override(window=view()[0], area=view()[1]):

@@ -44,6 +44,12 @@ def test_a_track_plays_in_real_time_with_every_option(scene, tmp_path):
     assert "at a scale of 0.01" in obj["undula_notes"] and "No scale" not in obj["undula_notes"]
 
 
+def test_the_midline_and_its_head_can_be_chosen(scene, tmp_path):
+    path = write(tmp_path / "a.csv", a=range(5))
+    obj = imported(path, parts="0, 2,4 ,6", head="LAST", scale=0.01)
+    np.testing.assert_allclose(played(obj, 1), 0.01 * pixels([0])[:, [6, 4, 2, 0]], atol=1e-5)
+
+
 def test_a_long_gap_is_hidden_and_reported_and_never_crossed(scene, tmp_path):
     scene.render.fps = 25
     obj = imported(write(tmp_path / "a.csv", a=[*range(21), *range(120, 140)]), fps=RATE, scale=0.01)
