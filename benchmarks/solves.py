@@ -31,7 +31,8 @@ def threads() -> str:
             alone, shared = (partial(undula.solve, make(), threads=count) for count in (1, 2))
             same = "yes" if np.array_equal(alone().points, shared().points) else "no"
             turns = [
-                (_seconds(alone), _seconds(shared), max(pool.map(_seconds, [alone, alone]))) for _ in range(MOST_REPEATS)
+                (_seconds(alone), _seconds(shared), max(pool.map(_seconds, [alone, alone])))
+                for _ in range(MOST_REPEATS)
             ]
             one, two, side_by_side = np.min(turns, axis=0)
             limits = [f"{1 - share_in_newton(alone):.0%}".replace("%", " %"), figure(2 * one / side_by_side)]
