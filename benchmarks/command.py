@@ -17,6 +17,7 @@ SECTIONS: dict[str, Callable[[argparse.Namespace], str]] = {
     "peers": lambda options: peers.run(options.problems),
     "iteration": lambda _: iteration.against_lapack(),
     "growth": lambda _: iteration.growth(),
+    "space": lambda _: iteration.in_space(),
     "threads": lambda _: solves.threads(),
     "warm": lambda _: solves.warm(),
     "scale": lambda _: solves.scale(),

@@ -22,25 +22,25 @@ class Descent(NamedTuple):
     factorisations: float
     projections: float
     megabytes: float
-    block: int  # a pose's coordinates and a step's three multipliers
+    block: int  # a pose's move and a step's multipliers
     kernels: str
 
 
-def measure(points: int, steps: int, *, rigid: bool, portable: bool = False) -> Descent:
-    command = [sys.executable, "-m", __name__, json.dumps([points, steps, rigid])]
+def measure(points: int, steps: int, *, rigid: bool, portable: bool = False, spatial: bool = False) -> Descent:
+    command = [sys.executable, "-m", __name__, json.dumps([points, steps, rigid, spatial])]
     environment = {**os.environ, "UNDULA_PORTABLE": "1"} if portable else None
     output = subprocess.check_output(command, cwd=Path(__file__).parents[1], env=environment)
     return Descent(*json.loads(output))
 
 
-def _measure_here(points: int, steps: int, rigid: bool) -> Descent:
-    start = Start.of(problems.corner(points, steps, rigid=rigid))
+def _measure_here(points: int, steps: int, rigid: bool, spatial: bool) -> Descent:
+    start = Start.of(problems.corner(points, steps, rigid=rigid, spatial=spatial))
     resident = _megabytes("VmRSS")
     runs = [_descend(start)]
     megabytes = _megabytes("VmHWM") - resident
     while len(runs) < MOST_REPEATS and sum(run[0] for run in runs) * MOST_ITERATIONS < 4 * ENOUGH:
         runs.append(_descend(start))
-    return Descent(*min(runs), megabytes, start.guess.shape[1] + 3, KERNELS)
+    return Descent(*min(runs), megabytes, start.program.body.size + start.program.body.balances, KERNELS)
 
 
 def _descend(start: Start) -> tuple[float, float, float]:

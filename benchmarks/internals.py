@@ -13,7 +13,6 @@ from undula._native import KERNELS, Newton
 from undula.arrays import Floats
 from undula.engine import starts, trust
 from undula.engine.attempt import MOST_RESTORING, PATIENT, attempt, newton_for
-from undula.engine.body import as_pairs
 from undula.engine.control import Control
 from undula.engine.program import Program, program_of
 from undula.engine.solution import is_sound, residuals_of
@@ -66,7 +65,7 @@ class Start:
         return newton
 
     def points(self, motion: Floats) -> Floats:
-        return as_pairs(self.program.body.points(motion))
+        return self.program.body.positions(motion)
 
     def coordinates(self, points: Floats) -> Floats:
         return self.program.body.coordinates(points)

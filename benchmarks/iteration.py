@@ -27,6 +27,20 @@ def against_lapack() -> str:
     return table(header, rows)
 
 
+def in_space() -> str:
+    rows, sizes = [], ((STEPS, False), (STEPS, True), (10 * STEPS, True))
+    for body, rigid in BODIES.items():
+        turns = [
+            [descent.measure(POINTS, steps, rigid=rigid, spatial=spatial) for steps, spatial in sizes] for _ in range(2)
+        ]
+        flat, few, many = map(min, zip(*turns, strict=True))
+        against_plane = [duration(flat.seconds), duration(few.seconds), figure(few.seconds / flat.seconds)]
+        longer = [duration(many.seconds), figure(many.seconds / few.seconds), figure(many.megabytes / few.megabytes)]
+        rows.append([body, few.block, *against_plane, *longer])
+    longer = [f"In space at {10 * STEPS} steps", "Its ratio of time", "And of memory"]
+    return table(["Body", "Block", "In the plane", "In space", "Ratio", *longer], rows)
+
+
 def growth() -> str:
     return "\n\n".join([_in_steps(), _in_points(), _by_kernels()])
 

@@ -34,10 +34,13 @@ def random_problem(seed: int) -> undula.Problem:
     return (undula.Gait if seed % 3 == 1 else undula.Maneuver)(start, move, turn, model=model)
 
 
-def corner(count: int = 17, steps: int | None = None, *, rigid: bool = True, nudge: complex = 0) -> undula.Reach:
-    """From straight to straight, round a right angle. `nudge` moves the target."""
+def corner(
+    count: int = 17, steps: int | None = None, *, rigid: bool = True, nudge: complex = 0, spatial: bool = False
+) -> undula.Reach:
+    """From straight to straight, round a right angle. `nudge` moves the target. In space it climbs too."""
     target = pose(count, 0.7 + 0.7j + nudge, np.pi / 2)
-    return undula.Reach(pose(count), target, model=undula.Model(rigid=rigid), steps=steps)
+    raised, model = np.c_[target, np.full(count, 0.3 * spatial)], undula.Model(rigid=rigid)
+    return undula.Reach(pose(count), raised, model=model, steps=steps, space="3d" if spatial else "2d")
 
 
 def trip(count: int, lengths: float, *, nudge: complex = 0) -> undula.Reach:

@@ -21,9 +21,10 @@ find_package(nanobind CONFIG REQUIRED)
 set(WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${UNDULA_WERROR}>:-Werror>)
 
 nanobind_add_module(_native STABLE_ABI NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE
-  bindings.cpp block_solver.cpp body.cpp kernels/dispatch.cpp inner.cpp moments.cpp newton.cpp outer.cpp sliding.cpp step_model.cpp system.cpp
-  trajectory.cpp costs/bend_limit.cpp costs/bindings.cpp costs/distance.cpp costs/head_first.cpp
-  costs/self_contact.cpp costs/style.cpp)
+  bindings.cpp block_solver.cpp body.cpp body_bindings.cpp kernels/dispatch.cpp moments.cpp newton.cpp sliding.cpp
+  system.cpp plane/body.cpp plane/inner.cpp plane/outer.cpp space/body.cpp space/inner.cpp space/outer.cpp
+  costs/angles.cpp costs/bend_limit.cpp costs/bindings.cpp costs/distance.cpp costs/head_first.cpp
+  costs/self_contact.cpp costs/style.cpp costs/surface.cpp costs/upright.cpp)
 target_compile_options(_native PRIVATE ${WARNINGS})
 
 # The kernels are compiled once for each instruction set, and dispatch.cpp picks one when the module loads.

@@ -37,7 +37,7 @@ Numbers numbers(const Array& values) {
 }
 
 inline size_t steps_of(const Body& body, const Table& coordinates) {
-    require(coordinates.shape(0) >= 2 && int(coordinates.shape(1)) == body.size,
+    require(coordinates.shape(0) >= 2 && int(coordinates.shape(1)) == body.stored,
             "coordinates must be (steps + 1, size)");
     return coordinates.shape(0) - 1;
 }
@@ -47,6 +47,9 @@ inline void require_suited(const Costs& costs, const Body& body, size_t steps) {
         require(cost && cost->suits(body, int(steps)), "a cost was made for another body or other steps");
 }
 
+void bind_bodies(nb::module_& module);
 void bind_costs(nb::module_& module);
+template <class B>
+void bind_costs_of(nb::class_<B, Body>& body);
 
 }  // namespace undula

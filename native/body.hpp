@@ -1,16 +1,24 @@
-// A planar body, and the poses that its coordinates stand for.
+// A body, as the solver sees it: in the plane or in space.
 //
-// A pose's coordinates are its edges' angles, the log lengths of its elastic edges, and its centre.
+// A pose is stored as its edges' turns, the log lengths of its elastic edges, and its centre. A move has the same three
+// parts, and all derivatives are by moves. The turns come part by part, each part with a number for every edge.
 // The centre weighs the edges by their rest lengths, which keeps the points linear in the edge vectors.
 #pragma once
 
+#include <cmath>
+#include <functional>
+#include <memory>
 #include <vector>
 
-#include "edge.hpp"
+#include "element.hpp"
+#include "symmetric.hpp"
 
 namespace undula {
 
 using Numbers = std::vector<double>;
+
+class Cost;
+using Costs = std::vector<std::shared_ptr<Cost>>;
 
 enum class Scheme { segment, paper };
 
@@ -18,62 +26,84 @@ enum class Scheme { segment, paper };
 // with few edges and steps keeps only so much of it as the body that it stands for would have. 1 is the model itself.
 struct Fidelity {
     double spin = 1;    // scales the drag of an edge's turning about its midpoint
-    double spread = 1;  // scales the angle between the two tangents that a step's drag is taken at
+    double spread = 1;  // in the plane, scales the angle between the two tangents that a step's drag is taken at
 };
 
-struct Pose {
-    std::vector<Edge> edges;
-    Vec centre;
-};
-
-struct Body {
-    Body(Numbers rest_lengths, Numbers drags, Numbers anisotropies, Numbers strains, const std::vector<bool>& rigid,
-         Numbers bends, Scheme discretisation, Fidelity kept);
-
-    Numbers rest, drag, anisotropy, strain, bend;
+// One value for each edge, and `bend` for each joint.
+struct Material {
+    Numbers rest, drag, anisotropy, strain;
+    std::vector<bool> rigid;
+    Numbers bend;
     Scheme scheme;
     Fidelity fidelity;
+};
+
+constexpr int most_balances = 6;
+
+// Of one step, and not yet scaled by the number of steps.
+struct Measures {
+    double inner = 0, outer = 0;
+    double gross = 0;                     // the size of the forces that should cancel
+    double sweep = 0;                     // the most that an edge turns
+    double balances[most_balances] = {};  // the net force, and then the net torque
+};
+
+struct Toll {
+    double cost = 0;
+    double excess = -INFINITY;  // the most that a limit is passed by, among the places that cost anything
+};
+
+// The function to differentiate: the energy's two parts and the costs, so weighted, plus multipliers times balances.
+// The energy is steps/2 times the sum of the steps' dissipation, and the balances are steps times force and torque.
+struct Terms {
+    Weights inner, outer, directed;
+    const double* multipliers;
+    const Costs& costs;
+};
+
+// Takes each step's derivatives. In them, the later pose's entries begin at `gap`, which is at least `padded(size)`.
+struct Receiver {
+    struct Room {
+        double* gradient;
+        Symmetric hessian;
+    };
+
+    int gap;
+    std::function<Room(int step)> begin;  // what is to be added to
+    // Gets the slopes of the force and the torque, in rows of `gap + size`. False ends the walk.
+    std::function<bool(int step, const double* slopes)> finish;
+};
+
+class Body : public Material {
+public:
+    virtual ~Body() = default;
+
     int edges;
-    int size;                  // coordinates in a pose
-    std::vector<int> stretch;  // each edge's coordinate of log length, or -1 if it is rigid
+    int turning;               // entries of a move that turn edges
+    int centre;                // where a move's shift of the centre begins
+    int size, stored;          // entries in a move, and in a pose
+    int balances;              // in a step
+    std::vector<int> stretch;  // each edge's entry for its log length in a move, or -1 if it is rigid
     Numbers share_behind;      // of the rest length, behind each edge's midpoint
     double total_drag = 0;
 
-    int centre() const { return size - 2; }
-    bool is_elastic() const { return size > edges + 2; }
-    // The coordinate of an edge's angle (kind 0) or log length (kind 1).
-    int coordinate(int edge, int kind) const { return kind ? stretch[edge] : edge; }
-    void place(const double* coordinates, Pose& pose) const;
-    // A step's `drag_tangents`, kept in `storage`, from the coordinates of its earlier pose on.
-    const Vec* spread_tangents(const double* coordinates, std::vector<Vec>& storage) const;
+    bool is_elastic() const { return centre > turning; }
+    // The weight of the drag on the change of an edge's vector, beside that on its midpoint's move.
+    double spin_share() const { return scheme == Scheme::segment ? fidelity.spin / 12 : 0; }
+
+    // Each takes `count` poses in a row. `to` may be `from`.
+    virtual void move(const double* from, const double* moves, double length, int count, double* to) const = 0;
+    virtual void difference(const double* from, const double* to, int count, double* moves) const = 0;
+
+    using Measured = std::function<void(const Measures&)>;
+    // Tells `found`, unless that is empty, of each step in turn, and adds the costs to `toll`.
+    virtual void measure(const double* poses, int steps, const Costs& costs, const Measured& found,
+                         Toll& toll) const = 0;
+    // False if the receiver ended the walk.
+    virtual bool differentiate(const double* poses, int steps, const Terms& terms, const Receiver& receiver) const = 0;
+
+protected:
+    Body(Material material, int dimensions, int turns, int stored_turns);
 };
-
-// Two consecutive poses. Side 0 is the earlier one.
-struct Step {
-    const Body& body;
-    const Pose* poses[2];
-    const Vec* drag_tangents;  // of side 0 and side 1 for each edge, or null for the edges' own
-    int index;
-
-    const Edge& edge(int side, int e) const { return poses[side]->edges[e]; }
-    // An edge's midpoint, seen from the pivot of torques: halfway between the two centres.
-    Vec arm(int side, int e) const {
-        return edge(side, e).offset + 0.5 * side_sign[side] * (poses[1]->centre - poses[0]->centre);
-    }
-};
-
-// Calls `visit` with each step until it returns false, and tells whether it never did.
-template <class Visit>
-bool all_steps(const Body& body, const double* coordinates, int steps, Visit visit) {
-    Pose poses[2];
-    std::vector<Vec> storage;
-    body.place(coordinates, poses[0]);
-    for (int k = 0; k < steps; ++k) {
-        body.place(coordinates + (k + 1L) * body.size, poses[(k + 1) % 2]);
-        const Vec* tangents = body.spread_tangents(coordinates + long(k) * body.size, storage);
-        if (!visit(Step{body, {&poses[k % 2], &poses[(k + 1) % 2]}, tangents, k})) return false;
-    }
-    return true;
-}
 
 }  // namespace undula

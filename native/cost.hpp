@@ -9,21 +9,21 @@
 
 namespace undula {
 
-struct Toll {
-    double cost = 0;
-    double excess = -INFINITY;  // the most that a limit is passed by, among the places that cost anything
-};
-
 class Cost {
 public:
     virtual ~Cost() = default;
-    // Whether it was made for such a motion. The other methods rely on it.
+    // Whether it was made for such a motion. All else relies on it.
     virtual bool suits(const Body& body, int steps) const = 0;
-    virtual void measure(const Step& step, Toll& toll) const = 0;
-    virtual void add(const Step& step, Weights weights, StepModel& model) const = 0;
 };
 
-using Costs = std::vector<std::shared_ptr<Cost>>;
+template <class B>
+class CostOf : public Cost {
+public:
+    bool suits(const Body& body, int steps) const final { return dynamic_cast<const B*>(&body) && fits(body, steps); }
+    virtual bool fits(const Body&, int) const { return true; }
+    virtual void measure(const Step<B>& step, Toll& toll) const = 0;
+    virtual void add(const Step<B>& step, Weights weights, StepModel<B>& model) const = 0;
+};
 
 // Keeps an excess g below 0. It begins at g = −margin, has two continuous derivatives, and has the slope `pressure` at
 // 0.

@@ -1,18 +1,29 @@
 // The sum is taken edge by edge: each adds half its length times the terms of its two ends.
 #include "moments.hpp"
 
-#include <algorithm>
+#include "bodies.hpp"
 
 namespace undula {
 namespace {
 
 // One row, or a weighted sum of rows, at one pose.
-class Row {
-public:
-    Row(const Moments& of, const Pose& at, const Vec* row_directions, const double* row_offsets)
-        : moments(of), body(of.body), pose(at), directions(row_directions), offsets(row_offsets) {}
+template <class B>
+struct Row {
+    using Vec = typename B::Vec;
 
+    const B& body;
+    const Pose<B>& pose;
+    const double *directions, *targets, *offsets, *on_normals;
+
+    static Vec at(const double* vectors, int i) { return Vec::read(vectors + B::dimensions * i); }
+    Vec force(int e, int point) const { return pose.edges[e].length / 2 * at(directions, point); }
+    double term(int point, int e, double along) const {
+        const Vec place = pose.centre + pose.edges[e].offset + along * pose.edges[e].vector();
+        return dot(at(directions, point), place - at(targets, point)) + offsets[point];
+    }
     double part(int e) const { return pose.edges[e].length / 2 * (term(e, e, -0.5) + term(e + 1, e, 0.5)); }
+    // c, in the edge's own frame.
+    Vec3 on_normal(int e) const { return transposed(pose.edges[e].axes) * at(on_normals, e); }
 
     // Adds the slopes of the edges' parts from `first` to before `last`, with the weights held. `found` is told the
     // slope by each edge vector.
@@ -23,84 +34,111 @@ public:
         for (int e = body.edges - 1; e >= 0; --e) {
             const bool counts = first <= e && e < last;
             if (counts) behind += force(e, e + 1);
-            const Vec pull = behind - body.share_behind[e] * total, vector = pose.edges[e].vector();
+            const Vec pull = behind - body.share_behind[e] * total;
             if (counts) behind += force(e, e);
-            out[e] += cross(vector, pull);
-            if (body.stretch[e] >= 0) out[body.stretch[e]] += dot(vector, pull);
+            const auto by_shape = transposed(pose.edges[e].vector_jacobian()) * pull;
+            for (int kind = 0; kind <= B::turns; ++kind)
+                if (const int i = entry_of(body, e, kind); i >= 0) out[i] += by_shape[kind];
             found(e, pull);
         }
-        out[body.centre()] += total.x;
-        out[body.centre() + 1] += total.y;
+        for (int axis = 0; axis < B::dimensions; ++axis) out[body.centre + axis] += total[axis];
+    }
+};
+
+template <class B>
+class Moments final : public PoseKernel {
+    static constexpr bool has_normals = B::dimensions == 3;
+    static constexpr Vec3 normal = {{0, 0, 1}};
+
+public:
+    Moments(const B& of, MomentRows all) : body(of), given(std::move(all)) {
+        rows = int(given.offsets.size()) / (body.edges + 1), size = body.size, stored_size = body.stored;
+    }
+
+    void residual(const double* stored, double* out) const override {
+        const Pose<B> pose = placed(stored);
+        for (int r = 0; r < rows; ++r) {
+            const Row<B> row = row_of(given, pose, r);
+            out[r] = 0;
+            for (int e = 0; e < body.edges; ++e) {
+                out[r] += row.part(e);
+                if constexpr (has_normals) out[r] += dot(row.on_normal(e), normal);
+            }
+        }
+    }
+
+    void jacobian(const double* stored, double* out) const override {
+        const Pose<B> pose = placed(stored);
+        std::fill_n(out, rows * size, 0.0);
+        for (int r = 0; r < rows; ++r, out += size) {
+            const Row<B> row = row_of(given, pose, r);
+            row.add_slopes(0, body.edges, out, [&](int e, auto) {
+                if (body.stretch[e] >= 0) out[body.stretch[e]] += row.part(e);
+                if constexpr (has_normals)
+                    for (int kind = 0; kind < 3; ++kind)
+                        out[entry_of(body, e, kind)] += cross(normal, row.on_normal(e))[kind];
+            });
+        }
+    }
+
+    void hessian(const double* stored, const double* multipliers, double* out) const override {
+        const Pose<B> pose = placed(stored);
+        const auto summed = [&](const Numbers& values) {
+            Numbers sum(values.size() / rows);
+            for (size_t i = 0; i < values.size(); ++i) sum[i % sum.size()] += multipliers[i / sum.size()] * values[i];
+            return sum;
+        };
+        const MomentRows sum = {summed(given.directions), {}, summed(given.offsets), summed(given.on_normals)};
+        const Row<B> row = row_of(sum, pose, 0);
+
+        // Half of the Hessian, to which its transpose is added.
+        std::fill_n(out, size * size, 0.0);
+        Numbers unused(size);
+        row.add_slopes(0, body.edges, unused.data(), [&](int e, auto pull) {
+            auto curvature = pose.edges[e].vector_curvature(pull);
+            if constexpr (has_normals) curvature += extended(curvature_of_turning(normal, row.on_normal(e)), {}, 0);
+            for (int u = 0; u <= B::turns; ++u)
+                for (int w = 0; w <= B::turns; ++w)
+                    if (const int i = entry_of(body, e, u), j = entry_of(body, e, w); i >= 0 && j >= 0)
+                        out[i * size + j] += curvature[u][w] / 2;
+            if (const int s = body.stretch[e]; s >= 0) {
+                out[s * size + s] += row.part(e) / 2;
+                row.add_slopes(e, e + 1, out + s * size, [](int, auto) {});
+            }
+        });
+        for (int i = 0; i < size; ++i)
+            for (int j = 0; j <= i; ++j) out[i * size + j] = out[j * size + i] = out[i * size + j] + out[j * size + i];
     }
 
 private:
-    double term(int point, int e, double along) const {
-        const Vec place = pose.centre + pose.edges[e].offset + along * pose.edges[e].vector();
-        return dot(directions[point], place - moments.targets[point]) + offsets[point];
+    Pose<B> placed(const double* stored) const {
+        Pose<B> pose;
+        body.place(stored, pose);
+        return pose;
     }
-    Vec force(int e, int point) const { return pose.edges[e].length / 2 * directions[point]; }
 
-    const Moments& moments;
-    const Body& body;
-    const Pose& pose;
-    const Vec* directions;
-    const double* offsets;
+    Row<B> row_of(const MomentRows& all, const Pose<B>& pose, int r) const {
+        const int first = r * (body.edges + 1);
+        return {body,
+                pose,
+                &all.directions[B::dimensions * first],
+                given.targets.data(),
+                &all.offsets[first],
+                &all.on_normals[B::dimensions * r * body.edges]};
+    }
+
+    B body;
+    MomentRows given;
 };
-
-Row row_of(const Moments& moments, const Pose& pose, int r) {
-    const size_t first = r * moments.targets.size();
-    return {moments, pose, &moments.directions[first], &moments.offsets[first]};
-}
 
 }  // namespace
 
-void Moments::residual(const double* coordinates, double* out) const {
-    Pose pose;
-    body.place(coordinates, pose);
-    std::fill_n(out, rows, 0.0);
-    for (int r = 0; r < rows; ++r)
-        for (int e = 0; e < body.edges; ++e) out[r] += row_of(*this, pose, r).part(e);
+template <class B>
+std::shared_ptr<PoseKernel> moments(const B& body, MomentRows rows) {
+    return std::make_shared<Moments<B>>(body, std::move(rows));
 }
 
-void Moments::jacobian(const double* coordinates, double* out) const {
-    Pose pose;
-    body.place(coordinates, pose);
-    std::fill_n(out, rows * body.size, 0.0);
-    for (int r = 0; r < rows; ++r, out += body.size) {
-        const Row row = row_of(*this, pose, r);
-        row.add_slopes(0, body.edges, out, [&](int e, Vec) {
-            if (body.stretch[e] >= 0) out[body.stretch[e]] += row.part(e);
-        });
-    }
-}
-
-void Moments::hessian(const double* coordinates, const double* multipliers, double* out) const {
-    Pose pose;
-    body.place(coordinates, pose);
-    const size_t points = targets.size();
-    std::vector<Vec> summed_directions(points);
-    Numbers summed_offsets(points);
-    for (size_t i = 0; i < directions.size(); ++i) {
-        summed_directions[i % points] += multipliers[i / points] * directions[i];
-        summed_offsets[i % points] += multipliers[i / points] * offsets[i];
-    }
-    const Row row(*this, pose, summed_directions.data(), summed_offsets.data());
-
-    // Half of the Hessian, to which its transpose is added.
-    const int size = body.size;
-    std::fill_n(out, size * size, 0.0);
-    Numbers unused(size);
-    row.add_slopes(0, body.edges, unused.data(), [&](int e, Vec pull) {
-        const Mat curvature = curvature_of_vector(pose.edges[e].vector(), pull);
-        out[e * size + e] += curvature.x.x / 2;
-        if (const int s = body.stretch[e]; s >= 0) {
-            out[s * size + e] += curvature.x.y;
-            out[s * size + s] += (curvature.y.y + row.part(e)) / 2;
-            row.add_slopes(e, e + 1, out + s * size, [](int, Vec) {});
-        }
-    });
-    for (int i = 0; i < size; ++i)
-        for (int j = 0; j <= i; ++j) out[i * size + j] = out[j * size + i] = out[i * size + j] + out[j * size + i];
-}
+template std::shared_ptr<PoseKernel> moments(const PlanarBody&, MomentRows);
+template std::shared_ptr<PoseKernel> moments(const SpatialBody&, MomentRows);
 
 }  // namespace undula

@@ -29,7 +29,7 @@ Newton::Newton(Program program, Numbers guess) : system(std::move(program)), mul
     system.measure(point);
 }
 
-double Newton::energy_scale() const { return point.energy + 1e-14 * system.program.body.total_drag; }
+double Newton::energy_scale() const { return point.energy + 1e-14 * system.body.total_drag; }
 
 // Off the constraints, this is the energy that the nearest feasible motion has, to first order.
 double Newton::merit(const Point& of) const { return of.energy + inner_product(multipliers, of.residuals); }
@@ -40,8 +40,8 @@ bool Newton::leaps(const Point& to) const { return to.sweep > std::max(widest_sw
 double Newton::longest_move() const { return std::min(1.0, widest_move / largest(move)); }
 
 void Newton::try_move(double length) {
-    trial.coordinates = point.coordinates;
-    for (size_t i = 0; i < move.size(); ++i) trial.coordinates[i] += length * move[i];
+    trial.coordinates.resize(point.coordinates.size());
+    system.body.move(point.coordinates.data(), move.data(), length, system.program.steps + 1, trial.coordinates.data());
     system.measure(trial);
 }
 
@@ -63,7 +63,8 @@ bool Newton::project(Point& moved, double accuracy, int most) {
         const double size = largest(correction);
         if (!(size < std::min(2 * smallest, widest_move))) return false;
         smallest = std::min(smallest, size);
-        for (size_t i = 0; i < correction.size(); ++i) moved.coordinates[i] += correction[i];
+        double* poses = moved.coordinates.data();
+        system.body.move(poses, correction.data(), 1, system.program.steps + 1, poses);
         const double before = moved.violation;
         system.measure(moved);
         if (size <= accuracy && moved.violation < before) return true;
@@ -158,7 +159,7 @@ Outcome Newton::descend(int most, double tolerance) {
 
 const Numbers& Newton::correct(const Numbers& residuals) {
     if (has_factors || factor_metric(least_slack)) system.correction(residuals, correction);
-    else correction.assign(point.coordinates.size(), 0.0);
+    else correction.assign(system.program.slots.size(), 0.0);
     return correction;
 }
 

@@ -8,7 +8,7 @@ namespace undula {
 namespace {
 
 bool is_periodic(const Program& program) {
-    return program.slots[0] >= 0 && program.slots[long(program.steps) * program.body.size] == program.slots[0];
+    return program.slots[0] >= 0 && program.slots[long(program.steps) * program.body->size] == program.slots[0];
 }
 
 void smooth(Numbers& values, bool periodic) {
@@ -24,31 +24,36 @@ void smooth(Numbers& values, bool periodic) {
 // Poses with two more at each end, where the cycle is carried on. Only a periodic motion slides onto them.
 constexpr int spare = 2;
 
-void extend(const Program& program, Numbers& poses) {
-    const long size = program.body.size, cycle = program.steps * size, first = spare * size;
-    for (long i = first - 1; i >= 0; --i) {
-        const double drift = poses[first + cycle + i % size] - poses[first + i % size];
-        poses[i] = poses[i + cycle] - drift;
+void extend(const Program& program, Numbers& poses, Numbers& move) {
+    const Body& body = *program.body;
+    const auto pose = [&](long k) { return &poses[(k + spare) * body.stored]; };
+    const int last = program.steps;
+    for (int away = 1; away <= spare; ++away) {
+        body.difference(pose(last), pose(last - away), 1, move.data());
+        body.move(pose(0), move.data(), 1, 1, pose(-away));
+        body.difference(pose(0), pose(away), 1, move.data());
+        body.move(pose(last), move.data(), 1, 1, pose(last + away));
     }
-    for (long i = first + cycle + size; i < long(poses.size()); ++i)
-        poses[i] = poses[i - cycle] + poses[first + cycle + i % size] - poses[first + i % size];
 }
 
 }  // namespace
 
 void Sliding::split(const Program& program, const Numbers& coordinates, const Numbers& move) {
-    const int steps = program.steps, size = program.body.size;
-    reshaped.resize(coordinates.size() + 2 * spare * size);
-    std::copy(coordinates.begin(), coordinates.end(), &reshaped[spare * size]);
-    extend(program, reshaped);
-    velocities.resize(coordinates.size());
-    for (size_t i = 0; i < velocities.size(); ++i)
-        velocities[i] = (reshaped[i + (spare + 1) * size] - reshaped[i + (spare - 1) * size]) / 2;
+    const Body& body = *program.body;
+    const int steps = program.steps, size = body.size;
+    moves.resize(move.size());
+    reshaped.resize(coordinates.size() + 2 * spare * body.stored);
+    std::copy(coordinates.begin(), coordinates.end(), &reshaped[spare * body.stored]);
+    extend(program, reshaped, moves);
+    velocities.resize(move.size());
+    body.difference(&reshaped[(spare - 1) * body.stored], &reshaped[(spare + 1) * body.stored], steps + 1,
+                    velocities.data());
+    for (double& velocity : velocities) velocity /= 2;
 
     Numbers speeds(steps + 1);
     shifts.assign(steps + 1, 0.0);
     for (int k = 0; k <= steps; ++k)
-        for (long i = long(k) * size; i < long(k) * size + program.body.edges; ++i) {
+        for (long i = long(k) * size; i < long(k) * size + body.turning; ++i) {
             shifts[k] += velocities[i] * move[i];
             speeds[k] += velocities[i] * velocities[i];
         }
@@ -69,11 +74,12 @@ void Sliding::split(const Program& program, const Numbers& coordinates, const Nu
 
 void Sliding::apply(const Program& program, const Numbers& coordinates, const Numbers& move, double length,
                     Numbers& out) {
-    const int steps = program.steps, size = program.body.size;
+    const Body& body = *program.body;
+    const int steps = program.steps, size = body.size, stored = body.stored;
     for (int k = 0; k <= steps; ++k)
-        for (long i = long(k) * size; i < (k + 1L) * size; ++i)
-            reshaped[spare * size + i] = coordinates[i] + length * (move[i] - shifts[k] * velocities[i]);
-    extend(program, reshaped);
+        for (long i = long(k) * size; i < (k + 1L) * size; ++i) moves[i] = move[i] - shifts[k] * velocities[i];
+    body.move(coordinates.data(), moves.data(), length, steps + 1, &reshaped[spare * stored]);
+    extend(program, reshaped, moves);
 
     out.resize(coordinates.size());
     for (int k = 0; k <= steps; ++k) {
@@ -82,16 +88,19 @@ void Sliding::apply(const Program& program, const Numbers& coordinates, const Nu
         const double t = place - step, s = 1 - t;
         const double weights[] = {-t * s * s / 2, s + t * s * (1 - 1.5 * t), t + t * s * (1 - 1.5 * s),
                                   -t * t * s / 2};  // Catmull-Rom
-        const double* from = &reshaped[long(spare + step - 1) * size];
-        for (long i = long(k) * size; i < (k + 1L) * size; ++i, ++from)
-            out[i] = program.slots[i] == fixed_slot ? coordinates[i]
-                                                    : weights[0] * from[0] + weights[1] * from[size] +
-                                                          weights[2] * from[2 * size] + weights[3] * from[3 * size];
+        const double* from = &reshaped[long(spare + step - 1) * stored];
+        for (long i = long(k) * stored; i < (k + 1L) * stored; ++i, ++from)
+            out[i] = weights[0] * from[0] + weights[1] * from[stored] + weights[2] * from[2 * stored] +
+                     weights[3] * from[3 * stored];
     }
-    // Rounding must not loosen the ties of the last pose to the first.
+
+    // What is fixed stays, and rounding must not loosen the ties of the last pose to the first.
+    body.difference(coordinates.data(), out.data(), steps + 1, moves.data());
+    for (size_t i = 0; i < moves.size(); ++i)
+        if (program.slots[i] == fixed_slot) moves[i] = 0;
     for (long i = 0, last = long(steps) * size; i < size; ++i)
-        if (program.slots[i] >= 0 && program.slots[last + i] == program.slots[i])
-            out[last + i] = coordinates[last + i] + (out[i] - coordinates[i]);
+        if (program.slots[i] >= 0 && program.slots[last + i] == program.slots[i]) moves[last + i] = moves[i];
+    body.move(coordinates.data(), moves.data(), 1, steps + 1, out.data());
 }
 
 }  // namespace undula

@@ -16,7 +16,7 @@ public:
 
 private:
     Numbers shifts;  // of each pose, in steps
-    Numbers velocities, reshaped;
+    Numbers velocities, moves, reshaped;
 };
 
 }  // namespace undula

@@ -1,65 +1,153 @@
-// The gradient and Hessian of a function of one step, by the coordinates of its two poses.
+// The gradient and Hessian of a function of one step, by the moves of its two poses.
 //
 // Terms add their derivatives by each edge's own midpoint and shape, which is cheap. Midpoints depend on all the
-// coordinates through prefix sums, so one pass at the end carries the lot over in O(edges²).
+// shapes through prefix sums, so one pass at the end carries the lot over in O(edges²).
+//
+// Edge e's midpoint is centre + Σⱼ Aₑⱼ tⱼ, with the edge vectors t and Aₑⱼ = [j < e] + [j = e]/2 − αⱼ, where α is
+// `share_behind`. With Qᵢ the sum of the `place` curvatures behind edge i's midpoint, M their total, C the `mixed`
+// curvature and τ = ∂t/∂shape, the Hessian's entry for edges i > j is
+//
+//     (τᵢᵀQᵢ + Cᵢᵀ)·(1 − αⱼ)τⱼ − αᵢτᵢᵀ·((Qⱼ − αⱼM)τⱼ + Cⱼ),
+//
+// a product of two vectors for i (`lead`) and two for j (`trail`). The centre acts as an edge before the head.
 #pragma once
 
-#include "body.hpp"
-#include "symmetric.hpp"
+#include "kernels/kernels.hpp"
+#include "step.hpp"
 
 namespace undula {
 
-class StepModel {
-public:
-    explicit StepModel(const Body& body);
-
-    std::vector<EdgeModel> edges;
-
-    // Terms may also add to these directly. Side a's coordinate i is at `index(a, i)`.
+// What terms add to. Side a's entry i is at `index(a, i)`.
+struct Sums {
     double* gradient = nullptr;
     Symmetric hessian{};
-    int index(int side, int coordinate) const { return side * gap + coordinate; }
+    int gap = 0;
 
-    // Both outputs are added to. `later_side` is where side 1 begins in them, at least `padded(body.size)`.
-    void begin(double* gradient_out, Symmetric hessian_out, int later_side);
-    void finish(const Step& step);
+    int index(int side, int entry) const { return side * gap + entry; }
 
     // Adds weight · v vᵀ to the Hessian, for a v that is zero but for `count` entries from the index `first` on.
-    void add_square(double weight, const double* entries, int first, int count) const;
+    void add_square(double weight, const double* entries, int first, int count) const {
+        for (int j = 0; j < count; ++j) {
+            double* column = &hessian.lower(first, first + j);
+            if (const double factor = weight * entries[j]; factor != 0)
+                for (int i = j; i < count; ++i) column[i] += factor * entries[i];
+        }
+    }
+};
+
+template <class B>
+class StepModel : public Sums {
+    using Vec = typename B::Vec;
+    using Slope = typename B::EdgeSlope;
+    static constexpr int dimensions = B::dimensions, rank = padded(2 * dimensions);
+
+public:
+    StepModel(const B& of, int later_side)
+        : Sums{.gap = later_side}, edges(padded(of.edges)), body(of), length(padded(of.size)), order(length, -1.0) {
+        for (int e = 0; e < body.edges; ++e)
+            for (int kind = 0; kind <= B::turns; ++kind)
+                if (const int i = entry_of(body, e, kind); i >= 0) order[i] = e;
+        for (int a = 0; a < 2; ++a)
+            for (int b = 0; b < 2; ++b) lead[a][b] = trail[a][b] = Numbers(rank * length);
+    }
+
+    std::vector<typename B::EdgeModel> edges;
+
+    void finish(const Step<B>& step) {
+        for (int a = 0; a < 2; ++a)
+            pull_back(
+                step, a, [&](int e) -> const Slope& { return edges[e].slope; }, gradient + index(a, 0),
+                [&](int e, Vec pull) { edges[e].curvature.shape[a][a] += step.edge(a, e).vector_curvature(pull); });
+        body.is_elastic() ? carry_over<B::turns + 1>(step) : carry_over<B::turns>(step);
+    }
 
     // Adds to `out`, which is indexed like `gradient`, the gradient of a function with the given slope at each edge.
-    template <class SlopeAt>
-    void add_gradient(const Step& step, SlopeAt slope_at, double* out) const {
-        for (int a = 0; a < 2; ++a) pull_back(step, a, slope_at, out + index(a, 0), [](int, Vec) {});
+    void add_gradient(const Step<B>& step, const Slope* slopes, double* out) const {
+        for (int a = 0; a < 2; ++a)
+            pull_back(step, a, [&](int e) -> const Slope& { return slopes[e]; }, out + index(a, 0), [](int, Vec) {});
     }
 
 private:
     // `found` is told the slope by each edge vector.
     template <class SlopeAt, class Found>
-    void pull_back(const Step& step, int side, SlopeAt slope_at, double* out, Found found) const {
+    void pull_back(const Step<B>& step, int side, SlopeAt slope_at, double* out, Found found) const {
         Vec total, behind;
         for (int e = 0; e < body.edges; ++e) total += slope_at(e).place[side];
         for (int e = body.edges - 1; e >= 0; --e) {
-            const EdgeSlope& slope = slope_at(e);
+            const Slope& slope = slope_at(e);
             const Vec pull = behind + 0.5 * slope.place[side] - body.share_behind[e] * total;
-            const Vec vector = step.edge(side, e).vector();
+            const auto by_shape = transposed(step.edge(side, e).vector_jacobian()) * pull + slope.shape[side];
             behind += slope.place[side];
-            out[e] += cross(vector, pull) + slope.shape[side].x;
-            if (body.stretch[e] >= 0) out[body.stretch[e]] += dot(vector, pull) + slope.shape[side].y;
+            for (int kind = 0; kind < B::turns; ++kind) out[entry_of(body, e, kind)] += by_shape[kind];
+            if (body.stretch[e] >= 0) out[body.stretch[e]] += by_shape[B::turns];
             found(e, pull);
         }
-        out[body.centre()] += total.x;
-        out[body.centre() + 1] += total.y;
+        for (int axis = 0; axis < dimensions; ++axis) out[body.centre + axis] += total[axis];
     }
 
     template <int kinds>
-    void add_diagonal(const Step& step);
-    template <int kinds>
-    void generate(const Step& step, int a, int b);
+    void carry_over(const Step<B>& step) {
+        for (int a = 0; a < 2; ++a)
+            for (int b = 0; b < 2; ++b) generate<kinds>(step, a, b);
+        for (int a = 0; a < 2; ++a)
+            for (int b = 0; b <= a; ++b)
+                for (int first = 0; first < rank * length; first += lanes * length)
+                    kernels().add_semiseparable(&hessian.lower(index(a, 0), index(b, 0)), hessian.stride, body.size,
+                                                order.data(), {&lead[a][b][first], &trail[a][b][first]},
+                                                {&lead[b][a][first], &trail[b][a][first]}, a == b);
+        add_diagonal<kinds>(step);
+    }
 
-    const Body& body;
+    // The generators of side a's entries, for their products with side b's.
+    template <int kinds>
+    void generate(const Step<B>& step, int a, int b) {
+        const auto place = [&](int e) {
+            return b >= a ? edges[e].curvature.place[b][a] : transposed(edges[e].curvature.place[a][b]);
+        };
+        const auto store = [&, leads = lead[a][b].data(), trails = trail[a][b].data()](int i, double share, Vec tau,
+                                                                                       Vec own, Vec all) {
+            const Vec parts[] = {own, -share * tau, (1 - share) * tau, own - share * all};
+            for (int r = 0; r < 2 * dimensions; ++r) {
+                leads[r * length + i] = parts[r / dimensions][r % dimensions];
+                trails[r * length + i] = parts[2 + r / dimensions][r % dimensions];
+            }
+        };
+        typename B::Mat total, behind;
+        for (int e = 0; e < body.edges; ++e) total += place(e);
+        for (int e = body.edges - 1; e >= 0; --e) {
+            const auto tau = step.edge(a, e).vector_jacobian();
+            const auto here = place(e), sum = behind + 0.5 * here;
+            behind += here;
+            for (int kind = 0; kind < kinds; ++kind)
+                if (const int i = entry_of(body, e, kind); i >= 0)
+                    store(i, body.share_behind[e], tau[kind], sum * tau[kind] + edges[e].curvature.mixed[b][a][kind],
+                          total * tau[kind]);
+        }
+        for (int axis = 0; axis < dimensions; ++axis)
+            store(body.centre + axis, 0, B::Mat::identity()[axis], total[axis], total[axis]);
+    }
+
+    // What the formula for i > j misses at i = j.
+    template <int kinds>
+    void add_diagonal(const Step<B>& step) {
+        for (int e = 0; e < body.edges; ++e) {
+            const auto& c = edges[e].curvature;
+            const decltype(step.edge(0, e).vector_jacobian()) tau[] = {step.edge(0, e).vector_jacobian(),
+                                                                       step.edge(1, e).vector_jacobian()};
+            for (int a = 0; a < 2; ++a)
+                for (int b = 0; b <= a; ++b) {
+                    const auto rest = transposed(tau[a]) * (0.5 * c.mixed[a][b] - 0.25 * (c.place[a][b] * tau[b])) -
+                                      0.5 * (transposed(c.mixed[b][a]) * tau[b]) + c.shape[a][b];
+                    for (int u = 0; u < kinds; ++u)
+                        for (int w = 0; w < (a == b ? u + 1 : kinds); ++w)
+                            if (const int i = entry_of(body, e, u), j = entry_of(body, e, w); i >= 0 && j >= 0)
+                                hessian.lower(index(a, i), index(b, j)) += rest[w][u];
+                }
+        }
+    }
+
+    const B& body;
     const int length;
-    int gap = 0;
     Numbers order, lead[2][2], trail[2][2];
 };
 

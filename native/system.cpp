@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "inner.hpp"
 #include "kernels/kernels.hpp"
 
 namespace undula {
@@ -30,13 +29,12 @@ bool has_wide_border(const Program& program) {
 
 System::System(Program given)
     : program(std::move(given)),
+      body(*program.body),
+      balances(body.balances),
       rows(balances * program.steps + count_pose_rows(program)),
-      body(program.body),
       shared(count_shared(program)),
       pose_rows(count_pose_rows(program)),
       solver(program.steps + 1, padded(body.size + balances), padded(shared + pose_rows), has_wide_border(program)),
-      model(body),
-      jacobian(body, solver.block),
       derivatives(program.constraints.size()),
       gradient(long(solver.blocks) * solver.block + solver.border),
       vector(gradient.size()) {}
@@ -45,24 +43,19 @@ void System::measure(Point& point) const {
     point.residuals.assign(rows, 0.0);
     double *residual = point.residuals.data(), sum = 0, gross = 0, largest = 0, sweep = 0;
     Toll toll;
-    all_steps(body, point.coordinates.data(), program.steps, [&](const Step& step) {
-        const Drag drag = outer_drag(step);
-        sum += drag.dissipation + inner_dissipation(step);
-        gross += drag.gross;
-        for (int e = 0; e < body.edges; ++e)
-            sweep = std::max(sweep, std::abs(step.edge(1, e).angle - step.edge(0, e).angle));
-        for (const auto& cost : costs) cost->measure(step, toll);
-        for (double part : {drag.force.x, drag.force.y, drag.torque}) {
-            *residual = program.steps * part;
-            largest = std::max(largest, std::abs(*residual++));
-        }
-        return true;
-    });
+    const auto found = [&](const Measures& step) {
+        sum += step.outer + step.inner;
+        gross += step.gross;
+        sweep = std::max(sweep, step.sweep);
+        for (int r = 0; r < balances; ++r)
+            largest = std::max(largest, std::abs(*residual++ = program.steps * step.balances[r]));
+    };
+    body.measure(point.coordinates.data(), program.steps, costs, found, toll);
     point.energy = 0.5 * program.steps * sum + toll.cost;
     point.sweep = sweep;
     point.violation = largest / std::max(gross, 1e-6 * body.total_drag);
     for (const PoseConstraint& constraint : program.constraints) {
-        constraint.residual(&point.coordinates[long(constraint.pose) * body.size], residual);
+        constraint.residual(&point.coordinates[long(constraint.pose) * body.stored], residual);
         for (int r = 0; r < constraint.rows; ++r) point.violation = std::max(point.violation, std::abs(*residual++));
     }
     if (!std::isfinite(point.energy)) point.energy = point.violation = INFINITY;
@@ -72,7 +65,7 @@ void System::linearise(const Point& point, const Numbers& multipliers) {
     const double* own = multipliers.data() + balances * program.steps;
     for (size_t c = 0; c < derivatives.size(); ++c) {
         const PoseConstraint& constraint = program.constraints[c];
-        const double* pose = &point.coordinates[long(constraint.pose) * body.size];
+        const double* pose = &point.coordinates[long(constraint.pose) * body.stored];
         derivatives[c].jacobian.resize(constraint.rows * body.size);
         derivatives[c].hessian.assign(body.size * body.size, 0.0);
         constraint.jacobian(pose, derivatives[c].jacobian.data());
@@ -93,34 +86,31 @@ bool System::factor(const Point& point, const Numbers& multipliers, Blend blend)
         // Each row that is still to come, and touches the poses so far, can account for one.
         return negatives >= 0 && excess <= balances + pose_rows;
     };
-    const auto visit = [&](const Step& step) { return add_step(step, multipliers, blend), close(step.index); };
-    return all_steps(body, point.coordinates.data(), program.steps, visit) && close(program.steps) &&
+    const Weights weights = {blend.energy, blend.metric};
+    const Receiver receiver = {
+        solver.block, [&](int step) { return Receiver::Room{&gradient[long(step) * solver.block], solver.front()}; },
+        [&](int step, const double* slopes) { return add_balances(slopes), close(step); }};
+    const Terms terms = {weights, weights, weights, multipliers.data(), costs};
+    return body.differentiate(point.coordinates.data(), program.steps, terms, receiver) && close(program.steps) &&
            excess == pose_rows;
 }
 
-void System::add_step(const Step& step, const Numbers& multipliers, Blend blend) {
-    const double steps = program.steps;
-    const Weights weights = {0.5 * steps * blend.energy, 0.5 * steps * blend.metric};
-    double scaled[balances];
-    for (int r = 0; r < balances; ++r) scaled[r] = steps * multipliers[balances * step.index + r];
-
-    model.begin(&gradient[long(step.index) * solver.block], solver.front(), solver.block);
-    jacobian.add_outer(step, weights, scaled, model);
-    add_inner(step, weights, model);
-    for (const auto& cost : costs) cost->add(step, {blend.energy, blend.metric}, model);
-    model.finish(step);
-    for (int a = 0; a < 2; ++a)
-        for (int i = model.index(a, 0); i < model.index(a, body.size); ++i)
-            for (int r = 0; r < balances; ++r)
-                model.hessian.lower(model.index(1, body.size + r), i) = steps * jacobian.row(r)[i];
+void System::add_balances(const double* slopes) {
+    const Symmetric front = solver.front();
+    const int width = solver.block + body.size;
+    for (int first : {0, solver.block})
+        for (int i = first; i < first + body.size; ++i)
+            for (int r = 0; r < balances; ++r) front.lower(width + r, i) = program.steps * slopes[r * width + i];
 }
 
 void System::add_pose(int pose, const Numbers& multipliers, Blend blend) {
     const Symmetric front = solver.front();
-    for (int e = 0; e < body.edges; ++e)
-        for (int i : {e, body.stretch[e]})
-            if (i >= 0) front.lower(i, i) += blend.anchor * body.rest[e] / program.steps;
-    for (int i = body.centre(); i < body.size; ++i) front.lower(i, i) += blend.anchor * tether / program.steps;
+    for (int e = 0; e < body.edges; ++e) {
+        const double anchor = blend.anchor * body.rest[e] / program.steps;
+        for (int i = e; i < body.turning; i += body.edges) front.lower(i, i) += anchor;
+        if (const int i = body.stretch[e]; i >= 0) front.lower(i, i) += anchor;
+    }
+    for (int i = body.centre; i < body.size; ++i) front.lower(i, i) += blend.anchor * tether / program.steps;
 
     for (int c = 0, row = 0; c < int(derivatives.size()); row += program.constraints[c++].rows) {
         if (program.constraints[c].pose != pose) continue;

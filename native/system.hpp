@@ -10,12 +10,11 @@
 #include <functional>
 
 #include "block_solver.hpp"
-#include "cost.hpp"
-#include "outer.hpp"
+#include "body.hpp"
 
 namespace undula {
 
-// A coordinate's slot is one of these, or the number of a shared unknown that it moves with.
+// The slot of an entry of a move is one of these, or the number of a shared unknown that it moves with.
 constexpr int free_slot = -1, fixed_slot = -2;
 
 // Equations on one pose. Each function takes that pose's coordinates first and its output last.
@@ -26,7 +25,7 @@ struct PoseConstraint {
 };
 
 struct Program {
-    Body body;
+    std::shared_ptr<const Body> body;
     int steps;
     std::vector<int> slots;  // (steps + 1, size)
     std::vector<PoseConstraint> constraints;
@@ -52,7 +51,8 @@ public:
     explicit System(Program given);
 
     const Program program;
-    const int rows;
+    const Body& body;
+    const int balances, rows;
     Costs costs;
     double tether = 0;  // how much the anchor also holds the centres, which keeps a motion on its side of obstacles
 
@@ -72,7 +72,7 @@ private:
         Numbers jacobian, hessian;
     };
 
-    void add_step(const Step& step, const Numbers& multipliers, Blend blend);
+    void add_balances(const double* slopes);
     void add_pose(int pose, const Numbers& multipliers, Blend blend);
     void apply_slots(int pose, int offset);
     int eliminate(int pose, Blend blend);
@@ -80,11 +80,8 @@ private:
     long place_of_row(int row) const;
     int slot(int pose, int i) const { return program.slots[long(pose) * body.size + i]; }
 
-    const Body& body;
     const int shared, pose_rows;
     BlockSolver solver;
-    StepModel model;
-    BalanceJacobian jacobian;
     std::vector<Derivatives> derivatives;
     Numbers gradient, vector;  // laid out as the solver's blocks
 };

@@ -9,6 +9,7 @@ from .crowds import solve_many
 from .errors import InputError
 from .files import load_motion, load_problem, save_motion, save_problem
 from .limits import Disc, Limits, Wall
+from .meshes import Mesh
 from .model import Model
 from .motion import Dissipation, Motion
 from .poses import enough_points, resample_pose
@@ -32,6 +33,7 @@ __all__ = [
     "InputError",
     "Limits",
     "Maneuver",
+    "Mesh",
     "Model",
     "Motion",
     "Problem",

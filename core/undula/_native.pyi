@@ -1,4 +1,4 @@
-"""Dissipation with its derivatives, and Newton's method. Coordinates are (steps + 1, size), in C order."""
+"""Dissipation with its derivatives, and Newton's method. Derivatives are by moves: see native/body.hpp."""
 
 import enum
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ class Outcome(enum.Enum):
 class Fidelity:
     def __init__(self, spin: float, spread: float) -> None: ...
 
-class Body:
+class Material:
     def __init__(
         self,
         rest: Sequence[float],
@@ -32,9 +32,24 @@ class Body:
         bend: Sequence[float],
         scheme: Scheme,
         fidelity: Fidelity,
+        /,
     ) -> None: ...
+
+class SpatialMaterial:
+    def __init__(
+        self,
+        vertical_drag: Sequence[float],
+        roll_drag: Sequence[float],
+        twist: Sequence[float],
+        vertical_bend: Sequence[float],
+        /,
+    ) -> None: ...
+
+class Body:
+    """native/costs/costs.hpp describes each cost. Samples are rows of edge, offset, place along the body and radius."""
+
     def measure(self, coordinates: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """For each step, as rates: inner and outer dissipation, the three balances, and the gross drag."""
+        """For each step, as rates: inner and outer dissipation, the balances, and the gross drag."""
 
     def differentiate(
         self,
@@ -47,39 +62,58 @@ class Body:
         costs: Sequence[Cost] = ...,
         hessian: bool = True,
     ) -> tuple[Floats, Floats, Floats]:
-        """For each step, by the coordinates of its two poses: a gradient, the balances' Jacobian and a Hessian.
+        """For each step, by the moves of its two poses: a gradient, the balances' Jacobian and a Hessian.
 
         The function is the energy's `inner` and `outer` parts, so weighted, plus the costs and multipliers times
         balances. The Hessian also holds `metric` times the energy's Gauss-Newton matrix.
         """
 
-class Cost:
-    """native/costs/costs.hpp describes each kind. Samples are rows of edge, offset, place along the body and radius."""
+    def moved(self, poses: Floats, moves: Floats, /) -> Floats: ...
+    def difference(self, first: Floats, second: Floats, /) -> Floats: ...
+    def moments(self, directions: Floats, targets: Floats, offsets: Floats, on_normals: Floats, /) -> PoseKernel:
+        """See native/moments.hpp."""
 
+    def head_first(self, hinge: Hinge, /) -> Cost: ...
+    def bend_limit(self, hinge: Hinge, most: float, /) -> Cost: ...
+    def self_contact(self, hinge: Hinge, samples: Floats, /) -> Cost: ...
+    def avoidance(
+        self, hinge: Hinge, samples: Floats, lines: Sequence[tuple[Floats, float]], surfaces: Sequence[Surface], /
+    ) -> Cost: ...
+    def corridor(self, hinge: Hinge, samples: Floats, path: Floats, width: float, stretches: Floats, /) -> Cost: ...
+    def on_angles(self, costs: Sequence[AngleCost], axis: int, /) -> Cost: ...
+    def follow(self, path: Floats, points: Floats, first_place: float, reach: float, /) -> Floats:
+        """Each point's nearest place on the path, within `reach` of the one before."""
+
+class PlanarBody(Body):
+    def __init__(self, material: Material, /) -> None: ...
+
+class SpatialBody(Body):
+    def __init__(self, material: Material, more: SpatialMaterial, /) -> None: ...
+
+class Cost:
     def toll(self, body: Body, coordinates: Floats) -> tuple[float, float]:
         """The cost, and the largest excess among the places that cost anything."""
+
+class AngleCost:
+    """native/costs/style.hpp describes each kind."""
+
+def angle_form(matrix: Floats, /) -> AngleCost: ...
+def wave_size(weights: Floats, parts: Floats, /) -> AngleCost: ...
+def glide(weights: Floats, changes: Floats, /) -> AngleCost: ...
+def upright(weights: Floats, /) -> Cost: ...
 
 class Hinge:
     def __init__(self, pressure: float, margin: float) -> None: ...
 
-def head_first(hinge: Hinge, /) -> Cost: ...
-def bend_limit(hinge: Hinge, most: float, /) -> Cost: ...
-def self_contact(hinge: Hinge, samples: Floats, /) -> Cost: ...
-def avoidance(hinge: Hinge, samples: Floats, obstacles: Sequence[tuple[Floats, float]], /) -> Cost: ...
-def corridor(hinge: Hinge, samples: Floats, path: Floats, width: float, stretches: Floats, /) -> Cost: ...
-def angle_form(matrix: Floats, /) -> Cost: ...
-def wave_size(weights: Floats, parts: Floats, /) -> Cost: ...
-def glide(weights: Floats, changes: Floats, /) -> Cost: ...
-def follow(path: Floats, points: Floats, first_place: float, reach: float, /) -> Floats:
-    """Each point's nearest place on the path, within `reach` of the one before."""
+class Surface:
+    def __init__(self, corners: Floats) -> None: ...
+    def offsets(self, points: Floats, reach: float, /) -> Floats:
+        """From the nearest point on the triangles to each point. Where that is beyond `reach`, so is each entry."""
 
-class Moments:
-    """See native/moments.hpp. Directions are (rows, points, 2), targets (points, 2) and offsets (rows, points)."""
-
-    def __init__(self, body: Body, directions: Floats, targets: Floats, offsets: Floats) -> None: ...
-    def residual(self, coordinates: Floats) -> Floats: ...
-    def jacobian(self, coordinates: Floats) -> Floats: ...
-    def hessian(self, coordinates: Floats, multipliers: Floats) -> Floats: ...
+class PoseKernel:
+    def residual(self, coordinates: Floats, /) -> Floats: ...
+    def jacobian(self, coordinates: Floats, /) -> Floats: ...
+    def hessian(self, coordinates: Floats, multipliers: Floats, /) -> Floats: ...
 
 class Newton:
     damping: float

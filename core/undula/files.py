@@ -6,7 +6,7 @@ from typing import Any, TypeVar, get_args
 
 import numpy as np
 
-from . import checks, exporting, presets
+from . import checks, exporting, framing, presets
 from .arrays import Floats
 from .documents import PathLike, entries_of, read_document, write_document
 from .errors import InputError
@@ -45,7 +45,11 @@ def save_motion(
     for key, value in (("seconds", seconds), ("unit", unit)):
         if value is not None:
             raise InputError(key, "is only for a .csv or a .wcon file")
-    write_document(path, entries if frames is None else entries | {"frames": motion.resample(frames)})
+    if frames is not None:
+        entries["frames"] = motion.resample(frames)
+        if motion.normals is not None:
+            entries["frame_normals"] = motion.normals_at(motion.frame_times(frames))
+    write_document(path, entries)
 
 
 def load_problem(path: PathLike) -> Problem:
@@ -78,6 +82,8 @@ def _motion(document: dict[str, Any]) -> Motion:
         raise InputError("points", "must be at least 2 poses of at least 2 points [x, y, z]")
     if {motion.dissipation.inner.shape, motion.dissipation.outer.shape} != {(motion.steps,)}:
         raise InputError("dissipation", f"must have {motion.steps} inner and outer rates, one per step")
+    if motion.normals is not None and motion.normals.shape != motion.points[:, 1:].shape:
+        raise InputError("normals", "must be a direction [x, y, z] for each edge of each pose")
     if motion.keys and (np.diff([0, *motion.keys, motion.steps]) < 0).any():
         raise InputError("keys", f"must be steps from 0 to {motion.steps}, in order")
     if (np.diff(motion.marks, axis=0) < 0).any():
@@ -87,6 +93,8 @@ def _motion(document: dict[str, Any]) -> Motion:
         if not np.isfinite([motion.dissipation.inner, motion.dissipation.outer]).all():
             raise InputError("dissipation", "must be finite numbers, unless the motion failed")
         checks.sequence_of_poses(checks.points)("points", motion.points)
+        if motion.normals is not None:
+            framing.across("normals", motion.points, checks.sequence_of_poses(checks.points)("normals", motion.normals))
     return motion
 
 
@@ -190,5 +198,6 @@ _MOTION_KEYS: dict[str, checks.Check[Any]] = {
     "up": checks.direction,
     "dissipation": _dissipation,
     "points": _array,
+    "normals": checks.optional(_array),
     "alternatives": checks.list_of(_alternative, "motion"),
 }

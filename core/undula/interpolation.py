@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from . import plane
+from . import framing, plane, polyline, quaternions
 from .arrays import Floats
 from .chain import Chain
+from .repeating import Cycle
 
 
 def interpolate(points: Floats, up: Floats, times: Floats, *, periodic: bool) -> Floats:
@@ -12,14 +13,39 @@ def interpolate(points: Floats, up: Floats, times: Floats, *, periodic: bool) ->
     origin, axes = points[0, 0], plane.axes(up)
     chain = Chain.of((points - origin) @ axes.T)
     chain = chain._replace(headings=np.unwrap(chain.headings, axis=0))
-    slopes = Chain(*(np.gradient(values, axis=0, edge_order=2 if len(points) > 2 else 1) for values in chain))
+    slopes = Chain(*map(_slopes, chain))
     if periodic:
         _close_seam(chain, slopes)
 
     places = times * (len(points) - 1)
     blended = Chain(*(_hermite(values, rates, places) for values, rates in zip(chain, slopes, strict=True)))
-    poses: Floats = blended.points() @ axes + origin
+    return _exact_on_steps(blended.points() @ axes + origin, points, places)
 
+
+def interpolate_in_space(points: Floats, normals: Floats, times: Floats, *, periodic: bool) -> tuple[Floats, Floats]:
+    """Likewise, with the normals. Frames are blended as quaternions, so no direction is special."""
+    around, rolls, places = points - points[0, 0], normals, times * (len(points) - 1)
+    if periodic:  # a pose more at each end gives the slopes that the ends have when the cycle repeats
+        cycle = Cycle.of(around, rolls)
+        around = np.concatenate([cycle.points(around[-2:-1], -1), around, cycle.points(around[1:2], 1)])
+        rolls = np.concatenate([cycle.vectors(rolls[-2:-1], -1), rolls, cycle.vectors(rolls[1:2], 1)])
+    parts = (
+        framing.frames(around, rolls).reshape(len(around), -1),
+        polyline.edge_lengths(around),
+        polyline.centre(around),
+    )
+    frames, lengths, centres = (_hermite(values, _slopes(values), places + periodic) for values in parts)
+    frames = frames.reshape(len(times), normals.shape[1], 4)
+    poses = polyline.join(lengths[..., None] * quaternions.axis(frames, 0), centres) + points[0, 0]
+    return _exact_on_steps(poses, points, places), quaternions.axis(frames, 2)
+
+
+def _slopes(values: Floats) -> Floats:
+    result: Floats = np.gradient(values, axis=0, edge_order=2 if len(values) > 2 else 1)
+    return result
+
+
+def _exact_on_steps(poses: Floats, points: Floats, places: Floats) -> Floats:
     nearest = np.rint(places).astype(int)
     on_step = np.abs(places - nearest) < 1e-11
     poses[on_step] = points[nearest[on_step]]

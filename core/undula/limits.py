@@ -10,13 +10,14 @@ from . import checks, poses
 from .arrays import Floats
 from .errors import InputError
 from .fields import Checked, record
+from .meshes import Mesh
 
 MOST_OBSTACLES = 5000
 
 
 @record
 class Disc:
-    """A post, in scene units. Only where it stands in the plane of motion matters."""
+    """A post, in scene units. Only where it stands in the plane of motion matters. In space it is a ball."""
 
     centre: Checked[ArrayLike, Floats] = Checked(checks.vector)
     radius: Checked[float, float] = Checked(checks.between(0))
@@ -32,25 +33,29 @@ class Wall:
     name: Checked[str | None, str | None] = Checked(checks.optional(checks.text), None)
 
 
-def _obstacle(key: str, value: Any) -> Disc | Wall:
-    if isinstance(value, Disc | Wall):
+def _obstacle(key: str, value: Any) -> Disc | Wall | Mesh:
+    if isinstance(value, Disc | Wall | Mesh):
         return value
     if not isinstance(value, dict):
-        raise InputError(key, f"must be a Disc or a Wall, not {checks.shown(value)}")
-    kind = Wall if "outline" in value else Disc
+        raise InputError(key, f"must be a Disc, a Wall or a Mesh, not {checks.shown(value)}")
+    kind = Wall if "outline" in value else Mesh if value.keys() & {"vertices", "triangles"} else Disc
     known = [field.name for field in fields(kind)]
     for name in value:
         if name not in known:
-            raise InputError(key, f"has the unknown key {checks.shown(name)}; {checks.hint(name, [*known, 'outline'])}")
+            raise InputError(
+                key, f"has the unknown key {checks.shown(name)}; {checks.hint(name, [*known, 'outline', 'vertices'])}"
+            )
     if kind is Disc and not {"centre", "radius"} <= value.keys():
-        raise InputError(key, "needs a 'centre' and a 'radius', or an 'outline'")
+        raise InputError(key, "needs a 'centre' and a 'radius', an 'outline', or 'vertices' and 'triangles'")
+    if kind is Mesh and not {"vertices", "triangles"} <= value.keys():
+        raise InputError(key, "needs both 'vertices' and 'triangles'")
     try:
         return kind(**value)
     except InputError as error:
         raise InputError(key, f"has a bad {error}") from None
 
 
-def _obstacles(key: str, value: Any) -> tuple[Disc | Wall, ...]:
+def _obstacles(key: str, value: Any) -> tuple[Disc | Wall | Mesh, ...]:
     if checks.is_list(value) and len(value) > MOST_OBSTACLES:
         raise InputError(key, f"has {len(value)} obstacles; the most is {MOST_OBSTACLES}")
     return checks.list_of(_obstacle, "obstacle", indexed=True)(key, value)
@@ -73,4 +78,6 @@ class Limits:
     max_curvature: Checked[float | None, float | None] = Checked(
         checks.optional(checks.between(0, open_below=True)), None, key="limits.max_curvature"
     )
-    obstacles: Checked[Sequence[Disc | Wall], tuple[Disc | Wall, ...]] = Checked(_obstacles, (), key="limits.obstacles")
+    obstacles: Checked[Sequence[Disc | Wall | Mesh], tuple[Disc | Wall | Mesh, ...]] = Checked(
+        _obstacles, (), key="limits.obstacles"
+    )

@@ -23,8 +23,8 @@ Profile = Checked[ArrayLike | None, float | tuple[float, ...] | None]
 Setting = Checked[float | None, float | None]
 
 FEWEST_EDGES_PER_WAVE = 4
-PER_EDGE = ("anisotropy", "drag", "strain", "rigid")
-PER_JOINT = ("bend",)
+PER_EDGE = ("anisotropy", "drag", "strain", "rigid", "vertical_drag", "roll_drag")
+PER_JOINT = ("bend", "vertical_bend", "twist")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +37,10 @@ class Model:
     `thickness` (the radius) and `amplitude` (how far the wave swings the edges, in degrees) are one value, or any
     number from head to tail. They, `waves`, `beats` (cycles per body length travelled) and `steady_head` (0 to 1)
     suit any number of points.
+
+    The rest act only in space. `bend` is then the sideways one, and the default of `vertical_bend` and `twist`.
+    `vertical_drag` and `roll_drag` are shares of the sideways drag; the latter is by default that of a cylinder of the
+    body's thickness. `upright` (0 to 1) keeps the belly down.
     """
 
     anisotropy: Weights = Checked(one_or_many(between(0, 1, open_below=True)), 0.1, key="model.anisotropy")
@@ -50,6 +54,11 @@ class Model:
     amplitude: Profile = Checked(optional(profile(0, 80)), None, key="model.amplitude")
     beats: Setting = Checked(optional(between(0.5, 50)), None, key="model.beats")
     steady_head: Checked[float, float] = Checked(between(0, 1), 0.0, key="model.steady_head")
+    vertical_bend: Profile = Checked(optional(one_or_many(between(0))), None, key="model.vertical_bend")
+    twist: Profile = Checked(optional(one_or_many(between(0))), None, key="model.twist")
+    vertical_drag: Weights = Checked(one_or_many(between(0, open_below=True)), 1.0, key="model.vertical_drag")
+    roll_drag: Profile = Checked(optional(one_or_many(between(0, open_below=True))), None, key="model.roll_drag")
+    upright: Checked[float, float] = Checked(between(0, 1), 0.0, key="model.upright")
 
     def radii(self, places: ArrayLike) -> Floats:
         """The `thickness`, or else 0, at places from 0 (the head) to 1."""

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from . import checks, polyline
 from .arrays import Floats
 from .errors import InputError
-from .interpolation import interpolate
+from .interpolation import interpolate, interpolate_in_space
 from .repeating import repeated
 from .task import Status
 from .timing import Timing, check_key_times, motion_times, rising_times
@@ -56,6 +56,8 @@ class Dissipation:
 class Motion:
     """`points` is (steps + 1, N, 3) in scene units, over the time [0, 1].
 
+    A motion that leaves its plane has `normals` (steps + 1, N - 1, 3), which point out of each edge's back.
+
     `energy` is half the mean of `dissipation.total`, in body lengths. `notes` tell what was fitted or assumed.
     A stopped motion is physical and arrives, but is not the cheapest.
     A failed motion holds the solver's last attempt, which is not physical, and its `message` says what to try.
@@ -76,10 +78,12 @@ class Motion:
     up: Floats = field(repr=False)
     dissipation: Dissipation = field(repr=False)
     points: Floats = field(repr=False)
+    normals: Floats | None = field(default=None, repr=False)
     alternatives: tuple["Motion", ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", checks.read_only(self.points))
+        object.__setattr__(self, "normals", None if self.normals is None else checks.read_only(self.normals))
         object.__setattr__(self, "up", checks.read_only(self.up))
         object.__setattr__(self, "notes", tuple(self.notes))
         object.__setattr__(self, "alternatives", tuple(self.alternatives))
@@ -111,10 +115,11 @@ class Motion:
             raise InputError("count", "only a gait that was found can repeat")
         count = checks.whole(1, max(1, MOST_FRAMES // self.steps))("count", count)
         rates = (np.tile(part, count) * count**2 for part in (self.dissipation.inner, self.dissipation.outer))
-        points = repeated(self.points, self.up, count)
+        points, normals = repeated(self.points, self._normals(), count)
         return replace(
             self,
             points=points,
+            normals=None if self.normals is None else normals,
             energy=self.energy * count**2,
             style_cost=self.style_cost * count**2,
             dissipation=Dissipation(*rates),
@@ -140,6 +145,18 @@ class Motion:
 
     def at(self, times: ArrayLike) -> Floats:
         """The poses at times in [0, 1]: (N, 3) for one time, (T, N, 3) for several."""
+        return self._at(times)[0]
+
+    def normals_at(self, times: ArrayLike) -> Floats:
+        """The edges' normals, as `at` gives the points. Those of a planar motion are `up`."""
+        return self._at(times)[1]
+
+    def _normals(self) -> Floats:
+        if self.normals is None:
+            return np.broadcast_to(self.up / np.linalg.norm(self.up), self.points[:, 1:].shape)
+        return self.normals
+
+    def _at(self, times: ArrayLike) -> tuple[Floats, Floats]:
         try:
             wanted = np.asarray(times, dtype=np.float64)
         except (TypeError, ValueError):
@@ -147,6 +164,11 @@ class Motion:
         outside = ~(np.abs(wanted - 0.5) <= 0.5 + 1e-9)
         if outside.any():
             raise InputError("times", f"must be from 0 to 1, not {wanted[outside][0]:g}")
-        up = self.up / np.linalg.norm(self.up)
-        poses = interpolate(self.points, up, wanted.ravel().clip(0, 1), periodic=self.periodic)
-        return poses.reshape(wanted.shape + self.points.shape[1:])
+        within = wanted.ravel().clip(0, 1)
+        if self.normals is None:
+            up = self.up / np.linalg.norm(self.up)
+            poses = interpolate(self.points, up, within, periodic=self.periodic)
+            normals = np.broadcast_to(up, poses[:, 1:].shape)
+        else:
+            poses, normals = interpolate_in_space(self.points, self.normals, within, periodic=self.periodic)
+        return poses.reshape(wanted.shape + poses.shape[1:]), normals.reshape(wanted.shape + normals.shape[1:])

@@ -73,7 +73,11 @@ def find_plane(clouds: dict[str, Floats], length: float, up: Floats | None) -> P
                 cause = f"leaves the plane whose normal is up = {_written(normal)}"
             else:
                 cause = "does not lie in one plane" if is_first else "is not in one plane with the start"
-            raise InputError(key, f"{cause}: off by {off:.1%} of the body's length, and the most is {FARTHEST:.0%}")
+            raise InputError(
+                key,
+                f"{cause}: off by {off:.1%} of the body's length, and the most is {FARTHEST:.0%}"
+                '; to leave the plane, set space to "3d"',
+            )
     notes = []
     if up is None and not np.array_equal(normal, Z):
         notes.append(f"The poses are not level, so the motion is in their own plane, with up = {_written(normal)}.")

@@ -86,3 +86,14 @@ def subdivided(points: Floats, parts: int) -> Floats:
     """Each edge in so many parts. This serves for values at the points too."""
     at = np.linspace(0, len(points) - 1, parts * (len(points) - 1) + 1)
     return np.apply_along_axis(lambda values: np.interp(at, np.arange(len(points)), values), 0, points)
+
+
+def blurred(values: Floats, reach: int) -> Floats:
+    """A running mean over `reach` rows on either side, which keeps the ends."""
+    reach = min(reach, len(values) - 1)
+    window = np.hanning(2 * reach + 3)[1:-1]
+
+    def blur(row: Floats) -> Floats:
+        return np.convolve(np.pad(row, reach, mode="reflect", reflect_type="odd"), window / window.sum(), "valid")
+
+    return np.apply_along_axis(blur, 0, values)

@@ -49,6 +49,16 @@ def body(key: str, value: Any) -> Floats:
     return points
 
 
+def normals(key: str, value: Any) -> Floats:
+    """(count, 3), from one direction or a list of them."""
+    if checks.is_list(value) and len(value) and not checks.is_list(value[0]):
+        return checks.direction(key, value)[None]
+    result = checks.points(key, value)
+    if not result.any(axis=1).all():
+        raise InputError(key, f"normal {result.any(axis=1).argmin() + 1} is zero, but must be a direction")
+    return result
+
+
 def resample_pose(points: ArrayLike, count: int, *, keep_length: bool = False) -> Floats:
     """(count, 3) points on a dense polyline, evenly spaced by arc length, from its first point to its last.
 

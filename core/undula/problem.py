@@ -8,14 +8,14 @@ from typing import ClassVar, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks, paths, polyline, poses
+from . import checks, paths, plane, polyline, poses
 from .arrays import Floats
 from .errors import InputError
 from .fields import Checked, record
 from .limits import Limits
 from .model import Model, Preset, check_counts
 from .plane import Plane, find_plane
-from .task import MOST_SOLVED_POINTS, MOST_STEPS, MOST_WORK, Pin
+from .task import MOST_SOLVED_POINTS, MOST_STEPS, Pin, Space, most_steps
 from .timing import Timing, check_key_times, rising_times
 
 FARTHEST = 1000  # body lengths
@@ -24,6 +24,7 @@ MOST_TURN = 3600  # degrees
 USUAL_POINTS = 25
 
 Times = Checked[Sequence[float] | None, tuple[float, ...] | None]
+Normals = Checked[ArrayLike | None, Floats | None]
 
 
 @record
@@ -32,6 +33,10 @@ class Problem(ABC):
 
     `up` is the normal of the plane of motion; without it, the plane is found from the poses.
     Without `steps`, the solver picks how many. Without `limits` there are none, unless the model is a preset.
+
+    With `space="3d"` the body may leave the plane, and `up` is the sky, +Z by default. A pose's roll is then given by
+    its normals, which point out of its back: one for each edge or each point. Without them, or with a single one in
+    place of `up`, the pose has no twist and its back is up on the whole.
     """
 
     kind: ClassVar[str]
@@ -43,6 +48,8 @@ class Problem(ABC):
     steps: Checked[int | None, int | None] = Checked(checks.optional(checks.whole(2, MOST_STEPS)), None)
     limits: Checked[Limits | None, Limits | None] = Checked(checks.optional(checks.instance_of(Limits)), None)
     timing: Checked[Timing | None, Timing | None] = Checked(checks.optional(checks.instance_of(Timing)), None)
+    space: Checked[Space, Space] = Checked(checks.one_of(*get_args(Space)), "2d")
+    start_normals: Normals = Checked(checks.optional(poses.normals), None)
 
     def __post_init__(self) -> None:
         if isinstance(preset := self.model, Preset):  # spelt out, so that a saved problem outlives changes to presets
@@ -51,8 +58,11 @@ class Problem(ABC):
         count = len(self.start)
         self._check_radius(count)
         check_counts(self.model, count)
-        if self.steps is not None and self.steps > (most := MOST_WORK // min(count, MOST_SOLVED_POINTS) ** 2):
+        if self.steps is not None and self.steps > (
+            most := most_steps(min(count, MOST_SOLVED_POINTS), spatial=self.space == "3d")
+        ):
             raise InputError("steps", f"{self.steps} is too many for a body of {count} points; the most is {most}")
+        self._check_normals("start_normals", self.start_normals, self.start)
         self._check_end()
         plane_of(self)  # refuses poses that share no plane
 
@@ -74,6 +84,20 @@ class Problem(ABC):
             raise InputError("limits.radius", f"has {len(radius)} values, but takes one, or {count}: one per point")
         if self.limits and self.limits.solid and radius is None and self.model.thickness is None:
             raise InputError("limits.solid", "needs model.thickness, or limits.radius")
+
+    def _check_normals(self, key: str, normals: Floats | None, pose: Floats | None, index: int | None = None) -> None:
+        if normals is None:
+            return
+        self._check_spatial(key)
+        if pose is None:
+            raise InputError(key, "needs a pose to belong to", index)
+        if len(normals) not in (1, len(pose) - 1, len(pose)):
+            cause = f"has {len(normals)} normals, but takes one, or one per edge ({len(pose) - 1}) or per point"
+            raise InputError(key, cause, index)
+
+    def _check_spatial(self, key: str) -> None:
+        if self.space != "3d":
+            raise InputError(key, 'has no meaning in the plane; set space to "3d"')
 
     def _check_distance(self, key: str, shift: Floats, index: int | None = None) -> None:
         distance = np.linalg.norm(shift) / polyline.length(self.start)
@@ -97,6 +121,10 @@ class Reach(Problem):
         checks.list_of(poses.curve, "pose", indexed=True), ()
     )
     times: Times = Checked(checks.optional(rising_times), None)
+    target_normals: Normals = Checked(checks.optional(poses.normals), None)
+    via_normals: Checked[Sequence[ArrayLike | None], tuple[Floats | None, ...]] = Checked(
+        checks.list_of(checks.optional(poses.normals), "pose", indexed=True), ()
+    )
 
     def _end(self) -> dict[str, Floats]:
         via = np.concatenate(self.via) if self.via else None
@@ -112,6 +140,11 @@ class Reach(Problem):
             self._check_pose("via", pose, index)
         if self.target is not None:
             self._check_pose("target", self.target)
+        self._check_normals("target_normals", self.target_normals, self.target)
+        if self.via_normals and len(self.via_normals) != len(self.via):
+            raise InputError("via_normals", f"has {len(self.via_normals)} entries, but via has {len(self.via)} poses")
+        for index, normals in enumerate(self.via_normals):
+            self._check_normals("via_normals", normals, self.via[index], index)
         if self.times is not None:
             check_key_times(self.times, len(self.via))
         if self.via and self.steps is not None and self.steps < 2 * (len(self.via) + 1):
@@ -190,10 +223,15 @@ class Follow(Problem):
 
 @record
 class Displacement(Problem):
-    """Turn by `turn` degrees about `up` through the start's centre, then shift by `move`."""
+    """Turn by `turn` degrees about `up` through the start's centre, then shift by `move`.
+
+    In space, the turn may be about any `axis`.
+    """
 
     move: Checked[ArrayLike | None, Floats | None] = Checked(checks.optional(checks.vector))
     turn: Checked[float, float] = Checked(checks.between(-MOST_TURN, MOST_TURN), 0.0)
+    _: KW_ONLY
+    axis: Checked[ArrayLike | None, Floats | None] = Checked(checks.optional(checks.direction), None)
 
     def _end(self) -> dict[str, Floats]:
         return {} if self.move is None else {"move": self.start - self.start[0] + self.move}
@@ -201,6 +239,8 @@ class Displacement(Problem):
     def _check_end(self) -> None:
         if self.move is not None:
             self._check_distance("move", self.move)
+        if self.axis is not None:
+            self._check_spatial("axis")
 
 
 @record
@@ -226,12 +266,15 @@ class Maneuver(Displacement):
     kind: ClassVar[str] = "maneuver"
 
     def _check_end(self) -> None:
-        self._check_distance("move", checks.vector("move", self.move))
+        checks.vector("move", self.move)
+        super()._check_end()
 
 
 KINDS: dict[str, type[Problem]] = {problem.kind: problem for problem in (Reach, Gait, Maneuver, Follow)}
 
 
 def plane_of(problem: Problem) -> Plane:
+    if problem.space == "3d":
+        return Plane(checks.read_only(plane.Z if problem.up is None else plane.unit(problem.up)), ())
     clouds = {"start": problem.start - problem.start[0], **problem._end()}
     return find_plane(clouds, polyline.length(problem.start), problem.up)

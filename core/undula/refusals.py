@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from . import polyline
+from . import meshes, polyline
 from .arrays import Floats
 from .errors import InputError
+from .framing import positions
 from .task import Bounds, FollowTask, GaitTask, ManeuverTask, ReachTask, Task
 
 PARTS = 6  # of each edge, where a pose is tested
@@ -13,7 +14,7 @@ LEEWAY = 1e-3  # of a limit
 
 def refuse_impossible(task: Task, obstacle_names: list[str], via_indices: list[int]) -> None:
     """`via_indices` are the places of the task's key poses in the list that the user gave."""
-    fixed = _fixed_poses(task, via_indices)
+    fixed = [(key, index, positions(pose)) for key, index, pose in _fixed_poses(task, via_indices)]
     for key, index, pose in fixed:
         _check_shape(task.bounds, key, index, pose)
     _check_obstacles(task.bounds, fixed, obstacle_names)
@@ -40,8 +41,9 @@ def _check_shape(bounds: Bounds, key: str, index: int | None, pose: Floats) -> N
         return
     which, places = "" if index is None else f"pose {index + 1} ", polyline.places(pose)
     if bounds.max_curvature:
-        vectors = np.diff(pose, axis=0) @ np.array([1, 1j])
-        curvatures = 2 * np.abs(np.angle(vectors[1:] / vectors[:-1])) / (np.abs(vectors[1:]) + np.abs(vectors[:-1]))
+        lengths = polyline.edge_lengths(pose)
+        angles = 2 * np.arcsin((polyline.edge_lengths(np.diff(pose, axis=0) / lengths[:, None]) / 2).clip(max=1))
+        curvatures = 2 * angles / (lengths[1:] + lengths[:-1])
         if curvatures.max() > (1 + LEEWAY) * bounds.max_curvature:
             where = f"{places[1 + curvatures.argmax()]:.0%} of the way from its head"
             cause = (
@@ -67,18 +69,18 @@ def _check_obstacles(bounds: Bounds, fixed: list[tuple[str, int | None, Floats]]
     called = [words.get(key, f"the {key}").format((index or 0) + 1) for key, index, _ in fixed]
     samples = [polyline.subdivided(pose, PARTS) for _, _, pose in fixed]
     radii = [bounds.radius.at(polyline.places(points) if len(points) > 1 else np.zeros(1)) for points in samples]
-    for number, barrier in enumerate(bounds.barriers):
+    for barrier in bounds.barriers:
+        number = barrier.number
         for name, points, radius in zip(called, samples, radii, strict=True):
-            if polyline.distances(points[:1], barrier.points)[0] > barrier.radius + 3 * max(
-                1.0, polyline.length(points)
-            ):
+            far = barrier.radius + 3 * max(1.0, polyline.length(points))
+            if barrier.distances(points[:1], far)[0] > far:
                 continue
-            if (
-                polyline.distances(points, barrier.points) < (1 - LEEWAY) * (barrier.radius + np.maximum(radius, 0.003))
-            ).any():
+            if (barrier.distances(points, far) < (1 - LEEWAY) * (barrier.radius + np.maximum(radius, 0.003))).any():
                 raise InputError("limits.obstacles", f"{names[number]} overlaps {name}", number)
-        if len(barrier.points) > 3 and (barrier.points[0] == barrier.points[-1]).all():
-            inside = [polyline.encloses(barrier.points, points[0]) for points in samples]
+        is_outline = barrier.points.shape[1] == 2 and len(barrier.points) > 3
+        if barrier.is_mesh or (is_outline and (barrier.points[0] == barrier.points[-1]).all()):
+            encloses = meshes.encloses if barrier.is_mesh else polyline.encloses
+            inside = [encloses(barrier.points, points[0]) for points in samples]
             if any(inside) and not all(inside):
                 within, outside = called[inside.index(True)], called[inside.index(False)]
                 raise InputError("limits.obstacles", f"{names[number]} encloses {within} but not {outside}", number)
@@ -89,10 +91,12 @@ def _check_grip(task: Task) -> None:
     material = task.material
     if not (material.rigid.all() and (material.anisotropy == 1).all()):
         return
-    weights = material.drag * polyline.edge_lengths(task.start)
+    if material.spatial and (material.spatial.vertical_drag != 1).any():
+        return
+    weights = material.drag * polyline.edge_lengths(positions(task.start))
 
     def centre(pose: Floats) -> Floats:
-        result: Floats = np.average(pose[1:] + pose[:-1], axis=0, weights=weights) / 2
+        result: Floats = np.average(positions(pose[1:] + pose[:-1]), axis=0, weights=weights) / 2
         return result
 
     leeway = 1e-6 if np.ptp(material.drag) == 0 else 0.5  # how far the shape alone can shift the body

@@ -1,20 +1,41 @@
 """A gait's cycle over and over."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from . import plane
+from . import framing, polyline, quaternions
 from .arrays import Floats
 
 
-def repeated(points: Floats, up: Floats, count: int) -> Floats:
-    """Each cycle is the one before, moved by the rigid motion that takes the first pose to the last."""
-    origin, axes = points[0, 0], plane.axes(plane.unit(up))
-    local = (points - origin) @ axes.T
-    flat, heights = local[..., 0] + 1j * local[..., 1], local[..., 2]
-    turn = np.angle(np.vdot(np.diff(flat[0]), np.diff(flat[-1])))
-    turns = np.exp(1j * turn * np.arange(count))
-    heads = flat[-1, 0] * (turns.cumsum() - turns)
-    cycles = heads[:, None, None] + turns[:, None, None] * flat[1:]
-    rises = heights[1:] + heights[-1, 0] * np.arange(count)[:, None, None]
-    later = np.stack([cycles.real, cycles.imag, rises], axis=-1).reshape(-1, *points.shape[1:]) @ axes + origin
-    return np.concatenate([points, later[len(points) - 1 :]])
+class Cycle(NamedTuple):
+    """The rigid motion that takes a gait's first pose to its last: a turn about the origin, and then a shift."""
+
+    turn: Floats
+    shift: Floats
+
+    @classmethod
+    def of(cls, points: Floats, normals: Floats) -> "Cycle":
+        first, last = framing.frames(points[[0, -1]], normals[[0, -1]])
+        turn = quaternions.unit(
+            polyline.edge_lengths(points[0]) @ quaternions.product(last, quaternions.inverse(first))
+        )
+        return cls(turn, points[-1, 0] - quaternions.applied(turn, points[0, 0]))
+
+    def vectors(self, vectors: Floats, way: int) -> Floats:
+        """One cycle later, or for the way -1, earlier."""
+        return quaternions.applied(self.turn if way > 0 else quaternions.inverse(self.turn), vectors)
+
+    def points(self, points: Floats, way: int) -> Floats:
+        return self.vectors(points, 1) + self.shift if way > 0 else self.vectors(points - self.shift, -1)
+
+
+def repeated(points: Floats, normals: Floats, count: int) -> tuple[Floats, Floats]:
+    """Each cycle is the one before, moved as the first pose is to the last."""
+    local = points - points[0, 0]
+    cycle = Cycle.of(local, normals)
+    turns = quaternions.exp(np.outer(np.arange(count), quaternions.log(cycle.turn)))
+    heads = quaternions.applied(turns[:-1], cycle.shift).cumsum(axis=0) + points[0, 0]
+    later = quaternions.applied(turns[1:, None, None], local[1:]) + heads[:, None, None]
+    rolls = quaternions.applied(turns[1:, None, None], normals[1:])
+    return np.concatenate([points, *later]), np.concatenate([normals, *rolls])

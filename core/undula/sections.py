@@ -5,9 +5,8 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks, plane, polyline
+from . import checks, meshes, plane, polyline
 from .arrays import Floats, Ints
-from .errors import InputError
 from .limits import Wall
 
 ON_PLANE = 1e-5  # of the mesh's size. What lies on the plane counts as below it, so a floor is no obstacle.
@@ -18,11 +17,10 @@ def cut_mesh(
     vertices: ArrayLike, triangles: ArrayLike, point: ArrayLike, normal: ArrayLike, name: str | None = None
 ) -> list[Wall]:
     """The walls in which a triangle mesh meets the plane through `point`. A mesh that stands on the plane meets it."""
-    corners, faces = checks.points("vertices", vertices), _faces(triangles)
+    corners, faces = checks.points("vertices", vertices), meshes.faces("triangles", triangles)
     if not len(faces):
         return []
-    if faces.min() < 0 or faces.max() >= len(corners):
-        raise InputError("triangles", f"must be numbers of vertices, from 0 to {len(corners) - 1}")
+    meshes.check_corners(faces, len(corners))
     heights = (corners - checks.vector("point", point)) @ plane.unit(checks.direction("normal", normal))
     heights -= ON_PLANE * np.ptp(corners, axis=0).max()
 
@@ -37,17 +35,6 @@ def cut_mesh(
         for line in lines
         if polyline.length(line) > 0
     ]
-
-
-def _faces(triangles: ArrayLike) -> Ints:
-    """From rows of three, or from one flat list of them."""
-    try:
-        numbers = np.asarray(triangles)
-    except ValueError:  # ragged
-        numbers = np.zeros(1)
-    if numbers.size and (numbers.dtype.kind not in "iu" or numbers.shape[1:] not in ((), (3,)) or numbers.size % 3):
-        raise InputError("triangles", "must each be three numbers of vertices; split other faces into triangles")
-    return numbers.astype(np.int64).reshape(-1, 3)
 
 
 def _chains(links: Ints) -> list[list[int]]:

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Literal, Protocol, get_args
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks, poses
@@ -16,7 +17,7 @@ from .motion import Dissipation, Motion
 from .placement import Placement
 from .problem import Gait, Problem, Reach
 from .stage import Stage
-from .staging import flatten, stage_gaits, stage_problem, stage_shapes
+from .staging import for_solvers, stage_gaits, stage_problem, stage_shapes
 
 if TYPE_CHECKING:
     from .engine import Solution
@@ -61,7 +62,7 @@ def solve(
         raise InputError("move", f"is needed by {solver}; only the newton solver finds the best stride")
     if solver != "newton" and isinstance(problem, Reach) and problem.via and guess is None:
         raise InputError("guess", f"is needed by {solver} for key poses, since it cannot find their times")
-    flat_guess = None if guess is None else _flat_guess(guess, stage.placement)
+    staged_guess = None if guess is None else _staged_guess(guess, stage.placement)
 
     from .engine import Control, solve_task
 
@@ -71,17 +72,25 @@ def solve(
         should_stop=lambda: time.monotonic() >= deadline or (cancel is not None and cancel.is_set()),
         report=progress or (lambda done: None),
     )
-    solution = solve_task(task, solver, flat_guess, control)
+    solution = solve_task(task, solver, staged_guess, control)
     control.done = 1.0
     control.tell()
     return _motion(solution, stage, control.notes)
 
 
-def lift(shapes: ArrayLike, *, model: Model = _DEFAULT_MODEL, up: ArrayLike | None = None) -> Motion:
-    """The motion that a sequence of shapes (K + 1, N, 2 or 3) produces. The first pose stays where it is."""
+def lift(
+    shapes: ArrayLike, *, model: Model = _DEFAULT_MODEL, up: ArrayLike | None = None, normals: ArrayLike | None = None
+) -> Motion:
+    """The motion that a sequence of shapes (K + 1, N, 2 or 3) produces. The first pose stays where it is.
+
+    With `normals` (K + 1, N - 1, 3) for the edges, the body is in space.
+    """
     given = checks.sequence_of_poses(poses.body)("shapes", shapes)
     check_counts(checks.instance_of(Model)("model", model), given.shape[1])
-    flat, material, stage = stage_shapes(given, model, checks.optional(checks.direction)("up", up))
+    rolls = checks.optional(checks.sequence_of_poses(checks.points))("normals", normals)
+    if rolls is not None and rolls.shape != given[:, 1:].shape:
+        raise InputError("normals", f"must be {len(given)} lists of {given.shape[1] - 1} directions: one per edge")
+    flat, material, stage = stage_shapes(given, model, checks.optional(checks.direction)("up", up), rolls)
 
     from .engine import lift_shapes
 
@@ -96,6 +105,8 @@ def string_gaits(gaits: Sequence[Motion], *, model: Model = _DEFAULT_MODEL) -> M
     for place, gait in enumerate(given, 1):
         if not gait.periodic or gait.status == "failed":
             raise InputError("gaits", f"motion {place} is not a gait that was found")
+        if gait.normals is not None:
+            raise InputError("gaits", f"gait {place} is not in a plane, and only planar gaits can be strung")
     check_counts(checks.instance_of(Model)("model", model), given[0].points.shape[1])
     flat, material, stage = stage_gaits([gait.points for gait in given], model, given[0].up)
 
@@ -108,13 +119,14 @@ def processors() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _flat_guess(guess: Motion, placement: Placement) -> Floats:
+def _staged_guess(guess: Motion, placement: Placement) -> Floats:
     points = checks.instance_of(Motion)("guess", guess).points
     if not (points.ndim == 3 and len(points) > 1 and (abs(points) <= checks.LARGEST).all()):
         points = checks.sequence_of_poses(checks.points)("guess", points)  # slow, but names the fault
     if points.shape[1] != len(placement.kept):
         raise InputError("guess", f"has {points.shape[1]} points in each pose, but the start has {len(placement.kept)}")
-    return flatten("guess", placement.to_local(points[:, placement.kept]))
+    normals = np.broadcast_to(guess.up, points[:, 1:].shape) if guess.normals is None else guess.normals
+    return for_solvers("guess", placement, placement.to_local(points[:, placement.kept]), normals)
 
 
 def _motion(solution: "Solution", stage: Stage, notes: Sequence[str] = ()) -> Motion:
@@ -131,6 +143,7 @@ def _motion(solution: "Solution", stage: Stage, notes: Sequence[str] = ()) -> Mo
         up=stage.placement.up,
         dissipation=Dissipation(solution.inner, solution.outer),
         points=stage.to_scene(solution.points, solution.keys),
+        normals=stage.normals(solution.points),
         style_cost=float(solution.style_cost),
         keys=keys,
         timing=stage.timing,

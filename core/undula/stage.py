@@ -1,10 +1,10 @@
-"""The way back from the solvers' plane to the scene."""
+"""The way back from the solvers' axes to the scene."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from . import polyline
+from . import framing, polyline
 from .arrays import Floats
 from .chain import Chain, raise_up
 from .placement import Placement
@@ -24,11 +24,10 @@ class Stage:
     places: Floats | None = None
     stops: tuple[int, ...] = ()  # for each given key pose, which pose of `relief` it is
 
-    def to_scene(self, flat: Floats, keys: tuple[int, ...] = ()) -> Floats:
-        relief, steps = Chain.of(self.relief), len(flat) - 1
-        known = np.array([0, *keys, steps]) if keys else np.linspace(0, steps, len(self.relief))
-        pitches, heights = _spread(relief.pitches, known, steps), _spread(relief.centre, known, steps)[:, 2]
-        points = self.placement.to_scene(raise_up(flat, pitches, heights))
+    def to_scene(self, poses: Floats, keys: tuple[int, ...] = ()) -> Floats:
+        points = self.placement.to_scene(
+            framing.positions(poses) if self.placement.spatial else self._raised(poses, keys)
+        )
         for end, exact in ((0, self.first), (-1, self.last)):
             if exact is None:
                 continue
@@ -37,6 +36,14 @@ class Stage:
                 # Every pose that equals this end, so that standing still stays exactly still.
                 points[(points == points[end]).all(axis=(1, 2))] = exact
         return points
+
+    def normals(self, poses: Floats) -> Floats | None:
+        return self.placement.normals_to_scene(framing.normals_in(poses)) if self.placement.spatial else None
+
+    def _raised(self, flat: Floats, keys: tuple[int, ...]) -> Floats:
+        relief, steps = Chain.of(self.relief), len(flat) - 1
+        known = np.array([0, *keys, steps]) if keys else np.linspace(0, steps, len(self.relief))
+        return raise_up(flat, _spread(relief.pitches, known, steps), _spread(relief.centre, known, steps)[:, 2])
 
     def key_steps(self, steps: int, passed: tuple[int, ...]) -> tuple[int, ...]:
         """The step of each given key pose, from those of the ones that the solver passed."""
@@ -51,9 +58,7 @@ class Stage:
         if heads is None or self.places is None:
             return np.column_stack([self.times, np.array(keys) / steps])
         # The head surges with each beat. Keeping it exactly on time would make the whole body judder.
-        reach = max(1, min(round(0.3 * steps / (heads[-1] - heads[0])), steps))
-        window = np.hanning(2 * reach + 3)[1:-1]
-        steady = np.convolve(np.pad(heads, reach, mode="reflect", reflect_type="odd"), window / window.sum(), "valid")
+        steady = polyline.blurred(heads, max(1, round(0.3 * steps / (heads[-1] - heads[0]))))
         return np.column_stack(
             [self.times, np.interp(self.places, np.maximum.accumulate(steady), np.linspace(0, 1, steps + 1))]
         )

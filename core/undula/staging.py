@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from . import paths, polyline
+from . import framing, paths, plane, polyline
 from .arrays import Floats
 from .chain import lay_flat
 from .checks import shown
@@ -29,14 +30,14 @@ def stage_problem(problem: Problem) -> tuple[Task, Stage]:
     """Raises `InputError` for a request that no motion can meet."""
     if not isinstance(problem, Reach | Gait | Maneuver | Follow):
         raise InputError("problem", f"must be a Reach, a Gait, a Maneuver or a Follow, not {shown(problem)}")
-    placement, notes = _place(problem.start, plane_of(problem))
+    placement, notes = _place(problem.start, plane_of(problem), spatial=problem.space == "3d")
     start, model, limits = placement.to_local(problem.start[placement.kept]), problem.model, problem.limits or Limits()
     task = Task(
-        start=lay_flat(start),
+        start=_laid(placement, start, problem.start, problem.start_normals, "start_normals"),
         material=placement.material(model),
         steps=problem.steps,
         bounds=placement.bounds(model, limits),
-        style=_style(model),
+        style=_style(model, placement),
     )
     stage = Stage(placement, notes, start[None], problem.start, timing=problem.timing)
     if isinstance(problem, Reach):
@@ -51,15 +52,20 @@ def stage_problem(problem: Problem) -> tuple[Task, Stage]:
     return task, stage
 
 
-def stage_shapes(shapes: Floats, model: Model, up: Floats | None) -> tuple[Floats, Material, Stage]:
-    """Shapes in the plane, for a lift. Where the later ones were in the scene does not matter."""
+def stage_shapes(
+    shapes: Floats, model: Model, up: Floats | None, normals: Floats | None
+) -> tuple[Floats, Material, Stage]:
+    """For a lift: in the plane or, with `normals`, in space. Where the later ones were in the scene does not matter."""
     centred = shapes - polyline.centre(shapes)[:, None]
-    plane = find_plane({"shapes": centred.reshape(-1, 3)}, polyline.length(shapes[0]), up)
-    placement, notes = _place(shapes[0], plane)
+    if normals is None:
+        found = find_plane({"shapes": centred.reshape(-1, 3)}, polyline.length(shapes[0]), up)
+    else:
+        found = Plane(plane.Z if up is None else plane.unit(up), ())
+    placement, notes = _place(shapes[0], found, spatial=normals is not None)
     local = placement.vector_to_local(centred[:, placement.kept])
     local -= polyline.centre(local)[:, None]
-    flat, material = flatten("shapes", local), placement.material(model)
-    lengths = polyline.edge_lengths(flat)
+    flat, material = for_solvers("shapes", placement, local, normals), placement.material(model)
+    lengths = polyline.edge_lengths(local)
     if (np.abs(lengths - lengths[0]) @ material.rigid).max() >= SLIGHT:
         notes.append("Rigid edges change length in the given shapes, and were held at their lengths in the first.")
     return flat, material, Stage(placement, notes, local, first=shapes[0])
@@ -76,28 +82,44 @@ def stage_gaits(gaits: list[Floats], model: Model, up: Floats) -> tuple[list[Flo
         local = placement.to_local(gait[:, placement.kept])
         if np.ptp(local[..., 2]) > 1e-6:
             raise InputError("gaits", f"gait {place} is not flat in a plane parallel to the first one's")
-        flat.append(flatten("gaits", local))
+        flat.append(for_solvers("gaits", placement, local, None))
         lengths = polyline.edge_lengths(np.stack([flat[0][0], flat[-1][0]]))
         if np.abs(lengths[1] - lengths[0]) @ material.rigid > 1e-6:
             raise InputError("gaits", f"gait {place} has other edge lengths than the first, and the body is rigid")
     return flat, material, Stage(placement, notes, placement.to_local(gaits[0][:1, placement.kept]), first)
 
 
-def flatten(key: str, local: Floats) -> Floats:
-    """A sequence of local poses in the plane, provided that none of their edges has collapsed."""
+def for_solvers(key: str, placement: Placement, local: Floats, normals: Floats | None) -> Floats:
+    """A sequence of local poses as a task holds them, provided that none of their edges has collapsed.
+
+    In space, `normals` are in the scene.
+    """
     collapsed = np.argwhere(~(polyline.edge_lengths(local) > ROUNDING))
     if len(collapsed):
         raise InputError(key, f"pose {collapsed[0, 0] + 1} has doubled points where the start has none")
-    return lay_flat(local)
+    if not placement.spatial:
+        return lay_flat(local)
+    assert normals is not None
+    return framing.framed(local, framing.across(key, local, placement.normals_to_local(normals)))
 
 
-def _style(model: Model) -> Style:
+def _laid(placement: Placement, local: Floats, given: Floats, normals: Floats | None, key: str) -> Floats:
+    """A local pose as a task holds it. It runs along the pose that was `given`, which the `normals` belong to."""
+    if not placement.spatial:
+        return lay_flat(local)
+    if normals is not None:
+        normals = normals @ placement.axes.T
+    return framing.framed(local, framing.normals_for(key, local, given, normals, plane.Z))
+
+
+def _style(model: Model, placement: Placement) -> Style:
     waves = model.waves or (1.0 if model.amplitude or model.beats else None)
     return Style(
         waves=waves,
         amplitude=Profile.even(tuple(np.radians(np.atleast_1d(model.amplitude)))) if model.amplitude else None,
         beats=model.beats,
         steady_head=model.steady_head,
+        upright=model.upright * placement.spatial,
     )
 
 
@@ -115,19 +137,24 @@ def _stage_reach(problem: Reach, task: Task, stage: Stage) -> tuple[Task, Stage]
         return drawn, pose if np.array_equal(kept, placement.kept) else pose[kept][placement.kept.cumsum() - 1]
 
     via = [fitted(pose, "via", f"Key pose {place}")[0] for place, pose in enumerate(problem.via, 1)]
+    via_normals = problem.via_normals or [None] * len(via)
+    laid = [_laid(placement, *each, "via_normals") for each in zip(via, problem.via, via_normals, strict=True)]
     if problem.target is None:
         assert problem.head is not None
         head = placement.to_local(problem.head[None])
         before = via[-1] if via else start
-        target, last, relief = head[:, :2], None, before + head - before[0]
+        target, last, relief = head[:, : placement.dimensions], None, before + head - before[0]
     else:
         relief, last = fitted(problem.target, "target", "The target")
-        target = lay_flat(relief)
+        target = _laid(placement, relief, problem.target, problem.target_normals, "target_normals")
     poses = np.stack([start, *via, relief])
     # A pose that is given twice in a row is held: the solver passes it once, and both keys share that step.
     is_new = np.abs(np.diff(poses, axis=0)).max(axis=(1, 2)) > ROUNDING
+    if placement.spatial:  # another roll makes another pose
+        framed = [task.start, *laid, target][: None if len(target) > 1 else -1]
+        is_new[: len(framed) - 1] = np.abs(np.diff(framed, axis=0)).max(axis=(1, 2)) > ROUNDING
     if via and problem.target is None and not is_new[-1]:  # the last key already has its head there
-        target = lay_flat(via[-1])
+        target = laid[-1]
     stops = is_new.cumsum()
     passed = poses[1:][is_new][:-1]
     stage = replace(
@@ -137,21 +164,21 @@ def _stage_reach(problem: Reach, task: Task, stage: Stage) -> tuple[Task, Stage]
         times=problem.times,
         stops=tuple(stops[:-1].tolist()),
     )
-    return ReachTask(**vars(task), target=target, via=tuple(lay_flat(pose) for pose in passed)), stage
+    return ReachTask(**vars(task), target=target, via=tuple(compress(laid, is_new))[: len(passed)]), stage
 
 
 def _stage_follow(problem: Follow, task: Task, stage: Stage) -> tuple[Task, Stage]:
     drawn, closed = stage.placement.to_local(problem._line()), bool(problem.closed)
-    path, width = drawn[:, :2], problem.width / stage.placement.scale
+    path, width = drawn[:, : stage.placement.dimensions], problem.width / stage.placement.scale
     places, head = polyline.places(path) * polyline.length(path), 1.0
     if not closed:
-        path, head, first = paths.entered(path, task.start, width)
+        path, head, first = paths.entered(path, framing.positions(task.start), width)
         places += first
         if polyline.length(path) < head + 0.01:
             raise InputError("path", "ends where the start's head already is")
     simple = polyline.simplified(path, 0.002 * min(width, 1.0))
     shrink = polyline.length(simple) / polyline.length(path)
-    if max(np.abs(drawn[:, 2]).max(), np.abs(stage.relief[..., 2]).max()) > ROUNDING:
+    if not stage.placement.spatial and max(np.abs(drawn[:, 2]).max(), np.abs(stage.relief[..., 2]).max()) > ROUNDING:
         stage = replace(stage, relief=paths.relief_along(places, drawn[:, 2], stage.relief[0], head, closed=closed))
     stage = replace(
         stage, first=None if closed else stage.first, periodic=closed, times=problem.times, places=shrink * places
@@ -160,8 +187,15 @@ def _stage_follow(problem: Follow, task: Task, stage: Stage) -> tuple[Task, Stag
 
 
 def _stage_displacement(problem: Displacement, task: Task, stage: Stage) -> tuple[Task, Stage]:
-    move = AHEAD if problem.move is None else stage.placement.vector_to_local(problem.move)
-    given: dict[str, Any] = {**vars(task), "move": move[:2], "turn": math.radians(problem.turn)}
+    ahead = plane.unit(stage.relief[0, 0] - stage.relief[0, -1]) if stage.placement.spatial else AHEAD
+    move = ahead if problem.move is None else stage.placement.vector_to_local(problem.move)
+    given: dict[str, Any] = {
+        **vars(task),
+        "move": move[: stage.placement.dimensions],
+        "turn": math.radians(problem.turn),
+    }
+    if problem.axis is not None:
+        given["axis"] = stage.placement.axes @ plane.unit(problem.axis)
     stage = replace(stage, relief=np.stack([stage.relief[0], stage.relief[0] + move]))
     if isinstance(problem, Gait):
         if problem.pin == "constant":  # the lengths are unknowns, though they never change
@@ -175,8 +209,8 @@ def _stage_displacement(problem: Displacement, task: Task, stage: Stage) -> tupl
     return ManeuverTask(**given), stage
 
 
-def _place(start: Floats, plane: Plane) -> tuple[Placement, list[str]]:
-    placement, notes = Placement.of(start, plane.normal), list(plane.notes)
+def _place(start: Floats, found: Plane, *, spatial: bool = False) -> tuple[Placement, list[str]]:
+    placement, notes = Placement.of(start, found.normal, spatial=spatial), list(found.notes)
     if doubles := np.count_nonzero(~placement.kept):
         notes.append(f"Doubled points were merged: the body was solved with {len(start) - doubles} points.")
     return placement, notes

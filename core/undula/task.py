@@ -1,19 +1,42 @@
-"""A problem as the solvers see it: clean, in its own plane and in body lengths."""
+"""A problem as the solvers see it: clean, in its own axes and in body lengths.
 
-from dataclasses import dataclass
-from typing import Literal
+A pose is (points, 2) in the plane, and framed in space: see framing.py.
+"""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
+from . import polyline
 from .arrays import Bools, Floats
+
+if TYPE_CHECKING:
+    from ._native import Surface
 
 Status = Literal["solved", "stopped", "failed"]
 Pin = Literal["edges", "total", "constant"]
+Space = Literal["2d", "3d"]
 Scheme = Literal["segment", "paper"]
 
 MOST_SOLVED_POINTS = 64  # a body of more is solved with fewer, and mapped back
 MOST_STEPS = 50_000
 MOST_WORK = 20_000_000  # steps × points², which the solvers' memory grows with
+SPATIAL_WORK = 4  # times as much in space
+
+
+def most_steps(points: int, *, spatial: bool) -> int:
+    return min(MOST_STEPS, MOST_WORK // (points**2 * (SPATIAL_WORK if spatial else 1)))
+
+
+class Spatial(NamedTuple):
+    """What only a body in space has. The drags are shares of the sideways one."""
+
+    vertical_drag: Floats
+    roll_drag: Floats
+    twist: Floats
+    vertical_bend: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +51,13 @@ class Material:
     scheme: Scheme
     spin: float = 1.0  # below 1 only in sketches, which keep so much of the scheme's error in space,
     spread: float = 1.0  # and in time; see `Fidelity` in native/body.hpp
+    spatial: Spatial | None = None
+
+    def softest_bend(self) -> tuple[int, float]:
+        """In space, the frames' axis that the body bends about most easily, and from 0 to 1 how alike the other is."""
+        assert self.spatial
+        sideways, vertical = (float(each.mean()) + 1e-12 for each in (self.bend, self.spatial.vertical_bend))
+        return (2, (sideways / vertical) ** 0.5) if sideways <= vertical else (1, (vertical / sideways) ** 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +79,28 @@ class Profile:
 
 @dataclass(frozen=True, eq=False)
 class Barrier:
-    """All within `radius` of a polyline, which may be one point."""
+    """All within `radius` of a polyline, which may be one point. In space, it may be triangles (T, 3, 3) instead."""
 
     points: Floats
     radius: float
+    number: int = 0  # of the obstacle that it comes from
+
+    @property
+    def is_mesh(self) -> bool:
+        return self.points.ndim == 3
+
+    @cached_property
+    def surface(self) -> "Surface":
+        from ._native import Surface
+
+        return Surface(self.points)
+
+    def distances(self, points: Floats, reach: float) -> Floats:
+        """To the polyline or the triangles. Those beyond `reach` may come out as any that are."""
+        if not self.is_mesh:
+            return polyline.distances(points, self.points)
+        result: Floats = np.linalg.norm(self.surface.offsets(points, reach), axis=1)
+        return result
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -72,11 +120,12 @@ class Style:
     amplitude: Profile | None = None  # radians
     beats: float | None = None
     steady_head: float = 0.0
+    upright: float = 0.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Task:
-    """`start` is (points, 2), one unit long, with no doubled points and its length-weighted centre at the origin."""
+    """`start` is one unit long, with no doubled points and its length-weighted centre at the origin."""
 
     start: Floats
     material: Material
@@ -87,7 +136,7 @@ class Task:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ReachTask(Task):
-    """`target` is a pose or, for a free last pose, the one point (1, 2) where its head must be.
+    """`target` is a pose or, for a free last pose, the one point, in a row of its own, where its head must be.
 
     It and the key poses `via` have the start's point count, and their rigid edges have the start's lengths.
     The solver finds `via_times`, when those are passed.
@@ -99,21 +148,23 @@ class ReachTask(Task):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class GaitTask(Task):
-    """Turn by `turn` radians about the origin, then shift by `move`."""
+class DisplacementTask(Task):
+    """Turn by `turn` radians about the unit `axis` through the origin, then shift by `move`."""
 
     move: Floats
     turn: float
+    axis: Floats = field(default_factory=lambda: np.array([0.0, 0, 1]))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GaitTask(DisplacementTask):
     pin: Pin
     open_stride: bool = False  # `move` is then a unit vector, and how far to go is part of the answer
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ManeuverTask(Task):
-    """Turn by `turn` radians about the origin, then shift by `move`."""
-
-    move: Floats
-    turn: float
+class ManeuverTask(DisplacementTask):
+    pass
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -3,48 +3,91 @@
 namespace undula {
 namespace {
 
-struct BendLimit : Cost {
+// How far joint j of the later pose is bent. Twist does not count.
+double angle(const Step<PlanarBody>& step, int j) {
+    return std::abs(step.edge(1, j + 1).angle - step.edge(1, j).angle);
+}
+double angle(const Step<SpatialBody>& step, int j) {
+    const Vec3& joint = step.edge(1, j).joint;
+    return std::sqrt(joint[1] * joint[1] + joint[2] * joint[2]);
+}
+
+// The angle's derivatives, over the angle. Variable 2·kind + end is that kind of the shape of edge j + end.
+template <int count>
+struct Bending {
+    double slopes[count] = {}, curvatures[count][count] = {};
+};
+
+Bending<2> bending(const Step<PlanarBody>& step, int j) {
+    const double signed_angle = step.edge(1, j + 1).angle - step.edge(1, j).angle;
+    return {{-1 / signed_angle, 1 / signed_angle}};
+}
+
+Bending<6> bending(const Step<SpatialBody>& step, int j) {
+    const Vec3& joint = step.edge(1, j).joint;
+    const double scale = std::pow(angle(step, j), -2);
+    const Vec3 along = scale * Vec3{{0, joint[1], joint[2]}}, across = scale * Vec3{{0, -joint[2], joint[1]}};
+    const Turn turn(joint);
+    const Turn::Hessian second = turn.hessian(along);
+    const auto slope = [&](const Vec3& of, int v) { return dot(of, turn.jacobians[v % 2][v / 2]); };
+    Bending<6> result;
+    for (int v = 0; v < 6; ++v) {
+        result.slopes[v] = slope(along, v);
+        for (int w = 0; w <= v; ++w)
+            result.curvatures[v][w] = slope(across, v) * slope(across, w) + second.blocks[v % 2][w % 2][w / 2][v / 2];
+    }
+    return result;
+}
+
+template <class B>
+struct BendLimit : CostOf<B> {
     BendLimit(Hinge given, double curvature) : hinge(given), most(curvature) {}
 
     Hinge hinge;
     double most;
 
-    static double angle(const Step& step, int j) { return step.edge(1, j + 1).angle - step.edge(1, j).angle; }
-    static double span(const Step& step, int j) { return step.edge(1, j).length + step.edge(1, j + 1).length; }
-    double share(const Step& step, int j) const { return 2 * std::abs(angle(step, j)) / (most * span(step, j)); }
+    static double span(const Step<B>& step, int j) { return step.edge(1, j).length + step.edge(1, j + 1).length; }
+    double share(const Step<B>& step, int j) const { return 2 * angle(step, j) / (most * span(step, j)); }
 
-    bool suits(const Body&, int) const override { return true; }
-
-    void measure(const Step& step, Toll& toll) const override {
+    void measure(const Step<B>& step, Toll& toll) const override {
         for (int j = 0; j + 1 < step.body.edges; ++j) hinge.charge(share(step, j) - 1, toll);
     }
 
-    void add(const Step& step, Weights weights, StepModel& model) const override {
+    void add(const Step<B>& step, Weights weights, StepModel<B>& model) const override {
         for (int j = 0; j + 1 < step.body.edges; ++j)
             if (const double f = share(step, j); hinge.acts(f - 1) && f > 0) add_joint(step, j, f, weights, model);
     }
 
-    // Variables 0 and 1 are the two edges' angles, and 2 and 3 their log lengths. `logs` is the gradient of log f.
-    void add_joint(const Step& step, int j, double f, Weights weights, StepModel& model) const {
+    // The last two variables are the log lengths. `logs` is the gradient of log f.
+    void add_joint(const Step<B>& step, int j, double f, Weights weights, const Sums& sums) const {
+        constexpr int turning = 2 * B::turns;
         const double slope = weights.energy * hinge.slope(f - 1) * f;
         const double curvature = weights.energy * hinge.curvature(f - 1) * f * f;
-        const double logs[] = {-1 / angle(step, j), 1 / angle(step, j), -step.edge(1, j).length / span(step, j),
-                               -step.edge(1, j + 1).length / span(step, j)};
-        for (int v = 0; v < 4; ++v) {
-            const int row = step.body.coordinate(j + v % 2, v / 2);
+        const auto bent = bending(step, j);
+        const auto logs = [&](int v) {
+            return v < turning ? bent.slopes[v] : -step.edge(1, j + v % 2).length / span(step, j);
+        };
+        for (int v = 0; v < turning + 2; ++v) {
+            const int row = entry_of(step.body, j + v % 2, v / 2);
             if (row < 0) continue;
-            model.gradient[model.index(1, row)] += slope * logs[v];
+            sums.gradient[sums.index(1, row)] += slope * logs(v);
             for (int w = 0; w <= v; ++w)
-                if (const int column = step.body.coordinate(j + w % 2, w / 2); column >= 0)
-                    model.hessian(model.index(1, row), model.index(1, column)) +=
-                        (curvature + slope * (v / 2 + w / 2)) * logs[v] * logs[w] +
-                        (v == w && v >= 2) * slope * logs[v];
+                if (const int column = entry_of(step.body, j + w % 2, w / 2); column >= 0)
+                    sums.hessian(sums.index(1, row), sums.index(1, column)) +=
+                        (curvature + slope * (v / turning + w / turning)) * logs(v) * logs(w) +
+                        slope * (v < turning ? bent.curvatures[v][w] : (v == w) * logs(v));
         }
     }
 };
 
 }  // namespace
 
-std::shared_ptr<Cost> bend_limit(Hinge hinge, double most) { return std::make_shared<BendLimit>(hinge, most); }
+template <class B>
+std::shared_ptr<Cost> bend_limit(Hinge hinge, double most) {
+    return std::make_shared<BendLimit<B>>(hinge, most);
+}
+
+template std::shared_ptr<Cost> bend_limit<PlanarBody>(Hinge, double);
+template std::shared_ptr<Cost> bend_limit<SpatialBody>(Hinge, double);
 
 }  // namespace undula

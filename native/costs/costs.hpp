@@ -1,8 +1,8 @@
-// The costs there are. Those of a pose are charged to the step that ends in it.
+// The costs of limits, for a body of the kind B. Those of a pose are charged to the step that ends in it.
 #pragma once
 
-#include "../cost.hpp"
-#include "track.hpp"
+#include "../bodies.hpp"
+#include "surface.hpp"
 
 namespace undula {
 
@@ -11,7 +11,10 @@ struct Sample {
     int edge;
     double offset, along, radius;
 
-    Vec from_centre(const Step& step) const { return step.edge(1, edge).offset + offset * step.edge(1, edge).vector(); }
+    template <class B>
+    typename B::Vec from_centre(const Step<B>& step) const {
+        return step.edge(1, edge).offset + offset * step.edge(1, edge).vector();
+    }
 };
 
 using Samples = std::vector<Sample>;
@@ -22,26 +25,33 @@ inline bool lie_on(const Samples& samples, const Body& body) {
 }
 
 // All within `radius` of a track, which may be one point.
+template <class Vec>
 struct Obstacle {
-    Track track;
+    Track<Vec> track;
     double radius;
 };
 
+template <class B>
+struct Obstacles {
+    std::vector<Obstacle<typename B::Vec>> tracks;
+    std::vector<std::shared_ptr<const Surface>> surfaces;  // only in space
+};
+
 // The excess is the mean slide towards the tail in one step.
+template <class B>
 std::shared_ptr<Cost> head_first(Hinge hinge);
 // The excess is a joint's curvature over the most, less 1.
+template <class B>
 std::shared_ptr<Cost> bend_limit(Hinge hinge, double most);
 // The excess is the overlap of two samples that are more than twice their radii apart along the body.
+template <class B>
 std::shared_ptr<Cost> self_contact(Hinge hinge, Samples samples);
 // The excess is the overlap of a sample and an obstacle.
-std::shared_ptr<Cost> avoidance(Hinge hinge, Samples samples, std::vector<Obstacle> obstacles);
+template <class B>
+std::shared_ptr<Cost> avoidance(Hinge hinge, Samples samples, Obstacles<B> obstacles);
 // The excess is how much farther than `width` a sample is from the pose's own stretch of the path, given by two places.
-std::shared_ptr<Cost> corridor(Hinge hinge, Samples samples, Track path, double width, Numbers stretches);
-// xᵀ·matrix·x, with x the change of the edges' angles and then their mean. Turning the pose must not change it.
-std::shared_ptr<Cost> angle_form(Numbers matrix);
-// weights[step] · (|a|² − 1)², where the two numbers a are `parts` (2, edges) times the edges' angles
-std::shared_ptr<Cost> wave_size(Numbers weights, Numbers parts);
-// weights[step] · |the change of the edges' angles − changes[step]|²
-std::shared_ptr<Cost> glide(Numbers weights, Numbers changes);
+template <class B>
+std::shared_ptr<Cost> corridor(Hinge hinge, Samples samples, Track<typename B::Vec> path, double width,
+                               Numbers stretches);
 
 }  // namespace undula

@@ -1,90 +1,118 @@
-// Limits on the distance from the body to a track: a least one for obstacles, and a most for a path.
+// Limits on the distance from the body to a track or a surface: a least one for obstacles, and a most for a path.
 #include "costs.hpp"
 
 namespace undula {
 namespace {
 
 // `Limit::each_near` visits the samples that cost anything, with their excess. It grows as sign · distance.
-template <class Limit, int sign>
-struct DistanceLimit : Cost {
+template <class B, class Limit, int sign>
+struct DistanceLimit : CostOf<B> {
+    using Vec = typename B::Vec;
+    using Mat = typename B::Mat;
+
     DistanceLimit(Hinge given, Samples points) : hinge(given), samples(std::move(points)) {}
 
     Hinge hinge;
     Samples samples;
 
-    void measure(const Step& step, Toll& toll) const override {
+    void measure(const Step<B>& step, Toll& toll) const override {
         static_cast<const Limit*>(this)->each_near(
-            step, [&](const Sample&, const Nearest&, double g) { hinge.charge(g, toll); });
+            step, [&](const Sample&, const Nearest<Vec>&, double g) { hinge.charge(g, toll); });
     }
 
-    void add(const Step& step, Weights weights, StepModel& model) const override {
+    void add(const Step<B>& step, Weights weights, StepModel<B>& model) const override {
         if (weights.energy == 0) return;
-        static_cast<const Limit*>(this)->each_near(step, [&](const Sample& sample, const Nearest& nearest, double g) {
+        static_cast<const Limit*>(this)->each_near(step, [&](const Sample& sample, const Nearest<Vec>& nearest,
+                                                             double g) {
             const double distance = std::sqrt(nearest.squared) + 1e-12, push = sign * weights.energy * hinge.slope(g);
             const Vec out = 1 / distance * nearest.away, slope = push * out;
-            const Mat curvature = weights.energy * hinge.curvature(g) * outer(out, out) +
-                                  (nearest.at_corner ? push / distance : 0) * outer(left(out), left(out));
+            const Mat round = Mat::identity() - outer(out, out) - outer(nearest.along, nearest.along);
+            const Mat curvature =
+                weights.energy * hinge.curvature(g) * outer(out, out) + (nearest.on_face ? 0 : push / distance) * round;
 
-            const Edge& edge = step.edge(1, sample.edge);
-            const Mat tau = sample.offset * edge.vector_jacobian();
-            EdgeModel& local = model.edges[sample.edge];
+            const auto& edge = step.edge(1, sample.edge);
+            const auto tau = sample.offset * edge.vector_jacobian();
+            auto& local = model.edges[sample.edge];
             local.slope.place[1] += slope;
             local.slope.shape[1] += transposed(tau) * slope;
             local.curvature.place[1][1] += curvature;
             local.curvature.mixed[1][1] += curvature * tau;
             local.curvature.shape[1][1] +=
-                transposed(tau) * curvature * tau + curvature_of_vector(edge.vector(), sample.offset * slope);
+                transposed(tau) * curvature * tau + edge.vector_curvature(sample.offset * slope);
         });
     }
 };
 
+template <class B>
 struct Box {
-    Vec low = {INFINITY, INFINITY}, high = {-INFINITY, -INFINITY};
+    using Vec = typename B::Vec;
+
+    Box() {
+        std::fill_n(low, B::dimensions, INFINITY);
+        std::fill_n(high, B::dimensions, -INFINITY);
+    }
+
+    double low[B::dimensions], high[B::dimensions];
 
     Box& cover(Vec point, double radius) {
-        low = {std::min(low.x, point.x - radius), std::min(low.y, point.y - radius)};
-        high = {std::max(high.x, point.x + radius), std::max(high.y, point.y + radius)};
+        for (int i = 0; i < B::dimensions; ++i)
+            low[i] = std::min(low[i], point[i] - radius), high[i] = std::max(high[i], point[i] + radius);
         return *this;
     }
-    Box& cover(const Track::Piece& piece, double radius) {
+    Box& cover(const typename Track<Vec>::Piece& piece, double radius) {
         return cover(piece.from, radius).cover(piece.from + piece.length * piece.direction, radius);
     }
     bool meets(const Box& other) const {
-        return low.x <= other.high.x && other.low.x <= high.x && low.y <= other.high.y && other.low.y <= high.y;
+        for (int i = 0; i < B::dimensions; ++i)
+            if (low[i] > other.high[i] || other.low[i] > high[i]) return false;
+        return true;
     }
 };
 
-struct Avoidance : DistanceLimit<Avoidance, -1> {
-    Avoidance(Hinge given, Samples points, std::vector<Obstacle> all)
-        : DistanceLimit(given, std::move(points)), obstacles(std::move(all)) {
-        for (const Obstacle& obstacle : obstacles) {
-            Box& box = boxes.emplace_back();
-            for (const Track::Piece& piece : obstacle.track.pieces) box.cover(piece, obstacle.radius);
+template <class B>
+struct Avoidance : DistanceLimit<B, Avoidance<B>, -1> {
+    using Vec = typename B::Vec;
+    using Base = DistanceLimit<B, Avoidance, -1>;
+    using Base::hinge, Base::samples;
+
+    Avoidance(Hinge given, Samples points, Obstacles<B> all)
+        : Base(given, std::move(points)), obstacles(std::move(all.tracks)), surfaces(std::move(all.surfaces)) {
+        for (const auto& obstacle : obstacles) {
+            Box<B>& box = boxes.emplace_back();
+            for (const auto& piece : obstacle.track.pieces) box.cover(piece, obstacle.radius);
         }
         for (const Sample& sample : samples) reach = std::max(reach, sample.radius + hinge.margin);
     }
 
-    std::vector<Obstacle> obstacles;
-    std::vector<Box> boxes;
+    std::vector<Obstacle<Vec>> obstacles;
+    std::vector<std::shared_ptr<const Surface>> surfaces;
+    std::vector<Box<B>> boxes;
     double reach = 0;
 
-    bool suits(const Body& body, int) const override { return lie_on(samples, body); }
+    bool fits(const Body& body, int) const override { return lie_on(samples, body); }
 
     template <class Visit>
-    void each_near(const Step& step, Visit visit) const {
-        const Pose& pose = *step.poses[1];
-        Box around;
-        for (const Edge& edge : pose.edges) around.cover(pose.centre + edge.offset, edge.length / 2 + reach);
-        Track::Pieces near;
+    void each_near(const Step<B>& step, Visit visit) const {
+        const Pose<B>& pose = *step.poses[1];
+        if constexpr (B::dimensions == 3)
+            for (const auto& surface : surfaces)
+                for (const Sample& sample : samples) {
+                    const auto nearest = surface->nearest(pose.centre + sample.from_centre(step), 1.01 * reach);
+                    if (const double g = sample.radius - std::sqrt(nearest.squared); hinge.acts(g))
+                        visit(sample, nearest, g);
+                }
+        Box<B> around;
+        for (const auto& edge : pose.edges) around.cover(pose.centre + edge.offset, edge.length / 2 + reach);
+        typename Track<Vec>::Pieces near;
         for (size_t o = 0; o < obstacles.size(); ++o) {
             if (!boxes[o].meets(around)) continue;
             near.clear();
-            for (const Track::Piece& piece : obstacles[o].track.pieces)
-                if (Box().cover(piece, obstacles[o].radius).meets(around)) near.push_back(piece);
+            for (const auto& piece : obstacles[o].track.pieces)
+                if (Box<B>().cover(piece, obstacles[o].radius).meets(around)) near.push_back(piece);
             for (const Sample& sample : samples) {
                 const Vec point = pose.centre + sample.from_centre(step);
-                if (!Box().cover(point, reach).meets(boxes[o])) continue;
-                const Nearest nearest = Track::nearest(near, point);
+                if (!Box<B>().cover(point, reach).meets(boxes[o])) continue;
+                const auto nearest = Track<Vec>::nearest(near, point);
                 const double g = obstacles[o].radius + sample.radius - std::sqrt(nearest.squared);
                 if (hinge.acts(g)) visit(sample, nearest, g);
             }
@@ -92,24 +120,29 @@ struct Avoidance : DistanceLimit<Avoidance, -1> {
     }
 };
 
-struct Corridor : DistanceLimit<Corridor, 1> {
-    Corridor(Hinge given, Samples points, Track track, double most, Numbers places)
-        : DistanceLimit(given, std::move(points)), path(std::move(track)), width(most), stretches(std::move(places)) {}
+template <class B>
+struct Corridor : DistanceLimit<B, Corridor<B>, 1> {
+    using Vec = typename B::Vec;
+    using Base = DistanceLimit<B, Corridor, 1>;
+    using Base::hinge, Base::samples;
 
-    Track path;
+    Corridor(Hinge given, Samples points, Track<Vec> track, double most, Numbers places)
+        : Base(given, std::move(points)), path(std::move(track)), width(most), stretches(std::move(places)) {}
+
+    Track<Vec> path;
     double width;
     Numbers stretches;
 
-    bool suits(const Body& body, int steps) const override {
+    bool fits(const Body& body, int steps) const override {
         return lie_on(samples, body) && int(stretches.size()) == 2 * (steps + 1);
     }
 
     template <class Visit>
-    void each_near(const Step& step, Visit visit) const {
-        Track::Pieces stretch;
+    void each_near(const Step<B>& step, Visit visit) const {
+        typename Track<Vec>::Pieces stretch;
         path.cut(stretches[2 * step.index + 2], stretches[2 * step.index + 3], stretch);
         for (const Sample& sample : samples) {
-            const Nearest nearest = Track::nearest(stretch, step.poses[1]->centre + sample.from_centre(step));
+            const auto nearest = Track<Vec>::nearest(stretch, step.poses[1]->centre + sample.from_centre(step));
             if (const double g = std::sqrt(nearest.squared) - width; hinge.acts(g)) visit(sample, nearest, g);
         }
     }
@@ -117,12 +150,20 @@ struct Corridor : DistanceLimit<Corridor, 1> {
 
 }  // namespace
 
-std::shared_ptr<Cost> avoidance(Hinge hinge, Samples samples, std::vector<Obstacle> obstacles) {
-    return std::make_shared<Avoidance>(hinge, std::move(samples), std::move(obstacles));
+template <class B>
+std::shared_ptr<Cost> avoidance(Hinge hinge, Samples samples, Obstacles<B> obstacles) {
+    return std::make_shared<Avoidance<B>>(hinge, std::move(samples), std::move(obstacles));
 }
 
-std::shared_ptr<Cost> corridor(Hinge hinge, Samples samples, Track path, double width, Numbers stretches) {
-    return std::make_shared<Corridor>(hinge, std::move(samples), std::move(path), width, std::move(stretches));
+template <class B>
+std::shared_ptr<Cost> corridor(Hinge hinge, Samples samples, Track<typename B::Vec> path, double width,
+                               Numbers stretches) {
+    return std::make_shared<Corridor<B>>(hinge, std::move(samples), std::move(path), width, std::move(stretches));
 }
+
+template std::shared_ptr<Cost> avoidance<PlanarBody>(Hinge, Samples, Obstacles<PlanarBody>);
+template std::shared_ptr<Cost> avoidance<SpatialBody>(Hinge, Samples, Obstacles<SpatialBody>);
+template std::shared_ptr<Cost> corridor<PlanarBody>(Hinge, Samples, Track<PlanarBody::Vec>, double, Numbers);
+template std::shared_ptr<Cost> corridor<SpatialBody>(Hinge, Samples, Track<SpatialBody::Vec>, double, Numbers);
 
 }  // namespace undula

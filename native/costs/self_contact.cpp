@@ -3,7 +3,41 @@
 namespace undula {
 namespace {
 
-struct SelfContact : Cost {
+// No edge goes less far than this along some one direction, as a share of its length.
+double alignment(const Pose<PlanarBody>& pose) {
+    double low = INFINITY, high = -INFINITY;
+    for (const Edge& edge : pose.edges) low = std::min(low, edge.angle), high = std::max(high, edge.angle);
+    return high - low < 3 ? std::cos((high - low) / 2) : 0;
+}
+
+double alignment(const Pose<SpatialBody>& pose) {
+    const Vec3 chord = pose.edges.back().offset - pose.edges.front().offset;
+    double least = INFINITY;
+    for (const SpatialEdge& edge : pose.edges) least = std::min(least, dot(edge.tangent, chord));
+    return least > 0 ? least / std::sqrt(dot(chord, chord)) : 0;
+}
+
+// No two points are nearer than this share of the length between them. It is 0 for a body that doubles back.
+template <class B>
+double straightness(const Step<B>& step) {
+    double shortest = INFINITY;
+    for (int e = 0; e < step.body.edges; ++e) shortest = std::min(shortest, step.edge(1, e).length / step.body.rest[e]);
+    return shortest * alignment(*step.poses[1]);
+}
+
+// A unit vector, and then others that are at right angles to it and to each other.
+Mat basis_along(Vec direction) { return {direction, left(direction)}; }
+
+Mat3 basis_along(const Vec3& direction) {
+    const Vec3 across = cross(direction, Mat3::identity()[std::abs(direction[0]) > 0.5]);
+    const Vec3 unit = 1 / std::sqrt(dot(across, across) + 1e-300) * across;
+    return {{direction, unit, cross(direction, unit)}};
+}
+
+template <class B>
+struct SelfContact : CostOf<B> {
+    using Vec = typename B::Vec;
+
     SelfContact(Hinge given, Samples points) : hinge(given), samples(std::move(points)), thickest(samples.size() + 1) {
         for (size_t i = samples.size(); i-- > 0;) thickest[i] = std::max(thickest[i + 1], samples[i].radius);
     }
@@ -12,20 +46,9 @@ struct SelfContact : Cost {
     Samples samples;
     Numbers thickest;  // from each sample on
 
-    // No two points are nearer than this share of the length between them. It is 0 for a body that doubles back.
-    static double straightness(const Step& step) {
-        double low = INFINITY, high = -INFINITY, shortest = INFINITY;
-        for (int e = 0; e < step.body.edges; ++e) {
-            const Edge& edge = step.edge(1, e);
-            low = std::min(low, edge.angle), high = std::max(high, edge.angle);
-            shortest = std::min(shortest, edge.length / step.body.rest[e]);
-        }
-        return high - low < 3 ? shortest * std::cos((high - low) / 2) : 0;
-    }
-
     // Visits the pairs that cost anything, with the vector from the first to the second and their overlap.
     template <class Visit>
-    void each_touch(const Step& step, Visit visit) const {
+    void each_touch(const Step<B>& step, Visit visit) const {
         const int count = int(samples.size());
         std::vector<Vec> points(count);
         double spacing = 1e-12;
@@ -49,43 +72,47 @@ struct SelfContact : Cost {
         }
     }
 
-    bool suits(const Body& body, int) const override { return lie_on(samples, body); }
+    bool fits(const Body& body, int) const override { return lie_on(samples, body); }
 
-    void measure(const Step& step, Toll& toll) const override {
+    void measure(const Step<B>& step, Toll& toll) const override {
         each_touch(step, [&](const Sample&, const Sample&, Vec, double g) { hinge.charge(g, toll); });
     }
 
     // The gap is a sum of the edge vectors between the two samples.
-    void add(const Step& step, Weights weights, StepModel& model) const override {
+    void add(const Step<B>& step, Weights weights, StepModel<B>& model) const override {
         if (weights.energy == 0) return;
-        const Body& body = step.body;
-        Numbers along, across;
+        const B& body = step.body;
+        Numbers slopes;  // of the gap, along each axis
         each_touch(step, [&](const Sample& first, const Sample& second, Vec gap, double g) {
             const double distance = std::sqrt(dot(gap, gap)) + 1e-12, push = weights.energy * hinge.slope(g);
-            const Vec direction = 1 / distance * gap;
-            along.assign(body.size, 0.0);
-            across.assign(body.size, 0.0);
+            const auto axes = basis_along(1 / distance * gap);
+            slopes.assign(B::dimensions * body.size, 0.0);
             for (int e = first.edge; e <= second.edge; ++e) {
                 const double part = (e == second.edge ? second.offset : 0.5) - (e == first.edge ? first.offset : -0.5);
-                const Mat tau = part * transposed(step.edge(1, e).vector_jacobian());
-                model.edges[e].slope.shape[1] += -push * (tau * direction);
-                model.edges[e].curvature.shape[1][1] +=
-                    curvature_of_vector(step.edge(1, e).vector(), -push * part * direction);
-                for (int kind = 0; kind < 2; ++kind)
-                    if (const int i = body.coordinate(e, kind); i >= 0)
-                        along[i] = (tau * direction)[kind], across[i] = (tau * left(direction))[kind];
+                const auto by_shape = part * (transposed(step.edge(1, e).vector_jacobian()) * axes);
+                model.edges[e].slope.shape[1] += -push * by_shape[0];
+                model.edges[e].curvature.shape[1][1] += step.edge(1, e).vector_curvature(-push * part * axes[0]);
+                for (int kind = 0; kind <= B::turns; ++kind)
+                    for (int axis = 0, i = entry_of(body, e, kind); i >= 0 && axis < B::dimensions; ++axis)
+                        slopes[axis * body.size + i] = by_shape[axis][kind];
             }
-            const int begin = first.edge, end = body.is_elastic() ? body.centre() : second.edge + 1;
-            model.add_square(weights.energy * hinge.curvature(g), &along[begin], model.index(1, begin), end - begin);
-            model.add_square(-push / distance, &across[begin], model.index(1, begin), end - begin);
+            const int begin = first.edge;
+            const int end = body.is_elastic() ? body.centre : entry_of(body, second.edge, B::turns - 1) + 1;
+            for (int axis = 0; axis < B::dimensions; ++axis)
+                model.add_square(axis ? -push / distance : weights.energy * hinge.curvature(g),
+                                 &slopes[axis * body.size + begin], model.index(1, begin), end - begin);
         });
     }
 };
 
 }  // namespace
 
+template <class B>
 std::shared_ptr<Cost> self_contact(Hinge hinge, Samples samples) {
-    return std::make_shared<SelfContact>(hinge, std::move(samples));
+    return std::make_shared<SelfContact<B>>(hinge, std::move(samples));
 }
+
+template std::shared_ptr<Cost> self_contact<PlanarBody>(Hinge, Samples);
+template std::shared_ptr<Cost> self_contact<SpatialBody>(Hinge, Samples);
 
 }  // namespace undula

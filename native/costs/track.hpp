@@ -1,31 +1,30 @@
-// A polyline in the plane, and the nearest point on it.
+// A polyline, and the nearest point on it.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
-#include "../plane.hpp"
-
 namespace undula {
 
+template <class Vec>
 struct Nearest {
     double squared = INFINITY;
-    Vec away;  // from the track to the point
+    Vec away;   // from the track to the point
+    Vec along;  // the direction of the edge that it lies on, or zero at a corner
     double place = 0;
-    bool at_corner = true;
+    bool on_face = false;
 };
 
+template <class Vec>
 class Track {
 public:
     // Needs at least one point.
     explicit Track(const std::vector<Vec>& points) {
         double place = 0;
         for (size_t i = 0; i == 0 || i + 1 < points.size(); ++i) {
-            const Vec vector = points[std::min(i + 1, points.size() - 1)] - points[i];
-            const double length = std::sqrt(dot(vector, vector));
-            pieces.push_back({points[i], length > 0 ? 1 / length * vector : Vec{}, length, place});
-            place += length;
+            pieces.push_back(Piece::between(points[i], points[std::min(i + 1, points.size() - 1)], place));
+            place += pieces.back().length;
         }
     }
 
@@ -33,19 +32,24 @@ public:
         Vec from, direction;
         double length, place;
 
-        void approach(Vec point, Nearest& best) const {
+        static Piece between(Vec begin, Vec end, double place = 0) {
+            const double length = std::sqrt(dot(end - begin, end - begin));
+            return {begin, length > 0 ? 1 / length * (end - begin) : Vec{}, length, place};
+        }
+
+        void approach(Vec point, Nearest<Vec>& best) const {
             const double free = dot(point - from, direction), along = std::min(std::max(free, 0.0), length);
             const Vec away = point - from - along * direction;
             if (dot(away, away) < best.squared)
-                best = {dot(away, away), away, place + along, along != free || length == 0};
+                best = {dot(away, away), away, along == free ? direction : Vec{}, place + along};
         }
     };
     using Pieces = std::vector<Piece>;
 
     Pieces pieces;
 
-    static Nearest nearest(const Pieces& among, Vec point) {
-        Nearest best;
+    static Nearest<Vec> nearest(const Pieces& among, Vec point) {
+        Nearest<Vec> best;
         for (const Piece& piece : among) piece.approach(point, best);
         return best;
     }

@@ -1,7 +1,7 @@
 // The inner loops, compiled for several instruction sets. Matrices are column-major.
 #pragma once
 
-#include "../edge.hpp"
+#include "../plane/edge.hpp"
 
 namespace undula {
 

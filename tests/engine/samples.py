@@ -2,11 +2,14 @@
 
 import numpy as np
 
-from undula.engine.body import Body, as_pairs
-from undula.task import Material
+from undula import framing
+from undula.engine.bodies import body_of
+from undula.engine.planar import as_pairs
+from undula.task import Material, Spatial
 
 BODIES = [(scheme, rigid) for scheme in ("segment", "paper") for rigid in ("all", "none", "some")]
 SKETCHES = [("sketch", "all"), ("sketch", "some")]
+IN_SPACE = [("segment in space", "all"), ("segment in space", "some"), ("paper in space", "none")]
 
 
 def pose(angles, lengths=None, centre=0):
@@ -28,14 +31,20 @@ def uneven(scheme, rigid, edges=5):
     flags = {"all": np.ones(edges, bool), "none": np.zeros(edges, bool), "some": np.arange(edges) % 3 == 1}[rigid]
     values = [random.uniform(*limits, edges) for limits in ((0.1, 0.9), (0.5, 2), (1, 5))]
     start = pose(random.normal(0, 0.5, edges), random.uniform(1, 2, edges))
-    kept = ("segment", 0.4, 0.3) if scheme == "sketch" else (scheme,)
-    return start, Material(*values, flags, random.uniform(0.01, 0.05, edges - 1), *kept)
+    kept = ("segment", 0.4, 0.3) if scheme == "sketch" else (scheme.split()[0],)
+    bend, spatial = random.uniform(0.01, 0.05, edges - 1), None
+    if "space" in scheme:
+        drags = random.uniform(0.5, 2, edges), random.uniform(0.01, 0.05, edges)
+        spatial = Spatial(*drags, *random.uniform(0.01, 0.05, (2, edges - 1)))
+        start = framing.framed(np.pad(start, ((0, 0), (0, 1))), np.tile([0.0, 0, 1], (edges, 1)))
+    return start, Material(*values, flags, bend, *kept, spatial=spatial)
 
 
 def wobble(scheme, rigid, steps=3):
     start, made_of = uneven(scheme, rigid)
-    body = Body(start, made_of)
-    return body, body.coordinates(start) + np.random.default_rng(2).normal(0, 0.2, (steps + 1, body.size))
+    body = body_of(start, made_of)
+    moves = np.random.default_rng(2).normal(0, 0.2, (steps + 1, body.size))
+    return body, body.moved(np.tile(body.coordinates(start), (steps + 1, 1)), moves)
 
 
 def differences(function, values, step=1e-6):
@@ -44,12 +53,28 @@ def differences(function, values, step=1e-6):
     return np.stack([(function(values + nudge) - function(values - nudge)) / (2 * step) for nudge in nudges], axis=-1)
 
 
+def by_moves(body, function, poses):
+    """Central differences by the moves of one pose or many."""
+    rows = np.atleast_2d(poses)
+    return differences(
+        lambda moves: function(body.moved(rows, moves).reshape(poses.shape)), np.zeros((len(rows), body.size))
+    )
+
+
+def second_by_moves(body, gradient, poses):
+    """The Hessian. Turns in space do not commute, which adds only a skew part to the gradient's differences."""
+    found = by_moves(body, gradient, poses)
+    return (found + found.T) / 2
+
+
 def joined(blocks, size):
-    """Per-step gradients (K, 2n), Jacobians (K, 3, 2n) or Hessians (K, 2n, 2n) as those of the whole motion."""
+    """Per-step gradients (K, 2n), Jacobians (K, rows, 2n) or Hessians (K, 2n, 2n) as those of the whole motion."""
     steps, total = len(blocks), (len(blocks) + 1) * size
     square = blocks.shape[1:] == (2 * size, 2 * size)
-    result = np.zeros((total,) if blocks.ndim == 2 else (total if square else 3 * steps, total))
+    result = np.zeros((total,) if blocks.ndim == 2 else (total if square else blocks.shape[1] * steps, total))
     for k, block in enumerate(blocks):
         span = slice(k * size, (k + 2) * size)
-        result[(span,) if blocks.ndim == 2 else (span if square else slice(3 * k, 3 * k + 3), span)] += block
+        result[
+            (span,) if blocks.ndim == 2 else (span if square else slice(len(block) * k, len(block) * (k + 1)), span)
+        ] += block
     return result

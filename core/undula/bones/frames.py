@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from .. import plane, polyline
+from .. import framing, plane, polyline
 from ..arrays import Floats
 
 CROOK = np.radians(90)
@@ -28,21 +28,6 @@ def bends(joints: Floats) -> Floats:
     return axes * (np.arctan2(sines, (along[:-1] * along[1:]).sum(axis=1)) / np.maximum(sines, 1e-300))[:, None]
 
 
-def backs(joints: Floats, up: Floats) -> Floats:
-    """Where each segment's back faces: with no twist along the chain, and on the whole towards `up`.
-
-    A neck that rears up, even beyond the vertical, thus keeps its belly on the belly's side.
-    """
-    along, lengths = tangents(joints), polyline.edge_lengths(joints)
-    carried = [plane.across(along[0], up, plane.Y, plane.X)]
-    for turn in Rotation.from_rotvec(bends(joints)).as_matrix():
-        carried.append(turn @ carried[-1])
-    first, second = np.array(carried), np.cross(along, carried)
-    lean = lengths @ (first @ up + 1j * (second @ up)) / lengths.sum()
-    twist = np.angle(lean) if abs(lean) > 1e-3 else 0.0
-    return np.cos(twist) * first + np.sin(twist) * second
-
-
 def placements(joints: Floats, back: Floats) -> Floats:
     """A rigid transform for each segment: at its middle, with x along it and z towards `back`."""
     along = tangents(joints)
@@ -57,7 +42,7 @@ def pitches(rest: Floats, up: Floats) -> Floats:
     A head that looks ahead from a crooked neck would look at the ground, on a pinched neck. So it keeps its pitch,
     and the neck keeps enough of its own to spare the joint between them.
     """
-    along, back = tangents(rest)[0], backs(rest, up)[0]
+    along, back = tangents(rest)[0], framing.untwisted(rest, up)[0]
     crook, kept = bends(rest)[0] @ np.cross(back, along), np.zeros(len(rest) - 1)
     head = np.arctan2(-along @ up, back @ up)
     if crook > CROOK and abs(head) < LEVEL:
@@ -77,7 +62,7 @@ def deformations(rest: Floats, rest_up: Floats, joints: Floats, up: Floats, *, s
         placed = placed @ affine(raised, pivots - np.einsum("sij,sj->si", raised, pivots))
     if scale:
         placed[..., :3, :3] *= (polyline.edge_lengths(joints) / polyline.edge_lengths(rest))[..., None, None]
-    return placed @ inverse(placements(rest, backs(rest, rest_up)))
+    return placed @ inverse(placements(rest, framing.untwisted(rest, rest_up)))
 
 
 def deformed(rest: Floats, transforms: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import plane, polyline
+from .. import framing, plane, polyline
 from ..arrays import Floats
 from . import frames
 
@@ -14,7 +14,7 @@ ROUNDS = 20
 
 def laid_flat(joints: Floats, lengths: Floats, up: Floats) -> Floats:
     """The chain with these lengths and only its sideways bends, lying where its low, level parts lay."""
-    axes, back = plane.axes(up), frames.backs(joints, up)
+    axes, back = plane.axes(up), framing.untwisted(joints, up)
     headings = np.exp(1j * np.r_[0, (frames.bends(joints) * back[:-1]).sum(axis=1).cumsum()])
     heights = frames.midpoints(joints) @ up / lengths.sum()
     weights = lengths * (np.maximum(back @ up, 0) ** 8 + 1e-9) * np.exp((heights.min() - heights) / LOW)

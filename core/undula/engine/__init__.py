@@ -1,4 +1,4 @@
-"""The solvers. They see a problem as a `Task`: clean, in its own plane and in body lengths."""
+"""The solvers. They see a problem as a `Task`: clean, in its own axes and in body lengths."""
 
 from typing import Literal
 
@@ -6,10 +6,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..task import GaitTask, Material, Task
-from .body import Body
+from .bodies import body_of
 from .control import Control
 from .lift import lifted
 from .newton import ONE_JOINT, solve_by_newton
+from .planar import PlanarBody
 from .program import program_of
 from .solution import Solution, judge, residuals_of
 from .transition import strung
@@ -35,13 +36,13 @@ def solve_task(
 
 
 def lift_shapes(shapes: Floats, material: Material) -> Solution:
-    body = Body(shapes[0], material)
+    body = body_of(shapes[0], material)
     motion, iterations = lifted(body, body.coordinates(shapes))
     return judge(body, motion, residuals_of(body, motion), iterations)
 
 
 def string_gaits(gaits: list[Floats], material: Material) -> Solution:
-    body, control = Body(gaits[0][0], material), Control()
+    body, control = PlanarBody(gaits[0][0], material), Control()
     cycles = [body.coordinates(gait) for gait in gaits]
     motion = strung(body, cycles, control)
     if motion is None:

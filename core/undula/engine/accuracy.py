@@ -6,7 +6,6 @@ from dataclasses import replace
 from ..task import ReachTask
 from .attempt import Attempt
 from .body import Body
-from .constraints import Horizontality
 from .program import program_of
 from .style import styles_of
 from .timing import with_steps
@@ -27,7 +26,7 @@ def time_error(found: Attempt, body: Body | None = None) -> float:
         task = replace(task, via=())  # gliding through keys is tied to the steps
     if found.energy == 0:
         return 0.0
-    multipliers = found.multipliers[: Horizontality.rows * steps].reshape(steps, -1)
+    multipliers = found.multipliers[: body.balances * steps].reshape(steps, -1)
     merits = []
     for parts in (1, 2, 4):
         motion = with_steps(found.motion, parts * steps)

@@ -9,8 +9,6 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from .attempt import Attempt
-from .body import Complexes, as_complex
-from .program import whole_turns
 from .timing import with_steps
 
 PARENTS = 6
@@ -34,8 +32,8 @@ def children(parents: list[Attempt], count: int, cycles: float) -> Iterator[Floa
     if not parents[0].valid or program.steps < 8:
         return
     inner = np.arange(program.steps // 5, program.steps - program.steps // 5)
-    tangents = {parent: np.exp(1j * parent.motion[inner, program.body.angles]) for parent in parents}
-    splices = [_splice(first, second, tangents, inner, cycles) for first, second in product(parents, repeat=2)]
+    bearings = {parent: program.body.bearings(parent.motion[inner]) for parent in parents}
+    splices = [_splice(first, second, bearings, inner, cycles) for first, second in product(parents, repeat=2)]
     kept = [parent.motion for parent in parents]
     for splice in sorted(splices, key=lambda splice: splice.length):
         if len(kept) == len(parents) + count or math.isinf(splice.length):
@@ -47,32 +45,33 @@ def children(parents: list[Attempt], count: int, cycles: float) -> Iterator[Floa
             yield child
 
 
-def _splice(first: Attempt, second: Attempt, tangents: dict[Attempt, Complexes], inner: Ints, cycles: float) -> Splice:
+def _splice(first: Attempt, second: Attempt, bearings: dict[Attempt, Floats], inner: Ints, cycles: float) -> Splice:
     program, body, steps = first.program, first.program.body, first.program.steps
     # An einsum, since a matrix product would wake the threads of BLAS.
-    overlaps = np.einsum("ie,je->ij", (tangents[first] * body.shares).view(float), tangents[second].view(float))
+    overlaps = np.einsum("iec,jec->ij", bearings[first] * body.shares[:, None], bearings[second])
     misfits = np.sqrt((2 - 2 * overlaps).clip(0))
-    gaps = as_complex(second.motion[inner, body.centre]) - as_complex(first.motion[inner, body.centre])[:, None]
-    gaps *= program.travel.conjugate() / (abs(program.travel) ** 2 + 0.25)
+    gaps = (second.motion[inner, body.centre] - first.motion[inner, None, body.centre]) / (program.distance**2 + 0.25)
+    detours = gaps @ program.travel + np.einsum("ijd,ijd->ij", gaps, gaps) * program.distance**2
 
     # Both go at a constant rate, so a share of the steps is that share of the length. A gap costs as usual.
     lengths, shares = (math.sqrt(2 * first.cost), math.sqrt(2 * second.cost)), inner / steps
     totals = lengths[0] * shares[:, None] + lengths[1] * (1 - shares)
-    totals += lengths[0] * (gaps.real + np.abs(gaps) ** 2 + MISFIT * misfits / cycles)
+    totals += lengths[0] * (detours + MISFIT * misfits / cycles)
     if first is second:
         totals[np.abs(inner[:, None] - inner) < 0.5 * steps / cycles] = np.inf
     i, j = np.unravel_index(totals.argmin(), totals.shape)
-    turn = body.heading(first.motion[inner[i]] - second.motion[inner[j]])
+    turn = body.turn_between(second.motion[inner[j]], first.motion[inner[i]])
     unwinds = program.turn_is_literal and abs(turn) > math.pi
     return Splice(math.inf if unwinds else float(totals[i, j]), first, second, int(inner[i]), int(inner[j]))
 
 
 def _child(splice: Splice, cycles: float) -> Floats:
-    program, early, rest = splice.first.program, splice.first.motion, splice.second.motion[splice.joining :].copy()
-    rest[:, program.body.angles] += whole_turns(program.body.heading(early[splice.leaving] - rest[0]))
+    program, early, rest = splice.first.program, splice.first.motion, splice.second.motion[splice.joining :]
+    rest, centre = program.body.wound_like(rest, rest[0], early[splice.leaving]), program.body.centre
+    shape = slice(centre.start)
     child, jump = np.concatenate([early[: splice.leaving], rest]), rest[0] - early[splice.leaving]
     # The shapes are blended within a cycle, and the gap is shared by all the steps.
     after = np.arange(len(child)) - splice.leaving
-    child[:, :-2] += np.outer((0.5 + 2 * cycles * after / program.steps).clip(0, 1) - (after >= 0), jump[:-2])
-    child[:, -2:] += np.outer(np.linspace(0, 1, len(child)) - (after >= 0), jump[-2:])
+    child[:, shape] += np.outer((0.5 + 2 * cycles * after / program.steps).clip(0, 1) - (after >= 0), jump[shape])
+    child[:, centre] += np.outer(np.linspace(0, 1, len(child)) - (after >= 0), jump[centre])
     return program.pinned(with_steps(child, program.steps))

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..task import Material, ReachTask, Task
-from .body import Body, as_pairs
+from ..task import Material, ReachTask, Spatial, Task
+from .bodies import body_of
+from .body import Body
 
 SHARPEST_JOINT = 1.3  # radians; a pose that needs more is given more edges
 LEAST_SPIN = 0.1  # with none, edges flap for free
@@ -17,15 +18,15 @@ class Coarsening:
     """Runs of edges merge into about `edges`. With `stiffen`, a body that hardly stretches becomes rigid."""
 
     def __init__(self, task: Task, edges: int, *, stiffen: bool = False, most: float = np.inf) -> None:
-        self.fine = fine = Body(task.start, task.material)
+        self.fine = fine = body_of(task.start, task.material)
         poses = [task.start]
         if isinstance(task, ReachTask):
             poses += [*task.via, task.target] if len(task.target) > 1 else task.via
         ends = np.array([fine.coordinates(pose) for pose in poses])
         while True:
             self._cuts = _cuts(fine, edges)
-            angles = self._mean(ends[:, fine.angles])
-            if edges >= min(fine.edges, most) or np.abs(np.diff(angles)).max(initial=0) <= SHARPEST_JOINT:
+            joints = fine.radians * np.linalg.norm(np.diff(self._mean(fine.by_edge(ends))), axis=1)
+            if edges >= min(fine.edges, most) or joints.max(initial=0) <= SHARPEST_JOINT:
                 break
             edges = int(min(edges + 1 + edges // 4, most))
 
@@ -36,29 +37,31 @@ class Coarsening:
         self.task, self.body = task, fine
         if self.changes_body:
             rest = np.add.reduceat(fine.rest, self._cuts[:-1])
-            self.body = Body(as_pairs(np.r_[0, rest.cumsum()] + 0j), material)
-            start, *others = as_pairs(self.body.points(self.restrict(ends)))
+            self.body = body_of(np.r_[0, rest.cumsum()][:, None], material)
+            start, *others = self.body.poses(self.restrict(ends))
             self.task = replace(task, material=material, start=start)
             if isinstance(self.task, ReachTask):
                 target = others.pop() if len(self.task.target) > 1 else self.task.target
                 self.task = replace(self.task, target=target, via=tuple(others))
 
     def coarse_points(self, points: Floats) -> Floats:
-        return as_pairs(self.body.points(self.restrict(self.fine.coordinates(points))))
+        return self.body.poses(self.restrict(self.fine.coordinates(points)))
 
     def restrict(self, motion: Floats) -> Floats:
         if not self.changes_body:
             return motion
         fine = self.fine
         stretches = np.log(self._mean(np.exp(fine.log_lengths(motion))))[:, self.body.elastic]
-        return np.concatenate([self._mean(motion[:, fine.angles]), stretches, motion[:, fine.centre]], axis=1)
+        angles = self._mean(fine.by_edge(motion)).reshape(len(motion), -1)
+        return np.concatenate([angles, stretches, motion[:, fine.centre]], axis=1)
 
     def refine(self, motion: Floats) -> Floats:
-        """A linear map, so it serves for changes of a motion too."""
+        """A linear map, so it serves for moves too."""
         if not self.changes_body:
             return motion
         coarse, fine = self.body, self.fine
-        angles = motion[:, coarse.angles] @ _smooth_interpolation(coarse.places, fine.places)
+        angles = coarse.by_edge(motion).reshape(-1, coarse.edges) @ _smooth_interpolation(coarse.places, fine.places)
+        angles = angles.reshape(len(motion), -1)
         stretches = np.repeat(coarse.log_lengths(motion), np.diff(self._cuts), axis=1)[:, fine.elastic]
         return np.concatenate([angles, stretches, motion[:, coarse.centre]], axis=1)
 
@@ -74,12 +77,23 @@ class Coarsening:
             return fine
         drag, rigid = self._mean(fine.drag), np.logical_and.reduceat(fine.rigid, cuts[:-1])
         strain = 1 / np.maximum(self._mean(~fine.rigid / np.maximum(fine.strain, 1e-12)), 1e-12)
-        places = self.fine.places
-        giving = np.r_[0, (np.diff(places) / np.maximum(fine.bend, 1e-12)).cumsum()]
-        middles = self._mean(places)
-        bend = np.diff(middles) / np.maximum(np.diff(np.interp(middles, places, giving)), 1e-12)
         spin = max((fine.scheme == "segment") * (len(drag) / self.fine.edges) ** 2, LEAST_SPIN)
-        return Material(self._mean(fine.drag * fine.anisotropy) / drag, drag, strain, rigid, bend, "segment", spin)
+
+        def share_of_drag(values: Floats) -> Floats:
+            return self._mean(fine.drag * values) / drag
+
+        spatial = None
+        if fine.spatial:
+            spatial = Spatial(*map(share_of_drag, fine.spatial[:2]), *map(self._in_series, fine.spatial[2:]))
+        bend = self._in_series(fine.bend)
+        return Material(share_of_drag(fine.anisotropy), drag, strain, rigid, bend, "segment", spin, spatial=spatial)
+
+    def _in_series(self, stiffness: Floats) -> Floats:
+        """Of the joints that remain."""
+        places = self.fine.places
+        giving, middles = np.r_[0, (np.diff(places) / np.maximum(stiffness, 1e-12)).cumsum()], self._mean(places)
+        result: Floats = np.diff(middles) / np.maximum(np.diff(np.interp(middles, places, giving)), 1e-12)
+        return result
 
 
 def _cuts(body: Body, edges: int) -> Ints:

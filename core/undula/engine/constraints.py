@@ -4,21 +4,21 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from .. import _native
+from .. import _native, framing, polyline
 from ..arrays import Floats
-from .body import Body, Complexes, as_pairs
+from .body import Body
 
 LEAST_LIKENESS = 0.02
+BACK = 0.1  # body lengths; in space, a fit counts the normals as arms of this length, so that roll counts too
 
 
 class Horizontality:
-    """In each step, the medium exerts no net force or torque. Blocks are by the coordinates of the step's two poses."""
+    """In each step, the medium exerts no net force or torque. Blocks are by the moves of the step's two poses."""
 
     name = "horizontality"
-    rows = 3
 
     def __init__(self, body: Body) -> None:
-        self._body = body
+        self._body, self.rows = body, body.balances
 
     def residual(self, motion: Floats) -> Floats:
         return self._body.rates(motion).balances
@@ -36,7 +36,7 @@ class PoseConstraint(ABC):
     name: str
     pose: int
     rows: int
-    kernel: _native.Moments | None = None  # Newton's method calls this in place of the methods, and without the GIL
+    kernel: _native.PoseKernel | None = None  # Newton's method calls this in place of the methods, and without the GIL
 
     @abstractmethod
     def residual(self, coordinates: Floats) -> Floats: ...
@@ -74,48 +74,27 @@ class TotalLength(PoseConstraint):
         return np.diag(multipliers @ self.jacobian(coordinates))
 
 
-class HeadAt(PoseConstraint):
-    """The pose's first point is at `place`."""
-
-    name = "head"
-    rows = 2
-
-    def __init__(self, body: Body, pose: int, place: complex) -> None:
-        self._body, self.pose, self._place = body, pose, np.array([place.real, place.imag])
-
-    def _pulls(self, coordinates: Floats) -> Complexes:
-        """Each edge's part in the head's offset from the centre."""
-        result: Complexes = self._body.vectors(coordinates) * (self._body.places - 1)
-        return result
-
-    def residual(self, coordinates: Floats) -> Floats:
-        result: Floats = self._body.head(coordinates) - self._place
-        return result
-
-    def jacobian(self, coordinates: Floats) -> Floats:
-        pulls = self._pulls(coordinates)
-        slopes = np.concatenate([1j * pulls, pulls[self._body.elastic], [1, 1j]])
-        return np.array([slopes.real, slopes.imag])
-
-    def hessian(self, coordinates: Floats, multipliers: Floats) -> Floats:
-        body, pulls = self._body, self._pulls(coordinates) * complex(*multipliers).conjugate()
-        result = np.diag(np.concatenate([-pulls.real, pulls.real[body.elastic], [0, 0]]))
-        stretches = np.arange(body.size)[body.stretches]
-        result[stretches, body.elastic] = result[body.elastic, stretches] = -pulls.imag[body.elastic]
-        return result
-
-
 class Moments(PoseConstraint):
-    """Σᵢ wᵢ (⟨aᵢ, xᵢ − yᵢ⟩ + bᵢ) = 0 for each row a of `directions` and b of `offsets`.
+    """Σᵢ wᵢ (⟨aᵢ, xᵢ − yᵢ⟩ + bᵢ) + Σₑ ⟨cₑ, nₑ⟩ = 0 for each row a of `directions`, b of `offsets`, c of `on_normals`.
 
-    x are the points and y the `targets`. A point's weight w is half the length of its edges.
+    x are the points, y the `targets` and n the edges' normals in space. A point's weight w is half its edges' length.
     """
 
-    kernel: _native.Moments
+    kernel: _native.PoseKernel
 
-    def __init__(self, body: Body, pose: int, directions: Complexes, targets: Complexes, offsets: Floats) -> None:
+    def __init__(
+        self,
+        body: Body,
+        pose: int,
+        directions: Floats,
+        targets: Floats,
+        offsets: Floats | float = 0,
+        on_normals: Floats | float = 0,
+    ) -> None:
         self.pose, self.rows = pose, len(directions)
-        self.kernel = _native.Moments(body.native, as_pairs(directions), as_pairs(targets), offsets)
+        zeros = np.zeros((self.rows, body.edges + 1, body.dimensions))
+        parts = zeros + directions, zeros[0] + targets, zeros[..., 0] + offsets, zeros[:, 1:] + on_normals
+        self.kernel = body.native.moments(*parts)
 
     def residual(self, coordinates: Floats) -> Floats:
         return self.kernel.residual(coordinates)
@@ -127,47 +106,72 @@ class Moments(PoseConstraint):
         return self.kernel.hessian(coordinates, multipliers)
 
 
+class HeadAt(Moments):
+    """The pose's first point is at `place`."""
+
+    name = "head"
+
+    def __init__(self, body: Body, pose: int, place: Floats) -> None:
+        only_head = 2 / body.rest[0] * np.eye(body.edges + 1, 1)
+        super().__init__(body, pose, np.eye(body.dimensions)[:, None] * only_head, place)
+
+
 class Centre(Moments):
     """The pose's centre, with its edges weighed by their present lengths, is at `place`."""
 
     name = "centre"
 
-    def __init__(self, body: Body, pose: int, place: complex) -> None:
-        ones = np.ones(body.edges + 1, dtype=complex)
-        super().__init__(body, pose, np.array([ones, 1j * ones]), place * ones, np.zeros((2, len(ones))))
+    def __init__(self, body: Body, pose: int, place: Floats) -> None:
+        super().__init__(body, pose, np.eye(body.dimensions)[:, None], place)
 
 
 class BestFit(Moments):
-    """No rigid motion of the points `targets` fits the pose better than they do.
+    """No rigid motion of the pose `target` fits the pose better than it does.
 
-    The equations also hold at the worst fit, half a turn away, where the pose's likeness to the targets is negative.
+    The equations also hold at the worst fit, half a turn away, where the pose's likeness to the target is negative.
     Coiling until it is zero can be cheaper than turning. `floored` adds an equation that keeps it just above that.
     """
 
     name = "fit"
 
-    def __init__(self, body: Body, pose: int, targets: Complexes, *, floor_weights: Floats | None = None) -> None:
-        self._body, self._targets = body, targets
-        ones, rows = np.ones_like(targets), 3 if floor_weights is None else 4
-        arms = targets - np.average(targets, weights=floor_weights)
-        offsets = np.outer([0, 0, 0, 1 - LEAST_LIKENESS], np.abs(arms) ** 2)
-        super().__init__(body, pose, np.array([ones, 1j * ones, 1j * arms, arms])[:rows], targets, offsets[:rows])
+    def __init__(self, body: Body, pose: int, target: Floats, *, floor_weights: Floats | None = None) -> None:
+        self._body, self._target, self._points = body, target, framing.positions(target)
+        arms, dimensions = self._points - np.average(self._points, axis=0, weights=floor_weights), body.dimensions
+        turning = np.cross(np.eye(3)[-body.axes :, None], np.eye(3))[:, :dimensions, :dimensions]
+        shifts = np.eye(dimensions)[:, None] + 0 * arms
+        directions = np.concatenate([shifts, arms @ turning, arms[None]])
+        offsets, on_normals = np.zeros(directions.shape[:2]), np.zeros_like(directions[:, 1:])
+        offsets[-1] = (1 - LEAST_LIKENESS) * (arms**2).sum(axis=1)
+        if dimensions == 3:
+            on_normals[3:6] = BACK**2 * body.shares[:, None] * framing.normals_in(target) @ turning
+        rows = slice(-1 if floor_weights is None else None)
+        super().__init__(body, pose, directions[rows], self._points, offsets[rows], on_normals[rows])
 
     def floored(self, near: Floats) -> "BestFit":
         """The floor is exact for poses with the edge lengths of `near`, and close to it for others."""
-        return BestFit(self._body, self.pose, self._targets, floor_weights=_weights(self._body.points(near)))
+        return BestFit(self._body, self.pose, self._target, floor_weights=_weights(self._body.positions(near)))
 
     def likeness(self, coordinates: Floats) -> float:
-        """1 for the targets' own shape, and 0 for one that every turn fits as well."""
-        points = self._body.points(coordinates)
-        weights = _weights(points)
-        arms = self._targets - weights @ self._targets / weights.sum()
-        return float((weights @ (arms.conj() * points)).real / (weights @ np.abs(arms) ** 2))
+        """1 for the target's own shape, and 0 for one that every turn fits as well."""
+        overlap, size = self._overlap(self._body.positions(coordinates))
+        return float(overlap.trace() / size)
 
     def admits(self, coordinates: Floats) -> bool:
-        return self.likeness(coordinates) > LEAST_LIKENESS / 2
+        pose = self._body.poses(coordinates)
+        overlap, size = self._overlap(framing.positions(pose))
+        if not overlap.trace() > size * LEAST_LIKENESS / 2:
+            return False
+        if self._body.dimensions == 2:
+            return True
+        overlap += BACK**2 * (framing.normals_in(self._target).T * self._body.shares) @ framing.normals_in(pose)
+        return bool(np.linalg.eigvalsh(overlap + overlap.T)[:2].sum() > 0)  # or half a roll would fit better
+
+    def _overlap(self, points: Floats) -> tuple[Floats, float]:
+        weights = _weights(points)
+        arms = self._points - weights @ self._points / weights.sum()
+        return (arms.T * weights) @ points, float(weights @ (arms**2).sum(axis=1))
 
 
-def _weights(points: Complexes) -> Floats:
-    result: Floats = np.convolve(np.abs(points[1:] - points[:-1]), [0.5, 0.5])
+def _weights(points: Floats) -> Floats:
+    result: Floats = np.convolve(polyline.edge_lengths(points), [0.5, 0.5])
     return result

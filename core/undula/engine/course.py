@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import _native, polyline
+from .. import polyline
 from ..arrays import Floats
 from ..task import FollowTask
 from .body import Body
@@ -29,5 +29,5 @@ class Course:
         heads = np.ascontiguousarray(body.head(motion))
         first = self.first_place
         for _ in range(4 * self.closed):  # a loop may have slid along itself
-            first = _native.follow(self.points, heads[:1], first, REACH)[0]
-        return _native.follow(self.points, heads, first, REACH)
+            first = body.native.follow(self.points, heads[:1], first, REACH)[0]
+        return body.native.follow(self.points, heads, first, REACH)

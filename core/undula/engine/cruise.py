@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..task import GaitTask, ManeuverTask, ReachTask, Task
 from .attempt import CLOSE, Attempt, attempt
-from .body import Body, as_complex, as_pairs
+from .body import Body
 from .control import Control
 from .program import Program, program_of
 from .starts import usual_cycles, usual_stride
@@ -23,13 +23,13 @@ FEW_CYCLES = 20  # up to here, one cycle more or less matters
 @dataclass(frozen=True)
 class LongTrip:
     short: Task
-    left_out: complex
+    left_out: Floats
 
     def lengthened(self, found: list[Attempt], control: Control) -> list[Floats]:
         """Guesses for the whole trip, with steps as long as those of the short motions."""
-        body, present = found[0].program.body, abs(found[0].program.travel)
+        body, present = found[0].program.body, found[0].program.distance
         stride = self._best_stride(found[0], control)
-        cycles = (present + abs(self.left_out)) / stride
+        cycles = (present + float(np.linalg.norm(self.left_out))) / stride
         variants = [(each, 0.0) for each in found[: 4 if cycles < FEW_CYCLES else 2]]
         variants += [(each, more) for each in found[:2] for more in (-1, 1) if cycles < FEW_CYCLES]
         guesses = []
@@ -65,42 +65,43 @@ class LongTrip:
 def shortened(outline: Program) -> LongTrip | None:
     """The task with its goal pulled nearer, if it is far."""
     task = outline.task
-    travel, short = outline.travel, max(SHORT_STRIDES * usual_stride(outline), SHORT_LENGTHS)
+    distance, short = outline.distance, max(SHORT_STRIDES * usual_stride(outline), SHORT_LENGTHS)
     if task.bounds.head_first:
         short = max(short, TURNING_LENGTH)
-    if abs(travel) < 1.5 * short or (task.steps and task.steps < FEWEST_STEPS_PER_CYCLE * usual_cycles(outline)):
+    if distance < 1.5 * short or (task.steps and task.steps < FEWEST_STEPS_PER_CYCLE * usual_cycles(outline)):
         return None
-    left_out = travel * (1 - short / abs(travel))
+    left_out = outline.travel * (1 - short / distance)
     if task.steps:
         cycles = 1 + usual_cycles(outline)
-        task = replace(task, steps=round(task.steps * (1 - abs(left_out) / usual_stride(outline) / cycles)))
-    shift = as_pairs(np.array(left_out))
+        task = replace(task, steps=round(task.steps * (1 - (distance - short) / usual_stride(outline) / cycles)))
     if isinstance(task, ReachTask):
-        return LongTrip(replace(task, target=task.target - shift), left_out)
+        target = task.target.copy()
+        target[:, : len(left_out)] -= left_out
+        return LongTrip(replace(task, target=target), left_out)
     assert isinstance(task, GaitTask | ManeuverTask)
-    return LongTrip(replace(task, move=task.move - shift), left_out)
+    return LongTrip(replace(task, move=task.move - left_out), left_out)
 
 
 def _middle_cycle(found: Attempt) -> slice:
     """From one pose near the middle to the one, about a stride later, that is most like it."""
     body, steps = found.program.body, found.program.steps
-    usual = steps * usual_stride(found.program) / abs(found.program.travel)
+    usual = steps * usual_stride(found.program) / found.program.distance
     periods = np.arange(max(3, round(0.4 * usual)), min(round(1.7 * usual), steps // 2))
     begins = (steps - periods) // 2
     around = begins[:, None] + np.array([-1, 0, 1]) * (1 + steps // 60)
-    joints = np.diff(found.motion[:, body.angles])
+    joints = body.bends(found.motion).reshape(steps + 1, -1)
     best = int(np.argmin(((joints[around + periods[:, None]] - joints[around]) ** 2).sum(axis=(1, 2))))
     return slice(begins[best], begins[best] + periods[best] + 1)
 
 
-def _with_cycles(body: Body, motion: Floats, span: slice, repeats: int, travel: complex) -> Floats:
+def _with_cycles(body: Body, motion: Floats, span: slice, repeats: int, travel: Floats) -> Floats:
     """The motion with its cycle `span` repeated, turned and stretched so that the repeats cover `travel`."""
     cycle = motion[span] - np.linspace(0, motion[span.stop - 1] - motion[span.start], span.stop - span.start)
-    own = as_complex(motion[span.stop - 1, body.centre] - motion[span.start, body.centre])
+    own = motion[span.stop - 1, body.centre] - motion[span.start, body.centre]
     inserted = np.tile(cycle[:-1], (repeats, 1))
     gone = np.arange(len(inserted)) / (len(cycle) - 1)
-    inserted[:, body.centre] += as_pairs(travel * gone / repeats)
-    inserted[:, body.angles] += np.angle(travel / own) * np.minimum(gone, repeats - gone).clip(max=1)[:, None]
+    inserted[:, body.centre] += np.outer(gone / repeats, travel)
+    inserted = body.turned(inserted, own, travel, np.minimum(gone, repeats - gone).clip(max=1))
     rest = motion[span.start :].copy()
-    rest[:, body.centre] += as_pairs(np.array(travel))
+    rest[:, body.centre] += travel
     return np.concatenate([motion[: span.start], inserted, rest])

@@ -25,7 +25,7 @@ def mapped_back(program: Program, coarsening: Coarsening, found: Attempt) -> Att
             break
         if count % CORRECTIONS_PER_FACTORING == 0:
             newton = newton_for(found.program, coarsening.restrict(motion))
-        motion = motion + coarsening.refine(newton.correction(_residuals(program, motion)))
+        motion = program.body.moved(motion, coarsening.refine(newton.correction(_residuals(program, motion))))
     passed = {limit.name: excess for limit, excess in Director(program, 0, strict=True).passed(motion).items()}
     valid = found.valid and not passed and error <= TOLERANCE and is_sound(program, motion)
     energy = program.body.rates(motion).energy

@@ -46,7 +46,7 @@ class Director:
         """The limits that do not hold, with their excess in units."""
         body, fine = self._program.body, None
         if self._strict and self._limits:
-            widest = np.abs(np.diff(body.points(motion), axis=0)).max()
+            widest = np.linalg.norm(np.diff(body.positions(motion), axis=0), axis=-1).max()
             fine = with_steps(motion, self._program.steps * min(math.ceil(widest / THINNEST) + 1, 16))
         excesses = {}
         for limit in self._limits:

@@ -57,4 +57,4 @@ def _first_motion(program: Program, control: Control) -> Floats:
         program, program.pinned(starts.blend(program)), 1e-4, control, horizontal=False
     )
     slips = max(residuals_of(program.body, motion).values()) > 1e-7
-    return motion + NUDGE * (wave - motion) if slips else motion
+    return program.body.moved(motion, NUDGE * program.body.difference(motion, wave)) if slips else motion

@@ -6,12 +6,37 @@ from itertools import product
 
 import numpy as np
 
-from .body import Complexes
+from .. import plane, polyline
+from ..arrays import Floats
+from .planar import Complexes, as_complex, as_pairs
 
 SPACING = 0.01
 
 
-def arcs_between(begin: complex, leaving: float, end: complex, arriving: float, radius: float) -> list[Complexes]:
+def ways_between(ends: Floats, directions: Floats, radius: float) -> list[Floats]:
+    """In space, they are laid level and in the plane that fits best, and then raised out of it to meet their ends."""
+    if ends.shape[1] == 2:
+        (begin, end), (leaving, arriving) = as_complex(ends), np.angle(as_complex(directions))
+        return [as_pairs(way) for way in _arcs_between(begin, leaving, end, arriving, radius)]
+    ways, spanned = [], np.array([*directions, ends[1] - ends[0]])
+    normal = np.linalg.svd(spanned + 1e-3 * plane.axes(plane.Z)[[0, 1, 1]])[2][2]
+    for axes in [plane.axes(plane.Z), plane.axes(normal)][: 1 + (abs(normal[2]) < 0.9)]:
+        own, aims = ends @ axes.T, directions @ axes.T
+        slopes = aims[:, 2] / np.maximum(np.hypot(aims[:, 0], aims[:, 1]), 0.3)
+        for way in ways_between(own[:, :2], aims[:, :2], radius):
+            t, length = polyline.places(way), polyline.length(way)
+            # An end's slope dies out within a turn, and the rest of the rise is spread evenly.
+            along = length * np.array([t, 1 - t])
+            heights = (
+                (slopes - (own[1, 2] - own[0, 2]) / max(length, radius))
+                * [1, -1]
+                @ (along * np.exp(-along / radius) * [1 - t, t])
+            )
+            ways.append(np.column_stack([way, heights + own[0, 2] + t * (own[1, 2] - own[0, 2])]) @ axes)
+    return ways
+
+
+def _arcs_between(begin: complex, leaving: float, end: complex, arriving: float, radius: float) -> list[Complexes]:
     """Up to four, turning left or right at each end. Directions are angles."""
     ways = []
     for first, second in product((1, -1), repeat=2):

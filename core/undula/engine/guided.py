@@ -5,19 +5,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import cycle, islice
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .. import polyline
+from .. import polyline, quaternions
 from .._native import FIXED
 from ..arrays import Floats
 from ..task import FollowTask
 from . import serpenoid
-from .body import Complexes, as_complex, as_pairs
+from .bearings import along_route
 from .course import Course
-from .dubins import arcs_between
+from .dubins import ways_between
 from .program import Program
 from .starts import smooth_step, spread, usual_stride
 
@@ -31,7 +29,7 @@ TURNING_RADII = (0.14, 0.22, 0.32)
 class Route:
     """The body's leading end goes from the place `begin` to `end`, with `room` for a wave on either side."""
 
-    points: Complexes  # evenly spaced
+    points: Floats  # evenly spaced
     places: Floats
     room: Floats
     begin: float
@@ -60,7 +58,7 @@ def routes_of(program: Program) -> list[Route]:
     task, body = program.task, program.body
     if isinstance(task, FollowTask):
         course = Course(task)
-        points, places = _evenly(as_complex(course.points))
+        points, places = _evenly(course.points)
         # A wide corridor rounds corners; a narrow one cannot.
         points = _blurred(points, min(task.width, 0.2))
         room = np.full(len(points), task.width)
@@ -82,7 +80,7 @@ def routes_of(program: Program) -> list[Route]:
     for order in (
         (-1,) if task.bounds.head_first or task.style.waves else (-1, 1)
     ):  # tail to head, for a body that leads with its head
-        leaving, arriving = (body.points(pose)[::order] for pose in (program.first, program.last))
+        leaving, arriving = (body.positions(pose)[::order] for pose in (program.first, program.last))
         if is_free and len(program.constraints) and program.constraints[0].name == "head":
             if order == 1:
                 continue
@@ -95,7 +93,7 @@ def routes_of(program: Program) -> list[Route]:
                     _blurred(points, 0.03),
                     places,
                     field.room(points),
-                    polyline.length(as_pairs(leaving)),
+                    polyline.length(leaving),
                     places[-1],
                     order < 0,
                 )
@@ -106,27 +104,26 @@ def routes_of(program: Program) -> list[Route]:
 def _open_routes(program: Program) -> list[Route]:
     """For the body's middle, from the first pose's centre and heading to the last one's. The shortest few."""
     ends = np.array([program.first, program.last])
-    (begin, end), (leaving, arriving) = as_complex(ends[:, program.body.centre]), program.body.heading(ends) + math.pi
+    centres, aims = ends[:, program.body.centre], -program.body.tailward(ends)
     routes = []
     for radius in TURNING_RADII:
-        for way in arcs_between(begin, leaving, end, arriving, radius):
-            points, places = _evenly(np.r_[begin - np.exp(1j * leaving) / 2, way, end + np.exp(1j * arriving) / 2])
-            directions, span = np.unwrap(np.angle(np.diff(points))), round(1 / SPACING) - 1
-            if (
-                radius == TURNING_RADII[-1]
-                or np.abs(directions[span:] - directions[:-span]).max(initial=0) < TIGHTEST_COIL
-            ):
+        for way in ways_between(centres, aims, radius):
+            points, places = _evenly(np.vstack([centres[0] - aims[0] / 2, way, centres[1] + aims[1] / 2]))
+            if radius == TURNING_RADII[-1] or _tightest_coil(points) < TIGHTEST_COIL:
                 routes.append(Route(points, places, np.ones(len(points)), 1.0, places[-1] + 1e-6))
     shortest = min(route.end for route in routes)
     return sorted((route for route in routes if route.end < shortest + 1), key=lambda route: route.end)[:4]
 
 
 def guesses(program: Program, routes: list[Route], count: int) -> list[Callable[[], Floats]]:
-    return [partial(_along, program, *pair) for pair in islice(zip(cycle(routes), spread(3)), max(count, len(routes)))]
+    return [
+        partial(_along, program, *pair)
+        for pair in islice(zip(cycle(routes), spread(2 + program.body.axes)), max(count, len(routes)))
+    ]
 
 
 def _along(program: Program, route: Route, choice: Floats) -> Floats:
-    body, (phase, pace, size) = program.body, choice
+    body, (phase, pace, size) = program.body, choice[:3]
     beats, total = route.beats(program), route.cycles(program)
     times = np.linspace(0, 1, program.steps + 1)
     leads = np.interp(total * times, beats, route.places)
@@ -145,23 +142,29 @@ def _along(program: Program, route: Route, choice: Floats) -> Floats:
 
     room = np.interp(places, route.places, _blurred(route.room, 0.1))
     sizes = np.minimum(wanted, (math.tau * waves[:, None] * room * 0.9).clip(0.2))
-    wave = sizes * np.sin(math.tau * (np.outer(waves, behind) - cycles * times[:, None] + phase))
-    directions = np.unwrap(np.angle(np.gradient(route.points))) + math.pi * route.head_first
+    wave = fade[:, None] * sizes * np.exp(1j * math.tau * (np.outer(waves, behind) - cycles * times[:, None] + phase))
+    tangents = np.gradient(route.points, axis=0) * (-1 if route.head_first else 1)
 
     result = np.linspace(program.first, program.last, len(times))
-    result[:, body.angles] = np.interp(places, route.places, directions) + fade[:, None] * wave
-    result[:, body.centre] = as_pairs(np.interp(places, route.places, route.points) @ body.shares)
+    result[:, body.angles] = along_route(program, tangents, route.places, places, wave, choice[3:])
+    result[:, body.centre] = np.stack([np.interp(places, route.places, x) @ body.shares for x in route.points.T], -1)
     return program.adopt(result)
 
 
-def _evenly(line: Complexes) -> tuple[Complexes, Floats]:
-    pairs = as_pairs(line)
-    shares = np.linspace(0, 1, math.ceil(polyline.length(pairs) / SPACING) + 2)
-    return as_complex(polyline.sample(pairs, shares)), shares * polyline.length(pairs)
+def _tightest_coil(points: Floats) -> float:
+    """The most that a route turns within a body length."""
+    tangents = quaternions.unit(np.pad(np.diff(points, axis=0), ((0, 0), (0, 3 - points.shape[1]))))
+    turned, span = (
+        quaternions.log(quaternions.between(tangents[:-1], tangents[1:])).cumsum(axis=0),
+        round(1 / SPACING) - 1,
+    )
+    return float(np.linalg.norm(turned[span:] - turned[:-span], axis=1).max(initial=0))
 
 
-def _blurred(values: NDArray[Any], width: float) -> NDArray[Any]:
-    """A running mean over `width` on either side, which keeps the ends."""
-    reach = min(round(width / SPACING), len(values) - 1)
-    kernel = np.hanning(2 * reach + 3)[1:-1]
-    return np.convolve(np.pad(values, reach, mode="reflect", reflect_type="odd"), kernel / kernel.sum(), mode="valid")
+def _evenly(line: Floats) -> tuple[Floats, Floats]:
+    shares = np.linspace(0, 1, math.ceil(polyline.length(line) / SPACING) + 2)
+    return polyline.sample(line, shares), shares * polyline.length(line)
+
+
+def _blurred(values: Floats, width: float) -> Floats:
+    return polyline.blurred(values, round(width / SPACING))

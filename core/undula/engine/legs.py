@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
+from ..framing import positions
 from ..task import ReachTask
 from .attempt import Attempt
-from .body import Body, as_complex, as_pairs
+from .body import Body
 from .control import Control
-from .program import program_of, whole_turns
+from .program import program_of
 from .search import capped, search, settle
 from .timing import with_steps
 
@@ -28,7 +29,7 @@ def search_legs(task: ReachTask, body: Body, control: Control) -> list[Attempt]:
             control.notes.append(f"No motion was found for leg {number + 1} of {len(task.via) + 1}.")
             return [replace(found, program=program_of(replace(task, via=()), found.program.steps, body), motion=motion)]
         if motions:
-            motion[:, body.angles] += whole_turns(body.heading(motions[-1][-1] - motion[0]))
+            motion = body.wound_like(motion, motion[0], motions[-1][-1])
         motions.append(motion)
         lengths.append(math.sqrt(2 * found.cost) if found else 0.0)
         paces.append(lengths[-1] / (len(motion) - 1))
@@ -46,9 +47,9 @@ def search_legs(task: ReachTask, body: Body, control: Control) -> list[Attempt]:
 
 def timed_like(task: ReachTask, body: Body, motion: Floats) -> ReachTask:
     """The task with each key at the time when `motion` comes nearest to it, after the key before."""
-    points, steps = body.points(motion), [0]
+    points, steps = body.positions(motion), [0]
     for pose in task.via:
-        apart = np.abs(points[steps[-1] :] - as_complex(pose)).max(axis=1)
+        apart = np.linalg.norm(points[steps[-1] :] - positions(pose), axis=-1).max(axis=1)
         near = np.flatnonzero(apart <= apart.min() + 0.05)
         first_visit = near[: 1 + np.append(np.diff(near) > 1, True).argmax()]
         steps.append(steps[-1] + int(first_visit[apart[first_visit].argmin()]))
@@ -60,5 +61,5 @@ def _leg(task: ReachTask, body: Body, begin: Floats, end: Floats, control: Contr
     leg = replace(task, start=begin, target=end, via=(), steps=None)
     outline = program_of(leg, 2)
     found = None if outline.stands_still else search(leg, control)[0]
-    poses = outline.body.points(found.motion if found else np.tile(outline.first, (3, 1)))
-    return body.coordinates(as_pairs(poses)), found
+    poses = outline.body.poses(found.motion if found else np.tile(outline.first, (3, 1)))
+    return body.coordinates(poses), found

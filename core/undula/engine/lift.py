@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
-from .body import Body, as_complex
+from .body import Body
 from .constraints import Horizontality
 
 MOST_ITERATIONS = 40
@@ -16,24 +16,26 @@ def lifted(body: Body, shapes: Floats) -> tuple[Floats, int]:
     A step's balance depends only on how its later pose sits relative to the earlier one. So Newton's method runs on
     all steps at once, and their rigid motions are chained.
     """
-    horizontality, start = Horizontality(body), as_complex(shapes[0, body.centre])
-    turns, shifts = _closest_turns(body, shapes), np.zeros(len(shapes) - 1, dtype=complex)
+    horizontality, motion = (
+        Horizontality(body),
+        _chained(body, shapes, body.carried(shapes[1:], shapes[1:], shapes[:-1])),
+    )
     iterations, change = 0, np.inf
-    while True:
-        headings = body.heading(shapes[0]) + np.r_[0, turns.cumsum()]
-        frames = np.exp(1j * headings[:-1])
-        motion = body.placed(shapes, headings, start + np.r_[0, (frames * shifts).cumsum()])
-        if iterations == MOST_ITERATIONS or change < 1e-13:
-            return motion, iterations
-        later = horizontality.jacobian(motion)[..., body.size :]
-        jacobians = np.concatenate([later[..., body.angles].sum(axis=-1, keepdims=True), later[..., body.centre]], -1)
+    while iterations < MOST_ITERATIONS and change > 1e-13:
+        rigid = body.rigid_moves(motion[1:])
+        jacobians = horizontality.jacobian(motion)[..., body.size :] @ rigid
         # A lone edge of the `paper` scheme spins freely, which makes the matrix singular.
-        moves = -(np.linalg.pinv(jacobians) @ horizontality.residual(motion)[..., None])[..., 0]
-        moves /= np.maximum(1, np.abs(moves[:, :1]) / WIDEST_TURN)
-        turns, shifts = turns + moves[:, 0], shifts + as_complex(moves[:, 1:]) / frames
+        moves = -np.linalg.pinv(jacobians) @ horizontality.residual(motion)[..., None]
+        moves /= np.maximum(1, np.linalg.norm(moves[:, body.dimensions :], axis=1, keepdims=True) / WIDEST_TURN)
+        motion = _chained(body, motion, body.moved(motion[1:], (rigid @ moves)[..., 0]))
         iterations, change = iterations + 1, np.abs(moves).max()
+    return motion, iterations
 
 
-def _closest_turns(body: Body, shapes: Floats) -> Floats:
-    arms = body.points(body.placed(shapes, 0.0, np.zeros(len(shapes), dtype=complex)))
-    return np.angle((arms[:-1] * arms[1:].conj()) @ np.convolve(body.rest, [1, 1]))
+def _chained(body: Body, poses: Floats, following: Floats) -> Floats:
+    """The motion from the first pose in which each next one sits as `following` does to `poses`."""
+    result, span = following.copy(), 1
+    while span < len(result):
+        result[span:] = body.carried(result[span:], poses[1 : len(poses) - span], result[:-span])
+        span *= 2
+    return np.concatenate([poses[:1], result])

@@ -47,11 +47,11 @@ class HeadFirst(Limit):
 
     def refit(self, motion: Floats) -> None:
         slides = np.abs(self.body.advances(motion)).mean()
-        wriggles = np.abs(np.diff(motion[:, self.body.angles], axis=0)).mean()
+        wriggles = np.abs(self.body.sweeps(motion)).mean()
         self.unit = 0.15 * max(slides, 0.05 * wriggles, 1e-12)
 
     def cost(self, hinge: _native.Hinge, checked: Floats | None = None) -> _native.Cost:
-        return _native.head_first(hinge)
+        return self.body.native.head_first(hinge)
 
 
 class Curvature(Limit):
@@ -63,7 +63,7 @@ class Curvature(Limit):
 
     def cost(self, hinge: _native.Hinge, checked: Floats | None = None) -> _native.Cost:
         assert self.bounds.max_curvature is not None
-        return _native.bend_limit(hinge, self.bounds.max_curvature)
+        return self.body.native.bend_limit(hinge, self.bounds.max_curvature)
 
 
 class Sampled(Limit):
@@ -92,7 +92,7 @@ class SelfContact(Sampled):
     can_knot = True
 
     def cost(self, hinge: _native.Hinge, checked: Floats | None = None) -> _native.Cost:
-        return _native.self_contact(hinge, self.samples(checked))
+        return self.body.native.self_contact(hinge, self.samples(checked))
 
 
 class Avoidance(Sampled):
@@ -100,8 +100,9 @@ class Avoidance(Sampled):
     can_knot = True
 
     def cost(self, hinge: _native.Hinge, checked: Floats | None = None) -> _native.Cost:
-        barriers = [(np.ascontiguousarray(each.points), each.radius) for each in self.bounds.barriers]
-        return _native.avoidance(hinge, self.samples(checked), barriers)
+        lines = [(np.ascontiguousarray(each.points), each.radius) for each in self.bounds.barriers if not each.is_mesh]
+        surfaces = [each.surface for each in self.bounds.barriers if each.is_mesh]
+        return self.body.native.avoidance(hinge, self.samples(checked), lines, surfaces)
 
 
 class Corridor(Sampled):
@@ -127,7 +128,7 @@ class Corridor(Sampled):
         if self.is_dodged():
             places = np.linspace(places[0], self._course.last_place(places[0]), len(places))
         stretches = np.column_stack([places - BEHIND - slack, places + AHEAD + slack])
-        return _native.corridor(hinge, self.samples(checked), self._course.points, self._width, stretches)
+        return self.body.native.corridor(hinge, self.samples(checked), self._course.points, self._width, stretches)
 
 
 def limits_of(program: Program) -> list[Limit]:

@@ -9,6 +9,7 @@ from ..task import MOST_SOLVED_POINTS, FollowTask, GaitTask, ReachTask, Task
 from . import dense, legs, stride
 from .accuracy import time_error
 from .attempt import Attempt
+from .bodies import body_of
 from .body import Body
 from .coarsening import Coarsening
 from .constraints import BestFit
@@ -48,7 +49,7 @@ def solve_by_newton(task: Task, guess: Floats | None, control: Control) -> Solut
 def _find(task: Task, guess: Floats | None, control: Control) -> list[Attempt]:
     if len(task.start) > MOST_SOLVED_POINTS:
         return _find_dense(task, guess, control)
-    body = Body(task.start, task.material)
+    body = body_of(task.start, task.material)
     motion = None if guess is None else body.coordinates(guess)
     if isinstance(task, GaitTask) and task.open_stride:
         return _find_stride(task, body, motion, control)

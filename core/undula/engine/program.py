@@ -2,15 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
+from .. import quaternions
 from .._native import FIXED, FREE
 from ..arrays import Floats, Ints
-from ..task import FollowTask, GaitTask, ManeuverTask, ReachTask, Task
-from .body import Body, as_complex
+from ..plane import Z
+from ..task import DisplacementTask, FollowTask, GaitTask, ManeuverTask, ReachTask, Task
+from .bodies import body_of
+from .body import Body
 from .constraints import BestFit, Centre, HeadAt, PoseConstraint, TotalLength
+from .spatial import SpatialBody
 from .timing import with_steps
 
 
@@ -18,7 +23,7 @@ from .timing import with_steps
 class Program:
     """Minimise the body's energy over horizontal motions that meet `constraints`.
 
-    Each coordinate has a slot: FREE, FIXED, or the number of a shared unknown that it moves with. `first` and `last`
+    A move's entries have slots: FREE, FIXED, or the number of a shared unknown that one moves with. `first` and `last`
     give the fixed values at the ends, and the differences within each tie; `keys` are fixed poses between, by step.
     A motion brings its own winding: how many whole turns each of these poses has made.
     """
@@ -37,12 +42,27 @@ class Program:
         return len(self.slots) - 1
 
     @property
-    def travel(self) -> complex:
-        return complex(as_complex((self.last - self.first)[self.body.centre]))
+    def travel(self) -> Floats:
+        return (self.last - self.first)[self.body.centre]
 
     @property
+    def distance(self) -> float:
+        return math.hypot(*self.travel)
+
+    @cached_property
     def turn(self) -> float:
-        return float(self.body.heading(self.last - self.first))
+        """About `axis`."""
+        return (
+            self.task.turn if isinstance(self.task, DisplacementTask) else self.body.turn_between(self.first, self.last)
+        )
+
+    @cached_property
+    def axis(self) -> Floats:
+        if isinstance(self.task, DisplacementTask):
+            return self.task.axis
+        if isinstance(self.body, SpatialBody) and math.sin(self.turn / 2) > 1e-9:
+            return quaternions.unit(self.body.rotation(self.first, self.last)[1:])
+        return Z
 
     @property
     def turn_is_literal(self) -> bool:
@@ -51,27 +71,26 @@ class Program:
 
     @property
     def stands_still(self) -> bool:
-        change = self.last - self.first
-        change[self.body.angles] -= 0 if self.turn_is_literal else whole_turns(self.turn)
-        return bool(np.abs(change).max() < 1e-12) and not isinstance(self.task, FollowTask) and not via_of(self.task)
+        if self.turn_is_literal or isinstance(self.task, FollowTask) or via_of(self.task):
+            return False
+        return bool(np.abs(self.body.wound_like(self.last, self.last, self.first) - self.first).max() < 1e-12)
 
     def pinned(self, motion: Floats, reach: float = math.inf) -> Floats:
         """A motion near the given one that fits the slots. What it takes is faded out over `reach` steps."""
-        body, result = self.body, motion.copy()
-        result[:, body.angles] -= whole_turns(body.heading(motion[0] - self.first))
+        body, result = self.body, self.body.wound_like(motion, motion[0], self.first)
         held = np.array([0, *(step for step, _ in self.keys), self.steps])
-        slots, errors = self.slots[held], result[held] - [self.first, *(pose for _, pose in self.keys), self.last]
-        for error in errors[1:]:
-            error[body.angles] -= whole_turns(body.heading(error - self.periodic * errors[0]))
+        slots, given = self.slots[held], np.array([self.first, *(pose for _, pose in self.keys), self.last])
+        errors = body.misfits(given, result[held], periodic=self.periodic)
         tied = slots >= 0
         errors[tied] -= (np.bincount(slots[tied], errors[tied]) / np.bincount(slots[tied]))[slots[tied]]
         errors[slots == FREE] = 0
 
+        moves = np.empty(self.slots.shape)
         for leg, (begin, end) in enumerate(pairwise(held)):
             fade = (1 - np.arange(end - begin + 1) / min(reach, end - begin)).clip(0)
-            result[begin:end] -= (np.outer(fade, errors[leg]) + np.outer(fade[::-1], errors[leg + 1]))[:-1]
-        result[-1] -= errors[-1]
-        constant = self.slots[1] >= 0
+            moves[begin : end + 1] = -(np.outer(fade, errors[leg]) + np.outer(fade[::-1], errors[leg + 1]))
+        result = body.moved(result, moves)
+        constant = np.flatnonzero(self.slots[1] >= 0) - body.size  # lengths, which are counted from the end
         result[:, constant] = result[0, constant]
         return result
 
@@ -90,7 +109,7 @@ def steps_like(task: Task, motion: Floats) -> int:
 
 
 def program_of(task: Task, steps: int, body: Body | None = None) -> Program:
-    body = body or Body(task.start, task.material)
+    body = body or body_of(task.start, task.material)
     first = body.coordinates(task.start)
     slots = np.full((steps + 1, body.size), FREE)
     slots[0] = FIXED
@@ -100,18 +119,18 @@ def program_of(task: Task, steps: int, body: Body | None = None) -> Program:
         return _follow(task, body, first, slots)
 
     assert isinstance(task, GaitTask | ManeuverTask)
-    last = body.placed(first, body.heading(first) + task.turn, as_complex(task.move))
+    last = body.displaced(first, task.turn * task.axis, task.move)
     if isinstance(task, ManeuverTask):
-        return Program(task, body, first, last, slots, (BestFit(body, steps, body.points(last)),))
+        return Program(task, body, first, last, slots, (BestFit(body, steps, body.poses(last)),))
 
     slots[-1] = FIXED
     if task.pin == "edges" or not len(body.elastic):
-        slots[[0, -1], body.angles] = np.arange(body.edges)
+        slots[[0, -1], body.angles] = np.arange(body.axes * body.edges)
         return Program(task, body, first, last, slots, periodic=True)
-    slots[[0, -1]] = [*range(body.size - 2), FREE, FREE]
+    slots[[0, -1]] = [*range(body.size - body.dimensions), *[FREE] * body.dimensions]
     if task.pin == "constant":
         slots[:, body.stretches] = slots[0, body.stretches]
-    constraints = (Centre(body, 0, 0), TotalLength(body, 0), Centre(body, steps, complex(*task.move)))
+    constraints = (Centre(body, 0, 0 * task.move), TotalLength(body, 0), Centre(body, steps, task.move))
     return Program(task, body, first, last, slots, constraints, periodic=True)
 
 
@@ -129,22 +148,18 @@ def _reach(task: ReachTask, body: Body, first: Floats, slots: Ints) -> Program:
         return Program(task, body, first, body.coordinates(task.target), slots, keys=tuple(keys))
 
     # The last pose is only a suggestion: the one before, gone straight for the goal.
-    before, goal = keys[-1][1] if keys else first, as_complex(task.target[0])
-    way = goal - body.points(before)[0]
-    turn = math.remainder(np.angle(-way) - body.heading(before), math.tau) * min(1.0, abs(way) / 0.5)
-    last = body.placed(before, body.heading(before) + turn, np.zeros((), complex))
-    last[body.centre] = task.target[0] - body.head(last)
-    return Program(task, body, first, last, slots, (HeadAt(body, steps, complex(goal)),), keys=tuple(keys))
+    before, goal = keys[-1][1] if keys else first, task.target[0]
+    way = goal - body.head(before)
+    last = body.turned(before, body.tailward(before), -way, min(1.0, math.hypot(*way) / 0.5))
+    last[body.centre] += goal - body.head(last)
+    return Program(task, body, first, last, slots, (HeadAt(body, steps, goal),), keys=tuple(keys))
 
 
 def _follow(task: FollowTask, body: Body, first: Floats, slots: Ints) -> Program:
     last = first.copy()
     if not task.closed:
-        last[body.centre] += task.path[-1] - task.start[0]
-        return Program(task, body, first, last, slots, (HeadAt(body, len(slots) - 1, complex(*task.path[-1])),))
-    slots[[0, -1]] = [*range(body.edges), *[FIXED] * len(body.elastic), body.edges, body.edges + 1]
+        last[body.centre] += task.path[-1] - body.head(first)
+        return Program(task, body, first, last, slots, (HeadAt(body, len(slots) - 1, task.path[-1]),))
+    turns = body.axes * body.edges
+    slots[[0, -1]] = [*range(turns), *[FIXED] * len(body.elastic), *range(turns, turns + body.dimensions)]
     return Program(task, body, first, last, slots, periodic=True)
-
-
-def whole_turns(angle: Floats | float) -> float:
-    return math.tau * round(float(angle) / math.tau)

@@ -8,10 +8,11 @@ from itertools import repeat
 from .._native import FIXED
 from ..arrays import Floats
 from ..errors import InputError
-from ..task import MOST_STEPS, MOST_WORK, FollowTask, Task
+from ..task import FollowTask, Task, most_steps
 from . import breeding, cruise, guided, starts
 from .accuracy import steps_for, time_error
 from .attempt import CLOSE, EXACT, PATIENT, ROUGH, Aim, Attempt, Guess
+from .bodies import body_of
 from .body import Body
 from .coarsening import Coarsening
 from .control import Control
@@ -45,6 +46,7 @@ class Level:
 LEVELS = (Level(9, 12, ROUGH, 8, 0.6), Level(13, 20, CLOSE, 4, 0.8))
 TURNING_LEVELS = (Level(12, 14, ROUGH, 10, 0.6), Level(17, 22, CLOSE, 4, 0.8))  # tight coils need more edges
 GUIDED_LEVELS = (Level(12, 14, ROUGH, 2, 0.5),)
+SPATIAL_GUIDED_LEVELS = (Level(12, 14, ROUGH, 1, 0.5),)  # refining a runner-up would take as long as all the rest
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ def settle(task: Task, program: Program, guesses: list[Floats], control: Control
 
 
 def capped(task: Task, steps: int) -> int:
-    return min(steps, MOST_STEPS, MOST_WORK // len(task.start) ** 2)
+    return min(steps, most_steps(len(task.start), spatial=bool(task.material.spatial)))
 
 
 def plan_of(outline: Program, control: Control) -> Plan:
@@ -134,7 +136,7 @@ def _open_plan(outline: Program, control: Control) -> Plan:
     cycles = starts.usual_cycles(outline)
     batches = 4 if cycles < FEW_CYCLES else 2
     count = math.ceil(batches * STARTS * control.effort)
-    turns_sharply = abs(math.remainder(outline.turn, math.tau)) > max(math.pi / 2 + 0.01, 2 * abs(outline.travel))
+    turns_sharply = abs(math.remainder(outline.turn, math.tau)) > max(math.pi / 2 + 0.01, 2 * outline.distance)
     levels = TURNING_LEVELS if turns_sharply else LEVELS
     return Plan(cycles, lambda program: starts.guesses(program, count), levels, batches, breeds=True)
 
@@ -154,7 +156,7 @@ def _guided_plan(outline: Program, control: Control) -> Plan:
     # A goal that is close by may be reached without going round.
     direct = (
         count // 2
-        if cycles > 1.5 * starts.usual_cycles(outline) and abs(outline.travel) < 1 and not isinstance(task, FollowTask)
+        if cycles > 1.5 * starts.usual_cycles(outline) and outline.distance < 1 and not isinstance(task, FollowTask)
         else 0
     )
 
@@ -164,7 +166,7 @@ def _guided_plan(outline: Program, control: Control) -> Plan:
             *(starts.guesses(program, direct) if direct else []),
         ]
 
-    return Plan(cycles, guesses, GUIDED_LEVELS)
+    return Plan(cycles, guesses, SPATIAL_GUIDED_LEVELS if task.material.spatial else GUIDED_LEVELS)
 
 
 def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
@@ -173,7 +175,7 @@ def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
     for simplify in (True, False):
         guesses: list[Floats] = []
         # On a long way to a free end, it pays an elastic body to shrink.
-        stiffen = simplify and (outline.slots[-1, -3] == FIXED or outline.periodic or plan.cycles < 2)
+        stiffen = simplify and (outline.slots[-1, 0] == FIXED or outline.periodic or plan.cycles < 2)
         for level in plan.levels:
             level = replace(level, aim=replace(level.aim, tame=simplify))
             edges = math.ceil(level.edges * max(1.0, EDGES_PER_WAVE * (task.style.waves or 1)))
@@ -189,7 +191,7 @@ def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
                 return found
             if not found[0].valid:
                 break
-        true_body = Body(sketch.task.start, sketch.task.material)
+        true_body = body_of(sketch.task.start, sketch.task.material)
         error = time_error(found[0], true_body) if found[0].valid and not control.stopping() else 0
         steps = task.steps or capped(task, steps_for(error, program.steps))
         found = settle(task, program_of(task, steps, outline.body), guesses, control)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..task import FollowTask, Status
-from .body import Body, as_pairs
+from .body import Body
 from .constraints import Horizontality
 from .course import Course
 from .program import Program
@@ -18,7 +18,7 @@ SHORTEST_EDGE = 1e-4  # of its rest length
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    points: Floats
+    points: Floats  # poses as a task gives them
     energy: float
     inner: Floats
     outer: Floats
@@ -39,8 +39,7 @@ def residuals_of(body: Body, motion: Floats, program: Program | None = None) -> 
     gross = max(float(rates.gross.mean()), 1e-6 * float(body.material.drag @ body.rest))
     result = {Horizontality.name: float(np.abs(rates.balances).max()) / gross}
     if program:
-        errors = program.pinned(motion) - motion
-        errors[:, body.angles] = (errors[:, body.angles] + np.pi) % (2 * np.pi) - np.pi  # a gait's heading is free
+        errors = body.difference(body.wound_like(motion, motion[0], program.first), program.pinned(motion))
         result["ends"] = float(np.abs(errors).max())
         for constraint in program.constraints:
             error = float(np.abs(constraint.residual(motion[constraint.pose])).max())
@@ -55,7 +54,7 @@ def has_collapsed(body: Body, motion: Floats) -> bool:
 def is_sound(program: Program, motion: Floats) -> bool:
     """False for a motion that meets the equations by a trick."""
     # From the points alone, what turns by more than half a circle in one step seems to turn the other way.
-    turns = motion[1:, program.body.angles] - motion[:-1, program.body.angles]
+    turns = program.body.sweeps(motion)
     widest = np.abs(turns).max()
     if not (widest < np.pi / 2 or max(widest, np.abs(np.diff(turns)).max(initial=0)) < np.pi):
         return False
@@ -73,7 +72,7 @@ def judge(body: Body, motion: Floats, residuals: dict[str, float], iterations: i
         worst = max(residuals, key=lambda name: np.nan_to_num(residuals[name], nan=np.inf))
         fault = f"The motion's {worst} is off by {residuals[worst]:.1g}. Try more steps."
     rates = body.rates(motion)
-    points = as_pairs(body.points(motion))
+    points = body.poses(motion)
     return Solution(
         points, rates.energy, rates.inner, rates.outer, residuals, "failed" if fault else "solved", fault, iterations
     )

@@ -7,13 +7,13 @@ from itertools import islice
 
 import numpy as np
 
-from .._native import FIXED
 from ..arrays import Floats
-from . import serpenoid
+from . import serpenoid, strokes
+from .planar import PlanarBody
 from .program import Program
+from .spatial import SpatialBody
 
 TURNING_RADIUS = 0.2  # body lengths
-COILING_EDGES = 8  # a body of fewer cannot coil, and turns a little with each cycle
 
 
 def usual_stride(program: Program) -> float:
@@ -27,21 +27,29 @@ def usual_stride(program: Program) -> float:
 
 
 def usual_cycles(program: Program) -> float:
-    travel, turn = program.travel, abs(_turns(program)[0])
+    distance, turn = program.distance, abs(_turns(program)[0])
     if not (program.task.bounds.head_first or program.task.style.waves):
-        return abs(travel) / usual_stride(program) + turn / math.pi * _clumsiness(program)
+        return distance / usual_stride(program) + turn / math.pi * _clumsiness(program)
     # Such a body turns by going round, and cannot back up to a goal that lies aside or behind.
     if program.task.bounds.head_first and not program.periodic:
-        ends = program.body.heading(np.array([program.first, program.last]))
-        turn = max(turn, float(np.abs(np.angle(-travel / np.exp(1j * ends))).sum()) * min(1.0, 4 * abs(travel)))
-    return (abs(travel) + TURNING_RADIUS * turn) / usual_stride(program)
+        ends = program.body.tailward(np.array([program.first, program.last]))
+        turn = max(
+            turn,
+            float(np.arccos((-ends @ program.travel / (distance or 1)).clip(-1, 1)).sum()) * min(1.0, 4 * distance),
+        )
+    return (distance + TURNING_RADIUS * turn) / usual_stride(program)
 
 
 def blend(program: Program) -> Floats:
     """From the first pose to the last, the shorter way round."""
-    last = program.last.copy()
-    last[program.body.angles] += _turns(program)[0] - program.turn
-    return np.linspace(program.first, last, program.steps + 1)
+    body, times = program.body, np.linspace(0, 1, program.steps + 1)
+    last = (
+        program.last
+        if abs(program.turn - _turns(program)[0]) < 1
+        else body.wound_like(program.last, program.last, program.first)
+    )
+    moves = np.outer(times, body.difference(program.first[None], last[None]))
+    return body.moved(np.tile(program.first, (len(times), 1)), moves)
 
 
 def spread(dimensions: int) -> Iterator[Floats]:
@@ -54,19 +62,19 @@ def spread(dimensions: int) -> Iterator[Floats]:
         yield (point := (point + stride) % 1)
 
 
-DIMENSIONS = 11
+DIMENSIONS = 11  # and two more in space
 
 
 def guesses(program: Program, count: int) -> list[Callable[[], Floats]]:
     """So many waves, and the plain blend, which is right where little more than the shape changes."""
-    waves = [partial(wave, program, choice) for choice in islice(spread(DIMENSIONS), count)]
+    waves = [partial(wave, program, choice) for choice in islice(spread(DIMENSIONS + program.body.axes - 1), count)]
     return [*waves[:1], lambda: program.pinned(blend(program)), *waves[1:]]
 
 
 def wave(program: Program, choice: Floats) -> Floats:
     """The guess for one point of the unit cube."""
-    body, travel, style = program.body, program.travel, program.task.style
-    way, winding, pace, phase, size, wavelength, curl, detour, facing, zigzag, extra = choice
+    body, style = program.body, program.task.style
+    way, winding, pace, phase, size, wavelength, curl, detour, facing, zigzag, extra = choice[:DIMENSIONS]
     direction = 1 if way < 0.5 or program.task.bounds.head_first or style.waves else -1  # head first or tail first
     times = np.linspace(0, 1, program.steps + 1)
     usual = usual_cycles(program)
@@ -78,42 +86,29 @@ def wave(program: Program, choice: Floats) -> Floats:
 
     turns = _turns(program)
     turn = turns[-1] if winding < _share_of_long_way(turns) else turns[0]
-    course = np.angle(-direction * travel)  # the edges point to the tail
-    first = course - turn / 2 + (facing - 0.5) * abs(turn) if program.periodic else float(body.heading(program.first))
-    middle = first + turn / 2
-    aside = math.remainder(course - middle, math.tau) * min(1.0, abs(travel) * (0.5 + 3 * detour))
-
     ramp = min(0.5, (0.4 + 0.6 * detour) * _clumsiness(program) / cycles)
     leaving = smooth_step(np.linspace(1, 1 - 1 / ramp, len(times)))
-    arriving = leaving[::-1]
-    headings = middle + aside + leaving * (first - middle - aside) + arriving * (first + turn - middle - aside)
+    aside = min(1.0, program.distance * (0.5 + 3 * detour))
 
     amplitude = (0.5 + 0.7 * size) * min(1.0, 0.1 + 2 * math.sqrt(usual + _shape_change(program)))
     waves = style.waves or min(0.6 + 0.7 * wavelength, body.edges / 3.5)
-    angles = amplitude * np.sin(math.tau * (waves * body.places - direction * cycles * times[:, None] + phase))
+    angles = amplitude * np.exp(1j * math.tau * (waves * body.places - direction * cycles * times[:, None] + phase))
     if style.waves:
         angles *= serpenoid.wave_of(program).amplitude * serpenoid.envelope(program) / 0.85
     # Some cheap strokes are made in a coil or a zigzag, far from the straight shape.
     coil = 8 * (body.places - 0.5) if zigzag < 0.7 else 2 * np.cos(math.tau * body.places)
-    angles += amplitude * (2 * curl - 1) ** 3 * coil / max(1.0, usual)
-    if body.edges < COILING_EDGES:  # it steers by keeping a bend
-        bends = (8 * np.gradient(headings, times) / cycles).clip(-2.4, 2.4)
-        angles -= direction * np.outer(bends, body.places - 0.5)
+    coil *= amplitude * (2 * curl - 1) ** 3 / max(1.0, usual)
 
-    result = np.linspace(program.first, program.last, len(times))
-    shapes = np.zeros_like(result[:, :-2])
-    shapes[:, body.angles] = angles
-    for end, pose, fade in ((0, program.first, leaving), (-1, program.last, arriving)):
-        if program.slots[end, 0] == FIXED:
-            shapes += fade[:, None] * (body.placed(pose, 0, np.zeros((), complex))[:-2] - shapes)
-    result[:, :-2] = shapes
-    result[:, body.angles] += (headings - body.heading(result))[:, None]
-    return program.pinned(result)
+    stroke = strokes.Stroke(angles, coil, cycles, direction, turn, leaving, aside, facing, choice[DIMENSIONS:])
+    if isinstance(body, SpatialBody):
+        return program.pinned(strokes.in_space(program, body, stroke))
+    assert isinstance(body, PlanarBody)
+    return program.pinned(strokes.in_plane(program, body, stroke))
 
 
 def _clumsiness(program: Program) -> float:
     """The cycles that half a turn takes."""
-    return max(1.0, COILING_EDGES / program.body.edges) ** 2.4
+    return max(1.0, strokes.COILING_EDGES / program.body.edges) ** 2.4
 
 
 def _turns(program: Program) -> list[float]:
@@ -130,8 +125,9 @@ def _share_of_long_way(turns: list[float]) -> float:
 
 
 def _shape_change(program: Program) -> float:
-    change = (program.last - program.first)[program.body.angles]
-    return float(np.abs(change - change @ program.body.shares) @ program.body.shares)
+    body = program.body
+    change = np.pad(body.bends(program.last) - body.bends(program.first), ((0, 0), (1, 0))).cumsum(axis=1)
+    return float(np.linalg.norm(change - (change @ body.shares)[:, None], axis=0) @ body.shares)
 
 
 def smooth_step(values: Floats) -> Floats:

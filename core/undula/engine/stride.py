@@ -7,7 +7,6 @@ import numpy as np
 
 from ..task import GaitTask
 from .attempt import EXACT, Attempt, attempt
-from .body import as_pairs
 from .control import Control
 from .program import program_of
 
@@ -18,12 +17,12 @@ MOST_TRIES = 16
 
 def cost_per_distance(gait: Attempt) -> float:
     """The length of the cycle in the dissipation's metric, over the distance. It is the same for any repeat."""
-    return math.sqrt(2 * gait.cost) / abs(gait.program.travel)
+    return math.sqrt(2 * gait.cost) / gait.program.distance
 
 
 def beats_in(gait: Attempt) -> int:
     """How many times the joints swing in one cycle."""
-    joints = np.diff(gait.motion[:-1, gait.program.body.angles])
+    joints = gait.program.body.bends(gait.motion[:-1]).reshape(gait.program.steps, -1)
     return 1 + int((np.abs(np.fft.rfft(joints, axis=0)[1:]) ** 2).sum(axis=1).argmax())
 
 
@@ -38,8 +37,7 @@ def best_stride(task: GaitTask, gait: Attempt, control: Control) -> Attempt:
         wanted = _next_place(places, costs, best)
         if control.stopping() or min(abs(wanted - place) for place in places) < ACCURACY:
             break
-        move = as_pairs(np.array(travel * math.exp(wanted)))
-        program = program_of(replace(task, move=move), gait.program.steps, body)
+        program = program_of(replace(task, move=travel * math.exp(wanted)), gait.program.steps, body)
         tried[wanted] = attempt(program, program.pinned(tried[places[best]].motion), EXACT, control)
     return min(tried.values(), key=cost_per_distance)
 

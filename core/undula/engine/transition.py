@@ -8,9 +8,9 @@ from .._native import FIXED, FREE
 from ..arrays import Floats, Ints
 from ..task import Task
 from .attempt import EXACT, Attempt
-from .body import Body, as_complex, as_pairs
 from .control import Control
 from .lift import lifted
+from .planar import PlanarBody
 from .program import Program
 from .ranking import try_each
 
@@ -18,7 +18,7 @@ ENTRIES = 5  # the poses of a gait, nearest in shape, at which joining it is tri
 SAME_SHAPE = 1e-9  # radians
 
 
-def strung(body: Body, gaits: list[Floats], control: Control) -> Floats | None:
+def strung(body: PlanarBody, gaits: list[Floats], control: Control) -> Floats | None:
     """The first gait stays where it is. None if some transition was not found."""
     motion = gaits[0]
     for gait in gaits[1:]:
@@ -31,37 +31,27 @@ def strung(body: Body, gaits: list[Floats], control: Control) -> Floats | None:
             way = try_each([_way(body, motion[-1], gait[at], pace) for at in entries], EXACT, control, 1)[0]
             if not way.converged:
                 return None
-            entry, motion = _entry_of(way, gait, entries), np.concatenate([motion, way.motion[1:]])
-        cycle = np.concatenate([gait[entry:], _carried(body, gait, gait[-1])[1 : entry + 1]])
-        motion = np.concatenate([motion, _carried(body, cycle, motion[-1])[1:]])
+            entry, motion = _entry_of(body, way, gait, entries), np.concatenate([motion, way.motion[1:]])
+        cycle = np.concatenate([gait[entry:], body.carried(gait, gait[0], gait[-1])[1 : entry + 1]])
+        motion = np.concatenate([motion, body.carried(cycle, cycle[0], motion[-1])[1:]])
     return motion
 
 
-def _way(body: Body, pose: Floats, shape: Floats, pace: float) -> tuple[Program, Floats]:
+def _way(body: PlanarBody, pose: Floats, shape: Floats, pace: float) -> tuple[Program, Floats]:
     """From a pose to a shape that may lie anywhere, in steps that dissipate about as much as `pace` says."""
-    last = body.placed(shape, body.heading(pose), as_complex(pose[body.centre]))
+    last = body.carried(shape, shape, pose)
     length = math.sqrt(2 * body.rates(lifted(body, np.linspace(pose, last, 9))[0]).energy)
     steps = int(np.clip(round(length / max(pace, 1e-9)), 2, 200))
     slots = np.full((steps + 1, body.size), FREE)
     slots[0], slots[-1, body.angles], slots[-1, body.stretches] = FIXED, 0, FIXED  # the last angles turn as one
-    return Program(
-        Task(start=as_pairs(body.points(pose)), material=body.material, steps=steps), body, pose, last, slots
-    ), lifted(body, np.linspace(pose, last, steps + 1))[0]
+    return Program(Task(start=body.poses(pose), material=body.material, steps=steps), body, pose, last, slots), lifted(
+        body, np.linspace(pose, last, steps + 1)
+    )[0]
 
 
-def _entry_of(way: Attempt, gait: Floats, entries: Ints) -> int:
-    body = way.program.body
+def _entry_of(body: PlanarBody, way: Attempt, gait: Floats, entries: Ints) -> int:
     return int(entries[np.linalg.norm(_shapes(body, gait[entries]) - _shapes(body, way.motion[-1]), axis=1).argmin()])
 
 
-def _shapes(body: Body, poses: Floats) -> Floats:
+def _shapes(body: PlanarBody, poses: Floats) -> Floats:
     return np.concatenate([poses[..., body.angles] - body.heading(poses)[..., None], poses[..., body.stretches]], -1)
-
-
-def _carried(body: Body, motion: Floats, first: Floats) -> Floats:
-    """The motion, moved rigidly so that it begins where the pose `first` is."""
-    turn, centres = body.heading(first - motion[0]), as_complex(motion[:, body.centre])
-    result = motion.copy()
-    result[:, body.angles] += turn
-    result[:, body.centre] = first[body.centre] + as_pairs((centres - centres[0]) * np.exp(1j * turn))
-    return result

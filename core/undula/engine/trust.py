@@ -9,6 +9,7 @@ from scipy import optimize, sparse
 
 from .._native import FREE, Cost
 from ..arrays import Floats
+from .charts import Chart
 from .constraints import Horizontality
 from .control import Control
 from .program import Program
@@ -24,7 +25,7 @@ class SparseProgram:
         self._costs = costs
         self._program, self._origin, self._body = program, motion, program.body
         self._horizontality = Horizontality(program.body)
-        self._no_multipliers = np.zeros((program.steps, Horizontality.rows))
+        self._no_multipliers = np.zeros((program.steps, program.body.balances))
 
         slots = program.slots.ravel().copy()
         free = slots == FREE
@@ -36,21 +37,22 @@ class SparseProgram:
         diagonal = np.bincount(slots[moving], self._join(np.diagonal(metric, axis1=1, axis2=2))[moving])
         scales = 1 / np.sqrt(diagonal + 1e-3 * diagonal.mean())
         self._basis = sparse.csr_array((scales[slots[moving]], (moving, slots[moving])), (len(slots), self.size))
+        self._charted: tuple[bytes, Chart] | None = None
 
     def motion(self, values: Floats) -> Floats:
-        result: Floats = self._origin + (self._basis @ values).reshape(self._origin.shape)
-        return result
+        return self._chart(values).motion
 
     def energy(self, values: Floats) -> float:
         motion = self.motion(values)
         return self._body.rates(motion).energy + sum(cost.toll(self._body.native, motion)[0] for cost in self._costs)
 
     def gradient(self, values: Floats) -> Floats:
-        result: Floats = self._join(self._energy_blocks(values, hessian=False)[0]) @ self._basis
+        result: Floats = self._join(self._energy_blocks(values, hessian=False)[0]) @ self._slopes(values)
         return result
 
     def hessian(self, values: Floats) -> sparse.csr_array:
-        return self._square(self._energy_blocks(values, hessian=True)[2])
+        gradients, _, hessians = self._energy_blocks(values, hessian=True)
+        return self._square(values, hessians, self._join(gradients))
 
     def residual(self, values: Floats) -> Floats:
         motion = self.motion(values)
@@ -58,10 +60,12 @@ class SparseProgram:
         return np.concatenate([self._horizontality.residual(motion).ravel(), *parts])
 
     def jacobian(self, values: Floats) -> sparse.csr_array:
-        motion = self.motion(values)
-        parts = [self._lay(self._horizontality.jacobian(motion), Horizontality.rows)]
+        return self._jacobian_by_moves(self.motion(values)) @ self._slopes(values)
+
+    def _jacobian_by_moves(self, motion: Floats) -> sparse.csr_array:
+        parts = [self._lay(self._horizontality.jacobian(motion), self._body.balances)]
         parts += [self._lay(each.jacobian(motion[each.pose])[None], 0, each.pose) for each in self._program.constraints]
-        return sparse.vstack(parts, format="csr") @ self._basis
+        return sparse.vstack(parts, format="csr")
 
     def constraint_hessian(self, values: Floats, multipliers: Floats) -> sparse.csr_array:
         motion, size, row = self.motion(values), self._body.size, self._no_multipliers.size
@@ -70,7 +74,15 @@ class SparseProgram:
             step, side = (each.pose - 1, slice(size, None)) if each.pose else (0, slice(size))
             blocks[step, side, side] += each.hessian(motion[each.pose], multipliers[row : row + each.rows])
             row += each.rows
-        return self._square(blocks)
+        return self._square(values, blocks, multipliers @ self._jacobian_by_moves(motion))
+
+    def _chart(self, values: Floats) -> Chart:
+        if self._charted is None or self._charted[0] != values.tobytes():
+            self._charted = values.tobytes(), Chart(self._body, self._origin, self._basis @ values)
+        return self._charted[1]
+
+    def _slopes(self, values: Floats) -> sparse.csr_array:
+        return self._chart(values).slopes @ self._basis
 
     def _energy_blocks(self, values: Floats, *, hessian: bool) -> tuple[Floats, Floats, Floats]:
         motion = self.motion(values)
@@ -86,10 +98,10 @@ class SparseProgram:
         """Each block lies `rise` rows and one pose after the one before."""
         block, row, column = np.indices(blocks.shape).reshape(3, -1)
         places = (rise * block + row, self._body.size * (first_pose + block) + column)
-        return sparse.csr_array((blocks.ravel(), places), (places[0][-1] + 1, self._origin.size))
+        return sparse.csr_array((blocks.ravel(), places), (places[0][-1] + 1, self._program.slots.size))
 
-    def _square(self, blocks: Floats) -> sparse.csr_array:
-        return self._basis.T @ self._lay(blocks, self._body.size) @ self._basis
+    def _square(self, values: Floats, blocks: Floats, gradient: Floats) -> sparse.csr_array:
+        return self._basis.T @ self._chart(values).hessian(self._lay(blocks, self._body.size), gradient) @ self._basis
 
 
 class Result(NamedTuple):
@@ -109,7 +121,7 @@ def minimise(
 ) -> Result:
     """Without `horizontal`, the answer is the unconstrained geodesic."""
     problem = SparseProgram(program, motion, costs)
-    skipped = 0 if horizontal else Horizontality.rows * program.steps
+    skipped = 0 if horizontal else program.body.balances * program.steps
     equations = optimize.NonlinearConstraint(
         lambda values: problem.residual(values)[skipped:],
         0,

@@ -7,6 +7,7 @@ template <class Real>
 struct VecOf {
     Real x{}, y{};
 
+    static VecOf read(const Real* values) { return {values[0], values[1]}; }
     Real operator[](int i) const { return i ? y : x; }
     VecOf& operator+=(VecOf b) { return *this = *this + b; }
     friend VecOf operator+(VecOf a, VecOf b) { return {a.x + b.x, a.y + b.y}; }
@@ -23,6 +24,7 @@ template <class Real>
 struct MatOf {
     VecOf<Real> x, y;
 
+    static MatOf identity() { return {{1, 0}, {0, 1}}; }
     VecOf<Real> operator[](int column) const { return column ? y : x; }
     MatOf& operator+=(const MatOf& b) { return x += b.x, y += b.y, *this; }
     friend MatOf operator+(const MatOf& a, const MatOf& b) { return {a.x + b.x, a.y + b.y}; }

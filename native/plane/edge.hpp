@@ -1,13 +1,11 @@
-// One edge of a pose, and the derivatives of a function by one edge of a step.
+// One edge of a planar pose. Its shape is its angle and log length.
 #pragma once
 
-#include "plane.hpp"
+#include "../element.hpp"
+#include "vectors.hpp"
 
 namespace undula {
 
-constexpr double side_sign[2] = {-1, 1};  // in a difference. Side 0 is a step's earlier pose.
-
-// By an edge's "shape": its angle and log length.
 template <class Real>
 MatOf<Real> jacobian_of_vector(VecOf<Real> vector) {
     return {left(vector), vector};
@@ -26,33 +24,17 @@ struct Edge {
 
     Vec vector() const { return length * tangent; }
     Mat vector_jacobian() const { return jacobian_of_vector(vector()); }
-};
-
-// By the midpoint's place and the shape, of each side.
-template <class Real>
-struct EdgeSlopeOf {
-    VecOf<Real> place[2], shape[2];
-};
-
-// mixed[a][b] has rows for place a and columns for shape b. Of `place` and `shape`, only [a][b] with a >= b is kept.
-template <class Real>
-struct EdgeCurvatureOf {
-    MatOf<Real> place[2][2], mixed[2][2], shape[2][2];
+    Mat vector_curvature(Vec slope) const { return curvature_of_vector(vector(), slope); }
 };
 
 template <class Real>
-struct EdgeModelOf {
-    EdgeSlopeOf<Real> slope;
-    EdgeCurvatureOf<Real> curvature;
-};
+using EdgeSlopeOf = ElementSlope<VecOf<Real>, VecOf<Real>>;
+template <class Real>
+using EdgeCurvatureOf = ElementCurvature<MatOf<Real>, MatOf<Real>, MatOf<Real>>;
+template <class Real>
+using EdgeModelOf = Element<EdgeSlopeOf<Real>, EdgeCurvatureOf<Real>>;
 
 using EdgeSlope = EdgeSlopeOf<double>;
-using EdgeCurvature = EdgeCurvatureOf<double>;
 using EdgeModel = EdgeModelOf<double>;
-
-// The function is energy·f, and its Hessian gains metric·(f's Gauss-Newton matrix).
-struct Weights {
-    double energy, metric;
-};
 
 }  // namespace undula

@@ -1,0 +1,55 @@
+"""Triangle meshes: obstacles, and ground."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .arrays import Floats, Ints
+from .errors import InputError
+from .fields import Checked, record
+
+MOST_TRIANGLES = 2_000_000
+
+
+def faces(key: str, triangles: Any) -> Ints:
+    """From rows of three, or from one flat list of them."""
+    try:
+        numbers = np.asarray(triangles)
+    except ValueError:  # ragged
+        numbers = np.zeros(1)
+    if numbers.size and (numbers.dtype.kind not in "iu" or numbers.shape[1:] not in ((), (3,)) or numbers.size % 3):
+        raise InputError(key, "must each be three numbers of vertices; split other faces into triangles")
+    if numbers.size > 3 * MOST_TRIANGLES:
+        raise InputError(key, f"has {numbers.size // 3} triangles; the most is {MOST_TRIANGLES}")
+    result = numbers.astype(np.int64).reshape(-1, 3)
+    result.flags.writeable = False
+    return result
+
+
+def check_corners(triangles: Ints, vertices: int) -> None:
+    if triangles.min() < 0 or triangles.max() >= vertices:
+        raise InputError("triangles", f"must be numbers of vertices, from 0 to {vertices - 1}")
+
+
+@record
+class Mesh:
+    """In scene units. Each triangle is three numbers of vertices, counted from 0."""
+
+    vertices: Checked[ArrayLike, Floats] = Checked(checks.points)
+    triangles: Checked[ArrayLike, Ints] = Checked(faces)
+    name: Checked[str | None, str | None] = Checked(checks.optional(checks.text), None)
+
+    def __post_init__(self) -> None:
+        if not len(self.triangles):
+            raise InputError("triangles", "is empty")
+        check_corners(self.triangles, len(self.vertices))
+
+
+def encloses(corners: Floats, point: Floats) -> bool:
+    """Whether triangles (T, 3, 3) go all round a point, by the solid angle that they cover."""
+    arms = corners - point
+    a, b, c = np.moveaxis(arms / (np.linalg.norm(arms, axis=-1, keepdims=True) + 1e-300), 1, 0)
+    halves = np.arctan2((a * np.cross(b, c)).sum(axis=1), 1 + (a * b + b * c + c * a).sum(axis=1))
+    return bool(abs(halves.sum()) > 0.999 * 2 * np.pi)
