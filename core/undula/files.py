@@ -11,6 +11,7 @@ from .arrays import Floats
 from .documents import PathLike, entries_of, read_document, write_document
 from .errors import InputError
 from .limits import Limits
+from .meshes import Mesh
 from .model import Model
 from .motion import Dissipation, Motion
 from .problem import KINDS, Problem
@@ -64,7 +65,16 @@ def load_problem(path: PathLike) -> Problem:
     for key in document:
         if key not in _keys(kind) and (owners := [name for name, other in KINDS.items() if key in _keys(other)]):
             raise InputError(key, f"belongs to a {' or a '.join(owners)}, not to a {kind.kind}")
+    if document.get("ground") is not None:
+        document["ground"] = _ground(_object("ground", document["ground"]))
     return _build(kind, document)
+
+
+def _ground(entries: dict[str, Any]) -> Mesh:
+    try:
+        return _build(Mesh, entries)
+    except InputError as error:
+        raise InputError(f"ground.{error.key}", error.cause) from None
 
 
 def load_motion(path: PathLike) -> Motion:

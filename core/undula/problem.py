@@ -13,6 +13,7 @@ from .arrays import Floats
 from .errors import InputError
 from .fields import Checked, record
 from .limits import Limits
+from .meshes import Mesh
 from .model import Model, Preset, check_counts
 from .plane import Plane, find_plane
 from .task import MOST_SOLVED_POINTS, MOST_STEPS, Pin, Space, most_steps
@@ -37,6 +38,8 @@ class Problem(ABC):
     With `space="3d"` the body may leave the plane, and `up` is the sky, +Z by default. A pose's roll is then given by
     its normals, which point out of its back: one for each edge or each point. Without them, or with a single one in
     place of `up`, the pose has no twist and its back is up on the whole.
+
+    With a `ground`, the body crawls on it. `up` is then the sky too, and what is drawn is dropped along it.
     """
 
     kind: ClassVar[str]
@@ -50,11 +53,14 @@ class Problem(ABC):
     timing: Checked[Timing | None, Timing | None] = Checked(checks.optional(checks.instance_of(Timing)), None)
     space: Checked[Space, Space] = Checked(checks.one_of(*get_args(Space)), "2d")
     start_normals: Normals = Checked(checks.optional(poses.normals), None)
+    ground: Checked[Mesh | None, Mesh | None] = Checked(checks.optional(checks.instance_of(Mesh)), None)
 
     def __post_init__(self) -> None:
         if isinstance(preset := self.model, Preset):  # spelt out, so that a saved problem outlives changes to presets
             vars(self)["limits"] = self.limits or preset.limits
             vars(self)["model"] = Model(**{field.name: getattr(preset, field.name) for field in fields(Model)})
+        if self.ground is not None and self.space == "3d":
+            raise InputError("ground", 'cannot go with space "3d": a body either crawls on the ground or swims freely')
         count = len(self.start)
         self._check_radius(count)
         check_counts(self.model, count)
@@ -274,7 +280,7 @@ KINDS: dict[str, type[Problem]] = {problem.kind: problem for problem in (Reach, 
 
 
 def plane_of(problem: Problem) -> Plane:
-    if problem.space == "3d":
+    if problem.space == "3d" or problem.ground is not None:
         return Plane(checks.read_only(plane.Z if problem.up is None else plane.unit(problem.up)), ())
     clouds = {"start": problem.start - problem.start[0], **problem._end()}
     return find_plane(clouds, polyline.length(problem.start), problem.up)

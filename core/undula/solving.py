@@ -57,6 +57,15 @@ def solve(
         raise InputError("progress", f"must be a function, not {checks.shown(progress)}")
     if not (cancel is None or hasattr(cancel, "is_set")):
         raise InputError("cancel", f"must be like a threading.Event, not {checks.shown(cancel)}")
+    site = None
+    if isinstance(problem, Problem) and problem.ground is not None:
+        from .terrain import Site
+
+        site = Site(problem)
+        if guess is not None:
+            _check_guess(guess, len(problem.start))
+            guess = site.unroll(guess)
+        problem = site.planar
     task, stage = stage_problem(problem)
     if solver != "newton" and isinstance(problem, Gait) and problem.move is None:
         raise InputError("move", f"is needed by {solver}; only the newton solver finds the best stride")
@@ -75,7 +84,8 @@ def solve(
     solution = solve_task(task, solver, staged_guess, control)
     control.done = 1.0
     control.tell()
-    return _motion(solution, stage, control.notes)
+    motion = _motion(solution, stage, control.notes)
+    return site.lay(motion) if site else motion
 
 
 def lift(
@@ -119,12 +129,17 @@ def processors() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _staged_guess(guess: Motion, placement: Placement) -> Floats:
+def _check_guess(guess: Motion, count: int) -> Floats:
     points = checks.instance_of(Motion)("guess", guess).points
     if not (points.ndim == 3 and len(points) > 1 and (abs(points) <= checks.LARGEST).all()):
         points = checks.sequence_of_poses(checks.points)("guess", points)  # slow, but names the fault
-    if points.shape[1] != len(placement.kept):
-        raise InputError("guess", f"has {points.shape[1]} points in each pose, but the start has {len(placement.kept)}")
+    if points.shape[1] != count:
+        raise InputError("guess", f"has {points.shape[1]} points in each pose, but the start has {count}")
+    return points
+
+
+def _staged_guess(guess: Motion, placement: Placement) -> Floats:
+    points = _check_guess(guess, len(placement.kept))
     normals = np.broadcast_to(guess.up, points[:, 1:].shape) if guess.normals is None else guess.normals
     return for_solvers("guess", placement, placement.to_local(points[:, placement.kept]), normals)
 

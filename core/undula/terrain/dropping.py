@@ -1,0 +1,80 @@
+"""What is drawn in the scene, dropped onto the ground."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import polyline
+from ..arrays import Floats
+from ..errors import InputError
+from ..limits import Limits
+from ..placement import Placement
+from ..problem import Problem
+from ..task import Barrier
+from .bed import STEEPEST, Bed
+from .settling import settled
+
+RESTING = 0.1  # of the mean radius: a pose that is this near to resting is kept as it is,
+LEAST_RESTING = 5e-4  # or of the body's length
+ROOF = 0.15  # body lengths over a pose that rests on a lower level
+
+
+class Dropped(NamedTuple):
+    feet: Floats
+    lift: Floats  # from resting exactly to where the points are
+    lengths: Floats
+    exact: Floats | None  # in the scene, if it was drawn at rest
+
+
+class Ground:
+    """The ground in the axes of a body's start, with doubled points merged."""
+
+    def __init__(self, problem: Problem) -> None:
+        assert problem.ground is not None
+        self.placement = Placement.of(problem.start, problem.normal)
+        limits = Limits(radius=problem.limits.radius if problem.limits else None)
+        self.radii = self.placement.bounds(problem.model, limits).radius.at(self.placement.places)
+        self.radius = float(self.radii.mean())
+        self.bed = Bed(self.placement.to_local(problem.ground.vertices)[problem.ground.triangles], self.radii.max())
+        self.resting = max(RESTING * self.radius, LEAST_RESTING)
+        self.moved: list[str] = []  # the keys of what did not rest on the ground
+
+    def pose(self, key: str, local: Floats, given: Floats | None, index: int | None = None) -> Dropped:
+        """At its own edge lengths. `given` is the same pose in the scene."""
+        feet, lengths = self.feet(key, local, self.radii, index), polyline.edge_lengths(local)
+        lift = local - self.bed.centres(feet, self.radii)
+        if self.rests(feet, lift):
+            return Dropped(feet, lift, lengths, given)
+        if lift[:, 2].max() < -ROOF and self._is_on_mesh(local):
+            raise InputError(key, "lies under an overhang of the ground; a body crawls only on its top", index)
+        self.moved.append(key)
+        feet = settled(self.bed, feet[None], self.radii, lengths)[0]
+        return Dropped(feet, 0 * lift, lengths, None)
+
+    def rests(self, feet: Floats, lift: Floats) -> bool:
+        return bool(np.abs((lift * self.bed.normals(feet)).sum(axis=-1)).max() <= self.resting)
+
+    def feet(self, key: str, local: Floats, radii: Floats | float, index: int | None = None) -> Floats:
+        feet = self.bed.feet(local, radii)
+        if fault := self.fault(feet):
+            raise InputError(key, f"lies {fault}", index)
+        return feet
+
+    def fault(self, feet: Floats) -> str:
+        """Where the first of the feet that cannot stand is, in words."""
+        spots = feet.reshape(-1, 2)
+        bad = np.argwhere(self.bed.faults(spots) > 0.5)
+        if not len(bad):
+            return ""
+        place, kind = bad[0]
+        causes = ("beyond the ground's edge or over a hole", f"on an overhang, or a cliff steeper than {STEEPEST}°")
+        near = self.to_scene(self.bed.centres(spots[place], 0.0))
+        return f"{causes[kind]}, near ({', '.join(f'{value:.4g}' for value in near.round(9) + 0.0)})"
+
+    def to_scene(self, local: Floats) -> Floats:
+        at = self.placement
+        return (local + at.centre) * at.scale @ at.axes + at.head
+
+    def _is_on_mesh(self, local: Floats) -> bool:
+        reach = 2 * self.radii.max() + 0.02
+        return bool(Barrier(self.bed.corners, 0).distances(local, 2 * reach).max() < reach)

@@ -1,0 +1,40 @@
+"""Obstacles that stand on the ground, as they stand on its chart."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from .. import polyline
+from ..arrays import Floats, Ints
+from ..limits import Disc, Wall
+from ..meshes import Mesh
+
+SPACING = 0.05  # body lengths between the points of a line that is to bend with the ground
+MOST_PIECES = 20_000
+CORNERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]  # of a triangle's quarters; 3 to 5 halve its sides
+
+
+def divided(line: Floats, spacing: float) -> tuple[Floats, Ints]:
+    """The line with no edge longer than `spacing`, and where its own points are in that."""
+    lengths = polyline.edge_lengths(line)
+    parts = np.ceil(lengths / max(spacing, lengths.sum() / MOST_PIECES)).clip(1).astype(int)
+    own = np.concatenate([[0], parts.cumsum()])
+    return np.stack([np.interp(np.arange(own[-1] + 1), own, column) for column in line.T], axis=-1), own
+
+
+def unrolled(obstacle: Disc | Wall | Mesh, to_chart: Callable[[Floats], Floats], scale: float) -> Disc | Wall | Mesh:
+    """`to_chart` gives points of the scene their place on the chart, and their height over the body's centre line."""
+    if isinstance(obstacle, Disc):
+        return replace(obstacle, centre=to_chart(obstacle.centre[None])[0, :2])
+    if isinstance(obstacle, Wall):
+        outline = to_chart(divided(obstacle.outline, SPACING * scale)[0])[:, :2]
+        if polyline.length(outline) < 1e-9 * scale:  # upright
+            return Disc(outline[0], obstacle.radius, obstacle.name)
+        return replace(obstacle, outline=polyline.simplified(outline, 1e-4 * scale))
+    corners = obstacle.vertices[obstacle.triangles]
+    while 4 * len(corners) <= MOST_PIECES and np.ptp(corners, axis=1).max() > 2 * SPACING * scale:
+        halves = (corners + np.roll(corners, -1, axis=1)) / 2
+        corners = np.concatenate([corners, halves], axis=1)[:, CORNERS].reshape(-1, 3, 3)
+    vertices, numbers = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)
+    return Mesh(to_chart(vertices), numbers.reshape(-1, 3), obstacle.name)

@@ -1,0 +1,182 @@
+"""A problem on the ground as a planar one, and the way back."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .. import framing, plane, polyline
+from ..arrays import Floats, Ints
+from ..errors import InputError
+from ..fitting import fit_target
+from ..motion import Motion
+from ..problem import Displacement, Follow, Gait, Problem, Reach
+from .chart import Chart
+from .dropping import Dropped, Ground
+from .obstacles import SPACING, divided, unrolled
+from .settling import settled
+from .slip import slip
+
+MUCH_SLIP = 0.15
+
+
+class Site:
+    """`planar` is the problem on the chart, in scene units."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._ground = problem, Ground(problem)
+        ground, at = self._ground, self._ground.placement
+        self._material, self._notes = at.material(problem.model), list[str]()
+        self._own: Ints | None = None  # which points of the planar path are the given ones
+        start = at.to_local(problem.start[at.kept])
+        self._poses = [ground.pose("start", start, problem.start)]
+        if isinstance(problem, Reach):
+            self._poses += [self._key("via", pose, start, index) for index, pose in enumerate(problem.via)]
+            self._poses += [] if problem.target is None else [self._key("target", problem.target, start, None)]
+        self._goal = self._goal_of(problem, start)
+        feet = [pose.feet for pose in self._poses]
+        way = np.concatenate([[polyline.centre(each) for each in feet], self._goal])
+        self._chart = Chart(ground.bed, np.concatenate([*feet, divided(way, SPACING)[0]]), ground.radius)
+        self.planar = replace(problem, ground=None, up=plane.Z, **self._unrolled())
+        if moved := list(dict.fromkeys(ground.moved)):
+            self._notes.append(f"What did not rest on the ground was dropped onto it: {', '.join(moved)}.")
+
+    def _key(self, key: str, given: Floats, start: Floats, index: int | None) -> Dropped:
+        at = self._ground.placement
+        drawn = at.to_local(given[polyline.distinct(given)])
+        called = "The target" if index is None else f"Key pose {index + 1}"
+        fitted, notes = fit_target(drawn, start, self._material.rigid, key, called)
+        self._notes += notes
+        is_same = given.shape == self._problem.start.shape and fitted.shape == drawn.shape
+        return self._ground.pose(key, fitted, given if is_same and np.abs(fitted - drawn).max() < 1e-9 else None, index)
+
+    def _goal_of(self, problem: Problem, start: Floats) -> Floats:
+        """The feet of what the body makes for, other than poses."""
+        ground, at = self._ground, self._ground.placement
+        if isinstance(problem, Displacement):
+            move = plane.unit(start[0] - start[-1]) if problem.move is None else at.vector_to_local(problem.move)
+            ends = polyline.centre(ground.bed.centres(self._poses[0].feet, ground.radii)) + np.outer([0, 1], move)
+            return ground.bed.feet(ends, ground.radius)
+        if isinstance(problem, Follow):
+            key, radius = "path", ground.radius
+            points, self._own = divided(at.to_local(problem._line()), SPACING / 2)
+        elif isinstance(problem, Reach) and problem.head is not None:
+            key, radius, points = "head", ground.radii[0], at.to_local(problem.head[None])
+        else:
+            return np.zeros((0, 2))
+        feet = ground.feet(key, points, radius)
+        if not ground.rests(feet, points - ground.bed.centres(feet, radius)):
+            ground.moved.append(key)
+        return feet
+
+    def _unrolled(self) -> dict[str, Any]:
+        problem, at = self._problem, self._ground.placement
+        start, *later = (self._flat(pose.feet, pose.lengths) for pose in self._poses)
+        goal = self._chart.flat(self._goal) * at.scale
+        changes: dict[str, Any] = {"start": start}
+        if problem.limits:
+            obstacles = [unrolled(each, self._over_chart, at.scale) for each in problem.limits.obstacles]
+            changes["limits"] = replace(problem.limits, obstacles=obstacles)
+        if isinstance(problem, Reach):
+            changes["via"] = later[: len(problem.via)]
+            changes |= {"head": goal[0]} if problem.target is None else {"target": later[-1]}
+        elif isinstance(problem, Follow):
+            assert self._own is not None
+            if polyline.length(goal) < 1e-6 * at.scale:
+                raise InputError("path", "runs straight up, so it has no length on the ground")
+            changes["path"] = goal
+            if problem.times is not None:
+                changes["times"] = np.interp(np.arange(len(goal)), self._own, problem.times).tolist()
+        elif isinstance(problem, Displacement) and problem.move is not None:
+            changes["move"] = goal[1] - goal[0]
+        return changes
+
+    def _flat(self, feet: Floats, lengths: Floats) -> Floats:
+        """A pose of the planar problem."""
+        at = self._ground.placement
+        return at.scale * polyline.with_lengths(self._chart.flat(feet), lengths)[at.kept.cumsum() - 1]
+
+    def _over_chart(self, points: Floats) -> Floats:
+        ground, chart = self._ground, self._chart
+        local = ground.placement.to_local(points)
+        near = local[:, :2].clip(chart.low, chart.high)  # what is far away needs no tiles
+        feet = ground.bed.feet(near, ground.radius)
+        heights = local[:, 2] - ground.bed.centres(feet, ground.radius)[:, 2]
+        return ground.placement.scale * np.column_stack([chart.flat(feet + local[:, :2] - near), heights])
+
+    def unroll(self, guess: Motion) -> Motion:
+        """A motion of the same body, on the chart."""
+        ground, at = self._ground, self._ground.placement
+        local = at.to_local(guess.points[:, at.kept])
+        local[..., :2] = local[..., :2].clip(self._chart.low - 10, self._chart.high + 10)
+        feet = ground.bed.feet(local, ground.radii)
+        if not (polyline.edge_lengths(feet) > 0).all():
+            raise InputError("guess", "has points that fall on one spot of the ground, or is far from the start")
+        flat = np.array([self._flat(*each) for each in zip(feet, polyline.edge_lengths(local), strict=True)])
+        return replace(guess, points=np.pad(flat, ((0, 0), (0, 0), (0, 1))), normals=None, up=plane.Z)
+
+    def lay(self, planar: Motion) -> Motion:
+        """Of the planar motion and its alternatives, those that stay on the ground."""
+        laid = [self._laid(each) for each in (planar, *planar.alternatives)]
+        good = [each for each in laid if isinstance(each, Motion)]
+        if not good:
+            raise InputError("ground", f"the way leads {laid[0]}; steer round it with a path, key poses or obstacles")
+        return replace(good[0], alternatives=tuple(good[1:]))
+
+    def _laid(self, planar: Motion) -> Motion | str:
+        ground, at, problem = self._ground, self._ground.placement, self._problem
+        failed = planar.status == "failed"
+        flat = planar.points[:, at.kept, :2] / at.scale
+        if failed and not (np.abs(flat) < 1e4).all():
+            return replace(planar, up=at.up, points=np.broadcast_to(problem.start, planar.points.shape))
+        feet, lengths = self._chart.feet(flat), polyline.edge_lengths(flat)
+        anchors = {} if planar.periodic else {0: self._poses[0]} if failed else self._anchors(planar, feet, lengths)
+        lift = np.zeros((*feet.shape[:2], 3))
+        if anchors:  # what the chart bends out of a given pose is put back, little by little
+            steps = sorted(anchors)
+            shares = np.array([np.interp(np.arange(len(feet)), steps, row) for row in np.eye(len(steps))]).T
+            feet = feet + np.tensordot(shares, [anchors[step].feet - feet[step] for step in steps], 1)
+            lift = np.tensordot(shares, [anchors[step].lift for step in steps], 1)
+        if not failed:
+            fault = ground.fault(feet)
+            feet = feet if fault else settled(ground.bed, feet, ground.radii, lengths, lift)
+            if fault := fault or ground.fault(feet):
+                return fault
+        local, upward = ground.bed.centres(feet, ground.radii) + lift, ground.bed.normals(feet)
+        if not failed and np.abs(polyline.edge_lengths(local) / lengths - 1).max() > 1e-4:
+            return "over ground that is too rough for the body to lie on"
+        normals = upward[:, 1:] + upward[:, :-1]
+        normals = normals / 2 if failed else framing.across("ground", local, normals)
+        points = at.to_scene(local)
+        for step, anchor in anchors.items():
+            if anchor.exact is not None and np.abs(points[step] - anchor.exact).max() < 1e-4 * at.scale:
+                points[step] = anchor.exact
+
+        notes, left = [*self._notes, *planar.notes], np.nan if failed else slip(local, normals, self._material)
+        if left > MUCH_SLIP:
+            notes.append(f"The ground curves so much that the body slips: up to {left:.0%} of its drag is unbalanced.")
+        if uneven := isinstance(problem, Gait) and np.ptp(upward, axis=(0, 1)).max() > 1e-5:
+            notes.append("The ground is not flat, so this cycle cannot repeat. For a longer trip, follow a path.")
+        return replace(
+            planar,
+            points=points,
+            normals=at.normals_to_scene(normals),
+            up=at.up,
+            notes=tuple(notes),
+            residuals={**planar.residuals, "slip": left},
+            periodic=planar.periodic and not uneven,
+            marks=planar.marks[self._own] if self._own is not None and len(planar.marks) else planar.marks,
+            alternatives=(),
+        )
+
+    def _anchors(self, planar: Motion, feet: Floats, lengths: Floats) -> dict[int, Dropped]:
+        """The poses that the motion must have, by their steps."""
+        anchors = dict(zip((0, *planar.keys, planar.steps), self._poses, strict=False))
+        if isinstance(self._problem, Reach) and self._problem.head is not None and planar.steps not in anchors:
+            ground = self._ground
+            last = feet[-1:] + self._goal - feet[-1, 0]
+            lift = ground.placement.to_local(self._problem.head) - ground.bed.centres(last[0, 0], ground.radii[0])
+            lifts = np.tile(lift * ("head" not in ground.moved), (feet.shape[1], 1))
+            last = settled(ground.bed, last, ground.radii, lengths[-1], lifts, hold_head=True)
+            anchors[planar.steps] = Dropped(last[0], lifts, lengths[-1], None)
+        return anchors
