@@ -9,7 +9,7 @@ from mathutils import Matrix, Vector
 from numpy.typing import NDArray
 
 import undula
-from undula import polyline, tube
+from undula import polyline, rolls, tube
 
 from . import body, keyframes, pacing, storage
 from .errors import NotSolvedError, SceneError
@@ -45,11 +45,14 @@ def bake(creature: Creature, motion: undula.Motion, *, model: undula.Model | Non
 def _bake_curve(creature: Creature, motion: undula.Motion, model: undula.Model) -> None:
     loop = pacing.is_loop(motion)
     frames = pacing.frames(creature, loop=loop)
-    points = motion.resample(len(frames))
+    times = motion.frame_times(len(frames))
+    points, tilts = motion.at(times), None
 
-    matrix, local = placed(points, motion.up)
+    matrix, local = placed(points, motion.up if motion.normals is None else rolls.pole(points))
+    if motion.normals is not None:
+        tilts = rolls.tilts(local, motion.normals_at(times) @ np.array(matrix.to_3x3().normalized()))
     radii = model.radii(polyline.places(local[0])) * polyline.length(local[0])
-    curve = keyed_curve(creature.name, frames, local, radii, loop=loop)
+    curve = keyed_curve(creature.name, frames, local, radii, tilts, loop=loop)
 
     obj = _install(creature, curve)
     if obj.parent:
@@ -86,12 +89,18 @@ def placed(poses: NDArray[np.float64], up: NDArray[np.float64]) -> tuple[Matrix,
 
 
 def keyed_curve(
-    name: str, frames: NDArray[Any], points: NDArray[np.float64], radii: NDArray[np.float64], **keying: Any
+    name: str,
+    frames: NDArray[Any],
+    points: NDArray[np.float64],
+    radii: NDArray[np.float64],
+    tilts: NDArray[np.float64] | None = None,
+    **keying: Any,
 ) -> bpy.types.Curve:
     """Return a tube through the poses, with keys if there are several. `keying` is for `keyframes.write`."""
     curve = bpy.data.curves.new(name, "CURVE")
     curve.dimensions = "3D"
-    curve.twist_mode = "Z_UP"  # the object's Z is the plane's normal, so the belly stays down
+    # In a plane the object's Z is the normal, so the belly stays down. Z-Up would flip wherever a body points along Z.
+    curve.twist_mode = "Z_UP" if tilts is None else "MINIMUM"
     curve.bevel_depth = radii.max()
     curve.bevel_resolution = 6
     curve.use_fill_caps = True
@@ -110,6 +119,9 @@ def keyed_curve(
         for attribute, values in (("co", points), ("handle_left", left), ("handle_right", right)):
             setattr(point, attribute, values[0, index])
             channels[point.path_from_id(attribute)] = values[:, index]
+        if tilts is not None:
+            point.tilt = tilts[0, index]
+            channels[point.path_from_id("tilt")] = tilts[:, index, None]
     if len(frames) > 1:
         keyframes.write(curve, frames, channels, **keying)
     return curve

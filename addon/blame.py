@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Restate the library's complaint about a key as one about the object or the setting behind it."""
 
+from typing import Any
+
 import undula
 
 from .errors import SceneError
@@ -9,8 +11,27 @@ from .settings import Creature
 SETTINGS = {"model.anisotropy": "Grip", "limits.obstacles": "Obstacles", "width": "Leeway"}
 
 
+def reworded(cause: str) -> str:
+    return cause.replace("max_curvature", "the limit").replace('set space to "3d"', 'set Space to "In Space"')
+
+
+def source(creature: Creature, key: str) -> Any:
+    """Return the object that a problem's key was read from, if there is one."""
+    route = {"FOLLOW": creature.path, "CHASE": creature.prey}.get(creature.kind)
+    return {
+        "start": creature.start or creature.rig.armature or route,
+        "target": creature.target or creature.rig.armature,
+        "head": creature.target,
+        "move": creature.goal,
+        "axis": creature.goal,
+        "turn": creature.goal,
+        "path": route,
+        "ground": creature.ground,
+    }.get(key.removesuffix("_normals"))
+
+
 def blame(creature: Creature, error: undula.InputError, problem: undula.Problem | None = None) -> SceneError:
-    key, index, cause = error.key, error.index, error.cause.replace("max_curvature", "the limit")
+    key, index, cause = error.key, error.index, reworded(error.cause)
     if key == "limits.obstacles" and index is not None and problem and problem.limits:
         name = problem.limits.obstacles[index].name
         return SceneError(cause.removeprefix(f"{name!r} "), creature.obstacles.all_objects.get(name))
@@ -19,7 +40,7 @@ def blame(creature: Creature, error: undula.InputError, problem: undula.Problem 
     if key == "model.anisotropy":
         return SceneError("Grip is 1, so the body cannot push itself along. Raise it, or make the body stretchy")
 
-    route = {"FOLLOW": creature.path, "CHASE": creature.prey}.get(creature.kind)
+    route = source(creature, "path")
     if key == "width":
         return SceneError(f"has a Leeway that {cause}", route)
     if key == "path" and creature.kind == "CHASE":
@@ -28,7 +49,6 @@ def blame(creature: Creature, error: undula.InputError, problem: undula.Problem 
         return SceneError(f"has a {'first' if key == 'start' else 'last'} pose that {cause}", creature.rig.armature)
     if key == "start" and creature.start is None:
         return SceneError(f"gives a first pose that {cause}", route)
-    objects = {"start": creature.start, "target": creature.target, "head": creature.target, "move": creature.goal}
-    if obj := (objects | {"path": route}).get(key):
+    if obj := source(creature, key):
         return SceneError(cause, obj)
     return SceneError(f"{SETTINGS.get(key, key.rpartition('.')[2].capitalize())}: {cause}")

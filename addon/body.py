@@ -20,10 +20,10 @@ LEAST = 0.5  # waves or beats: a slider passes through less on its way from 0, w
 
 
 def model(creature: Creature) -> undula.Model:
-    radii = _radii(creature)
+    radii, bend = _radii(creature), presets.BEND_PER_STIFFNESS * creature.stiffness
     return undula.Model(
         anisotropy=1 / creature.grip,
-        bend=presets.BEND_PER_STIFFNESS * creature.stiffness,
+        bend=bend,
         strain=creature.stretch_resistance,
         rigid=not creature.stretchy,
         thickness=radii if radii.any() else None,
@@ -31,6 +31,10 @@ def model(creature: Creature) -> undula.Model:
         amplitude=creature.amplitude if any(creature.amplitude) else None,
         beats=max(creature.beats, LEAST) if creature.beats else None,
         steady_head=creature.steady_head,
+        vertical_bend=None if creature.vertical_stiffness == 1 else bend * creature.vertical_stiffness,
+        twist=None if creature.twist_stiffness == 1 else bend * creature.twist_stiffness,
+        vertical_drag=creature.flatness,
+        upright=creature.upright,
     )
 
 

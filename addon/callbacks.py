@@ -17,6 +17,10 @@ def could_be_goal(owner: Any, obj: bpy.types.Object) -> bool:
     return obj.type == "EMPTY"
 
 
+def could_be_ground(owner: Any, obj: bpy.types.Object) -> bool:
+    return obj.type == "MESH"
+
+
 def could_be_target(owner: Any, obj: bpy.types.Object) -> bool:
     return could_be_pose(owner, obj) or could_be_goal(owner, obj)
 

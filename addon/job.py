@@ -37,14 +37,14 @@ class Solve(Task):
     problem: undula.Problem
 
     def __init__(self, creature: Creature) -> None:
-        self.problem = problems.make_problem(creature)
+        self.problem, self._notes = problems.read(creature)
 
     def solve(self, **options: Any) -> undula.Motion:
         return undula.solve(self.problem, **options)
 
     def bake(self, creature: Creature, solved: undula.Motion) -> undula.Motion:
         problems.check(creature)
-        return finish(creature, self.problem, solved)
+        return finish(creature, self.problem, solved, self._notes)
 
 
 def run(kind: type[Task], creature: Creature) -> Any:
@@ -97,13 +97,15 @@ def check_retime(creature: Creature) -> None:
     baking.check(creature)
 
 
-def finish(creature: Creature, problem: undula.Problem, motion: undula.Motion) -> undula.Motion:
-    """Bake what the solver returned for the creature's problem."""
+def finish(creature: Creature, problem: undula.Problem, motion: undula.Motion, notes: list[str]) -> undula.Motion:
+    """Bake what the solver returned for the creature's problem, with the notes from reading that."""
     if not motion.solved:
         raise NotSolvedError(motion)
     if creature.obstacles and problem.limits and not problem.limits.obstacles:
-        note = f'No mesh of "{creature.obstacles.name}" cuts the body\'s plane, so nothing was in the way.'
-        motion = dataclasses.replace(motion, notes=(*motion.notes, note))
+        what = "has faces" if problem.space == "3d" or problem.ground else "cuts the body's plane"
+        notes = [*notes, f'No mesh of "{creature.obstacles.name}" {what}, so nothing was in the way.']
+    others = tuple(dataclasses.replace(each, notes=(*each.notes, *notes)) for each in motion.alternatives)
+    motion = dataclasses.replace(motion, notes=(*motion.notes, *notes), alternatives=others)
     timed = _bake_timed(creature, motion, problem.model)
     results.record(creature, motion, problem.model)
     return timed

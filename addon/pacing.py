@@ -14,11 +14,14 @@ from .errors import SceneError
 from .settings import Creature
 
 SAME_POSE = 1e-4  # body lengths
+SAME_ROLL = 1e-3  # radians
 
 
 def is_loop(motion: undula.Motion) -> bool:
     """Whether the motion ends just where it began, which a gait that travels does not."""
     first, last = motion.points[[0, -1]]
+    if motion.normals is not None and np.abs(motion.normals[-1] - motion.normals[0]).max() > SAME_ROLL:
+        return False
     return motion.periodic and bool(np.abs(last - first).max() < SAME_POSE * polyline.length(first))
 
 

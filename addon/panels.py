@@ -41,6 +41,9 @@ class UNDULA_PT_main(Sidebar):
         picker(column, creature, "preset")
         picker(column, creature, "kind")
         _draw_request(layout, creature)
+        column = layout.column()
+        picker(column, creature, "ground")
+        picker(column, creature, "space")
         column = labelled(layout, align=True)
         column.prop(creature, "frame_start", text="Frame Start")
         column.prop(creature, "frame_end", text="End")
@@ -74,7 +77,10 @@ class UNDULA_PT_result(SubPanel):
         cost, best = f"{result.cost:.4g}", creature.results[0].cost
         if creature.result_index and best:
             cost += f" ({result.cost / best - 1:+.1%})"
-        for name, value in (("Cost", cost), ("Cycles", f"{result.cycles:g}")):
+        rows = [("Cost", cost), ("Cycles", f"{result.cycles:g}")]
+        if result.slip >= 0:
+            rows.append(("Slip", f"{result.slip:.2%}"))
+        for name, value in rows:
             split = column.split(factor=0.4)
             split.label(text=name)
             split.label(text=value)
@@ -109,6 +115,9 @@ def _draw_solve(layout: Any, context: Any, creature: settings.Creature) -> None:
         row.operator("undula.step_motion", text="", icon="TRIA_LEFT").step = -1
         row.label(text=f"  Motion {creature.result_index + 1} of {len(creature.results)}")
         row.operator("undula.step_motion", text="", icon="TRIA_RIGHT").step = 1
+        if result := results.shown(creature):
+            where = "on the ground" if result.slip >= 0 else "in space" if result.in_space else "in a plane"
+            layout.label(text=f"Solved {where}", icon="ORIENTATION_GLOBAL" if result.in_space else "MESH_PLANE")
         for note in creature.notes.splitlines():
             paragraph(layout, context, note, "INFO")
 

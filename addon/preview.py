@@ -143,7 +143,7 @@ def _values(value: Any) -> Any:
 
 def _watched(creature: Any) -> set[Any]:
     objects = {creature.start, creature.target, creature.goal, creature.path, creature.rig.armature, creature.obstacles}
-    objects.update(key.pose for key in creature.key_poses)
+    objects.update([creature.ground], (key.pose for key in creature.key_poses))
     return objects.union(creature.obstacles.all_objects if creature.obstacles else ())
 
 

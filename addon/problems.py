@@ -3,28 +3,26 @@
 
 import dataclasses
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 import undula
-from undula import polyline
-from undula.bones import lines as bone_lines
+from undula import polyline, spaces
 
-from . import baking, body, curves, evaluation, obstacles, pacing, presets
-from .blame import blame
+from . import baking, body, curves, evaluation, obstacles, pacing, poses
+from .blame import blame, source
 from .errors import SceneError
+from .poses import Pose
 from .settings import Creature
 from .spine import stance
 from .spine.stance import UP
 
-MOST_POINTS = 64  # when the choice is ours
-POINTS_PER_WAVE = 10
 NO_MOVE = 1e-4  # body lengths: an empty cannot be put on the centre exactly
 
-Pose = NDArray[np.float64]
+Maker = Callable[[dict[str, Any]], undula.Problem]  # from a problem's options, with no more reading of the scene
 
 
 def make_problem(creature: Creature, *, joints: str | None = None) -> undula.Problem:
@@ -32,26 +30,33 @@ def make_problem(creature: Creature, *, joints: str | None = None) -> undula.Pro
 
     `joints` stands in for the rig's setting of that name.
     """
+    return read(creature, joints)[0]
+
+
+def read(creature: Creature, joints: str | None = None) -> tuple[undula.Problem, list[str]]:
+    """Return the problem, and notes on why it is in space or what the plane leaves out."""
     check(creature)
     try:
         first = stance.start(creature) if creature.rig.armature else None
-        poses = _poses(creature, first, joints)
+        given = poses.read(creature, first, joints)
         model = body.model(creature)
         if first:
-            model = stance.suited(model, len(poses[0]))
+            model = stance.suited(model, len(given[0].points))
         limits = body.limits(creature, model)
-        options = {"model": model, "limits": limits, "up": UP[creature.plane], "steps": creature.steps or None}
+        options = {"model": model, "limits": limits, "up": UP[creature.plane]}
         options["timing"] = None if creature.kind == "CHASE" else pacing.timing(creature)
-        make = {"REACH": _reach, "FOLLOW": _follow, "CHASE": _follow}.get(creature.kind, _displacement)
-        problem = make(creature, poses, options)
-        if first and creature.start is None and problem.up is None:
-            # A target a little above the rig would tilt the best-fitting plane, and so roll the body.
-            with suppress(undula.InputError):
-                problem = dataclasses.replace(problem, up=first.up)
-        if creature.obstacles is None:
-            return problem
-        walls = obstacles.read_walls(creature, polyline.centre(problem.start), problem.normal)
-        return dataclasses.replace(problem, limits=dataclasses.replace(limits, obstacles=walls))
+        make = {"REACH": _reach, "FOLLOW": _follow, "CHASE": _follow}.get(creature.kind, _displacement)(creature, given)
+        # A target a little above a rig would tilt the best-fitting plane, and so roll the body.
+        own_up = first.up if first and creature.start is None and options["up"] is None else None
+        if creature.ground:
+            problem = make(options | {"ground": obstacles.read_ground(creature)})
+            tilted = [pose.source for pose in given if pose.lean > spaces.LEAN and pose.source.type == "CURVE"]
+            notes = [f'The tilt of "{obj.name}" is left out: the belly lies on the ground.' for obj in tilted]
+        else:
+            problem, notes = _in_plane_or_space(creature, make, options, given, own_up)
+        if creature.obstacles:
+            limits = dataclasses.replace(limits, obstacles=obstacles.read_obstacles(creature, problem))
+        return dataclasses.replace(problem, limits=limits, steps=creature.steps or None), notes
     except undula.InputError as error:
         raise blame(creature, error) from None
 
@@ -67,6 +72,12 @@ def check(creature: Creature) -> None:
     else:
         others = {"FOLLOW": (creature.path, "a Path curve"), "CHASE": (creature.prey, "an animated object as Prey")}
         needed.append(others.get(creature.kind, (creature.goal, "a Goal empty")))
+    if creature.ground:
+        if creature.space != "AUTO":
+            raise SceneError(
+                "is the Ground, which the body must follow. Set Space to Auto, or clear it", creature.ground
+            )
+        needed.append((creature.ground, "a Ground"))
     for obj, what in needed:
         if obj is None:
             raise SceneError(f"Pick {what}")
@@ -80,91 +91,99 @@ def check(creature: Creature) -> None:
     baking.check(creature)
 
 
-def fewest_points(creature: Creature) -> int:
-    for_waves = 1 + math.ceil(POINTS_PER_WAVE * creature.waves)
-    return max(presets.FEWEST_POINTS, presets.named(creature.preset).points, for_waves)
+def _in_plane_or_space(
+    creature: Creature, make: Maker, options: dict[str, Any], given: list[Pose], own_up: Any
+) -> tuple[undula.Problem, list[str]]:
+    spatial = make(options | {"space": "3d", "start_normals": given[0].normals if given else None})
+    if creature.space == "SPACE":
+        return spatial, []
+    if stance.may_leave_plane(creature) and (reason := _why_space(creature, spatial, given, own_up)):
+        return spatial, [f"The motion is in space, since {reason}."]
+    problem = make(options)
+    if own_up is not None:
+        with suppress(undula.InputError):
+            problem = dataclasses.replace(problem, up=own_up)
+    return problem, _left_out(creature, spatial, given, problem.normal)
 
 
-def _poses(creature: Creature, first: stance.Stance | None, joints: str | None) -> list[Pose]:
-    """Return those that there are of the start, the key poses and the target, with the same number of points."""
+def _why_space(creature: Creature, problem: undula.Problem, given: list[Pose], up: Any) -> str | None:
+    for pose in given:
+        if pose.lean > spaces.LEAN:
+            return f'"{pose.source.name}" is {"posed out of its plane" if pose.source.type == "ARMATURE" else "tilted"}'
+    key = spaces.departure(problem, up)
+    if key is None:
+        return None
+    obj = source(creature, key)
+    subject = f'"{obj.name}"' if obj else "a key pose"
+    return f"{subject} {'turns the body out of' if key == 'axis' else 'leaves'} the plane"
+
+
+def _left_out(creature: Creature, spatial: undula.Problem, given: list[Pose], normal: Any) -> list[str]:
+    leans = [(pose.source, pose.lean) for pose in given]
+    if isinstance(spatial, undula.Gait | undula.Maneuver):
+        leans.append((creature.goal, spaces.tipping(spatial, normal)))
+    return [
+        f'"{obj.name}" is tilted by up to {math.degrees(lean):.3g}°, which a motion in a plane leaves out.'
+        for obj, lean in leans
+        if lean > spaces.LEVEL
+    ]
+
+
+def _reach(creature: Creature, given: list[Pose]) -> Maker:
     scene: Any = creature.id_data
-    drawn = [(creature.start, creature.swap_start)] if creature.start else []
-    if creature.kind == "REACH":
-        drawn += [(key.pose, key.swap) for key in creature.key_poses]
-        if creature.target and creature.target.type != "EMPTY":
-            drawn.append((creature.target, creature.swap_target))
-    lines = [curves.read_curve(obj, scene=scene)[:: -1 if swap else 1] for obj, swap in drawn]
-    least = fewest_points(creature)
-    if first:
-        return _rig_poses(
-            creature, first, lines, stance.edge_counts(creature, first, creature.point_count or least, joints)
-        )
-    count = creature.point_count or undula.enough_points(*lines, least=least, most=max(least, MOST_POINTS))
-    # Too few points would cut the corners and shorten the body. Better that they leave the curve a little.
-    too_few = undula.enough_points(*lines, least=count, most=count + 1) > count
-    poses = []
-    for line, (obj, _) in zip(lines, drawn, strict=True):
-        try:
-            poses.append(undula.resample_pose(line, count, keep_length=too_few))
-        except undula.InputError as error:
-            raise SceneError(error.cause, obj) from None
-    return poses
-
-
-def _rig_poses(creature: Creature, first: stance.Stance, lines: list[Pose], counts: list[int]) -> list[Pose]:
-    """Return the poses for the rig's body: its own where no curve is given."""
-    start = first.body(counts)
-    poses = [bone_lines.spaced_like(line, start, polyline.length(line)) for line in lines]
-    if creature.start:
-        poses[0] = bone_lines.spaced_like(lines[0], start, polyline.length(start))
-    else:
-        poses.insert(0, start)
-    if stance.ends_on_shot(creature):
-        poses.append(stance.end(creature, first).body(counts))
-    return poses
-
-
-def _reach(creature: Creature, poses: list[Pose], options: dict[str, Any]) -> undula.Problem:
-    scene: Any = creature.id_data
-    start, via = poses[0], poses[1 : 1 + len(creature.key_poses)]
-    for index, pose in enumerate(via):
-        try:  # one at a time, to learn which is at fault
-            undula.Reach(start, pose, **options)
-        except undula.InputError as error:
-            raise undula.InputError("via", error.cause, index) if error.key == "target" else error from None
+    start, via = given[0].points, given[1 : 1 + len(creature.key_poses)]
     times: Any = pacing.key_times(creature)
-    options = options | {"via": via, "times": times if via and None not in times else None}
-    if creature.target and creature.target.type == "EMPTY":
-        return undula.Reach(start, head=np.array(evaluation.read_matrix(creature.target, scene).translation), **options)
-    return undula.Reach(start, poses[-1], **options)
+    to_point = creature.target and creature.target.type == "EMPTY"
+    end: dict[str, Any] = {"via": [pose.points for pose in via], "times": times if via and None not in times else None}
+    if to_point:
+        end["head"] = np.array(evaluation.read_matrix(creature.target, scene).translation)
+    else:
+        end["target"] = given[-1].points
+    rolls: dict[str, Any] = {"via_normals": [pose.normals for pose in via]}
+    rolls["target_normals"] = None if to_point else given[-1].normals
+
+    def make(options: dict[str, Any]) -> undula.Problem:
+        for index, pose in enumerate(via):
+            try:  # one at a time, to learn which is at fault
+                undula.Reach(start, pose.points, **options)
+            except undula.InputError as error:
+                raise undula.InputError("via", error.cause, index) if error.key == "target" else error from None
+        return undula.Reach(start, **end, **options, **(rolls if "space" in options else {}))
+
+    return make
 
 
-def _follow(creature: Creature, poses: list[Pose], options: dict[str, Any]) -> undula.Problem:
+def _follow(creature: Creature, given: list[Pose]) -> Maker:
     scene: Any = creature.id_data
-    if poses:
-        length, options = polyline.length(poses[0]), options | {"start": poses[0]}
+    own: dict[str, Any]
+    if given:
+        length, own = polyline.length(given[0].points), {"start": given[0].points}
     else:
         length = creature.length
-        options = options | {"length": length, "points": creature.point_count or fewest_points(creature)}
-    width = creature.width / 100 * length
+        own = {"length": length, "points": creature.point_count or poses.fewest_points(creature)}
     if creature.kind == "FOLLOW":
-        path = curves.read_curve(creature.path, scene=scene, as_path=True)
-        return undula.Follow(path[:: -1 if creature.swap_path else 1], width, **options)
-    track = evaluation.read_track(creature.prey, scene, pacing.frames(creature))
-    if polyline.length(track) < NO_MOVE * length:
-        cause = f"does not move in frames {creature.frame_start} to {creature.frame_end}. Animate it, or use Reach"
-        raise SceneError(cause, creature.prey)
-    return undula.Follow(track, width, times=np.linspace(0, 1, len(track)).tolist(), **options)
+        path = curves.read_curve(creature.path, scene=scene, as_path=True)[:: -1 if creature.swap_path else 1]
+    else:
+        path = evaluation.read_track(creature.prey, scene, pacing.frames(creature))
+        if polyline.length(path) < NO_MOVE * length:
+            cause = f"does not move in frames {creature.frame_start} to {creature.frame_end}. Animate it, or use Reach"
+            raise SceneError(cause, creature.prey)
+        own["times"] = np.linspace(0, 1, len(path)).tolist()
+    return lambda options: undula.Follow(path, creature.width / 100 * length, **own, **options)
 
 
-def _displacement(creature: Creature, poses: list[Pose], options: dict[str, Any]) -> undula.Problem:
+def _displacement(creature: Creature, given: list[Pose]) -> Maker:
     scene: Any = creature.id_data
-    start, matrix = poses[0], evaluation.read_matrix(creature.goal, scene)
+    start, matrix = given[0].points, evaluation.read_matrix(creature.goal, scene)
     kind = undula.Gait if creature.kind == "GAIT" else undula.Maneuver
     move = np.array(matrix.translation) - polyline.centre(start)
     if np.linalg.norm(move) < NO_MOVE * polyline.length(start):
         move[:] = 0
-    # Only the empty's rotation about the plane's normal is a turn, so ask which plane the solver will take.
-    up = kind(start, move, **options).normal
-    w, *axis = matrix.to_quaternion()[:]
-    return kind(start, move, math.degrees(2 * math.atan2(np.dot(axis, up), w)), **options)
+
+    def make(options: dict[str, Any]) -> undula.Problem:
+        # In a plane only the empty's rotation about the normal is a turn, so ask which plane the solver will take.
+        normal = None if "space" in options else kind(start, move, **options).normal
+        turn, axis = spaces.turn_of(np.array(matrix.to_quaternion(), np.float64), normal)
+        return kind(start, move, turn, axis=axis, **options)
+
+    return make

@@ -21,6 +21,7 @@ def record(creature: Creature, motion: undula.Motion, model: undula.Model) -> No
     for each in motions:
         row = creature.results.add()
         row.cost, row.cycles = each.energy, count_cycles(each)
+        row.in_space, row.slip = each.normals is not None, each.residuals.get("slip", -1)
         rates = np.array([each.dissipation.inner, each.dissipation.outer])
         row.rates = json.dumps([[float(f"{rate:.4g}") for rate in part] for part in rates])
         if len(motions) > 1:  # a lone motion is in `creature.solution` already

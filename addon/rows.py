@@ -35,6 +35,8 @@ class Swing(bpy.types.PropertyGroup):
 class Result(bpy.types.PropertyGroup):
     cost: number("Cost", "The energy that the motion dissipates, for a body of length 1 in a time of 1")
     cycles: number("Cycles", "How many times the body beats")
+    in_space: switch("In Space", "Whether the motion leaves a plane")
+    slip: number("Slip", "On a ground: the largest share of the drag that is left unbalanced. Otherwise -1", default=-1)
     rates: StringProperty(name="Rates", description="The inner and outer dissipation in each step", options={"HIDDEN"})
     solution: StringProperty(name="Solution", description="The motion, packed for baking", options={"HIDDEN"})
 

@@ -9,7 +9,7 @@ from bpy.props import CollectionProperty, EnumProperty, FloatProperty, IntProper
 from numpy.typing import ArrayLike
 
 from . import keyframes, presets, rows
-from .callbacks import could_be_chased, could_be_goal, could_be_pose, could_be_target, redraw
+from .callbacks import could_be_chased, could_be_goal, could_be_ground, could_be_pose, could_be_target, redraw
 from .properties import frame, number, picker, static, swap, switch
 
 KINDS = (
@@ -18,6 +18,11 @@ KINDS = (
     ("CHASE", "Chase", "Keep the head with an animated object, on that object's timing", 4),
     ("GAIT", "Gait", "One stride to a goal that ends in the shape it began in. The solver chooses the shapes", 1),
     ("MANEUVER", "Maneuver", "Go from the start pose to a goal, and arrive in whatever shape is cheapest", 2),
+)
+SPACES = (
+    ("AUTO", "Auto", "In a plane if the poses and the path lie in one and are not tilted, or else in space", 0),
+    ("PLANE", "In a Plane", "The body bends only sideways. This is many times as quick to solve", 1),
+    ("SPACE", "In Space", "The body may also bend up and down, twist and roll", 2),
 )
 PLANES = (
     ("AUTO", "From Curves", "The plane that the poses are drawn in", 0),
@@ -45,6 +50,8 @@ class Creature(bpy.types.PropertyGroup):
     )
     path: picker("Path", "The curve to travel along, from its first point", could_be_pose)
     prey: picker("Prey", "The animated object whose origin the head keeps up with", could_be_chased)
+    ground: picker("Ground", "A mesh to crawl on, belly to the surface. Optional", could_be_ground)
+    space: static(EnumProperty, "Space", "Whether the body may leave a plane", items=SPACES)
     swap_start: swap()
     swap_target: swap()
     swap_path: swap()
@@ -87,6 +94,37 @@ class Creature(bpy.types.PropertyGroup):
         soft_max=100,
         step=10,
     )
+    vertical_stiffness: number(
+        "Up and Down",
+        "In space: the effort of bending up and down, as a multiple of that of bending sideways. "
+        "High for a fish, and low for a leech",
+        default=1,
+        min=0.001,
+        max=1e4,
+        soft_min=0.1,
+        soft_max=50,
+        step=10,
+    )
+    twist_stiffness: number(
+        "Twist",
+        "In space: the effort of twisting, as a multiple of that of bending sideways",
+        default=1,
+        min=0.001,
+        max=1e4,
+        soft_min=0.1,
+        soft_max=50,
+        step=10,
+    )
+    flatness: number(
+        "Flatness",
+        "In space: the drag up and down, over the drag sideways. 1 is round, more is flat like a leech, "
+        "and less is tall like an eel",
+        default=1,
+        min=0.01,
+        max=100,
+        soft_min=0.2,
+        soft_max=5,
+    )
     stretchy: switch("Stretchy", "Let the body lengthen and shorten like a worm: its edges are not rigid")
     stretch_resistance: number(
         "Resistance",
@@ -124,6 +162,7 @@ class Creature(bpy.types.PropertyGroup):
         step=50,
     )
     steady_head: number("Steady Head", "How much the head is kept from swaying", subtype="FACTOR", min=0, max=1)
+    upright: number("Upright", "In space: how much the belly is kept down", subtype="FACTOR", default=1, min=0, max=1)
 
     head_first: switch("Head First", "The body never slides backwards along itself", default=True)
     solid: switch("No Self-Contact", "The body, at its thickness, never passes through itself", default=True)
@@ -142,7 +181,7 @@ class Creature(bpy.types.PropertyGroup):
     obstacles: static(
         PointerProperty,
         "Obstacles",
-        "A collection of meshes to go round, where they cut the body's plane",
+        "A collection of meshes to go round. In a plane, they count where they cut it",
         type=bpy.types.Collection,
     )
 

@@ -52,7 +52,7 @@ class UNDULA_PT_style(SubPanel):
 
     def draw(self, context: Any) -> None:
         creature, column = _active(context), labelled(self.layout)
-        for name in ("waves", "beats", "steady_head"):
+        for name in ("waves", "beats", "steady_head", "upright"):
             column.prop(creature, name)
         column, last = labelled(self.layout, align=True), len(creature.swings) - 1
         for index, swing in enumerate(creature.swings):
@@ -95,8 +95,13 @@ class UNDULA_PT_body(SubPanel):
         row = column.row()
         row.active = not body.has_drawn_thickness(creature)
         row.prop(creature, "thickness")
-        for name in ("grip", "stiffness", "stretchy"):
+        for name in ("grip", "stiffness"):
             column.prop(creature, name)
+        spatial = column.column()
+        spatial.active = creature.space != "PLANE"
+        for name in ("vertical_stiffness", "twist_stiffness", "flatness"):
+            spatial.prop(creature, name)
+        column.prop(creature, "stretchy")
         row = column.row()
         row.active = creature.stretchy
         row.prop(creature, "stretch_resistance")

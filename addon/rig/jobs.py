@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 import undula
-from undula.bones import clips
+from undula.bones import clips, lines
 
-from .. import body, job, problems
+from .. import body, job, poses, problems
 from ..blame import blame
 from ..errors import NotSolvedError, SceneError
 from ..spine import actions, skeleton, stance
@@ -25,12 +25,12 @@ class GameSet(job.Task):
     def __init__(self, creature: Any) -> None:
         check(creature)
         first = stance.start(creature)
-        start = first.body(
-            stance.edge_counts(creature, first, creature.point_count or problems.fewest_points(creature))
-        )
+        counts = stance.edge_counts(creature, first, creature.point_count or poses.fewest_points(creature))
+        start = lines.refined(first.flat, counts, first.up)  # a game steers its clips on the level
         try:
             model = stance.suited(body.model(creature), len(start))
-            self._gait = undula.Gait(start, model=model, limits=body.limits(creature, model), up=first.up)
+            space: Any = "3d" if creature.space == "SPACE" else "2d"
+            self._gait = undula.Gait(start, model=model, limits=body.limits(creature, model), up=first.up, space=space)
         except undula.InputError as error:
             raise blame(creature, error) from None
         self._turn = creature.rig.clip_turn
@@ -50,8 +50,8 @@ class GameSet(job.Task):
 class LeastSlip(job.Task):
     def __init__(self, creature: Any) -> None:
         check(creature)
-        self._problems = {joints: problems.make_problem(creature, joints=joints) for joints in ("FINE", "BONES")}
-        self.problem = self._problems["FINE"]
+        self.problem, self._notes = problems.read(creature, "FINE")
+        self._problems = {"FINE": self.problem, "BONES": problems.make_problem(creature, joints="BONES")}
 
     def solve(self, **options: Any) -> dict[str, undula.Motion]:
         motions = {"FINE": undula.solve(self._problems["FINE"], **options)}
@@ -66,7 +66,7 @@ class LeastSlip(job.Task):
         first = stance.start(creature)
         slips = {joints: actions.slip(first, motion) for joints, motion in solved.items() if motion.solved}
         best = min(slips, key=slips.__getitem__, default="FINE")
-        motion = job.finish(creature, self._problems[best], solved[best])
+        motion = job.finish(creature, self._problems[best], solved[best], self._notes)
         creature.rig.joints = best
         if other := next((joints for joints in slips if joints != best), None):
             way = "their own joints" if other == "BONES" else "a finer body"

@@ -98,7 +98,7 @@ def notes(creature: Any, first: Stance, motion: undula.Motion) -> list[str]:
         found[0] += f" They follow a finer body, which slips by {lines.slip(motion.points):.0%}."
     if abs(polyline.length(motion.points[0]) / first.lengths.sum() - 1) > RESIZED:
         found.append("The rig is not as long as the body that was solved, so it skates. Solve again.")
-    if creature.start is None and np.ptp(first.posed @ first.up) > REARED * first.lengths.sum():
+    if creature.start is None and first.backs is None and np.ptp(first.posed @ first.up) > REARED * first.lengths.sum():
         found.append("The rig's pose is not flat, so it was laid down.")
     driven = tuple(obj.pose.bones[name].path_from_id() for name in bones.driven)
     drivers = [each.data_path for each in obj.animation_data.drivers if each.data_path.startswith(driven)]

@@ -21,18 +21,25 @@ def targets(
     bones = stance.skeleton
     data = bones.obj.data.bones
     stretch = lines.stretches(motion.points)
-    joints = lines.fitted(motion.at(times), stance.lengths, stretch=stretch)
+    poses = motion.at(times)
+    joints = lines.fitted(poses, stance.lengths, stretch=stretch)
+    backs = None if motion.normals is None else lines.backs(poses, motion.normals_at(times), stance.lengths)
     if is_cycle:
-        glide = travel.glide(motion.points, motion.up, times)
+        glide = travel.glide(motion.points, *travel.screw(motion), times)
         if in_place:
-            joints, glide = frames.apply(frames.inverse(glide)[:, None], joints), np.tile(np.eye(4), (len(times), 1, 1))
-        carriers = glide @ travel.carriers(joints[0], motion.up)
+            undone = frames.inverse(glide)[:, None]
+            joints, glide = frames.apply(undone, joints), np.tile(np.eye(4), (len(times), 1, 1))
+            backs = None if backs is None else frames.turned(undone, backs)
+        carriers = glide @ travel.carriers(joints[0], motion.up, None if backs is None else backs[0])
     else:
-        carriers = travel.carriers(joints, motion.up)
+        carriers = travel.carriers(joints, motion.up, backs)
 
     # Loose bones can slide apart. Connected ones must scale, and only an even scale does not shear their children.
     loose = not any(data[name].use_connect for name in bones.spine)
-    moves = frames.deformations(stance.rest, stance.up, joints, motion.up, scale=stretch and not loose, loose=loose)
+    up, is_laid = motion.up if backs is None else backs, backs is None or stance.backs is None
+    moves = frames.deformations(
+        stance.rest, stance.up, joints, up, scale=stretch and not loose, loose=loose and is_laid
+    )
     segments = {name: index for index, name in enumerate(bones.spine)} | bones.riders
     found = {
         name: moves[:, index] @ (stance.rest_to_world @ np.array(data[name].matrix_local))
@@ -41,9 +48,18 @@ def targets(
     if bones.root:
         posed = stance.samples.world[0] @ stance.samples.pose[bones.root][0]
         # A game steers a clip by its root, which must therefore set off just as it stands.
-        seat = carriers[0] if is_clip else travel.carriers(stance.flat, stance.up)
+        seat = carriers[0] if is_clip else _seat(stance, in_space=backs is not None)
         found[bones.root] = carriers @ frames.inverse(seat) @ posed
     return found
+
+
+def _seat(stance: Stance, *, in_space: bool) -> Floats:
+    """Return the carrier of the rig's own pose, measured as the motion's are."""
+    if not in_space:
+        return travel.carriers(stance.flat, stance.up)
+    if stance.backs is None:
+        return travel.carriers(stance.flat, stance.up, np.tile(stance.up, (len(stance.lengths), 1)))
+    return travel.carriers(stance.posed, stance.up, stance.backs)
 
 
 def bases(obj: Any, wanted: dict[str, Floats], around: Samples) -> dict[str, Floats]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import undula
-from undula import plane, polyline
+from undula import framing, plane, polyline, spaces
 from undula.bones import frames, lines
 
 from ..errors import SceneError
@@ -28,6 +28,8 @@ class Stance:
     rest_to_world: Floats
     up: Floats
     posed: Floats  # the joints
+    backs: Floats | None  # one for each bone, unless the pose is to be laid flat
+    lean: float  # the most that the pose rolls or pitches a bone, in radians
 
     @property
     def rest(self) -> Floats:
@@ -41,9 +43,16 @@ class Stance:
     def flat(self) -> Floats:
         return lines.laid_flat(self.posed, self.lengths, self.up)
 
-    def body(self, counts: list[int]) -> Floats:
-        """Return the pose with so many edges for each bone."""
-        return lines.refined(self.flat, counts, self.up)
+    def body(self, counts: list[int]) -> tuple[Floats, Floats]:
+        """Return the pose with so many edges for each bone, and its normals."""
+        if self.backs is None:
+            return lines.refined(self.flat, counts, self.up), self.up
+        return lines.refined_in_space(self.posed, self.backs, self.lengths, counts)
+
+
+def may_leave_plane(creature: Any) -> bool:
+    """On Auto, to choose a Plane is to ask for one."""
+    return bool(creature.space == "SPACE" or (creature.space == "AUTO" and creature.plane == "AUTO"))
 
 
 def start(creature: Any) -> Stance:
@@ -92,7 +101,14 @@ def _stance(creature: Any, bones: Skeleton, samples: shot.Samples) -> Stance:
         raise SceneError("is not scaled evenly, so its bones would shear as they turn. Apply its scale", obj)
     size = frames.size(held) / frames.size(world)
     wanted = np.array((creature.start is None and UP[creature.plane]) or plane.Z, np.float64)
-    posed = frames.deformed(bones.joints, world @ np.array([deformation(name) for name in bones.spine]))
+    moves = world @ np.array([deformation(name) for name in bones.spine])
+    posed = frames.deformed(bones.joints, moves)
     if not (np.isfinite(posed).all() and polyline.distinct(posed).all()):
         raise SceneError("has a pose in which a bone of the spine has no length", obj)
-    return Stance(bones, samples, world @ np.diag([size, size, size, 1]), frames.nearest_axis(world, wanted), posed)
+    up, turns = frames.nearest_axis(world, wanted), (moves @ frames.inverse(world))[:, :3, :3]
+    lean, backs = spaces.lean(turns @ up, up), None
+    # A model that only rests reared up is laid down to crawl, unless space was asked for.
+    is_meant = lean > spaces.LEAN or creature.space == "SPACE"
+    if is_meant and creature.start is None and may_leave_plane(creature):
+        backs = frames.turned(turns, framing.untwisted(frames.apply(world, bones.joints), up))
+    return Stance(bones, samples, world @ np.diag([size, size, size, 1]), up, posed, backs, lean)

@@ -63,7 +63,7 @@ def make(creature: Any, first: Stance, motion: undula.Motion, span: NDArray[np.i
         keyed[constraint.path_from_id("influence")] = (1 - share[:, None]) * _influence(rig, constraint)
 
     # Blender's Cycles modifier can add up a cycle's travel, but not its turn.
-    repeats = motion.periodic and (not is_cycle or in_place or abs(travel.turn(motion.points, motion.up)) < 1e-5)
+    repeats = motion.periodic and (not is_cycle or in_place or abs(travel.screw(motion)[1]) < 1e-5)
     kept, slopes = list(range(len(span))), None
     if rig.tolerance:
         rates = {path: reduction.slopes(values, loop=motion.periodic) for path, values in keyed.items()}

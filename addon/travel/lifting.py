@@ -18,11 +18,12 @@ from undula.bones import frames
 
 from .. import body, curves
 from ..baking import MOST_FRAMES
+from ..blame import reworded
 from ..errors import NotSolvedError, SceneError
 from ..evaluation import frame_kept, go_to, read_matrix, require_in_scene
 from ..settings import Creature
 from ..spine import shot, skeleton
-from ..spine.stance import UP
+from ..spine.stance import UP, may_leave_plane
 from . import carrier, crew
 
 Floats = NDArray[np.float64]
@@ -111,10 +112,13 @@ def _on_trial(offsets: dict[Any, Matrix], old: Any, ground: Any, scene: Any) -> 
 def _carriage(creature: Creature, span: NDArray[np.int_], stand: Any, level: Floats) -> carrying.Carriage:
     obj, read, up = wiggler(creature), partial(_read, creature), UP[creature.plane]
     stand.matrix_basis = Matrix(level.tolist())
+    in_space = None if creature.space == "AUTO" and may_leave_plane(creature) else creature.space == "SPACE"
     try:
-        carriage = carrying.carry(read, span.astype(float), body.model(creature), None if up is None else np.array(up))
+        carriage = carrying.carry(
+            read, span.astype(float), body.model(creature), None if up is None else np.array(up), in_space
+        )
     except undula.InputError as error:
-        raise SceneError(f"{error.cause} (frames {span[0]} to {span[-1]})", obj) from None
+        raise SceneError(f"{reworded(error.cause)} (frames {span[0]} to {span[-1]})", obj) from None
     if not carriage.motion.solved:
         raise NotSolvedError(carriage.motion)
     # Only a trial shows whether the wiggle depends on where the body is.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from . import plane, polyline
+from . import framing, plane, polyline, quaternions
 from .arrays import Floats
 from .motion import Motion
 
@@ -12,15 +12,24 @@ MARGIN = 0.3  # of a joint's usual swing: a smaller wobble about its mean is no 
 
 def count_cycles(motion: Motion) -> float:
     """Half the strokes of a typical busy joint or edge, so in steps of a half. A gait's are whole."""
-    edges = np.diff(motion.points, axis=1) @ plane.axes(plane.unit(motion.up)).T
-    flat = edges[..., 0] + 1j * edges[..., 1]
-    shapes = np.hstack([np.angle(flat[:, 1:] / flat[:, :-1]), np.log(polyline.edge_lengths(motion.points))])
+    shapes = np.hstack([_bends(motion), np.log(polyline.edge_lengths(motion.points))])
     shapes -= shapes.mean(axis=0)
     swings = shapes.std(axis=0)
     if swings.max() < STILL:
         return 0.0
     strokes = sorted(_strokes(each, motion.periodic) for each in shapes.T[swings >= swings.max() / 2])
     return strokes[len(strokes) // 2] / 2
+
+
+def _bends(motion: Motion) -> Floats:
+    """A row of the joints' angles for each pose. In space, each joint has three."""
+    if motion.normals is not None:
+        frames = framing.frames(motion.points, motion.normals)
+        joints = quaternions.product(quaternions.inverse(frames[:, :-1]), frames[:, 1:])
+        return quaternions.log(joints).reshape(len(frames), -1)
+    edges = np.diff(motion.points, axis=1) @ plane.axes(plane.unit(motion.up)).T
+    flat = edges[..., 0] + 1j * edges[..., 1]
+    return np.angle(flat[:, 1:] / flat[:, :-1])
 
 
 def _strokes(values: Floats, periodic: bool) -> int:

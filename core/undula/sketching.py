@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from . import polyline
+from . import framing, polyline
 from .arrays import Floats
 from .errors import InputError
 from .motion import Motion
@@ -39,9 +39,10 @@ def sketch(problem: Problem, guess: Sketch | None = None, *, cancel: Flag | None
     except InputError:  # fewer points cut corners, so only the true body can tell if the refusal stands
         motion = _solve(problem, guess, cancel)
     count = min(MOST_GHOSTS, 2 + int(_trip(problem) / 0.75))
-    poses = motion.at(np.linspace(0, 1, count))
+    times = np.linspace(0, 1, count)
+    poses, backs = motion.at(times), np.pad(motion.normals_at(times), ((0, 0), (1, 1), (0, 0)), mode="edge")
     radii = np.maximum(problem.model.radii(polyline.places(poses[0])), THINNEST) * polyline.length(poses[0])
-    across = np.cross(motion.up, np.gradient(poses, axis=1))
+    across = np.cross(backs[:, 1:] + backs[:, :-1], np.gradient(poses, axis=1))
     across *= radii[:, None] / np.linalg.norm(across, axis=-1, keepdims=True)
     return Sketch(motion, np.stack([poses - across, poses + across], axis=2), motion.points[:, 0])
 
@@ -51,6 +52,8 @@ def _solve(problem: Problem, guess: Sketch | None, cancel: Flag | None) -> Motio
     legs = 1 + len(problem.via) if isinstance(problem, Reach) else 1
     steps = min(MOST_STEPS, round(STEPS_PER_CYCLE * (per_length * _trip(problem) + 2 * legs)))
     near = guess.motion if guess and guess.motion.points.shape[1] == len(problem.start) else None
+    if near and near.normals is not None and problem.space == "2d" and problem.ground is None:
+        near = None  # it may stand on end, and then has no flat shape
     return solve(replace(problem, steps=steps), guess=near, effort=EFFORT, threads=1, cancel=cancel)
 
 
@@ -63,7 +66,16 @@ def _with_few_points(problem: Problem) -> Problem:
         poses["via"] = [resample_pose(pose, count, keep_length=True) for pose in problem.via]
         if problem.target is not None:
             poses["target"] = resample_pose(problem.target, count, keep_length=True)
-    return replace(problem, **poses)
+        poses["target_normals"] = _few(problem.target, problem.target_normals, count)
+        poses["via_normals"] = [_few(*each, count) for each in zip(problem.via, problem.via_normals, strict=False)]
+    return replace(problem, **poses, start_normals=_few(problem.start, problem.start_normals, count))
+
+
+def _few(pose: Floats | None, normals: Floats | None, count: int) -> Floats | None:
+    """A pose's normals, for when it has so many points."""
+    if pose is None or normals is None or len(normals) == 1:
+        return normals
+    return framing.normals_for("normals", resample_pose(pose, count, keep_length=True), pose, normals, normals[0])
 
 
 def _trip(problem: Problem) -> float:

@@ -42,8 +42,9 @@ def out_of_step(motion: Motion, phase: float) -> Motion:
     if motion.periodic:
         first = round(phase % 1 * motion.steps / cycles)
         rates = (np.roll(part, -first) for part in (motion.dissipation.inner, motion.dissipation.outer))
-        points = motion.repeat(2).points[first : first + motion.steps + 1]
-        return replace(motion, points=points, dissipation=Dissipation(*rates))
+        twice, kept = motion.repeat(2), slice(first, first + motion.steps + 1)
+        normals = None if twice.normals is None else twice.normals[kept]
+        return replace(motion, points=twice.points[kept], normals=normals, dissipation=Dissipation(*rates))
     timing = motion.timing or Timing()
     given = np.atleast_1d(timing.speed)
     times = np.linspace(0, 1, max(len(given), 65))

@@ -160,7 +160,7 @@ def test_a_goal_off_the_plane_is_named():
     goal = link("Goal", None)
     goal.location = (0, 0, 1)
     with pytest.raises(addon.SceneError, match=r'^"Goal" is not in one plane'):
-        addon.solve(creature_between(wave(height=0.3), START, kind="GAIT", goal=goal))
+        addon.solve(creature_between(wave(height=0.3), START, kind="GAIT", goal=goal, space="PLANE"))
 
 
 def test_an_impossible_trip_says_so_and_keeps_the_last_bake():

@@ -197,6 +197,7 @@ def pin(obj):
 
 
 def corkscrew(obj):
+    bpy.context.scene.undula.active.space = "PLANE"
     obj.keyframe_insert("rotation_euler", frame=1)
     obj.rotation_euler.y = 1.5
     obj.keyframe_insert("rotation_euler", frame=LAST)

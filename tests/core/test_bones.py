@@ -51,4 +51,6 @@ def test_a_body_that_goes_round_a_circle_stands_still_on_its_glide():
     times = np.linspace(0, 1, 9)
     turns = Rotation.from_rotvec(np.outer(4 * times, UP)).as_matrix()
     poses = chain([0, 1, 0, 1, 0]) @ turns.swapaxes(1, 2)
-    assert travel.glide(poses, UP, times) == pytest.approx(frames.affine(turns, np.zeros(3)), abs=1e-12)
+    assert travel.glide(poses, UP, travel.turn(poses, UP), times) == pytest.approx(
+        frames.affine(turns, np.zeros(3)), abs=1e-12
+    )

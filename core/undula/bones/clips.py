@@ -24,8 +24,13 @@ def _veer(gait: Gait, forward: Motion, angle: float, options: dict[str, Any]) ->
     """The middle one of three cycles, which neither sets off nor stops."""
     pose, (first, last) = forward.points[0], polyline.centre(forward.points[[0, -1]])
     step = travel.step(first, last - first, angle, forward.up)
-    before, after, end = (frames.apply(np.linalg.matrix_power(step, power), pose) for power in (-1, 1, 2))
-    problem = Reach(before, end, via=[pose, after], model=gait.model, limits=gait.limits, up=forward.up)
+    moves = [np.linalg.matrix_power(step, power) for power in (-1, 0, 1, 2)]
+    before, *via, end = (frames.apply(move, pose) for move in moves)
+    rolls: dict[str, Any] = {}
+    if forward.normals is not None:
+        backs = [frames.turned(move, forward.normals[0]) for move in moves]
+        rolls = {"space": "3d", "start_normals": backs[0], "via_normals": backs[1:3], "target_normals": backs[3]}
+    problem = Reach(before, end, via=via, model=gait.model, limits=gait.limits, up=forward.up, **rolls)
     motion = solve(problem, **options)
     if not motion.solved:
         return motion
@@ -40,4 +45,5 @@ def _veer(gait: Gait, forward: Motion, angle: float, options: dict[str, Any]) ->
         up=motion.up,
         dissipation=rates,
         points=motion.points[begin : stop + 1],
+        normals=None if motion.normals is None else motion.normals[begin : stop + 1],
     )

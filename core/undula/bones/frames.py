@@ -51,8 +51,9 @@ def pitches(rest: Floats, up: Floats) -> Floats:
 
 
 def deformations(rest: Floats, rest_up: Floats, joints: Floats, up: Floats, *, scale: bool, loose: bool) -> Floats:
-    """What takes each segment from `rest` to each of the poses `joints`, belly down.
+    """What takes each segment from `rest` to each of the poses `joints`, with its back towards `up`.
 
+    That is one direction, or one for each segment of each pose.
     It may `scale` evenly. Segments that are `loose` may part at their ends, to keep their `pitches`.
     """
     placed = placements(joints, up)
@@ -87,6 +88,11 @@ def inverse(transforms: Floats) -> Floats:
 
 def apply(transforms: Floats, points: Floats) -> Floats:
     return np.einsum("...ij,...j->...i", transforms[..., :3, :3], points) + transforms[..., :3, 3]
+
+
+def turned(transforms: Floats, vectors: Floats) -> Floats:
+    result: Floats = np.einsum("...ij,...j->...i", transforms[..., :3, :3], vectors)
+    return result
 
 
 def size(transform: Floats) -> float:

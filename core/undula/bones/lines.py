@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import framing, plane, polyline
+from .. import framing, plane, polyline, quaternions, rolls
 from ..arrays import Floats
 from . import frames
 
@@ -46,6 +46,34 @@ def refined(joints: Floats, counts: list[int], up: Floats) -> Floats:
         headings += spread(missing(headings))
     headings += np.repeat(missing(headings), counts)
     return polyline.join(_edges(fine * np.exp(1j * headings), axes), polyline.centre(joints))
+
+
+def refined_in_space(joints: Floats, backs: Floats, lengths: Floats, counts: list[int]) -> tuple[Floats, Floats]:
+    """Likewise for any chain, at these lengths, with a normal for each edge."""
+    fine, wanted = np.repeat(lengths / counts, counts), frames.tangents(joints)
+
+    def missing(along: Floats) -> Floats:
+        return quaternions.between(np.add.reduceat(along, np.cumsum(counts) - counts), wanted)
+
+    def spread(values: Floats) -> Floats:
+        return quaternions.unit(_resampled(values, lengths, fine))
+
+    along = spread(wanted)
+    for _ in range(ROUNDS):
+        along = quaternions.applied(spread(missing(along)), along)
+    along = quaternions.applied(np.repeat(missing(along), counts, axis=0), along)
+    # Backs are blended as whole frames, so that a sharp bend does not turn one along the body.
+    normals = quaternions.axis(spread(framing.frames(joints, backs)), 2)
+    for _ in range(ROUNDS):
+        normals = quaternions.unit(np.cross(np.cross(along, normals), along))
+        angles = rolls.between(wanted, _resampled(normals, fine, lengths), backs)[:, None]
+        normals = quaternions.applied(quaternions.exp(_resampled(angles, lengths, fine) * along), normals)
+    return polyline.join(fine[:, None] * along, polyline.centre(joints)), normals
+
+
+def backs(poses: Floats, normals: Floats, lengths: Floats) -> Floats:
+    """The normals at the middles of the bones that are `fitted` to the poses."""
+    return _resampled(normals, polyline.edge_lengths(poses[0]), lengths)
 
 
 def fitted(poses: Floats, lengths: Floats, *, stretch: bool = False) -> Floats:
@@ -102,6 +130,13 @@ def snout(cloud: Floats, neck: Floats, tip: Floats) -> Floats:
     far = cloud[distances >= 0.9 * distances.max()]
     end: Floats = (far.min(axis=0) + far.max(axis=0)) / 2
     return end if plane.unit(end - neck) @ plane.unit(tip - neck) < np.cos(ASKEW) else tip
+
+
+def _resampled(vectors: Floats, known: Floats, wanted: Floats) -> Floats:
+    """From the middles of segments of the `known` lengths to those of the `wanted` ones, along the same body."""
+    old, new = ((each.cumsum() - each / 2) / each.sum() for each in (known, wanted))
+    result: Floats = np.transpose([np.interp(new, old, row) for row in np.eye(len(old))]) @ vectors
+    return result
 
 
 def _edges(flat: Floats, axes: Floats) -> Floats:

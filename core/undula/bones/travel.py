@@ -2,14 +2,24 @@
 
 import numpy as np
 
-from .. import plane, polyline
+from .. import framing, plane, polyline, quaternions
 from ..arrays import Floats
+from ..motion import Motion
+from ..repeating import Cycle
 from . import frames
 
 
-def carriers(poses: Floats, up: Floats) -> Floats:
-    """For each pose, a rigid transform at its centre, with x along its mean heading and z along `up`."""
+def carriers(poses: Floats, up: Floats, backs: Floats | None = None) -> Floats:
+    """For each pose, a rigid transform at its centre, with x along its mean heading.
+
+    z is along `up`, or in space along the mean of the segments' `backs`.
+    """
     axes, lengths = plane.axes(up), polyline.edge_lengths(poses)
+    if backs is not None:
+        # Frames are averaged, not directions, whose mean vanishes when the body closes a ring.
+        middle = (lengths[..., None] * framing.frames(poses, backs)).sum(axis=-2)
+        linear = np.stack([quaternions.axis(middle, number) for number in range(3)], axis=-1) * [-1, -1, 1]
+        return frames.affine(linear, polyline.centre(poses))
     headings = np.unwrap(np.angle(-np.diff(poses, axis=-2) @ axes[:2].T @ [1, 1j]))
     mean = (lengths * headings).sum(axis=-1) / lengths.sum(axis=-1)
     return frames.affine(axes.T @ _about_z(mean), polyline.centre(poses))
@@ -22,14 +32,24 @@ def turn(poses: Floats, up: Floats) -> float:
     return float(last - first)
 
 
-def glide(poses: Floats, up: Floats, times: Floats) -> Floats:
-    """A cycle's displacement, spread evenly along an arc. Seen from it, the cycle is seamless in velocity too."""
-    axes, angle = plane.axes(up), turn(poses, up)
+def screw(cycle: Motion) -> tuple[Floats, float]:
+    """The axis that a cycle turns about, and the radians."""
+    if cycle.normals is None:
+        return cycle.up, turn(cycle.points, cycle.up)
+    rotation = Cycle.of(cycle.points, cycle.normals).turn
+    vector = quaternions.log(np.copysign(1, rotation[0]) * rotation)
+    angle = float(np.linalg.norm(vector))
+    return vector / angle if angle else cycle.up, angle
+
+
+def glide(poses: Floats, axis: Floats, angle: float, times: Floats) -> Floats:
+    """A cycle's displacement, spread evenly along a screw. Seen from it, the cycle is seamless in velocity too."""
+    axes = plane.axes(axis)
     first, last = polyline.centre(poses[[0, -1]])
     chord = axes @ (last - first)
     # On an arc, the chord so far is turned by half the angle so far, and grows with the sine of that.
     share = times * np.sinc(angle * times / (2 * np.pi)) / np.sinc(angle / (2 * np.pi))
-    shifts = share[:, None] * (_about_z(angle * (times - 1) / 2) @ chord) @ axes
+    shifts = np.column_stack([share, share, times]) * (_about_z(angle * (times - 1) / 2) @ chord) @ axes
     rotations = axes.T @ _about_z(angle * times) @ axes
     return frames.affine(rotations, first + shifts - rotations @ first)
 
