@@ -20,7 +20,7 @@ from .timing import Timing
 
 T = TypeVar("T")
 
-MOST_PROBLEM_BYTES = 32 << 20
+MOST_PROBLEM_BYTES = 256 << 20  # room for a ground of the most triangles
 MOST_MOTION_BYTES = 512 << 20
 
 _SECTIONS: dict[str, Any] = {"model": Model, "limits": Limits, "timing": Timing}  # objects with keys of their own

@@ -120,7 +120,8 @@ class Site:
         laid = [self._laid(each) for each in (planar, *planar.alternatives)]
         good = [each for each in laid if isinstance(each, Motion)]
         if not good:
-            raise InputError("ground", f"the way leads {laid[0]}; steer round it with a path, key poses or obstacles")
+            cause = f"on its way the body would lie {laid[0]}; steer it with a path, key poses or obstacles"
+            raise InputError("ground", cause)
         return replace(good[0], alternatives=tuple(good[1:]))
 
     def _laid(self, planar: Motion) -> Motion | str:
@@ -144,7 +145,7 @@ class Site:
                 return fault
         local, upward = ground.bed.centres(feet, ground.radii) + lift, ground.bed.normals(feet)
         if not failed and np.abs(polyline.edge_lengths(local) / lengths - 1).max() > 1e-4:
-            return "over ground that is too rough for the body to lie on"
+            return "on ground that is too rough for it to keep its length"
         normals = upward[:, 1:] + upward[:, :-1]
         normals = normals / 2 if failed else framing.across("ground", local, normals)
         points = at.to_scene(local)
