@@ -208,6 +208,7 @@ def shifted(mesh, by):
     [
         (FLOOR, {"head": (5, 0)}, "head", "edge"),
         (FLOOR, {"target": START + 4.5 * X}, "target", "edge"),
+        (FLOOR, {"target": START[:, ::-1]}, "target", "stands along up"),
         (shifted(FLOOR, 9 * Y), {"head": (1, 0)}, "start", "edge"),
         (joined(shifted(FLOOR, -3.7 * X), shifted(FLOOR, 4.5 * X)), {"head": (1, 0)}, "ground", "hole"),
         (joined(FLOOR, shifted(FLOOR, 4.5 * X + Z)), {"head": (1, 0)}, "ground", "overhang"),

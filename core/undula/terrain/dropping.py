@@ -16,6 +16,7 @@ from .settling import settled
 
 RESTING = 0.1  # of the mean radius: a pose that is this near to resting is kept as it is,
 LEAST_RESTING = 5e-4  # or of the body's length
+UPRIGHT = 0.01  # the share of an edge's length that must show in top view
 ROOF = 0.15  # body lengths over a pose that rests on a lower level
 
 
@@ -47,6 +48,9 @@ class Ground:
             return Dropped(feet, lift, lengths, given)
         if lift[:, 2].max() < -ROOF and self._is_on_mesh(local):
             raise InputError(key, "lies under an overhang of the ground; a body crawls only on its top", index)
+        if (upright := polyline.edge_lengths(local[:, :2]) < UPRIGHT * lengths).any():
+            cause = f"has an edge that stands along up, number {upright.argmax() + 1}, so it cannot be dropped"
+            raise InputError(key, cause, index)
         self.moved.append(key)
         feet = settled(self.bed, feet[None], self.radii, lengths)[0]
         return Dropped(feet, 0 * lift, lengths, None)
