@@ -39,6 +39,7 @@ EXPERIMENTS = (
     Experiment("10a", "lighthill", "Lighthill's bound"),
     Experiment("10b", "gray_hancock", "Gray and Hancock's speed"),
     Experiment("10c", "becker", "Becker's square stroke"),
+    Experiment("11", "helix", "A helical gait"),
 )
 
 

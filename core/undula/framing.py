@@ -28,9 +28,12 @@ def normals_in(poses: Floats) -> Floats:
 def frames(points: Floats, normals: Floats) -> Floats:
     """A quaternion for each edge of one pose or many. Signs run on along the body, and from pose to pose."""
     result = quaternions.aligned(quaternions.of_frames(tangents(points), normals), -2)
-    if result.ndim == 3:
-        result = quaternions.aligned(result.reshape(len(result), -1)).reshape(result.shape)
-    return result
+    if result.ndim == 2:
+        return result
+    # A joint that folds past half a turn keeps its sign from the pose before.
+    joints = quaternions.product(quaternions.inverse(result[:, :-1]), result[:, 1:])
+    result[:, 1:] *= np.sign((quaternions.aligned(joints) * joints).sum(axis=-1, keepdims=True)).cumprod(axis=1)
+    return quaternions.aligned(result.reshape(len(result), -1)).reshape(result.shape)
 
 
 def tangents(points: Floats) -> Floats:

@@ -24,7 +24,8 @@ def run_examples(page):
 
 
 @pytest.mark.parametrize(
-    ("page", "stopped"), [("library.md", {}), ("directing.md", {}), ("search.md", {"draft": "stopped"})]
+    ("page", "stopped"),
+    [("library.md", {}), ("directing.md", {}), ("space.md", {}), ("search.md", {"draft": "stopped"})],
 )
 def test_the_examples_solve(page, stopped):
     statuses = {name: value.status for name, value in run_examples(page).items() if isinstance(value, undula.Motion)}

@@ -18,7 +18,7 @@ from .director import DODGED
 from .program import program_of, steps_like
 from .ranking import distinct
 from .search import search, settle
-from .solution import Solution, annotated, has_collapsed, judge, residuals_of
+from .solution import WIDE_SWEEP, Solution, annotated, has_collapsed, judge, residuals_of
 from .starts import usual_stride
 
 MOST_ALTERNATIVES = 3
@@ -106,6 +106,10 @@ def _solution(found: Attempt, control: Control) -> Solution:
         fault = "Stopped before any motion was found. Allow more time." if control.has_stopped else _advice(found)
     elif not (found.converged or control.has_stopped):
         fault = "The cost kept falling without end. Try a higher bend or strain, or a rigid body."
+        if np.abs(program.body.sweeps(found.motion)).max() > WIDE_SWEEP:
+            fault = (
+                f"{program.steps} steps are too few: the body would swing too far in one. Ask for more, or for none."
+            )
     solution = judge(
         program.body, found.motion, residuals_of(program.body, found.motion, program), found.iterations, fault
     )
