@@ -117,7 +117,7 @@ def _draw_solve(layout: Any, context: Any, creature: settings.Creature) -> None:
         row.operator("undula.step_motion", text="", icon="TRIA_RIGHT").step = 1
         if result := results.shown(creature):
             where = "on the ground" if result.slip >= 0 else "in space" if result.in_space else "in a plane"
-            layout.label(text=f"Solved {where}", icon="ORIENTATION_GLOBAL" if result.in_space else "MESH_PLANE")
+            layout.label(text=f"Solved {where}", icon="ORIENTATION_GLOBAL" if result.in_space else "GRID")
         for note in creature.notes.splitlines():
             paragraph(layout, context, note, "INFO")
 

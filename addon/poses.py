@@ -28,6 +28,7 @@ class Pose(NamedTuple):
     points: Floats
     normals: Floats | None
     lean: float  # the radians of tilt, or of a rig's roll and pitch, that a plane would lose
+    is_laid_down: bool = False
 
 
 def fewest_points(creature: Creature) -> int:
@@ -83,4 +84,4 @@ def _rolled(creature: Creature, points: Floats, obj: Any, swap: bool) -> Pose:
 
 
 def _of_rig(posed: stance.Stance, counts: list[int]) -> Pose:
-    return Pose(posed.skeleton.obj, *posed.body(counts), posed.lean)
+    return Pose(posed.skeleton.obj, *posed.body(counts), posed.lean, is_laid_down=posed.backs is None)

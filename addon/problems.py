@@ -108,7 +108,7 @@ def _in_plane_or_space(
 
 def _why_space(creature: Creature, problem: undula.Problem, given: list[Pose], up: Any) -> str | None:
     for pose in given:
-        if pose.lean > spaces.LEAN:
+        if pose.lean > spaces.LEAN and not pose.is_laid_down:
             return f'"{pose.source.name}" is {"posed out of its plane" if pose.source.type == "ARMATURE" else "tilted"}'
     key = spaces.departure(problem, up)
     if key is None:

@@ -107,8 +107,9 @@ def _stance(creature: Any, bones: Skeleton, samples: shot.Samples) -> Stance:
         raise SceneError("has a pose in which a bone of the spine has no length", obj)
     up, turns = frames.nearest_axis(world, wanted), (moves @ frames.inverse(world))[:, :3, :3]
     lean, backs = spaces.lean(turns @ up, up), None
-    # A model that only rests reared up is laid down to crawl, unless space was asked for.
-    is_meant = lean > spaces.LEAN or creature.space == "SPACE"
+    rest = frames.apply(world, bones.joints)
+    # A model that is built reared up is laid down to crawl, whatever its pose, unless space was asked for.
+    is_meant = creature.space == "SPACE" or (lean > spaces.LEAN and not spaces.is_reared(rest, up))
     if is_meant and creature.start is None and may_leave_plane(creature):
-        backs = frames.turned(turns, framing.untwisted(frames.apply(world, bones.joints), up))
+        backs = frames.turned(turns, framing.untwisted(rest, up))
     return Stance(bones, samples, world @ np.diag([size, size, size, 1]), up, posed, backs, lean)

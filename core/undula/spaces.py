@@ -5,7 +5,7 @@ import numpy as np
 from . import polyline, quaternions
 from .arrays import Floats
 from .errors import InputError
-from .plane import Z, find_plane
+from .plane import FARTHEST, Z, deviation, find_plane
 from .problem import Displacement, Problem
 
 LEAN = np.radians(5)  # a roll or a pitch too small to have been meant
@@ -23,6 +23,10 @@ def departure(problem: Problem, up: Floats | None = None) -> str | None:
     except InputError as error:
         return error.key
     return "axis" if isinstance(problem, Displacement) and tipping(problem, normal) > LEAN else None
+
+
+def is_reared(pose: Floats, up: Floats) -> bool:
+    return deviation(pose / polyline.length(pose), up) > FARTHEST
 
 
 def tipping(problem: Displacement, normal: Floats) -> float:

@@ -139,6 +139,25 @@ def import_a_track():
     return bpy.data.objects["eel"].parent is not None
 
 
+def swim_and_crawl():
+    """A tilted target, and then a ground. Return whether each was baked in space, and with a slip."""
+    bpy.data.batch_remove(bpy.data.objects[:])
+    bpy.context.scene.undula.preview = False
+    press(bpy.ops.undula.add_example)
+    creature().preset, creature().point_count, creature().steps = "PLAIN", 9, 24
+    for point in creature().target.data.splines[0].bezier_points or creature().target.data.splines[0].points:
+        point.tilt = 1
+    found = []
+    for name in ("space", "ground"):
+        begin_solve()
+        yield from until(is_idle)
+        yield from shoot(name)
+        found.append([creature().results[0].in_space, creature().results[0].slip >= 0])
+        bpy.ops.mesh.primitive_plane_add(size=40, location=(0, 0, -1), rotation=(0, 0.1, 0))
+        creature().ground = bpy.context.view_layer.objects.active
+    return found
+
+
 def session():
     """Each `yield` lets Blender handle its events and draw, for so many seconds."""
     report = {}
@@ -240,6 +259,7 @@ def session():
         yield from shoot(name.removeprefix("UNDULA_PT_"))
         type_keys("ESC")
         yield
+    report["in space, and with a slip"] = yield from swim_and_crawl()
     Path("report.json").write_text(json.dumps(report))
 
 

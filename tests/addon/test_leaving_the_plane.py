@@ -213,6 +213,10 @@ def test_a_body_crawls_on_the_ground_as_its_modifiers_leave_it():
     assert played(creature.baked, 1, 12, 24) @ normal == pytest.approx(0.2 + radius, abs=0.1 * radius)
     assert 0 <= creature.results[0].slip == pytest.approx(motion.residuals["slip"], abs=1e-9)
 
+    problem = addon.make_problem(creature)
+    ghosts = sketch(problem, sketch(problem)).ghosts
+    assert ghosts @ normal == pytest.approx(0.2 + radius, abs=0.1 * radius)
+
     def refused(cause):
         before = census()
         with pytest.raises(addon.SceneError, match=cause):
@@ -246,3 +250,17 @@ def test_a_motion_that_only_rolls_is_no_loop():
     motion = tumbling((1, 0, 0), (0, 0, 0), periodic=True)
     assert not addon.pacing.is_loop(motion)
     assert addon.pacing.is_loop(dataclasses.replace(motion, normals=None))
+
+
+@pytest.mark.slow
+def test_a_game_set_in_space_has_clips_that_come_round_and_share_their_first_pose():
+    obj = spine()
+    creature = rigged(obj, space="SPACE")
+    creature.rig.joints, creature.rig.travel = "BONES", "IN_PLACE"
+    ends = []
+    for action in addon.rig.make_game_set(creature).values():
+        obj.animation_data.action = action
+        if bpy.app.version >= (4, 4, 0):
+            obj.animation_data.action_slot = action.slots[0]
+        ends += list(deformations(obj, [1, creature.rig.clip_frames + 1], SPINE))
+    assert len(ends) == 6 and np.ptp(ends, axis=0).max() < 1e-3

@@ -59,6 +59,7 @@ def test_from_add_example_to_a_baked_rig_and_back_in_a_real_window(tmp_path):
         "baked after redo": True,
         "can solve after opening": True,
         "an imported track travels": True,
+        "in space, and with a slip": [[True, False], [True, True]],
     }
     empty, preview, baked, undone = (
         count_pixels(shots / f"{name}.png") for name in ("empty", "preview", "panel", "undone")
