@@ -25,7 +25,7 @@ class Case(NamedTuple):
     turn: float  # the degrees that the body rolls in a cycle
 
 
-CASES = (Case(TAIL, 1e-4, 0), Case(1, 1e-4, 0), Case(1, 1e-2, 30))
+CASES = (Case(TAIL, 1e-4, 0), Case(1, 1e-4, 0), Case(1, 0.1, 60))
 
 
 class Result(NamedTuple):
@@ -80,12 +80,14 @@ def describe(result: Result) -> list[str]:
     return [
         f"""The search finds each gait and its stride with no guess, for a rigid flagellum of {POINTS} points at
         anisotropy 0.5. A helix twists the medium, and something must take the opposite torque. Here that is a head,
-        the first {percent(HEAD, ".1f")} of the body, which resists rolling. It then rolls slowly the other way, so the gait is a screw, with a
-        `turn` about its direction of travel. A tail that twists easily does better still: it winds up and unwinds, and
+        the first {percent(HEAD, ".1f")} of the body, which resists rolling. It then rolls slowly the
+        other way, so the gait is a screw, with a `turn` about its direction of travel.
+        A tail that twists easily does a little better: it winds up and unwinds, and
         its helix changes hands within the cycle.""",
         table(["Gait", "Cost per distance", "Energy saved", "Roundness", "Handedness"], rows),
         """Roundness is the narrow width of a pose over its wide one, seen along the travel: 1 for a helix, and 0 for a
-        flat wave. Handedness is 1 if the body winds one way all along and all the time. The energy is for equal speeds.""",
+        flat wave. Handedness is 1 if the body winds one way all along and all the time. 
+        The energy is for equal speeds.""",
     ]
 
 

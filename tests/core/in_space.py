@@ -1,5 +1,7 @@
 """The model in space, recomputed from points and normals alone."""
 
+from itertools import pairwise
+
 import numpy as np
 from bodies import centre, edge_lengths
 from scipy.spatial.transform import Rotation
@@ -32,7 +34,7 @@ def imbalance(motion, model):
         for points, normals in zip(motion.points, motion.normals, strict=True)
     ]
     slopes = []
-    for before, (points, normals) in zip(poses, poses[1:], strict=False):
+    for before, (points, normals) in pairwise(poses):
         middle = centre(points)
 
         def moved(by, before=before, points=points, normals=normals, middle=middle):

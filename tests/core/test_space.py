@@ -71,7 +71,8 @@ def test_trust_constr_finds_the_same_minimum(name, motions):
     near = replace(PROBLEMS[name], model=replace(PROBLEMS[name].model, anisotropy=0.19))
     found = solve(near, solver="trust-constr", guess=motions[name], time_limit=30)
     assert found.solved
-    assert found.energy == pytest.approx(solve(near, guess=motions[name]).energy, rel=1e-6)
+    wanted = solve(near, guess=motions[name])
+    assert found.energy + found.style_cost == pytest.approx(wanted.energy + wanted.style_cost, rel=1e-6)
 
 
 def test_trust_constr_needs_no_guess():

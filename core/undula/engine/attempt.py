@@ -21,8 +21,8 @@ DEEPEST_FALL = 0.6  # in a maneuver's likeness, from which it is still lifted to
 WILD_STRETCH = 4.0  # times an edge's length, either way
 MOST_ROUNDS = 7  # of pressing harder on limits
 WORK_BETWEEN_CHECKS = 1_000_000  # steps × size², some tens of milliseconds
+FLAT_VALLEY = 1e-6  # the tolerance that a body in space settles for, since it can roll on for a trifle
 HURRIED = 8  # iterations in a round, once stopping
-DIRECTED_TOLERANCE = 1e-5  # contacts come and go, so the last digits would take long, and margins blur them anyway
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ def _descend(program: Program, guess: Floats, aim: Aim, control: Control) -> Att
 
     if directed := director.costs(guess):
         newton.set_costs(directed, director.tether)
-    tolerance = max(aim.tolerance, DIRECTED_TOLERANCE) if directed else aim.tolerance
+    tolerance = max(aim.tolerance, director.tolerance)
     converged, passed, worst = False, {}, math.inf
     for number in range(MOST_ROUNDS if run(newton.restore, MOST_RESTORING) else 0):
         if directed:
@@ -126,6 +126,8 @@ def _descend(program: Program, guess: Floats, aim: Aim, control: Control) -> Att
             run(lambda most: newton.descend(most, tolerance), HURRIED)
         else:
             converged = run(lambda most: newton.descend(most, tolerance), aim.most, is_over)
+            if program.body.material.spatial and tolerance < FLAT_VALLEY and not converged:
+                converged = run(lambda most: newton.descend(most, FLAT_VALLEY), HURRIED, is_over)
         newton.polish()
         passed = director.passed(newton.coordinates)
         before, worst = worst, max(passed.values(), default=0)

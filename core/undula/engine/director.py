@@ -14,6 +14,7 @@ from .timing import with_steps
 PRESSURE = 5.0  # the share of the energy that is paid for one unit of excess, all over the body and all the time
 TETHER = 100.0  # per square body length; among obstacles, a motion should not stray from its guess unasked
 DODGED = 100.0  # the excess that stands for a limit which was got round
+DIRECTED_TOLERANCE = 1e-5  # contacts come and go, so the last digits would take long, and margins blur them anyway
 ALLOWED = 0.02  # of a limit's unit; what a pose that cannot move may be off by
 
 
@@ -26,6 +27,14 @@ class Director:
         self._hinges = {limit: [PRESSURE, margin] for limit in self._limits}
         self._styles: list[_native.Cost] = []
         self.tether = TETHER * any(limit.name in ("obstacles", "width") for limit in self._limits)
+
+    @property
+    def tolerance(self) -> float:
+        """The least that is worth descending to."""
+        style = self._program.task.style
+        if self._limits or self._program.keys or style.waves or style.steady_head or style.upright:
+            return DIRECTED_TOLERANCE
+        return 0
 
     def costs(self, motion: Floats) -> list[_native.Cost]:
         """Fitted to this motion, and in proportion to what it costs."""

@@ -176,11 +176,14 @@ def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
         guesses: list[Floats] = []
         # On a long way to a free end, it pays an elastic body to shrink.
         stiffen = simplify and (outline.slots[-1, 0] == FIXED or outline.periodic or plan.cycles < 2)
+        finer = 2 if task.material.spatial and not simplify else 1  # with few steps, its sketch cheats by wide sweeps
         for level in plan.levels:
             level = replace(level, aim=replace(level.aim, tame=simplify))
             edges = math.ceil(level.edges * max(1.0, EDGES_PER_WAVE * (task.style.waves or 1)))
             sketch = Coarsening(task, edges if simplify else len(task.start), stiffen=stiffen)
-            program = _sketch_program(sketch.task, capped(task, round(level.steps_per_cycle * (1.4 + plan.cycles))))
+            program = _sketch_program(
+                sketch.task, capped(task, round(finer * level.steps_per_cycle * (1.4 + plan.cycles)))
+            )
             if guesses:
                 jobs = [(program, program.adopt(sketch.restrict(guess))) for guess in guesses]
                 found = try_each(jobs, level.aim, control, level.until)
@@ -198,7 +201,7 @@ def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
         if (
             found[0].valid
             or _cuts_short(found[0])
-            or not (sketch.changes_body or len(outline.body.elastic))
+            or not (sketch.changes_body or len(outline.body.elastic) or task.material.spatial)
             or control.stopping()
         ):
             break

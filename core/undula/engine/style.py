@@ -20,6 +20,7 @@ OFF_SIZE = 5.0
 SHAKING_HEAD = 10.0
 LEANING = 4.0  # times the energy, for lying on its side all the way
 
+HELD_TWIST = 1.0  # in a gait, holding a twist costs as much as bending through so many times its angle once
 FORGETTING = 0.25  # a shape that is not the wave fades at this share of the wave's own angular speed
 EASY_TURN = 2.5  # the curvature at which holding a turn costs as much as the wave
 GLIDE_STIFFNESS = 30.0  # at a key pose, times the cost of moving there
@@ -43,6 +44,8 @@ def styles_of(program: Program, motion: Floats) -> list[_native.Cost]:
         waves, yaw = style.waves or 1, np.zeros((1, 2 * body.edges))
         yaw[0, 0] = math.tau * waves * style.steady_head * math.sqrt(SHAKING_HEAD * _wave_cost(program, waves))
         rows[main].append(yaw)
+    if body.material.spatial and program.periodic:
+        rows[0].append(_held_twist_rows(program))
     for axis in (axis for axis in range(body.axes) if rows[axis]):
         stacked = np.concatenate(rows[axis])
         costs[axis].append(_native.angle_form(program.steps / 2 * np.einsum("ri,rj->ij", stacked, stacked)))
@@ -54,6 +57,13 @@ def styles_of(program: Program, motion: Floats) -> list[_native.Cost]:
             _native.upright(style.upright * LEANING * body.rates(motion).energy / program.steps * body.shares)
         )
     return result
+
+
+def _held_twist_rows(program: Program) -> Floats:
+    """A twist that never changes dissipates nothing, so a gait could otherwise wring its body at will."""
+    body = program.body
+    roots = np.sqrt(body.material.bend / np.diff(body.places))
+    return np.kron([0, HELD_TWIST / program.steps], roots[:, None] * np.diff(np.eye(body.edges), axis=0))
 
 
 def _wave_cost(program: Program, waves: float) -> float:
