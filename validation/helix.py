@@ -86,7 +86,7 @@ def describe(result: Result) -> list[str]:
         its helix changes hands within the cycle.""",
         table(["Gait", "Cost per distance", "Energy saved", "Roundness", "Handedness"], rows),
         """Roundness is the narrow width of a pose over its wide one, seen along the travel: 1 for a helix, and 0 for a
-        flat wave. Handedness is 1 if the body winds one way all along and all the time. 
+        flat wave. Handedness is 1 if the body winds one way all along and all the time.
         The energy is for equal speeds.""",
     ]
 
