@@ -6,8 +6,8 @@ from . import legs, starts
 from .attempt import EXACT, MOST_ROUNDS
 from .control import Control
 from .director import Director
+from .plans import plan_of
 from .program import Program, program_of, steps_like
-from .search import plan_of
 from .solution import Solution, annotated, is_sound, judge, residuals_of
 from .timing import with_steps
 from .trust import minimise

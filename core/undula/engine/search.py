@@ -1,63 +1,32 @@
 """The search for the cheapest motion: many starts on a sketch of the task, of which the best few are refined."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import repeat
 
 from .._native import FIXED
 from ..arrays import Floats
-from ..errors import InputError
 from ..task import FollowTask, Task, most_steps
-from . import breeding, cruise, guided, starts
+from . import breeding, cruise
 from .accuracy import steps_for, time_error
-from .attempt import CLOSE, EXACT, PATIENT, ROUGH, Aim, Attempt, Guess
+from .attempt import EXACT, PATIENT, Attempt
 from .bodies import body_of
 from .body import Body
 from .coarsening import Coarsening
 from .control import Control
 from .director import DODGED
+from .plans import Level, Plan, guided_plan, is_guided, open_plan
 from .program import Program, program_of
 from .ranking import distinct, run_each, shortlist, try_each
 
-STARTS = 32  # in a batch
-FEW_CYCLES = 4  # below this, starts are cheap
 MEETINGS = 4
 NEARLY = 0.004  # of the cost
 CHILDREN = 12  # in each generation
 GENERATIONS, RUGGED_GENERATIONS = range(1, 4), range(4, 7)  # breeding goes on within these for as long as it gains
 ROOMY = 0.25  # a corridor in which any wave fits
 MOST_NARROWINGS, NARROWER = 5, 0.65
-FEWEST_STARTS = 4
-GUIDED_CYCLES = 80  # all the starts along routes together, so that a long trip has few
 EDGES_PER_WAVE = 0.5  # times a level's edges
 LEAST_SPREAD = 0.25  # of a sketch; with less, a wave can hide between its steps
-
-
-@dataclass(frozen=True)
-class Level:
-    edges: int
-    steps_per_cycle: int
-    aim: Aim
-    kept: int  # for the next level; twice as many of a rugged search
-    until: float  # the progress at its end
-
-
-LEVELS = (Level(9, 12, ROUGH, 8, 0.6), Level(13, 20, CLOSE, 4, 0.8))
-TURNING_LEVELS = (Level(12, 14, ROUGH, 10, 0.6), Level(17, 22, CLOSE, 4, 0.8))  # tight coils need more edges
-GUIDED_LEVELS = (Level(12, 14, ROUGH, 2, 0.5),)
-SPATIAL_GUIDED_LEVELS = (Level(12, 14, ROUGH, 1, 0.5),)  # refining a runner-up would take as long as all the rest
-
-
-@dataclass(frozen=True)
-class Plan:
-    """Where a search begins, and how it goes on."""
-
-    cycles: float
-    guesses: Callable[[Program], Sequence[Guess]]
-    levels: tuple[Level, ...]
-    batches: int = 1  # that the guesses are tried in
-    breeds: bool = False
 
 
 def search(task: Task, control: Control) -> list[Attempt]:
@@ -65,17 +34,17 @@ def search(task: Task, control: Control) -> list[Attempt]:
     outline = program_of(task, 2)
     if isinstance(task, FollowTask):
         return _search_along(task, outline.body, control)
-    if _is_guided(task):
-        return _search_by(_guided_plan(outline, control), outline, control)
+    if is_guided(task):
+        return _search_by(guided_plan(outline, control), outline, control)
     if trip := cruise.shortened(outline):
         short = program_of(trip.short, 2, outline.body)
         with control.part(0.5):
-            found = _search_by(_open_plan(short, control), short, control)
+            found = _search_by(open_plan(short, control), short, control)
         if found[0].valid:
             guesses = trip.lengthened(found, control)
             steps = capped(task, task.steps or len(guesses[0]) - 1)
             return settle(task, program_of(task, steps, outline.body), guesses, control)
-    return _search_by(_open_plan(outline, control), outline, control)
+    return _search_by(open_plan(outline, control), outline, control)
 
 
 def settle(task: Task, program: Program, guesses: list[Floats], control: Control) -> list[Attempt]:
@@ -102,17 +71,12 @@ def capped(task: Task, steps: int) -> int:
     return min(steps, most_steps(len(task.start), spatial=bool(task.material.spatial)))
 
 
-def plan_of(outline: Program, control: Control) -> Plan:
-    """Leaving aside that a long trip may be shortened."""
-    return (_guided_plan if _is_guided(outline.task) else _open_plan)(outline, control)
-
-
 def _search_along(task: FollowTask, body: Body, control: Control) -> list[Attempt]:
     """Where a path turns back within its own width, a body could skip the turn. A narrower corridor stops that."""
     given = task.width
     for _ in range(MOST_NARROWINGS):
         outline = program_of(task, 2, body)
-        found = _search_by(_guided_plan(outline, control), outline, control)
+        found = _search_by(guided_plan(outline, control), outline, control)
         if not _cuts_short(found[0]) or control.stopping():
             break
         task = replace(task, width=NARROWER * min(task.width, 0.5))
@@ -125,48 +89,6 @@ def _cuts_short(found: Attempt) -> bool:
     """Or loses its place on the path, which in a wide corridor can show as straying from it."""
     task, excess = found.program.task, found.passed.get("width", 0)
     return excess == DODGED or (excess > 0 and isinstance(task, FollowTask) and task.width > ROOMY)
-
-
-def _is_guided(task: Task) -> bool:
-    return isinstance(task, FollowTask) or bool(task.bounds.barriers or task.style.waves)
-
-
-def _open_plan(outline: Program, control: Control) -> Plan:
-    """Turning on the spot has the most minima, and is also the cheapest to search."""
-    cycles = starts.usual_cycles(outline)
-    batches = 4 if cycles < FEW_CYCLES else 2
-    count = math.ceil(batches * STARTS * control.effort)
-    turns_sharply = abs(math.remainder(outline.turn, math.tau)) > max(math.pi / 2 + 0.01, 2 * outline.distance)
-    levels = TURNING_LEVELS if turns_sharply else LEVELS
-    return Plan(cycles, lambda program: starts.guesses(program, count), levels, batches, breeds=True)
-
-
-def _guided_plan(outline: Program, control: Control) -> Plan:
-    """Also for a creature with a style, whose wave is given: only the way it turns is open."""
-    task = outline.task
-    if outline.periodic and not (isinstance(task, FollowTask) or task.bounds.barriers):
-        count = math.ceil(FEWEST_STARTS * 2 * control.effort)
-        return Plan(starts.usual_cycles(outline), lambda program: starts.guesses(program, count), GUIDED_LEVELS)
-    routes = guided.routes_of(outline)
-    if not routes:
-        where = "along the path, within its width," if isinstance(task, FollowTask) else "from the start to the goal"
-        raise InputError("limits.obstacles", f"leave no way {where} that is wide enough for the body")
-    cycles = routes[0].cycles(outline)
-    count = math.ceil(min(max(GUIDED_CYCLES / (cycles + 1), FEWEST_STARTS), 12) * control.effort)
-    # A goal that is close by may be reached without going round.
-    direct = (
-        count // 2
-        if cycles > 1.5 * starts.usual_cycles(outline) and outline.distance < 1 and not isinstance(task, FollowTask)
-        else 0
-    )
-
-    def guesses(program: Program) -> list[Guess]:
-        return [
-            *guided.guesses(program, routes, count - direct // 2),
-            *(starts.guesses(program, direct) if direct else []),
-        ]
-
-    return Plan(cycles, guesses, SPATIAL_GUIDED_LEVELS if task.material.spatial else GUIDED_LEVELS)
 
 
 def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
@@ -211,7 +133,7 @@ def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
 def _explore(plan: Plan, program: Program, level: Level, control: Control) -> tuple[list[Attempt], bool]:
     """Starts in batches, until the best motion has been met often enough to trust. Then its offspring.
 
-    Also tells whether the search was rugged: whether it turns sharply, or took more starts than usual.
+    Also tells whether the search was rugged.
     """
     guesses = plan.guesses(program)
     tried: list[Attempt] = []
@@ -224,9 +146,7 @@ def _explore(plan: Plan, program: Program, level: Level, control: Control) -> tu
         too_soon = program.periodic and program.turn and not first  # its cheapest coils are rare among the starts
         if control.stopping() or (meetings >= MEETINGS * control.effort and not too_soon):
             break
-    found = distinct(tried, level.aim.same)
-    usual = STARTS if plan.cycles < FEW_CYCLES else 2 * STARTS
-    rugged = len(tried) > usual + 1 or plan.levels is TURNING_LEVELS
+    found, rugged = distinct(tried, level.aim.same), plan.is_rugged(len(tried))
     if plan.breeds and not control.stopping():
         found = _breed(found, RUGGED_GENERATIONS if rugged else GENERATIONS, 1.4 + plan.cycles, level, control)
     return found, rugged
