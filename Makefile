@@ -12,10 +12,12 @@ BPY_newest := 3.13 "bpy>=5.1"
 
 # The core is installed as a link to core/, with no compiler step: that is `make native`.
 DEVELOP := --group test --editable . -C editable.mode=inplace -C wheel.cmake=false -C wheel.platlib=true
+# A process for each core, up to four, and each file in one of them.
+QUICK := -m "not slow" -n auto --maxprocesses 4 --dist loadfile
 NATIVE_SOURCES := $(shell find native/)
 
 .PHONY: help demo gif test test-newest test-slow native native-newest zip bench validation lint format cross blender readers clean
-.PHONY: system-build system-bpy system-window system-node
+.PHONY: sanitize system-build system-bpy system-window system-node
 .NOTPARALLEL:
 
 help: ## list the targets
@@ -28,13 +30,16 @@ gif: demo ## render docs/images/demo.gif
 	$(PYTHON) tools/make_gif.py out/demo.blend docs/images/demo.gif
 
 test: system-bpy native ## run the quick tests on bpy 4.5
-	$(PYTHON) -m pytest -m "not slow" $(ARGS)
+	$(PYTHON) -m pytest $(QUICK) $(ARGS)
 
 test-newest: system-bpy native-newest ## run the quick tests on the newest bpy
-	$(NEWEST) -m pytest -m "not slow" $(ARGS)
+	$(NEWEST) -m pytest $(QUICK) $(ARGS)
 
 test-slow: system-bpy system-window native native-newest blender readers ## run the tests of packages and other Blenders
 	$(PYTHON) -m pytest -m slow $(ARGS)
+
+sanitize: .venv/.ready ## run the tests of the native module under AddressSanitizer and UBSan
+	tools/sanitize.sh $(PYTHON) tests/engine tests/core/test_limits.py tests/core/test_space.py -m "not slow" $(ARGS)
 
 native: .venv/.native ## build the native module into core/undula
 
