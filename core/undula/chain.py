@@ -18,7 +18,8 @@ class Chain(NamedTuple):
 
     @classmethod
     def of(cls, points: Floats) -> "Chain":
-        x, y, z = np.moveaxis(np.diff(points, axis=-2), -1, 0)
+        # On strided arrays, NumPy picks its arctan2 by where they lie in memory, and the last digit would vary.
+        x, y, z = np.moveaxis(np.diff(points, axis=-2), -1, 0).copy()
         return cls(
             np.arctan2(y, x), np.arctan2(z, np.hypot(x, y)), polyline.edge_lengths(points), polyline.centre(points)
         )
