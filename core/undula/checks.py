@@ -2,9 +2,12 @@
 
 import difflib
 import math
+import os
 import reprlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from itertools import chain
 from numbers import Real
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,15 +19,28 @@ T = TypeVar("T")
 Check = Callable[[str, Any], T]
 
 LARGEST = 1e100  # squares and their sums stay finite
+MOST_ENTRIES = 6_000_000  # of any list
 
 
 def shown(value: object) -> str:
     """A value as a message quotes it: short and on one line."""
     if value is None:
         return "null"
+    if isinstance(value, np.ndarray) and value.size > 12:
+        return f"an array of shape {value.shape}"
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
-    return " ".join(reprlib.repr(value).split())
+    words = " ".join(reprlib.repr(value).split())
+    return words if len(words) <= 100 else f"{words[:97]}..."
+
+
+def shown_key(key: str) -> str:
+    return key if key.isidentifier() and len(key) < 40 else shown(key)
+
+
+def printable(words: str) -> str:
+    """On one line, and with nothing in it that a terminal would obey."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in " ".join(words.splitlines()))
 
 
 def hint(word: object, known: Iterable[str]) -> str:
@@ -38,7 +54,11 @@ def is_list(value: Any) -> bool:
     """True for lists, tuples, arrays and their like, such as Blender's vectors."""
     if isinstance(value, np.ndarray):
         return value.ndim > 0
-    return hasattr(value, "__len__") and hasattr(value, "__getitem__") and not isinstance(value, str | bytes | dict)
+    return (
+        hasattr(value, "__len__")
+        and hasattr(value, "__getitem__")
+        and not isinstance(value, str | bytes | Mapping | type)
+    )
 
 
 def read_only(values: Any) -> Floats:
@@ -99,6 +119,13 @@ def text(key: str, value: Any) -> str:
     return value
 
 
+def path(key: str, value: Any) -> Path:
+    name = os.fspath(value) if isinstance(value, str | os.PathLike) else None
+    if not isinstance(name, str) or not name or "\0" in name:
+        raise InputError(key, f"must be the name of a file, not {shown(value)}")
+    return Path(name)
+
+
 def one_of(*words: str) -> Check[Any]:
     def check(key: str, value: Any) -> Any:
         if not isinstance(value, str) or value not in words:
@@ -121,12 +148,19 @@ def optional(check: Check[T]) -> Check[T | None]:
     return lambda key, value: None if value is None else check(key, value)
 
 
-def list_of(check: Check[T], noun: str, *, indexed: bool = False) -> Check[tuple[T, ...]]:
+def at_most(key: str, value: Any, most: int, nouns: str) -> None:
+    """Refuse a list for its length, before any of it is read."""
+    if is_list(value) and len(value) > most:
+        raise InputError(key, f"has {len(value)} {nouns}; the most is {most}")
+
+
+def list_of(check: Check[T], noun: str, *, indexed: bool = False, most: int = MOST_ENTRIES) -> Check[tuple[T, ...]]:
     """If `indexed`, an error has the index of the item at fault."""
 
     def check_each(key: str, value: Any) -> tuple[T, ...]:
         if not is_list(value):
             raise InputError(key, f"must be a list, [{noun}, {noun}, ...], not {shown(value)}")
+        at_most(key, value, most, "entries" if noun == "entry" else f"{noun}s")
         items: list[T] = []
         try:
             items.extend(check(key, item) for item in value)
@@ -175,13 +209,49 @@ def direction(key: str, value: Any) -> Floats:
 
 def points(key: str, value: Any) -> Floats:
     """(N, 3), from points of two or three coordinates."""
-    is_plain = isinstance(value, np.ndarray) and value.dtype.kind == "f" and value.shape[1:] in ((2,), (3,))
-    if is_plain and (np.abs(array := value.astype(np.float64)) <= LARGEST).all():  # spares dense curves the loop
-        return read_only(np.pad(array, ((0, 0), (0, 3 - array.shape[1]))))
+    at_most(key, value, MOST_ENTRIES, "points")
+    if (plain := _plain_rows(value)) is not None and (np.abs(plain) <= LARGEST).all():  # spares meshes the loop
+        return read_only(np.pad(plain, ((0, 0), (0, 3 - plain.shape[1]))))
     rows = list_of(vector, "point")(key, value)
     if len({len(row) for row in value}) > 1 and any(row[2] for row in rows):
         raise InputError(key, "gives z for some points and not for others")
     return read_only(np.reshape(rows, (-1, 3)))
+
+
+def _plain_rows(value: Any) -> Floats | None:
+    """Points that are nothing but numbers, two or three to each."""
+    if type(value) is np.ndarray:  # a masked array would show what it hides
+        is_plain = value.dtype.kind in "fiu" and value.shape[1:] in ((2,), (3,))
+    else:
+        is_plain = (
+            isinstance(value, list)
+            and set(map(type, value)) <= {list, tuple}
+            and set(map(len, value)) in ({2}, {3})
+            and set(map(type, chain.from_iterable(value))) <= {int, float}
+        )
+    try:
+        return np.asarray(value, dtype=np.float64) if is_plain else None
+    except OverflowError:
+        return None
+
+
+def array(key: str, value: Any) -> Floats:
+    """Numbers in any shape, finite or not. Null is NaN."""
+    if isinstance(value, np.ndarray) and value.dtype.kind in "fiu":
+        return read_only(value)
+    try:
+        # NumPy alone would take true as 1, and the text "1" too.
+        kinds = set(map(type, np.array(value, dtype=object).ravel())) - {type(None)}
+        if bool not in kinds and all(issubclass(kind, Real) for kind in kinds):
+            return read_only(value)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(key, "must be lists of numbers, all of one length")
+
+
+def measure(key: str, value: Any) -> float:
+    """A number that a failed solve may have left infinite or NaN. Null is NaN."""
+    return math.nan if value is None else float(value) if isinstance(value, float) else number(key, value)
 
 
 def sequence_of_poses(check: Check[Floats]) -> Check[Floats]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from . import __version__
 from .commands import export, lift, plot, solve
-from .commands.reporting import INTERRUPTED, say
+from .commands.reporting import BAD_INPUT, INTERRUPTED, say
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -16,6 +16,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("interrupted")
         return INTERRUPTED
+    except MemoryError:
+        say("out of memory: the input is too large for this machine")
+        return BAD_INPUT
     return code
 
 

@@ -1,7 +1,7 @@
 """Many problems at once, on any executor."""
 
 from collections.abc import Iterable
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 from . import checks
 from .errors import InputError
@@ -35,7 +35,16 @@ def solve_many(
         for problem in given
     ]
     try:
-        return [future.result() for future in futures]
+        return [_result(future, place) for place, future in enumerate(futures, 1)]
     finally:
         for future in futures:
             future.cancel()  # after an error or Ctrl-C, what has not begun need not run
+
+
+def _result(future: Future[Motion], place: int) -> Motion:
+    try:
+        return future.result()
+    except InputError as error:
+        if error.key in ("solver", "effort", "time_limit"):  # the same for all
+            raise
+        raise InputError(error.key, f"{error.cause} (in problem {place})", error.index) from None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from . import framing, plane, polyline, quaternions
+from . import framing, plane, polyline
 from .arrays import Floats
 from .motion import Motion
 
@@ -24,9 +24,7 @@ def count_cycles(motion: Motion) -> float:
 def _bends(motion: Motion) -> Floats:
     """A row of the joints' angles for each pose. In space, each joint has three."""
     if motion.normals is not None:
-        frames = framing.frames(motion.points, motion.normals)
-        joints = quaternions.product(quaternions.inverse(frames[:, :-1]), frames[:, 1:])
-        return quaternions.log(joints).reshape(len(frames), -1)
+        return framing.joint_angles(motion.points, motion.normals).reshape(len(motion.points), -1)
     edges = np.diff(motion.points, axis=1) @ plane.axes(plane.unit(motion.up)).T
     flat = edges[..., 0] + 1j * edges[..., 1]
     return np.angle(flat[:, 1:] / flat[:, :-1])

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from . import checks, plane
+from . import checks, plane, polyline
 from .arrays import Floats
 from .documents import PathLike, write_whole
 from .errors import InputError
@@ -18,6 +18,24 @@ def is_export(path: PathLike) -> bool:
     return Path(path).suffix.lower() in (".csv", ".wcon")
 
 
+def losses(motion: Motion, path: PathLike) -> list[str]:
+    """Sentences on what a file of this name cannot hold of the poses."""
+    if not is_export(path):
+        return []
+    found = [] if motion.normals is None else ["The normals are left out; only a .json file holds the body's roll."]
+    heights = np.ptp((motion.points - motion.points[0, 0]) @ plane.unit(motion.up)) / polyline.length(motion.points[0])
+    if _is_wcon(path) and heights > 2 * plane.FLAT:
+        found.append(
+            f"WCON is flat, so this is the motion seen along up, without its heights, which span {heights:.2g} "
+            "body lengths. A .csv file keeps them."
+        )
+    return found
+
+
+def _is_wcon(path: PathLike) -> bool:
+    return Path(path).suffix.lower() == ".wcon"
+
+
 def export(motion: Motion, path: PathLike, frames: int | None, seconds: float | None, unit: str | None) -> None:
     if motion.status == "failed":  # neither format has a place to say so
         raise InputError("motion", "failed, so its poses are not physical")
@@ -25,8 +43,8 @@ def export(motion: Motion, path: PathLike, frames: int | None, seconds: float | 
     unit = checks.optional(checks.one_of(*UNITS))("unit", unit)
     poses = motion.points if frames is None else motion.resample(frames)
     times = np.linspace(0, seconds or 1.0, len(poses))
-    if Path(path).suffix.lower() == ".wcon":
-        text = _wcon(poses @ plane.axes(plane.unit(motion.up))[:2].T, times, unit or "mm")
+    if _is_wcon(path):
+        text = _wcon(poses @ plane.axes(plane.unit(motion.up))[:2].T, times, unit or "mm", losses(motion, path))
     else:
         text = _csv(poses, times, unit)
     write_whole(Path(path), text.encode())
@@ -42,6 +60,7 @@ def _csv(poses: Floats, times: Floats, unit: str | None) -> str:
     return f"frame,time,point,{axes}\n" + "".join(rows)
 
 
-def _wcon(poses: Floats, times: Floats, unit: str) -> str:
+def _wcon(poses: Floats, times: Floats, unit: str, notes: list[str]) -> str:
     record = {"id": "1", "head": "L", "t": times.tolist(), "x": poses[..., 0].tolist(), "y": poses[..., 1].tolist()}
-    return json.dumps({"units": {"t": "s", "x": unit, "y": unit}, "data": [record]}, allow_nan=False) + "\n"
+    document = {"units": {"t": "s", "x": unit, "y": unit}, "data": [record]}
+    return json.dumps(document | ({"@undula": {"notes": notes}} if notes else {}), allow_nan=False) + "\n"

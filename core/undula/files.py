@@ -1,21 +1,18 @@
 """Problem files and motion files. Their keys are the fields of the classes that they hold."""
 
-import math
 from dataclasses import MISSING, fields
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
 import numpy as np
 
-from . import checks, exporting, framing, presets
-from .arrays import Floats
-from .documents import PathLike, entries_of, read_document, write_document
+from . import checks, exporting, framing, polyline, presets
+from .documents import BYTES_PER_VALUE, PathLike, entries_of, read_document, write_document
 from .errors import InputError
 from .limits import Limits
 from .meshes import Mesh
 from .model import Model
-from .motion import Dissipation, Motion
+from .motion import MOST_FRAMES, Dissipation, Motion
 from .problem import KINDS, Problem
-from .task import Status
 from .timing import Timing
 
 T = TypeVar("T")
@@ -29,7 +26,7 @@ _SECTIONS: dict[str, Any] = {"model": Model, "limits": Limits, "timing": Timing}
 def save_problem(problem: Problem, path: PathLike) -> None:
     if not isinstance(problem, Problem):
         raise InputError("problem", f"must be a Reach, a Gait, a Maneuver or a Follow, not {checks.shown(problem)}")
-    write_document(path, {"kind": problem.kind, **entries_of(problem)})
+    write_document(path, {"kind": problem.kind, **entries_of(problem)}, MOST_PROBLEM_BYTES)
 
 
 def save_motion(
@@ -41,16 +38,19 @@ def save_motion(
     default. `unit` names their unit of length; WCON needs one, and has "mm" by default.
     """
     entries = entries_of(checks.instance_of(Motion)("motion", motion))
-    if exporting.is_export(path):
+    _check_whole(motion)
+    if exporting.is_export(checks.path("path", path)):
         return exporting.export(motion, path, frames, seconds, unit)
     for key, value in (("seconds", seconds), ("unit", unit)):
         if value is not None:
             raise InputError(key, "is only for a .csv or a .wcon file")
     if frames is not None:
+        per_frame = 4 * motion.points.shape[1] * (1 if motion.normals is None else 2)
+        checks.whole(2, min(MOST_FRAMES, MOST_MOTION_BYTES // BYTES_PER_VALUE // per_frame))("frames", frames)
         entries["frames"] = motion.resample(frames)
         if motion.normals is not None:
             entries["frame_normals"] = motion.normals_at(motion.frame_times(frames))
-    write_document(path, entries)
+    write_document(path, entries, MOST_MOTION_BYTES)
 
 
 def load_problem(path: PathLike) -> Problem:
@@ -87,25 +87,33 @@ def load_motion(path: PathLike) -> Motion:
 
 def _motion(document: dict[str, Any]) -> Motion:
     _require(Motion, document)
-    motion = Motion(**{key: check(key, document[key]) for key, check in _MOTION_KEYS.items() if key in document})
-    if motion.points.ndim != 3 or motion.steps < 1 or motion.points.shape[1] < 2 or motion.points.shape[2] != 3:
-        raise InputError("points", "must be at least 2 poses of at least 2 points [x, y, z]")
-    if {motion.dissipation.inner.shape, motion.dissipation.outer.shape} != {(motion.steps,)}:
+    entries = {key: document[key] for key in _keys(Motion) if key in document}
+    motion = Motion(**entries | {key: read(key, entries[key]) for key, read in _MOTION_PARTS.items() if key in entries})
+    _check_whole(motion)
+    return motion
+
+
+def _check_whole(motion: Motion) -> None:
+    """That the parts agree with each other and, unless the motion failed, can be computed with."""
+    rates = (motion.dissipation.inner, motion.dissipation.outer)
+    if {each.shape for each in rates} != {(motion.steps,)}:
         raise InputError("dissipation", f"must have {motion.steps} inner and outer rates, one per step")
-    if motion.normals is not None and motion.normals.shape != motion.points[:, 1:].shape:
-        raise InputError("normals", "must be a direction [x, y, z] for each edge of each pose")
     if motion.keys and (np.diff([0, *motion.keys, motion.steps]) < 0).any():
         raise InputError("keys", f"must be steps from 0 to {motion.steps}, in order")
+    if not (np.abs(motion.marks - 0.5) <= 0.5).all():
+        raise InputError("marks", "must be times from 0 to 1")
     if (np.diff(motion.marks, axis=0) < 0).any():
         raise InputError("marks", "must not go back in time")
-    if motion.status != "failed":
-        checks.number("energy", motion.energy)
-        if not np.isfinite([motion.dissipation.inner, motion.dissipation.outer]).all():
-            raise InputError("dissipation", "must be finite numbers, unless the motion failed")
-        checks.sequence_of_poses(checks.points)("points", motion.points)
-        if motion.normals is not None:
-            framing.across("normals", motion.points, checks.sequence_of_poses(checks.points)("normals", motion.normals))
-    return motion
+    if motion.status == "failed":
+        return
+    checks.between(0)("energy", motion.energy)
+    if not (np.abs(rates) <= checks.LARGEST).all():
+        raise InputError("dissipation", "must be finite numbers, unless the motion failed")
+    checks.sequence_of_poses(checks.points)("points", motion.points)
+    if (empty := polyline.edge_lengths(motion.points).sum(axis=1) < 1 / checks.LARGEST).any():
+        raise InputError("points", f"pose {empty.argmax() + 1} has zero length")
+    if motion.normals is not None:
+        framing.across("normals", motion.points, checks.sequence_of_poses(checks.points)("normals", motion.normals))
 
 
 def _keys(record: Any) -> list[str]:
@@ -144,8 +152,8 @@ def _with_preset(document: dict[str, Any]) -> dict[str, Any]:
 def _refuse_unknown(entries: dict[str, Any], known: list[str], prefix: str = "") -> None:
     for key in entries:
         if key not in known:
-            name = key if key.isidentifier() and len(key) < 40 else checks.shown(key)
-            raise InputError(prefix + name, f"is not a known key; {checks.hint(key, dict.fromkeys(known))}")
+            cause = f"is not a known key; {checks.hint(key, dict.fromkeys(known))}"
+            raise InputError(prefix + checks.shown_key(key), cause)
 
 
 def _require(record: Any, entries: dict[str, Any], prefix: str = "") -> None:
@@ -160,29 +168,9 @@ def _object(key: str, value: Any) -> dict[str, Any]:
     return value
 
 
-def _measure(key: str, value: Any) -> float:
-    return math.nan if value is None else checks.number(key, value)
-
-
-def _array(key: str, value: Any) -> Floats:
-    try:
-        # NumPy alone would take true as 1, and the text "1" too.
-        if set(map(type, np.array(value, dtype=object).ravel())) <= {int, float, type(None)}:
-            return np.array(value, dtype=np.float64)
-    except (TypeError, ValueError):
-        pass
-    raise InputError(key, "must be lists of numbers, all of one length")
-
-
 def _dissipation(key: str, value: Any) -> Dissipation:
     _require(Dissipation, _object(key, value), f"{key}.")
-    return Dissipation(*(_array(f"{key}.{name}", value[name]) for name in _keys(Dissipation)))
-
-
-def _mark(key: str, value: Any) -> tuple[float, ...]:
-    if not checks.is_list(value) or len(value) != 2:
-        raise InputError(key, f"must be two times, not {checks.shown(value)}")
-    return tuple(checks.between(0, 1)(key, time) for time in value)
+    return Dissipation(*(value[name] for name in _keys(Dissipation)))
 
 
 def _alternative(key: str, value: Any) -> Motion:
@@ -192,22 +180,8 @@ def _alternative(key: str, value: Any) -> Motion:
         raise InputError(key, error.cause if error.key == key else f"has a bad {error}") from None
 
 
-_MOTION_KEYS: dict[str, checks.Check[Any]] = {
-    "status": checks.one_of(*get_args(Status)),
-    "message": checks.text,
-    "notes": checks.list_of(checks.text, "note"),
-    "energy": _measure,
-    "energy_error": checks.optional(checks.number),
-    "residuals": lambda key, value: {name: _measure(key, item) for name, item in _object(key, value).items()},
-    "iterations": checks.whole(0, 10**15),
-    "periodic": checks.flag,
-    "style_cost": _measure,
-    "keys": checks.list_of(checks.whole(0, 10**9), "step"),
+_MOTION_PARTS: dict[str, checks.Check[Any]] = {
     "timing": checks.optional(lambda key, value: _build(Timing, _object(key, value), f"{key}.")),
-    "marks": checks.list_of(_mark, "mark"),
-    "up": checks.direction,
     "dissipation": _dissipation,
-    "points": _array,
-    "normals": checks.optional(_array),
     "alternatives": checks.list_of(_alternative, "motion"),
 }

@@ -36,6 +36,12 @@ def frames(points: Floats, normals: Floats) -> Floats:
     return quaternions.aligned(result.reshape(len(result), -1)).reshape(result.shape)
 
 
+def joint_angles(points: Floats, normals: Floats) -> Floats:
+    """For each joint of many poses: its twist, its vertical bend and its sideways bend."""
+    edges = frames(points, normals)
+    return quaternions.log(quaternions.product(quaternions.inverse(edges[:, :-1]), edges[:, 1:]))
+
+
 def tangents(points: Floats) -> Floats:
     """An edge between doubled points takes its neighbour's."""
     is_real = polyline.distinct(points.reshape(-1, *points.shape[-2:])[0])[1:]

@@ -55,12 +55,6 @@ def _obstacle(key: str, value: Any) -> Disc | Wall | Mesh:
         raise InputError(key, f"has a bad {error}") from None
 
 
-def _obstacles(key: str, value: Any) -> tuple[Disc | Wall | Mesh, ...]:
-    if checks.is_list(value) and len(value) > MOST_OBSTACLES:
-        raise InputError(key, f"has {len(value)} obstacles; the most is {MOST_OBSTACLES}")
-    return checks.list_of(_obstacle, "obstacle", indexed=True)(key, value)
-
-
 @record
 class Limits:
     """Each is off unless it is set. They shape the plan, and exert no force on the body.
@@ -79,5 +73,5 @@ class Limits:
         checks.optional(checks.between(0, open_below=True)), None, key="limits.max_curvature"
     )
     obstacles: Checked[Sequence[Disc | Wall | Mesh], tuple[Disc | Wall | Mesh, ...]] = Checked(
-        _obstacles, (), key="limits.obstacles"
+        checks.list_of(_obstacle, "obstacle", indexed=True, most=MOST_OBSTACLES), (), key="limits.obstacles"
     )

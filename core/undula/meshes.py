@@ -15,14 +15,15 @@ MOST_TRIANGLES = 2_000_000
 
 def faces(key: str, triangles: Any) -> Ints:
     """From rows of three, or from one flat list of them."""
+    is_nested = checks.is_list(triangles) and len(triangles) and checks.is_list(triangles[0])
+    checks.at_most(key, triangles, *((MOST_TRIANGLES, "triangles") if is_nested else (3 * MOST_TRIANGLES, "corners")))
     try:
-        numbers = np.asarray(triangles)
-    except ValueError:  # ragged
+        numbers = checks.array(key, triangles)
+    except InputError:
         numbers = np.zeros(1)
-    if numbers.size and (numbers.dtype.kind not in "iu" or numbers.shape[1:] not in ((), (3,)) or numbers.size % 3):
+    is_whole = (np.abs(numbers) < 2**53).all() and (numbers == numbers.round()).all()
+    if numbers.size and (not is_whole or numbers.shape[1:] not in ((), (3,)) or numbers.size % 3):
         raise InputError(key, "must each be three numbers of vertices; split other faces into triangles")
-    if numbers.size > 3 * MOST_TRIANGLES:
-        raise InputError(key, f"has {numbers.size // 3} triangles; the most is {MOST_TRIANGLES}")
     result = numbers.astype(np.int64).reshape(-1, 3)
     result.flags.writeable = False
     return result

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats
-from .checks import between, flag, one_of, one_or_many, optional, profile
+from .checks import between, flag, instance_of, one_of, one_or_many, optional, profile, whole
 from .errors import InputError
 from .fields import Checked
 from .limits import Limits
+from .poses import MOST_POINTS
 from .task import Scheme
 
 Weights = Checked[ArrayLike, float | tuple[float, ...]]
@@ -73,6 +74,10 @@ class Preset(Model):
 
     limits: Limits
     points: int
+
+    def __post_init__(self) -> None:
+        instance_of(Limits)("limits", self.limits)
+        whole(3, MOST_POINTS)("points", self.points)
 
 
 def check_counts(model: Model, points: int) -> None:

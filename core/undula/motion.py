@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,9 +13,14 @@ from .errors import InputError
 from .interpolation import interpolate, interpolate_in_space
 from .repeating import repeated
 from .task import Status
-from .timing import Timing, check_key_times, motion_times, rising_times
+from .timing import Timing, check_key_times, check_time_to_move, motion_times, rising_times
 
 MOST_FRAMES = 1_048_576
+MOST_FRAME_POINTS = 20_000_000  # frames × points
+
+
+def most_frames(points: int) -> int:
+    return min(MOST_FRAMES, MOST_FRAME_POINTS // points)
 
 
 class Residuals(Mapping[str, float]):
@@ -44,8 +50,8 @@ class Dissipation:
     outer: Floats
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "inner", checks.read_only(self.inner))
-        object.__setattr__(self, "outer", checks.read_only(self.outer))
+        object.__setattr__(self, "inner", checks.array("dissipation.inner", self.inner))
+        object.__setattr__(self, "outer", checks.array("dissipation.outer", self.outer))
 
     @property
     def total(self) -> Floats:
@@ -82,13 +88,12 @@ class Motion:
     alternatives: tuple["Motion", ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "points", checks.read_only(self.points))
-        object.__setattr__(self, "normals", None if self.normals is None else checks.read_only(self.normals))
-        object.__setattr__(self, "up", checks.read_only(self.up))
-        object.__setattr__(self, "notes", tuple(self.notes))
-        object.__setattr__(self, "alternatives", tuple(self.alternatives))
-        object.__setattr__(self, "residuals", Residuals(self.residuals))
-        object.__setattr__(self, "marks", checks.read_only(np.reshape(self.marks, (-1, 2))))
+        for key, check in _CHECKS.items():
+            object.__setattr__(self, key, check(key, getattr(self, key)))
+        if self.points.ndim != 3 or self.steps < 1 or self.points.shape[1] < 2 or self.points.shape[2] != 3:
+            raise InputError("points", "must be at least 2 poses of at least 2 points [x, y, z]")
+        if self.normals is not None and self.normals.shape != self.points[:, 1:].shape:
+            raise InputError("normals", "must be a direction [x, y, z] for each edge of each pose")
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
@@ -105,15 +110,16 @@ class Motion:
     @property
     def cost_per_distance(self) -> float:
         """√(2 · energy) over the body lengths from the first pose's centre to the last's."""
-        first, last = polyline.centre(self.points[[0, -1]] - self.points[0, 0])
-        distance = float(np.linalg.norm(last - first)) / polyline.length(self.points[0])
-        return float(np.sqrt(2 * self.energy)) / distance if distance else np.inf
+        with np.errstate(all="ignore"):  # a failed motion may hold anything
+            first, last = polyline.centre(self.points[[0, -1]] - self.points[0, 0])
+            distance = np.linalg.norm(last - first) / polyline.length(self.points[0])
+            return float(np.sqrt(2 * self.energy) / distance) if distance else np.inf
 
     def repeat(self, count: int) -> "Motion":
         """A gait's cycle `count` times over. That takes the time [0, 1] too, so the rates grow by count²."""
         if not self.periodic or self.status == "failed":
             raise InputError("count", "only a gait that was found can repeat")
-        count = checks.whole(1, max(1, MOST_FRAMES // self.steps))("count", count)
+        count = checks.whole(1, max(1, most_frames(self.points.shape[1]) // self.steps))("count", count)
         rates = (np.tile(part, count) * count**2 for part in (self.dissipation.inner, self.dissipation.outer))
         points, normals = repeated(self.points, self._normals(), count)
         return replace(
@@ -132,11 +138,14 @@ class Motion:
         if times is not None:
             check_key_times(given := rising_times("times", times), len(self.keys))
             marks = np.column_stack([given, np.array(self.keys) / self.steps])
-        return replace(self, timing=checks.optional(checks.instance_of(Timing))("timing", timing), marks=marks)
+        result = replace(self, timing=timing, marks=marks)
+        if timing and self.keys:
+            check_time_to_move(timing, result.marks[:, 0].tolist(), [0, *result.marks[:, 1], 1])
+        return result
 
     def frame_times(self, frames: int) -> Floats:
         """Where in the motion each of so many frames is, by its timing: from 0 to 1."""
-        even = np.linspace(0, 1, checks.whole(2, MOST_FRAMES)("frames", frames))
+        even = np.linspace(0, 1, checks.whole(2, most_frames(self.points.shape[1]))("frames", frames))
         return motion_times(self.timing or Timing(), self.marks, even) if self.timing or len(self.marks) else even
 
     def resample(self, frames: int) -> Floats:
@@ -159,8 +168,10 @@ class Motion:
     def _at(self, times: ArrayLike) -> tuple[Floats, Floats]:
         try:
             wanted = np.asarray(times, dtype=np.float64)
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             raise InputError("times", f"must be numbers, not {checks.shown(times)}") from None
+        if wanted.size > (most := most_frames(self.points.shape[1])):
+            raise InputError("times", f"has {wanted.size} values; the most is {most}")
         outside = ~(np.abs(wanted - 0.5) <= 0.5 + 1e-9)
         if outside.any():
             raise InputError("times", f"must be from 0 to 1, not {wanted[outside][0]:g}")
@@ -172,3 +183,37 @@ class Motion:
         else:
             poses, normals = interpolate_in_space(self.points, self.normals, within, periodic=self.periodic)
         return poses.reshape(wanted.shape + poses.shape[1:]), normals.reshape(wanted.shape + normals.shape[1:])
+
+
+def _residuals(key: str, value: Any) -> Residuals:
+    if not isinstance(value, Mapping):
+        raise InputError(key, f"must be an object with keys, {{...}}, not {checks.shown(value)}")
+    return Residuals({checks.text(key, name): checks.measure(key, item) for name, item in value.items()})
+
+
+def _marks(key: str, value: Any) -> Floats:
+    marks = checks.array(key, value)
+    if marks.size and marks.shape[1:] != (2,):
+        raise InputError(key, f"must be pairs of times, not {checks.shown(value)}")
+    return marks.reshape(-1, 2)
+
+
+_CHECKS: dict[str, checks.Check[Any]] = {
+    "status": checks.one_of(*get_args(Status)),
+    "message": checks.text,
+    "notes": checks.list_of(checks.text, "note"),
+    "energy": checks.measure,
+    "energy_error": checks.optional(checks.measure),
+    "style_cost": checks.measure,
+    "residuals": _residuals,
+    "iterations": checks.whole(0, 10**15),
+    "periodic": checks.flag,
+    "keys": checks.list_of(checks.whole(0, 10**9), "step"),
+    "timing": checks.optional(checks.instance_of(Timing)),
+    "marks": _marks,
+    "up": checks.direction,
+    "dissipation": checks.instance_of(Dissipation),
+    "points": checks.array,
+    "normals": checks.optional(checks.array),
+    "alternatives": checks.list_of(checks.instance_of(Motion), "motion"),
+}

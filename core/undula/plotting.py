@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from . import plane, polyline
+from . import checks, framing, plane, polyline
 from .arrays import Floats
 from .errors import InputError
 from .motion import Motion
@@ -29,22 +29,29 @@ def picture(motion: Motion, title: str, kind: str) -> bytes:
 
 
 def figure(motion: Motion, title: str) -> Figure:
-    if not np.isfinite(motion.points).all():
+    if not all((np.abs(each) <= checks.LARGEST).all() for each in (motion.points, motion._normals())):
         raise InputError("points", "are not all numbers, since the motion failed")
     if not polyline.length(motion.points[0]) > 0:
         raise InputError("points", "the first pose has zero length")
-    axes = plane.axes(plane.unit(motion.up))[:2]
-    points = motion.points[:, polyline.distinct(motion.points[0])] @ axes.T
-    edges = np.diff(points, axis=1) @ [1, 1j]
-    angles = np.unwrap(np.angle(edges[:, 1:] * edges[:, :-1].conj()), axis=0)
+    kept = polyline.distinct(motion.points[0])
+    points, up = motion.points[:, kept], plane.unit(motion.up)
+    if motion.normals is None:
+        edges = np.diff(points, axis=1) @ plane.axes(up)[:2].T @ [1, 1j]
+        angles, bend = np.unwrap(np.angle(edges[:, 1:] * edges[:, :-1].conj()), axis=0), ""
+    else:
+        up = plane.fit_up((points - points[0, 0]).reshape(-1, 3) / polyline.length(points[0]))
+        angles, bend = _busier_bend(points, motion.normals[:, kept[1:]])
+    axes = plane.axes(up)[:2]
 
     page = Figure(figsize=(11, 7.5), layout="constrained")
-    page.suptitle(f"{title}: {motion.status}, energy {motion.energy:.4g} in {motion.steps} steps", parse_math=False)
+    summary = f"{motion.status}, energy {motion.energy:.4g} in {motion.steps} steps"
+    page.suptitle(f"{checks.printable(title)}: {summary}", parse_math=False)
     poses, kymograph, dissipation, loop = page.subplots(2, 2).flat
-    _poses(poses, points, axes)
+    _poses(poses, points @ axes.T, axes)
+    poses.set_title("Poses" if motion.normals is None else "Poses, projected")
     _dissipation(dissipation, motion)
-    kymograph.set_title("Curvature")
-    loop.set_title("Joint space")
+    kymograph.set_title(f"Curvature{bend}")
+    loop.set_title(f"Joint space{bend}")
     if angles.size:
         _kymograph(kymograph, points, angles)
         _loop(loop, np.degrees(angles))
@@ -55,6 +62,16 @@ def figure(motion: Motion, title: str) -> Figure:
     return page
 
 
+def _busier_bend(points: Floats, normals: Floats) -> tuple[Floats, str]:
+    """The joints' angles about the body's own axis that it bends more about, and the words for that."""
+    if points.shape[1] < 3:
+        return np.zeros((len(points), 0)), ""
+    _, vertical, sideways = np.moveaxis(framing.joint_angles(points, normals), -1, 0)
+    if vertical.var(axis=0).sum() > sideways.var(axis=0).sum() + STRAIGHT**2:
+        return vertical, ", up and down only"
+    return sideways, ", sideways only"
+
+
 def _poses(panel: Any, points: Floats, axes: Floats) -> None:
     steps = len(points) - 1
     shown = np.unique(np.linspace(0, steps, POSES).round().astype(int))
@@ -62,7 +79,7 @@ def _poses(panel: Any, points: Floats, axes: Floats) -> None:
     lines = panel.add_collection(LineCollection(list(points[shown]), array=shown / steps, cmap=TIME, linewidths=2))
     panel.scatter(*points[shown, 0].T, color=TIME(shown / steps), s=24, zorder=3)
     panel.set_aspect("equal", adjustable="datalim")
-    panel.set(title="Poses", xlabel=_direction(axes[0]), ylabel=_direction(axes[1]))
+    panel.set(xlabel=_direction(axes[0]), ylabel=_direction(axes[1]))
     panel.legend(frameon=False, loc="best")
     panel.figure.colorbar(lines, ax=panel, label="time")
 

@@ -16,8 +16,7 @@ LENGTH_LOSS = 9e-4  # under 0.1 %, with room for what the dense polyline itself 
 
 def line(key: str, value: Any) -> Floats:
     """A polyline that has some length."""
-    if checks.is_list(value) and len(value) > MOST_CURVE_POINTS:
-        raise InputError(key, f"has {len(value)} points; the most is {MOST_CURVE_POINTS}")
+    checks.at_most(key, value, MOST_CURVE_POINTS, "points")
     points = checks.points(key, value)
     if len(points) < 2:
         raise InputError(key, f"has {'only one point' if len(points) else 'no points'}; a line needs at least two")
@@ -54,8 +53,8 @@ def normals(key: str, value: Any) -> Floats:
     if checks.is_list(value) and len(value) and not checks.is_list(value[0]):
         return checks.direction(key, value)[None]
     result = checks.points(key, value)
-    if not result.any(axis=1).all():
-        raise InputError(key, f"normal {result.any(axis=1).argmin() + 1} is zero, but must be a direction")
+    if (is_zero := np.abs(result).max(axis=1) < 1 / checks.LARGEST).any():
+        raise InputError(key, f"normal {is_zero.argmax() + 1} is zero, but must be a direction")
     return result
 
 

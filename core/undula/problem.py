@@ -22,6 +22,7 @@ from .timing import Timing, check_key_times, rising_times
 FARTHEST = 1000  # body lengths
 MOST_GROWTH = 100  # from the start's length to the target's, either way
 MOST_TURN = 3600  # degrees
+MOST_KEY_POSES = 1000
 USUAL_POINTS = 25
 
 Times = Checked[Sequence[float] | None, tuple[float, ...] | None]
@@ -124,12 +125,12 @@ class Reach(Problem):
     _: KW_ONLY
     head: Checked[ArrayLike | None, Floats | None] = Checked(checks.optional(checks.vector), None)
     via: Checked[Sequence[ArrayLike], tuple[Floats, ...]] = Checked(
-        checks.list_of(poses.curve, "pose", indexed=True), ()
+        checks.list_of(poses.curve, "pose", indexed=True, most=MOST_KEY_POSES), ()
     )
     times: Times = Checked(checks.optional(rising_times), None)
     target_normals: Normals = Checked(checks.optional(poses.normals), None)
     via_normals: Checked[Sequence[ArrayLike | None], tuple[Floats | None, ...]] = Checked(
-        checks.list_of(checks.optional(poses.normals), "pose", indexed=True), ()
+        checks.list_of(checks.optional(poses.normals), "pose", indexed=True, most=MOST_KEY_POSES), ()
     )
 
     def _end(self) -> dict[str, Floats]:

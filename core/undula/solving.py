@@ -4,20 +4,21 @@ import math
 import os
 import time
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Literal, Protocol, get_args
+from typing import TYPE_CHECKING, Any, Literal, Protocol, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks, poses
+from . import checks, poses, quaternions
 from .arrays import Floats
 from .errors import InputError
 from .model import Model, check_counts
-from .motion import Dissipation, Motion
+from .motion import MOST_FRAMES, Dissipation, Motion
 from .placement import Placement
 from .problem import Gait, Problem, Reach
 from .stage import Stage
 from .staging import for_solvers, stage_gaits, stage_problem, stage_shapes
+from .task import MOST_LIFT_WORK, SPATIAL_WORK
 
 if TYPE_CHECKING:
     from .engine import Solution
@@ -55,7 +56,7 @@ def solve(
     deadline = math.inf if seconds is None else time.monotonic() + seconds
     if not (progress is None or callable(progress)):
         raise InputError("progress", f"must be a function, not {checks.shown(progress)}")
-    if not (cancel is None or hasattr(cancel, "is_set")):
+    if not (cancel is None or callable(getattr(cancel, "is_set", None))):
         raise InputError("cancel", f"must be like a threading.Event, not {checks.shown(cancel)}")
     site = None
     if isinstance(problem, Problem) and problem.ground is not None:
@@ -95,11 +96,12 @@ def lift(
 
     With `normals` (K + 1, N - 1, 3) for the edges, the body is in space.
     """
-    given = checks.sequence_of_poses(poses.body)("shapes", shapes)
+    given = checks.sequence_of_poses(poses.body)("shapes", _within_work(shapes, spatial=normals is not None))
     check_counts(checks.instance_of(Model)("model", model), given.shape[1])
     rolls = checks.optional(checks.sequence_of_poses(checks.points))("normals", normals)
     if rolls is not None and rolls.shape != given[:, 1:].shape:
         raise InputError("normals", f"must be {len(given)} lists of {given.shape[1] - 1} directions: one per edge")
+    rolls = None if rolls is None else quaternions.unit(rolls)
     flat, material, stage = stage_shapes(given, model, checks.optional(checks.direction)("up", up), rolls)
 
     from .engine import lift_shapes
@@ -117,6 +119,10 @@ def string_gaits(gaits: Sequence[Motion], *, model: Model = _DEFAULT_MODEL) -> M
             raise InputError("gaits", f"motion {place} is not a gait that was found")
         if gait.normals is not None:
             raise InputError("gaits", f"gait {place} is not in a plane, and only planar gaits can be strung")
+        try:
+            checks.sequence_of_poses(poses.line)("gaits", gait.points)
+        except InputError as error:
+            raise InputError("gaits", f"in gait {place}, {error.cause}") from None
     check_counts(checks.instance_of(Model)("model", model), given[0].points.shape[1])
     flat, material, stage = stage_gaits([gait.points for gait in given], model, given[0].up)
 
@@ -125,13 +131,21 @@ def string_gaits(gaits: Sequence[Motion], *, model: Model = _DEFAULT_MODEL) -> M
     return _motion(engine.string_gaits(flat, material), stage)
 
 
+def _within_work(shapes: Any, *, spatial: bool) -> Any:
+    if checks.is_list(shapes) and len(shapes) and checks.is_list(shapes[0]):
+        count = min(max(len(shapes[0]), 3), poses.MOST_POINTS)
+        most = min(MOST_FRAMES, MOST_LIFT_WORK // (count**2 * (SPATIAL_WORK if spatial else 1)))
+        checks.at_most("shapes", shapes, most, f"poses of {len(shapes[0])} points")
+    return shapes
+
+
 def processors() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _check_guess(guess: Motion, count: int) -> Floats:
     points = checks.instance_of(Motion)("guess", guess).points
-    if not (points.ndim == 3 and len(points) > 1 and (abs(points) <= checks.LARGEST).all()):
+    if not (abs(points) <= checks.LARGEST).all():
         points = checks.sequence_of_poses(checks.points)("guess", points)  # slow, but names the fault
     if points.shape[1] != count:
         raise InputError("guess", f"has {points.shape[1]} points in each pose, but the start has {count}")

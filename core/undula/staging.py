@@ -21,6 +21,7 @@ from .problem import Displacement, Follow, Gait, Maneuver, Problem, Reach, plane
 from .refusals import refuse_impossible
 from .stage import Stage
 from .task import FollowTask, GaitTask, ManeuverTask, Material, Profile, ReachTask, Style, Task
+from .timing import check_time_to_move
 
 ROUNDING = 1e-9  # body lengths
 AHEAD = np.array([-1.0, 0, 0])  # local x runs from head to tail
@@ -46,7 +47,9 @@ def stage_problem(problem: Problem) -> tuple[Task, Stage]:
         task, stage = _stage_follow(problem, task, stage)
     else:
         task, stage = _stage_displacement(problem, task, stage)
-    names = [repr(each.name) if each.name else f"obstacle {place}" for place, each in enumerate(limits.obstacles, 1)]
+    names = [
+        repr(each.name[:200]) if each.name else f"obstacle {place}" for place, each in enumerate(limits.obstacles, 1)
+    ]
     passed = len(task.via) if isinstance(task, ReachTask) else 0
     refuse_impossible(task, names, [stage.stops.index(stop + 1) for stop in range(passed)])
     return task, stage
@@ -156,6 +159,8 @@ def _stage_reach(problem: Reach, task: Task, stage: Stage) -> tuple[Task, Stage]
     if via and problem.target is None and not is_new[-1]:  # the last key already has its head there
         target = laid[-1]
     stops = is_new.cumsum()
+    if problem.timing and problem.times:
+        check_time_to_move(problem.timing, problem.times, [0, *stops])
     passed = poses[1:][is_new][:-1]
     stage = replace(
         stage,

@@ -23,6 +23,7 @@ Scheme = Literal["segment", "paper"]
 MOST_SOLVED_POINTS = 64  # a body of more is solved with fewer, and mapped back
 MOST_STEPS = 50_000
 MOST_WORK = 20_000_000  # steps × points², which the solvers' memory grows with
+MOST_LIFT_WORK = 100_000_000  # poses × points², likewise for a lift
 SPATIAL_WORK = 4  # times as much in space
 
 

@@ -11,9 +11,12 @@ from . import checks
 from .arrays import Floats
 from .errors import InputError
 from .fields import Checked, record
+from .poses import MOST_CURVE_POINTS
 
+MOST_PAUSES = 1000
 SAMPLES = 8192
 BRAKING = 0.06  # of the whole time, before and after a pause
+STILL = 1e-12  # of the whole way
 
 _share = checks.between(0, 1)
 
@@ -39,7 +42,7 @@ class Timing:
     ease_in: Checked[float, float] = Checked(_share, 0.0, key="timing.ease_in")
     ease_out: Checked[float, float] = Checked(_share, 0.0, key="timing.ease_out")
     pauses: Checked[Sequence[Sequence[float]], tuple[tuple[float, float], ...]] = Checked(
-        checks.list_of(_pause, "pause"), (), key="timing.pauses"
+        checks.list_of(_pause, "pause", most=MOST_PAUSES), (), key="timing.pauses"
     )
     speed: Checked[ArrayLike, float | tuple[float, ...]] = Checked(checks.profile(0), 1.0, key="timing.speed")
 
@@ -72,14 +75,29 @@ def motion_times(timing: Timing, marks: Floats, times: Floats) -> Floats:
 
     reached = np.concatenate([[0], np.interp(marks[:, 0], clock, gone / gone[-1]), [1]])
     wanted = np.concatenate([[0], marks[:, 1], [1]])
-    apart = np.flatnonzero(np.diff(reached, prepend=-1) > 1e-12)
+    apart = np.flatnonzero(np.diff(reached, prepend=-1) > STILL)
     wanted[apart[-1]] = 1
     result = PchipInterpolator(reached[apart], wanted[apart])(result).clip(0, 1)
     return result
 
 
+def check_time_to_move(timing: Timing, times: Sequence[float], stops: Sequence[float]) -> None:
+    """`stops` tell the start, the key poses at `times` and the end apart; a pose that is held has the same twice."""
+    gone, clock = timing._gone(), np.array([0, *times, 1])
+    reached = np.interp(clock, np.linspace(0, 1, len(gone)), gone / gone[-1])
+    if len(stuck := np.flatnonzero((np.diff(reached) <= STILL) & (np.diff(stops) != 0))):
+        leg = int(stuck[0])
+        begin, end = clock[leg : leg + 2]
+        names = ["the start", *(f"key pose {place + 1}" for place in range(len(times))), "the end"]
+        is_paused = any(pause[0] <= end and begin <= pause[1] for pause in timing.pauses)
+        raise InputError(
+            "timing.pauses" if is_paused else "timing.speed",
+            f"the body is still from {names[leg]} at {begin:g} to {names[leg + 1]} at {end:g}; leave it time to move",
+        )
+
+
 def rising_times(key: str, value: Any) -> tuple[float, ...]:
-    times = checks.list_of(_share, "time")(key, value)
+    times = checks.list_of(_share, "time", most=MOST_CURVE_POINTS)(key, value)
     if (np.diff(times) <= 0).any():
         raise InputError(key, f"must rise, but time {np.argmax(np.diff(times) <= 0) + 2} is not after the one before")
     return times

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..exporting import UNITS, is_export
 from ..files import load_motion, save_motion
-from .reporting import SOLVED, Commands, refuse, say, why_unwritable
+from .reporting import SOLVED, Commands, refuse, say, say_losses, why_unwritable
 
 
 def register(commands: Commands) -> None:
@@ -41,5 +41,6 @@ def _export(options: argparse.Namespace) -> int:
         return refuse(output, "cannot be written: out of memory; use fewer frames")
     except OSError as error:
         return refuse(output, f"cannot be written: {error.strerror}")
+    say_losses(motion, output)
     say(f"written to {output}")
     return SOLVED

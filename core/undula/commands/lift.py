@@ -14,7 +14,7 @@ from ..tracks.comparing import compare_track
 from ..tracks.lifting import POINTS, SMOOTHING, TrackLift, fit_track, lift_track
 from ..tracks.loading import ENDS, load_track
 from ..tracks.track import Track
-from .reporting import NOT_SOLVED, SOLVED, Commands, give_up, refuse, say, why_unwritable
+from .reporting import NOT_SOLVED, SOLVED, Commands, give_up, refuse, say, say_losses, why_unwritable
 
 READING = ("animal", "fps", "scale", "y_down", "head", "parts", "min_confidence", "longest_gap")
 SOLVING = ("effort", "threads", "time_limit")
@@ -135,6 +135,7 @@ def _write(motion: Motion, path: Path, verdict: str, lifted: TrackLift, unit: st
             save_motion(motion, path)
     except OSError as error:
         return refuse(path, f"cannot be written: {error.strerror}")
+    say_losses(motion, path)
     say(f"{verdict}: energy {motion.energy:.6g} in {motion.steps} steps, written to {path}")
     return SOLVED if motion.solved else NOT_SOLVED
 

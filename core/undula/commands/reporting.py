@@ -6,6 +6,10 @@ import sys
 from pathlib import Path
 from typing import TypeAlias
 
+from ..checks import printable
+from ..exporting import losses
+from ..motion import Motion
+
 SOLVED, NOT_SOLVED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -36,6 +40,11 @@ def give_up(source: Path, output: Path, advice: str) -> int:
     return NOT_SOLVED
 
 
+def say_losses(motion: Motion, output: Path) -> None:
+    for loss in losses(motion, output):
+        say(f"note: {loss}")
+
+
 def say(message: str) -> None:
     """One line on standard error, which leaves standard output free for a motion."""
-    print("undula:", " ".join(message.splitlines()), file=sys.stderr)
+    print("undula:", printable(message), file=sys.stderr)

@@ -6,10 +6,10 @@ from pathlib import Path
 from .. import checks
 from ..errors import InputError
 from ..files import load_motion, load_problem, save_motion
-from ..motion import MOST_FRAMES
+from ..motion import most_frames
 from ..progress_bar import progress_bar
 from ..solving import SOLVERS, solve
-from .reporting import NOT_SOLVED, SOLVED, Commands, give_up, refuse, say, why_unwritable
+from .reporting import NOT_SOLVED, SOLVED, Commands, give_up, refuse, say, say_losses, why_unwritable
 
 
 def register(commands: Commands) -> None:
@@ -46,13 +46,15 @@ def _solve(options: argparse.Namespace) -> int:
 
     settings = {name: getattr(options, name) for name in ("solver", "effort", "threads", "time_limit")}
     try:
-        checks.optional(checks.whole(2, MOST_FRAMES))("frames", options.frames)
+        checks.optional(checks.whole(2, most_frames(len(problem.start))))("frames", options.frames)
         with progress_bar() as progress:
             motion = solve(problem, guess=guess, progress=progress, **settings)
     except InputError as error:
         if error.key in (*settings, "frames"):
             return refuse("--" + error.key.replace("_", "-"), error.cause)
-        return refuse(options.guess if error.key == "guess" else source, str(error))
+        if error.key == "guess":
+            return refuse(options.guess, str(error)) if options.guess else refuse("--guess", error.cause)
+        return refuse(source, str(error))
     except MemoryError:
         return give_up(source, output, "Out of memory. Use fewer points or steps.")
     for note in motion.notes:
@@ -62,10 +64,13 @@ def _solve(options: argparse.Namespace) -> int:
 
     try:
         save_motion(motion, output, frames=options.frames)
+    except InputError as error:
+        return refuse(output, f"cannot be written: {error}")
     except MemoryError:
         return give_up(source, output, "Out of memory. Use fewer frames.")
     except OSError as error:
         return refuse(output, f"cannot be written: {error.strerror}")
+    say_losses(motion, output)
     off = "" if motion.energy_error is None else f" (about {motion.energy_error:.1%} from its limit)"
     say(f"{motion.status}: energy {motion.energy:.6g} in {motion.steps} steps{off}, written to {output}")
     return SOLVED if motion.solved else NOT_SOLVED

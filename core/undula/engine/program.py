@@ -84,6 +84,9 @@ class Program:
         tied = slots >= 0
         errors[tied] -= (np.bincount(slots[tied], errors[tied]) / np.bincount(slots[tied]))[slots[tied]]
         errors[slots == FREE] = 0
+        for each in self.constraints:  # left to the solver, a centre's miss goes into one leap at the seam
+            if isinstance(each, Centre):
+                errors[held == each.pose, body.centre] = each.residual(result[each.pose])
 
         moves = np.empty(self.slots.shape)
         for leg, (begin, end) in enumerate(pairwise(held)):

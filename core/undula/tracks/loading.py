@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -52,7 +51,7 @@ def load_track(
 
     from .sources import read_recording
 
-    recording = read_recording(Path(path), name)
+    recording = read_recording(checks.path("path", path), name)
     drop_doubtful(recording, min_confidence)
     choose_parts(recording, wanted)
     _place(recording, scale, y_down)

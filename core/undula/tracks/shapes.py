@@ -8,11 +8,10 @@ from .. import checks, polyline
 from ..arrays import Floats
 from ..errors import InputError
 from ..poses import MOST_POINTS
+from ..task import MOST_LIFT_WORK
 from .midlines import evenly_spaced, with_edge_lengths
 from .recording import counted
 from .track import Track
-
-MOST_WORK = 100_000_000  # frames × points², which the lift's memory grows with
 
 
 class Shapes(NamedTuple):
@@ -33,8 +32,8 @@ def shapes_of(track: Track, points: int | None, smoothing: int) -> Shapes:
     count = points or piece.points.shape[1]
     usual = np.ptp(piece.times) / np.median(np.diff(piece.times))  # steps, were no frame missing
     frames = round(np.clip(usual + 1, len(piece.times), 4 * len(piece.times)))
-    if frames * count**2 > MOST_WORK:
-        cause = f"has {frames} frames, and at {count} points the most to lift is {MOST_WORK // count**2}"
+    if frames * count**2 > MOST_LIFT_WORK:
+        cause = f"has {frames} frames, and at {count} points the most to lift is {MOST_LIFT_WORK // count**2}"
         raise InputError("track", f"{cause}; take a shorter time or fewer points")
 
     poses = piece.points if points is None else np.array([evenly_spaced(pose, points) for pose in piece.points])

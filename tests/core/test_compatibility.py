@@ -1,0 +1,84 @@
+"""What a release has saved or offered keeps working. Never change tests/fixtures/0.1; add a folder beside it."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import pytest
+from surface import surface
+
+import undula
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIRST = FIXTURES / "0.1"
+DERIVED = {"undula", "preset", "length", "points", "frames", "frame_normals"}  # not kept as they are written
+
+
+def each(pattern):
+    return pytest.mark.parametrize("path", sorted(FIXTURES.glob(pattern)), ids=lambda path: path.stem)
+
+
+def assert_holds(loaded, written):
+    if isinstance(written, dict):
+        for key, value in written.items():
+            assert_holds(loaded[key] if isinstance(loaded, Mapping) else getattr(loaded, key), value)
+    elif isinstance(written, list):
+        for pair in zip(loaded, written, strict=True):
+            assert_holds(*pair)
+    else:
+        assert loaded == written
+
+
+def keys_in(value):
+    if isinstance(value, dict):
+        return set(value).union(*map(keys_in, value.values()))
+    return set().union(*map(keys_in, value)) if isinstance(value, list) else set()
+
+
+@each("*/problems/*.json")
+def test_a_problem_opens_with_its_values(path):
+    written = json.loads(path.read_bytes())
+    assert_holds(undula.load_problem(path), {key: written[key] for key in written.keys() - DERIVED})
+
+
+def test_a_preset_and_a_body_on_a_path_are_filled_in():
+    problem = undula.load_problem(FIRST / "problems" / "follow.json")
+    assert (problem.model.anisotropy, problem.model.rigid, problem.limits.max_curvature) == (0.5, True, 5)
+    np.testing.assert_allclose(problem.start, np.linspace([0, 0, 0], [-2, 0, 0], 4))
+
+
+@each("*/motions/*.json")
+def test_a_motion_opens_with_its_values_and_plays_the_same_frames(path):
+    written, motion = json.loads(path.read_bytes()), undula.load_motion(path)
+    assert_holds(motion, {key: written[key] for key in written.keys() - DERIVED | {"points"}})
+    if frames := written.get("frames"):
+        np.testing.assert_allclose(motion.resample(len(frames)), frames, atol=1e-9)
+    if normals := written.get("frame_normals"):
+        np.testing.assert_allclose(motion.normals_at(motion.frame_times(len(normals))), normals, atol=1e-9)
+
+
+@pytest.mark.parametrize("name", ["maneuver.json", "screw.json"])
+def test_a_saved_motion_still_answers_its_problem(name):
+    motion = undula.load_motion(FIRST / "motions" / name)
+    again = undula.solve(undula.load_problem(FIRST / "problems" / name), guess=motion, effort=0, threads=1)
+    assert again.energy == pytest.approx(motion.energy, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("folder", "classes"),
+    [("problems", "Reach Gait Maneuver Follow Model Limits Timing Disc Wall Mesh"), ("motions", "Motion Dissipation")],
+)
+def test_the_fixtures_use_every_key_of_their_version(folder, classes):
+    lines = [line.split() for line in (FIRST / "surface.txt").read_text().splitlines()]
+    keys = {words[2] for words in lines if words[0] in classes.split() and words[1] == "takes"}
+    assert len(keys) > 15
+    assert keys - keys_in([json.loads(path.read_bytes()) for path in (FIRST / folder).iterdir()]) == set()
+
+
+@each("*/surface.txt")
+def test_no_name_parameter_default_or_flag_is_taken_away(path):
+    then, now = set(path.read_text().splitlines()), set(surface())
+    assert sorted(line for line in then - now if " needs " not in line) == []
+    known = {line.split(" takes ")[0] for line in then}
+    assert sorted(line for line in now - then if line.split(" needs ")[0] in known) == []

@@ -1,0 +1,14 @@
+"""Damaged files are refused in one line, or else serve."""
+
+import pytest
+from fuzzing import try_file
+
+
+@pytest.mark.parametrize(
+    ("kind", "seeds", "solves"),
+    [("motions", range(150), False), ("problems", range(500), False), ("problems", range(500, 535), True)],
+    ids=["motions", "problems", "solves"],
+)
+def test_a_damaged_file_is_refused_or_serves(kind, seeds, solves, tmp_path):
+    accepted = sum(try_file(kind, seed, tmp_path, solves) for seed in seeds)
+    assert 0.1 < accepted / len(seeds) < 0.9
