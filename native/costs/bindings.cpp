@@ -22,7 +22,10 @@ std::vector<typename B::Vec> vectors(const Points<B>& points) {
 
 Samples samples_of(const SampleRows& rows) {
     Samples result;
-    for (size_t i = 0; i < rows.shape(0); ++i) result.push_back({int(rows(i, 0)), rows(i, 1), rows(i, 2), rows(i, 3)});
+    for (size_t i = 0; i < rows.shape(0); ++i) {
+        require(std::abs(rows(i, 0)) < 1e9, "a sample needs the number of an edge");
+        result.push_back({int(rows(i, 0)), rows(i, 1), rows(i, 2), rows(i, 3)});
+    }
     return result;
 }
 

@@ -67,7 +67,7 @@ struct SelfContact : CostOf<B> {
                 const double distance = std::sqrt(dot(gap, gap));
                 if (hinge.acts(radii - distance)) visit(own, samples[j], gap, radii - distance);
                 if (distance > reach)
-                    j += int(std::min((distance - reach) * per_length, double(count)));  // too far too
+                    j += int(std::fmin((distance - reach) * per_length, double(count)));  // too far too
             }
         }
     }
