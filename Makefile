@@ -9,6 +9,9 @@ export BLENDER
 BPY_oldest := 3.11 "bpy==4.2.*" "numpy==1.24.*"
 BPY_lts := 3.11 "bpy==4.5.*"
 BPY_newest := 3.13 "bpy>=5.1"
+# The Pythons that run the zips' wheels under Wine and on an old glibc, each with the NumPy of a Blender.
+BARE_oldest := 3.11 numpy==1.24.3
+BARE_newest := 3.13 numpy==2.3.4
 
 # The core is installed as a link to core/, with no compiler step: that is `make native`.
 DEVELOP := --group test --editable . -C editable.mode=inplace -C wheel.cmake=false -C wheel.platlib=true
@@ -16,8 +19,8 @@ DEVELOP := --group test --editable . -C editable.mode=inplace -C wheel.cmake=fal
 QUICK := -m "not slow" -n auto --maxprocesses 4 --dist loadfile
 NATIVE_SOURCES := $(shell find native/)
 
-.PHONY: help demo gif test test-newest test-slow native native-newest zip bench validation lint format cross blender readers clean
-.PHONY: sanitize system-build system-bpy system-window system-node
+.PHONY: help demo gif test test-newest test-slow native native-newest zip zip-here bench validation lint format blender readers clean
+.PHONY: sanitize system-build system-bpy system-window system-node system-wine
 .NOTPARALLEL:
 
 help: ## list the targets
@@ -39,17 +42,17 @@ test-slow: system-bpy system-window native native-newest blender readers ## run 
 	$(PYTHON) -m pytest -m slow $(ARGS)
 
 sanitize: .venv/.ready ## run the tests of the native module under AddressSanitizer and UBSan
-	tools/sanitize.sh $(PYTHON) tests/engine tests/core/test_limits.py tests/core/test_space.py -m "not slow" $(ARGS)
+	tools/sanitize.sh $(PYTHON) tests/engine $(ARGS)
 
 native: .venv/.native ## build the native module into core/undula
 
 native-newest: .venv-newest/.native ## the same for the newest bpy's Python
 
-zip: .venv/.scipy .venv-newest/.scipy ## build the Blender extension into dist/
-	rm -rf build/wheels
-	$(PYTHON) tools/build_core.py --into build/wheels
-	$(NEWEST) tools/build_core.py --into build/wheels
-	$(PYTHON) tools/build_zip.py build/wheels .venv/scipy-wheel .venv-newest/scipy-wheel
+zip: .venv/.zig .venv-newest/.ready ## build the Blender extension for Linux, Windows and macOS into dist/
+	$(PYTHON) tools/build_zip.py
+
+zip-here: .venv/.zig .venv-newest/.ready ## the same for this machine only
+	$(PYTHON) tools/build_zip.py --here
 
 bench: native ## run the benchmarks
 	$(PYTHON) -m benchmarks $(ARGS)
@@ -66,9 +69,6 @@ format: .venv/.lint ## format the Python
 	$(PYTHON) -m ruff check --select I --fix
 	$(PYTHON) -m ruff format
 
-cross: .venv/.cross ## compile and link the native module for Windows and macOS
-	$(PYTHON) tools/cross_build.py
-
 blender: $(BLENDER) ## fetch a real Blender, unless BLENDER names one
 
 readers: .cache/gltf/.ready .cache/usd/.ready ## fetch the programs that check exported files
@@ -76,7 +76,7 @@ readers: .cache/gltf/.ready .cache/usd/.ready ## fetch the programs that check e
 clean: ## remove what was built, and keep what was downloaded
 	rm -rf build dist out core/undula/_native*.so .venv*/.native
 
-system-build system-bpy system-window system-node: system-%:
+system-build system-bpy system-window system-node system-wine: system-%:
 	@python3 tools/system_packages.py build $*
 
 .venv/.ready: pyproject.toml | system-build
@@ -87,13 +87,21 @@ system-build system-bpy system-window system-node: system-%:
 	@tools/make_environment.sh $(@D) $(BPY_newest) $(DEVELOP)
 	@touch $@
 
-.venv/.lint .venv/.cross: .venv/.%: .venv/.ready
+.venv/.lint .venv/.zig: .venv/.%: .venv/.ready
 	@tools/make_environment.sh $(@D) $(BPY_lts) --group $*
 	@touch $@
 
 # bpy and nothing else, as in a user's Blender, for the tests that install the zip.
 .cache/bpy-%/.ready: | system-bpy
 	@tools/make_environment.sh $(@D) $(BPY_$*)
+	@touch $@
+
+.cache/windows-%/.ready: tools/get_bare_python.sh | .venv/.ready system-wine
+	$< $(@D) windows $(BARE_$*)
+	@touch $@
+
+.cache/glibc-%/.ready: tools/get_bare_python.sh | .venv/.ready
+	$< $(@D) glibc $(BARE_$*)
 	@touch $@
 
 .cache/gltf/.ready: tools/package.json | system-node
@@ -111,9 +119,4 @@ system-build system-bpy system-window system-node: system-%:
 
 %/.native: %/.ready $(NATIVE_SOURCES)
 	$*/bin/python tools/build_core.py
-	@touch $@
-
-%/.scipy: %/.ready
-	rm -rf $*/scipy-wheel
-	$*/bin/python -m pip download --quiet --no-deps --only-binary :all: --group bundled --dest $*/scipy-wheel
 	@touch $@

@@ -2,6 +2,8 @@ cmake_minimum_required(VERSION 3.21)
 project(undula LANGUAGES CXX)
 
 option(UNDULA_WERROR "Treat compiler warnings as errors" OFF)
+set(UNDULA_SOLVER "" CACHE FILEPATH "The solver library of another build with this compiler, to link instead of compiling it")
+set(UNDULA_SUFFIX "" CACHE STRING "How the name of the module ends, when it is for another platform")
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -20,26 +22,49 @@ find_package(nanobind CONFIG REQUIRED)
 
 set(WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${UNDULA_WERROR}>:-Werror>)
 
-nanobind_add_module(_native STABLE_ABI NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE
-  bindings.cpp block_solver.cpp body.cpp body_bindings.cpp kernels/dispatch.cpp moments.cpp newton.cpp sliding.cpp
-  system.cpp plane/body.cpp plane/inner.cpp plane/outer.cpp space/body.cpp space/inner.cpp space/outer.cpp
-  costs/angles.cpp costs/bend_limit.cpp costs/bindings.cpp costs/distance.cpp costs/head_first.cpp
-  costs/self_contact.cpp costs/style.cpp costs/surface.cpp costs/upright.cpp)
-target_compile_options(_native PRIVATE ${WARNINGS})
-
 # The kernels are compiled once for each instruction set, and dispatch.cpp picks one when the module loads.
 function(add_kernels name)
   add_library(${name} OBJECT kernels/dense.cpp kernels/drag.cpp)
   target_compile_definitions(${name} PRIVATE UNDULA_KERNELS=${name})
   target_compile_options(${name} PRIVATE ${WARNINGS} -Wno-psabi -ffp-contract=fast -fno-math-errno -fno-signed-zeros ${ARGN})
-  target_link_libraries(_native PRIVATE ${name})
+  target_link_libraries(solver PRIVATE ${name})
 endfunction()
 
-include(CheckCXXSourceCompiles)
-check_cxx_source_compiles("#ifndef __x86_64__\n#error\n#endif\nint main() {}" UNDULA_X86)
-add_kernels(portable_kernels)
-if(UNDULA_X86)
-  add_kernels(avx2_kernels -mavx2 -mfma)
+# The solver knows nothing of Python, so the modules for several Pythons can share one compilation of it.
+if(UNDULA_SOLVER)
+  add_library(solver STATIC IMPORTED)
+  set_target_properties(solver PROPERTIES IMPORTED_LOCATION "${UNDULA_SOLVER}")
+else()
+  add_library(solver STATIC
+    block_solver.cpp body.cpp kernels/dispatch.cpp moments.cpp newton.cpp sliding.cpp system.cpp
+    plane/body.cpp plane/inner.cpp plane/outer.cpp space/body.cpp space/inner.cpp space/outer.cpp
+    costs/angles.cpp costs/bend_limit.cpp costs/distance.cpp costs/head_first.cpp costs/self_contact.cpp
+    costs/style.cpp costs/surface.cpp costs/upright.cpp)
+  target_compile_options(solver PRIVATE ${WARNINGS} -fno-stack-protector)
+
+  include(CheckCXXSourceCompiles)
+  check_cxx_source_compiles("#ifndef __x86_64__\n#error\n#endif\nint main() {}" UNDULA_X86)
+  add_kernels(portable_kernels)
+  if(UNDULA_X86)
+    add_kernels(avx2_kernels -mavx2 -mfma)
+    if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+      # Untuned, it spills a register in the factorisation's innermost loop. Not -mtune, which zig may take for -mcpu.
+      target_compile_options(avx2_kernels PRIVATE "SHELL:-Xclang -tune-cpu -Xclang haswell")
+    endif()
+  endif()
+endif()
+
+nanobind_add_module(_native STABLE_ABI NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE
+  bindings.cpp body_bindings.cpp costs/bindings.cpp)
+target_compile_options(_native PRIVATE ${WARNINGS})
+get_target_property(NANOBIND _native LINK_LIBRARIES)
+list(FILTER NANOBIND INCLUDE REGEX "^nanobind")
+set_target_properties(${NANOBIND} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)  # its headers are read once
+# nanobind uses stderr, which neither libc++ nor the limited API of Python 3.13 declares for it.
+target_compile_options(${NANOBIND} PUBLIC "SHELL:-include stdio.h")
+target_link_libraries(_native PRIVATE solver)
+if(UNDULA_SUFFIX)
+  set_target_properties(_native PROPERTIES SUFFIX "${UNDULA_SUFFIX}")
 endif()
 
 install(TARGETS _native LIBRARY DESTINATION undula)

@@ -1,10 +1,8 @@
-"""Build the core's wheel for the Python that runs this script.
+"""Build the native module into core/undula, for the Python that runs this script.
 
-CMake's folder is kept between runs, so the in-place module and the zip's wheel share one compilation.
+CMake's folder is kept between runs, so only what has changed is compiled.
 """
 
-import argparse
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -30,22 +28,10 @@ def place_module(wheel: Path) -> None:
         module.write_bytes(archive.read(name))
 
 
-def keep_wheel(wheel: Path, folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    shutil.copy(wheel, folder)
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--into", type=Path, help="keep the wheel in this folder; else put its module in core/undula")
-    folder = parser.parse_args().into
     print(f"Building the core for Python {sys.version_info.major}.{sys.version_info.minor}", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
-        wheel = build_wheel(Path(scratch))
-        if folder:
-            keep_wheel(wheel, folder)
-        else:
-            place_module(wheel)
+        place_module(build_wheel(Path(scratch)))
 
 
 if __name__ == "__main__":

@@ -1,22 +1,20 @@
-"""Pack the add-on and the given folders of wheels into a Blender extension, with Blender's own builder."""
+"""Build the Blender extension into dist/: a zip for each platform, packed and validated by Blender's own script."""
 
 import argparse
 import importlib.metadata
 import json
-import platform
 import shutil
-import subprocess
 import sys
 import tempfile
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
-PLATFORMS = {
-    ("Linux", "x86_64"): "linux-x64",
-    ("Darwin", "arm64"): "macos-arm64",
-    ("Windows", "AMD64"): "windows-x64",
-}
+from commands import run
+from cross_build import build_modules
+from platforms import PLATFORMS, PYTHONS, ROOT, Platform
+from wheels import build_bare_wheel, complete_wheel, fetch_scipy
 
 
 def find_builder() -> Path:
@@ -25,35 +23,48 @@ def find_builder() -> Path:
     return Path(script.locate())
 
 
-def stage(folder: Path, wheels: list[Path], manifest: str, target: str) -> None:
+def stage(folder: Path, wheels: list[Path], manifest: str, platform: Platform) -> None:
     """Lay out the extension: Blender wants `__init__.py` beside the manifest."""
     shutil.copytree(ROOT / "addon", folder, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "LICENSES" / "GPL-3.0-or-later.txt", folder / "LICENSE")
     (folder / "wheels").mkdir()
     for wheel in wheels:
         shutil.copy(wheel, folder / "wheels")
-    built = {"platforms": [target], "wheels": [f"./wheels/{wheel.name}" for wheel in wheels]}
+    built = {"platforms": [platform.name], "wheels": [f"./wheels/{wheel.name}" for wheel in wheels]}
     # First in the file, because a key after a table's header would belong to that table.
     keys = "".join(f"{key} = {json.dumps(value)}\n" for key, value in built.items())
     (folder / "blender_manifest.toml").write_text(keys + manifest, encoding="utf-8")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="+", type=Path)
-    wheels = sorted(wheel for folder in parser.parse_args().folders for wheel in folder.glob("*.whl"))
-    target = PLATFORMS.get((platform.system(), platform.machine()))
-    if target is None:
-        sys.exit(f"The extension is built on {', '.join(PLATFORMS.values())} only.")
+def build_zip(bare: Path, platform: Platform) -> Path:
+    modules = zip(build_modules(platform), PYTHONS, strict=True)
+    wheels = [complete_wheel(bare, module, platform, python) for module, python in modules]
+    wheels += [fetch_scipy(platform, python) for python in PYTHONS]
 
     manifest = (ROOT / "blender_manifest.toml").read_text(encoding="utf-8")
-    output = ROOT / "dist" / "{id}-{version}-{target}.zip".format(target=target, **tomllib.loads(manifest))
+    output = ROOT / "dist" / "{id}-{version}-{platform}.zip".format(platform=platform.name, **tomllib.loads(manifest))
     output.parent.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch, "extension")
-        stage(folder, wheels, manifest, target)
-        build: list[str | Path] = ["build", "--source-dir", folder, "--output-filepath", output]
-        sys.exit(subprocess.run([sys.executable, find_builder(), *build]).returncode)
+    folder = bare.with_name(platform.name)
+    stage(folder, wheels, manifest, platform)
+    builder = find_builder()
+    run(sys.executable, builder, "build", "--source-dir", folder, "--output-filepath", output)
+    run(sys.executable, builder, "validate", output)
+    return output
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--here", action="store_true", help="only for this machine")
+    only_here = parser.parse_args().here
+    platforms = [platform for platform in PLATFORMS if platform.is_here or not only_here]
+    if not platforms:
+        sys.exit(f"The extension is for {', '.join(platform.name for platform in PLATFORMS)} only.")
+
+    print("Building the extension, which takes some minutes the first time", flush=True)
+    # Two at a time, because configuring, downloading and packing each keep only one core busy.
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
+        for output in pool.map(partial(build_zip, build_bare_wheel(Path(scratch))), platforms):
+            print(f"Built {output.relative_to(ROOT)}", flush=True)
 
 
 if __name__ == "__main__":

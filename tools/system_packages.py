@@ -78,6 +78,7 @@ NEEDS = {
         Need("xauth", is_program, ("xauth", "xorg-x11-xauth", "xorg-xauth")),
         Need("import", is_program, ("imagemagick", "ImageMagick", "imagemagick")),
     ],
+    "wine": [Need("wine", is_program, ("wine wine64", "wine", "wine"))],
     "node": [
         Need("node", is_program, ("nodejs", "nodejs", "nodejs")),
         Need("npm", is_program, ("npm", "npm", "npm")),

@@ -28,8 +28,8 @@ def count_pixels(path):
 
 
 def test_from_add_example_to_a_baked_rig_and_back_in_a_real_window(tmp_path):
-    subprocess.run(["make", "system-window", "blender", "zip"], cwd=ROOT, check=True)
-    extension = max((ROOT / "dist").glob("undula-*.zip"), key=lambda path: path.stat().st_mtime)
+    subprocess.run(["make", "system-window", "blender", "zip-here"], cwd=ROOT, check=True)
+    extension = max((ROOT / "dist").glob("undula-*-linux-x64.zip"), key=lambda path: path.stat().st_mtime)
     blender = ROOT / os.environ.get("BLENDER", ".cache/blender/blender")
     shots = ROOT / "out" / "window"
     shutil.rmtree(shots, ignore_errors=True)

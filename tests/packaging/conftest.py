@@ -1,8 +1,13 @@
 import os
+import shutil
 import subprocess
+import tomllib
 from pathlib import Path
 
 import pytest
+from packaging.tags import cpython_tags
+from packaging.utils import parse_wheel_filename
+from packaging.version import Version
 
 
 @pytest.fixture(scope="session")
@@ -39,8 +44,38 @@ def make(run, root):
 
 
 @pytest.fixture(scope="session")
-def extension(make, root):
-    """The zip, freshly built beside in-place modules that it must not pick up."""
-    for target in ("native", "native-newest", "zip"):
-        make(target)
-    return max((root / "dist").glob("undula-*.zip"), key=lambda path: path.stat().st_mtime)
+def manifest(root):
+    return tomllib.loads((root / "blender_manifest.toml").read_text())
+
+
+@pytest.fixture(scope="session")
+def zips(make, root, manifest):
+    """Each platform's zip, freshly built beside an in-place module that it must not pick up."""
+    make("native")
+    make("zip")
+    platforms = ("linux-x64", "windows-x64", "macos-arm64")
+    return {platform: root / "dist" / f"undula-{manifest['version']}-{platform}.zip" for platform in platforms}
+
+
+@pytest.fixture(scope="session")
+def extension(zips):
+    return zips["linux-x64"]
+
+
+@pytest.fixture(scope="session")
+def wheels(zips, tmp_path_factory):
+    """Find the one wheel of a project, in a platform's zip, that an installer would take for a version of Python."""
+    folder = tmp_path_factory.mktemp("zips")
+    for platform, path in zips.items():
+        shutil.unpack_archive(path, folder / platform)
+
+    def find(platform, project, python):
+        suitable = {(tag.interpreter, tag.abi) for tag in cpython_tags(Version(python).release, platforms=["any"])}
+        (wheel,) = (
+            path
+            for path in (folder / platform / "wheels").glob(f"{project}-*.whl")
+            if suitable & {(tag.interpreter, tag.abi) for tag in parse_wheel_filename(path.name)[3]}
+        )
+        return wheel
+
+    return find

@@ -2,12 +2,12 @@
 
 import json
 import os
-import tomllib
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import pytest
+from packaging.requirements import Requirement
 
 pytestmark = pytest.mark.slow
 
@@ -61,8 +61,9 @@ def blender(request, make, run, root, tmp_path):
     return Module(root / ".cache" / request.param / "bin" / "python", run, tmp_path)
 
 
-def test_the_zip_is_valid(blender, extension):
-    assert "Success" in blender.validate(extension)
+def test_every_zip_is_valid(blender, zips):
+    for extension in zips.values():
+        assert "Success" in blender.validate(extension)
 
 
 def test_the_zip_installs_and_bakes_what_plays_without_it(blender, extension):
@@ -71,6 +72,13 @@ def test_the_zip_installs_and_bakes_what_plays_without_it(blender, extension):
     origins = json.loads((blender.folder / "origins.json").read_text())
     from_zip = {name for name, path in origins.items() if Path(path).is_relative_to(blender.resources)}
     assert from_zip == {"undula", "undula._native", "scipy"}
+    numpy = json.loads((blender.folder / "numpy.json").read_text())
+    assert numpy["has"] in Requirement(numpy["accepted"]).specifier
+    installed = blender.resources / "extensions" / "user_default" / "undula"
+    with zipfile.ZipFile(extension) as archive:
+        files = [path for path in installed.rglob("*") if path.is_file() and path.parent.name != "__pycache__"]
+        changed = [path for path in files if path.read_bytes() != archive.read(str(path.relative_to(installed)))]
+    assert files and not changed
     exported = (blender.folder / "script.glb").read_bytes()
     assert all(key in exported for key in (b'"skins"', b'"animations"', b'"baseColorTexture"'))
 
@@ -83,29 +91,3 @@ def test_the_zip_installs_and_bakes_what_plays_without_it(blender, extension):
         assert np.linalg.norm(frames[0] - start) < 0.02 * trip
         assert np.linalg.norm(frames[-1] - target) < 0.02 * trip
         assert np.linalg.norm(np.diff(frames, axis=0), axis=1).max() < 0.1 * trip
-
-
-def test_the_zip_has_the_core_and_scipy_for_each_python_and_no_numpy(extension):
-    with zipfile.ZipFile(extension) as archive:
-        listed = tomllib.loads(archive.read("blender_manifest.toml").decode())["wheels"]
-        wheels = [name for name in archive.namelist() if name.endswith(".whl")]
-        assert b"GNU GENERAL PUBLIC LICENSE" in archive.read("LICENSE")
-    assert sorted(f"./{name}" for name in wheels) == sorted(listed)
-    tags = [Path(name).name.split("-") for name in wheels]
-    assert sorted((name, python, abi) for name, _, python, abi, _ in tags) == [
-        ("scipy", "cp311", "cp311"),
-        ("scipy", "cp313", "cp313"),
-        ("undula", "cp311", "cp311"),
-        ("undula", "cp312", "abi3"),
-    ]
-
-
-@pytest.mark.parametrize(("abi", "suffix"), [("cp311", ".cpython-311"), ("abi3", ".abi3")])
-def test_each_core_wheel_has_only_its_own_module(extension, abi, suffix):
-    with zipfile.ZipFile(extension) as archive:
-        (wheel,) = (name for name in archive.namelist() if name.startswith("wheels/undula-") and f"-{abi}-" in name)
-        names = zipfile.ZipFile(archive.open(wheel)).namelist()
-    (module,) = (name for name in names if name.endswith(".so"))
-    assert module.startswith(f"undula/_native{suffix}")
-    assert "undula/py.typed" in names
-    assert any(name.endswith("/MIT.txt") for name in names)

@@ -2,7 +2,6 @@
 
 import json
 import sys
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -19,17 +18,13 @@ print(undula._native.__file__)
 
 
 @pytest.fixture
-def requirement(request, root, tmp_path):
-    if request.param == "folder":
-        return "."
-    if request.param == "git":
-        return f"git+{root.as_uri()}"  # the last commit, not the working tree
-    with zipfile.ZipFile(request.getfixturevalue("extension")) as archive:
-        (wheel,) = (name for name in archive.namelist() if name.startswith("wheels/undula-") and "-cp311-" in name)
-        return archive.extract(wheel, tmp_path)
+def requirement(request, root):
+    if request.param == "git":  # pip builds a clone of the last commit just as it builds any folder
+        return f"git+{root.as_uri()}"
+    return request.getfixturevalue("wheels")("linux-x64", "undula", "3.11")
 
 
-@pytest.mark.parametrize("requirement", ["folder", "wheel", "git"], indirect=True)
+@pytest.mark.parametrize("requirement", ["wheel", "git"], indirect=True)
 def test_pip_install_gives_a_working_command(requirement, run, root, tmp_path):
     environment = tmp_path / "environment"
     run(sys.executable, "-m", "venv", environment, cwd=tmp_path)

@@ -1,7 +1,9 @@
 """Do the job with the installed extension, by script and then by its buttons, and report where the code came from."""
 
+import importlib.metadata
 import json
 import os
+import re
 import runpy
 import sys
 from pathlib import Path
@@ -26,6 +28,10 @@ import undula  # noqa: E402
 problem = undula.load_problem(Path(__file__).resolve().parents[1] / "problem.json")
 motion = undula.solve(problem, solver="trust-constr")
 assert motion.solved, motion.message
+
+(accepted,) = (line for line in importlib.metadata.requires("scipy") if re.match("numpy[<>]", line))
+numpy = {"has": sys.modules["numpy"].__version__, "accepted": accepted}
+Path("numpy.json").write_text(json.dumps(numpy))
 
 origins = {name: sys.modules[name].__file__ for name in ("undula", "undula._native", "scipy", "numpy")}
 Path("origins.json").write_text(json.dumps(origins))
