@@ -7,6 +7,7 @@ The names in `__all__` are the scripting API. The operators are thin shells over
 import bpy
 
 from . import (
+    example_operators,
     export,
     ghosts,
     list_operators,
@@ -61,6 +62,7 @@ _PARTS = (
     worker,
     settings,
     operators,
+    example_operators,
     solve_operators,
     list_operators,
     plot,

@@ -13,10 +13,9 @@ from undula import polyline, rolls, tube
 
 from . import body, keyframes, pacing, storage
 from .errors import NotSolvedError, SceneError
-from .settings import Creature
+from .settings import Creature, check_numbers
 from .spine import actions, skeleton
 
-MOST_FRAMES = 20_000  # at 25 points that is 300 MB of keys
 SKIN = (0.16, 0.42, 0.1, 1.0)
 
 
@@ -27,7 +26,7 @@ def bake(creature: Creature, motion: undula.Motion, *, model: undula.Model | Non
     """
     if not motion.solved:
         raise NotSolvedError(motion)
-    check(creature)
+    check(creature, motion.points.shape[1])
     model = model or body.model(creature)
     if creature.rig.armature:
         notes = actions.bake(creature, motion)
@@ -66,23 +65,27 @@ def last_bake(creature: Creature) -> bpy.types.Object | None:
     return obj if obj and obj.type == "CURVE" and not obj.library and creature.id_data in obj.users_scene else None
 
 
-def check(creature: Creature) -> None:
+def check(creature: Creature, points: int = 1) -> None:
     """Raise SceneError if a motion could not be baked, so that nobody waits for a solve to learn of it."""
+    check_numbers(creature)
     count = creature.frame_end - creature.frame_start + 1
     if count < 2:
         raise SceneError("The end frame must come after the start frame")
-    if count > MOST_FRAMES:
-        raise SceneError(f"The range has {count} frames, and a bake holds at most {MOST_FRAMES}")
+    keyframes.check_size("The range", count, points)
     if creature.rig.armature:
         skeleton.check(creature)
     elif creature.baked and creature.baked.mode == "EDIT":
         raise SceneError("is in Edit Mode. Leave it, so that the bake can be replaced", creature.baked)
 
 
+def unit_for(length: float) -> float:
+    """Return the scale that an object needs so that its keys and bones, in single precision, have a usual size."""
+    return 1.0 if 0.1 <= length <= 1000 else float(10 ** np.floor(np.log10(length)))
+
+
 def placed(poses: NDArray[np.float64], up: NDArray[np.float64]) -> tuple[Matrix, NDArray[np.float64]]:
     """Return a transform and the poses in it. Keys are single precision, so it has the place and any extreme size."""
-    length = polyline.length(poses[0])
-    scale = 1.0 if 0.1 <= length <= 1000 else 10 ** np.floor(np.log10(length))
+    scale = unit_for(polyline.length(poses[0]))
     rotation = Vector((0, 0, 1)).rotation_difference(up.tolist())
     matrix = Matrix.LocRotScale(polyline.centre(poses[0]).tolist(), rotation, (scale, scale, scale))
     return matrix, (poses - np.array(matrix.translation)) @ np.linalg.inv(np.array(matrix.to_3x3())).T

@@ -50,7 +50,7 @@ class Batch:
             try:
                 creature = self._find(ticket)
                 if isinstance(outcome, undula.InputError):
-                    raise self._blame(creature, outcome, task.problem)
+                    raise blame(creature, outcome, task.problem)
                 task.bake(creature, outcome)
                 baked.append(creature.name)
             except (SceneError, NotSolvedError) as error:
@@ -78,10 +78,3 @@ class Batch:
             if creature.ticket == ticket:
                 return creature
         raise SceneError("The creature was removed while it was being solved")
-
-    @staticmethod
-    def _blame(creature: settings.Creature, error: undula.InputError, problem: undula.Problem | None) -> SceneError:
-        try:
-            return blame(creature, error, problem)
-        except (IndexError, AttributeError):  # the key pose or the obstacles at fault have been taken away since
-            return SceneError(error.cause)

@@ -32,11 +32,14 @@ def source(creature: Creature, key: str) -> Any:
 
 def blame(creature: Creature, error: undula.InputError, problem: undula.Problem | None = None) -> SceneError:
     key, index, cause = error.key, error.index, reworded(error.cause)
+    # On a worker the complaint comes late, when the obstacles or the key pose may have been taken away.
     if key == "limits.obstacles" and index is not None and problem and problem.limits:
         name = problem.limits.obstacles[index].name
-        return SceneError(cause.removeprefix(f"{name!r} "), creature.obstacles.all_objects.get(name))
+        obj = creature.obstacles and creature.obstacles.all_objects.get(name)
+        return SceneError(cause.removeprefix(f"{name!r} "), obj) if obj else SceneError(cause)
     if key == "via" and index is not None:
-        return SceneError(cause.removeprefix(f"pose {index + 1} "), creature.key_poses[index].pose)
+        obj = index < len(creature.key_poses) and creature.key_poses[index].pose
+        return SceneError(cause.removeprefix(f"pose {index + 1} "), obj) if obj else SceneError(f"Key {cause}")
     if key == "model.anisotropy":
         return SceneError("Grip is 1, so the body cannot push itself along. Raise it, or make the body stretchy")
 

@@ -13,13 +13,14 @@ from undula import polyline
 from . import presets
 from .errors import SceneError
 from .evaluation import evaluate, require_in_scene, stand_in, to_world, vertices
-from .settings import Creature
+from .settings import Creature, check_numbers
 
 RADII = 65  # samples of a curve's radius
 LEAST = 0.5  # waves or beats: a slider passes through less on its way from 0, which is off
 
 
 def model(creature: Creature) -> undula.Model:
+    check_numbers(creature)
     radii, bend = _radii(creature), presets.BEND_PER_STIFFNESS * creature.stiffness
     return undula.Model(
         anisotropy=1 / creature.grip,

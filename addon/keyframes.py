@@ -9,8 +9,19 @@ import bpy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .errors import SceneError
+
 CONSTANT, LINEAR, BEZIER, FREE = 0, 1, 2, 0  # foreach_set takes an enum's number
 STILL = 1e-9  # a channel that changes by less needs keys only at its ends
+MOST_FRAMES = 20_000
+MOST_KEYED = 500_000  # frames × points or bones, which is 300 MB of keys
+
+
+def check_size(subject: str, frames: int, points: int = 1) -> None:
+    """Raise SceneError if so many keys would exhaust the memory."""
+    if frames > (most := min(MOST_FRAMES, MOST_KEYED // points)):
+        bake = "a bake" if most == MOST_FRAMES else f"a bake of {points} points or bones"
+        raise SceneError(f"{subject} has {frames} frames, and {bake} holds at most {most}")
 
 
 def write(

@@ -5,11 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
+from bpy.props import FloatProperty, IntProperty
 
 from . import crowd, job, problems, settings
-from .errors import SceneError
-from .example import FRAMES, add_example
+from .errors import NotSolvedError, SceneError
 
 
 def hindrance(scene: bpy.types.Scene, check: Callable[[settings.Creature], None] = problems.check) -> str | None:
@@ -41,32 +40,33 @@ def select_culprit(context: Any, error: Exception) -> None:
         context.view_layer.objects.active = obj
 
 
-def refuse(operator: bpy.types.Operator, context: Any, error: Exception) -> set[Any]:
-    """Report the cause, and select the object at fault."""
-    select_culprit(context, error)
-    operator.report({"ERROR"}, str(error))
-    return {"CANCELLED"}
+class Acts(bpy.types.Operator):
+    """The base of a button that acts on the active creature. A refusal is reported, and its culprit selected."""
+
+    bl_options = {"UNDO"}  # noqa: RUF012
+
+    def execute(self: Any, context: Any) -> set[Any]:
+        try:
+            self.act(context, settings.of(context.scene).active)
+        except (SceneError, NotSolvedError) as error:
+            select_culprit(context, error)
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        return {"FINISHED"}
 
 
-class UNDULA_OT_retime(bpy.types.Operator):
+class UNDULA_OT_retime(Acts):
     bl_idname = "undula.retime"
     bl_label = "Retime"
     bl_description = "Bake the last motion again with the present frames and timing. It needs no new solve"
-    bl_options = {"UNDO"}  # noqa: RUF012
 
     @classmethod
     def poll(cls, context: Any) -> bool:
         return allowed(cls, hindrance(context.scene, job.check_retime))
 
-    def execute(self, context: Any) -> set[Any]:
-        creature = settings.of(context.scene).active
-        assert creature is not None
-        try:
-            job.retime(creature)
-        except SceneError as error:
-            return refuse(self, context, error)
+    def act(self, context: Any, creature: settings.Creature) -> None:
+        job.retime(creature)
         self.report({"INFO"}, f'Retimed "{creature.name}"')
-        return {"FINISHED"}
 
 
 def _check_alternatives(creature: settings.Creature) -> None:
@@ -76,11 +76,10 @@ def _check_alternatives(creature: settings.Creature) -> None:
         )
 
 
-class UNDULA_OT_step_motion(bpy.types.Operator):
+class UNDULA_OT_step_motion(Acts):
     bl_idname = "undula.step_motion"
     bl_label = "Other Motion"
     bl_description = "Bake another of the ways that the solver found. It needs no new solve"
-    bl_options = {"UNDO"}  # noqa: RUF012
 
     step: IntProperty(name="Step", description="1 for the next motion, and -1 for the one before", default=1)
 
@@ -88,14 +87,8 @@ class UNDULA_OT_step_motion(bpy.types.Operator):
     def poll(cls, context: Any) -> bool:
         return allowed(cls, hindrance(context.scene, _check_alternatives))
 
-    def execute(self, context: Any) -> set[Any]:
-        creature = settings.of(context.scene).active
-        assert creature is not None
-        try:
-            job.choose(creature, (creature.result_index + self.step) % len(creature.results))
-        except SceneError as error:
-            return refuse(self, context, error)
-        return {"FINISHED"}
+    def act(self, context: Any, creature: settings.Creature) -> None:
+        job.choose(creature, (creature.result_index + self.step) % len(creature.results))
 
 
 class UNDULA_OT_vary(bpy.types.Operator):
@@ -131,27 +124,6 @@ class AddsToScene(bpy.types.Operator):
         return context.mode == "OBJECT"
 
 
-class UNDULA_OT_add_example(AddsToScene):
-    bl_idname = "undula.add_example"
-    bl_label = "Add Example"
-    bl_description = "Add a snake near the 3D cursor, posed and ready to solve"
-
-    kind: EnumProperty(name="Motion", description="What the snake is asked to do", items=settings.KINDS)
-    body: BoolProperty(name="Body", description="Give it a skinned body and a rig, and not a bare curve", default=True)
-
-    def execute(self, context: Any) -> set[Any]:
-        scene = context.scene
-        # In a fresh file, let playback loop over the example. Never retime somebody's shot.
-        if (scene.frame_start, scene.frame_end) == (1, 250) and not bpy.data.actions:
-            scene.frame_end = FRAMES
-        creature = add_example(self.kind, scene=scene)
-        if self.body:
-            from .skin import add_body  # late, since its panel imports this module
-
-            add_body(creature)
-        return {"FINISHED"}
-
-
 class UNDULA_OT_add_creature(AddsToScene):
     bl_idname = "undula.add_creature"
     bl_label = "New Creature"
@@ -168,29 +140,24 @@ class UNDULA_OT_add_creature(AddsToScene):
         return {"FINISHED"}
 
 
-class UNDULA_OT_remove_creature(bpy.types.Operator):
+class UNDULA_OT_remove_creature(Acts):
     bl_idname = "undula.remove_creature"
     bl_label = "Remove Creature"
     bl_description = "Forget this creature's settings. Its curves and its bake stay in the scene"
-    bl_options = {"UNDO"}  # noqa: RUF012
 
     @classmethod
     def poll(cls, context: Any) -> bool:
         cls.poll_message_set("There is no creature to remove")
         return settings.of(context.scene).active is not None
 
-    def execute(self, context: Any) -> set[Any]:
-        creature = settings.of(context.scene).active
-        assert creature is not None
+    def act(self, context: Any, creature: settings.Creature) -> None:
         settings.remove_creature(creature)
-        return {"FINISHED"}
 
 
 CLASSES = (
     UNDULA_OT_retime,
     UNDULA_OT_step_motion,
     UNDULA_OT_vary,
-    UNDULA_OT_add_example,
     UNDULA_OT_add_creature,
     UNDULA_OT_remove_creature,
 )

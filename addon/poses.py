@@ -13,9 +13,8 @@ from undula.bones import lines as bone_lines
 
 from . import curves, presets, tilt
 from .errors import SceneError
-from .settings import Creature
+from .settings import UP, Creature
 from .spine import stance
-from .spine.stance import UP
 
 MOST_POINTS = 64  # when the choice is ours
 POINTS_PER_WAVE = 10

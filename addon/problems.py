@@ -16,9 +16,8 @@ from . import baking, body, curves, evaluation, obstacles, pacing, poses
 from .blame import blame, source
 from .errors import SceneError
 from .poses import Pose
-from .settings import Creature
-from .spine import stance
-from .spine.stance import UP
+from .settings import UP, Creature
+from .spine import stance, takes
 
 NO_MOVE = 1e-4  # body lengths: an empty cannot be put on the centre exactly
 
@@ -38,6 +37,8 @@ def read(creature: Creature, joints: str | None = None) -> tuple[undula.Problem,
     check(creature)
     try:
         first = stance.start(creature) if creature.rig.armature else None
+        if first and creature.rig.match_shot and creature.kind != "GAIT":
+            takes.shot_frames(creature, len(first.lengths))  # refuse too long a shot now, and not after the solve
         given = poses.read(creature, first, joints)
         model = body.model(creature)
         if first:
@@ -54,6 +55,7 @@ def read(creature: Creature, joints: str | None = None) -> tuple[undula.Problem,
             notes = [f'The tilt of "{obj.name}" is left out: the belly lies on the ground.' for obj in tilted]
         else:
             problem, notes = _in_plane_or_space(creature, make, options, given, own_up)
+        baking.check(creature, len(problem.start))
         if creature.obstacles:
             limits = dataclasses.replace(limits, obstacles=obstacles.read_obstacles(creature, problem))
         return dataclasses.replace(problem, limits=limits, steps=creature.steps or None), notes
@@ -175,6 +177,8 @@ def _follow(creature: Creature, given: list[Pose]) -> Maker:
 def _displacement(creature: Creature, given: list[Pose]) -> Maker:
     scene: Any = creature.id_data
     start, matrix = given[0].points, evaluation.read_matrix(creature.goal, scene)
+    if not np.linalg.det(np.array(matrix, np.float64)) > 0:
+        raise SceneError("is mirrored or flattened, so its rotation is not clear. Clear its scale", creature.goal)
     kind = undula.Gait if creature.kind == "GAIT" else undula.Maneuver
     move = np.array(matrix.translation) - polyline.centre(start)
     if np.linalg.norm(move) < NO_MOVE * polyline.length(start):

@@ -9,8 +9,8 @@ import undula
 from undula.cycles import count_cycles
 
 from . import storage
-from .rows import Result
 from .settings import Creature
+from .settings.rows import Result
 
 
 def record(creature: Creature, motion: undula.Motion, model: undula.Model) -> None:

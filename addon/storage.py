@@ -30,5 +30,5 @@ def unpack(text: str) -> tuple[undula.Motion, undula.Model]:
             path = Path(folder, "motion.json")
             path.write_text(document["motion"], "utf-8")
             return undula.load_motion(path), undula.Model(thickness=document["thickness"])
-    except (ValueError, KeyError, zlib.error) as error:
+    except (ValueError, KeyError, TypeError, zlib.error) as error:
         raise SceneError("The saved motion cannot be read. Solve again") from error

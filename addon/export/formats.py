@@ -40,8 +40,8 @@ class Format:
         except RuntimeError as error:
             cause = next((line for line in reversed(str(error).splitlines()) if "Error" in line), str(error))
             raise SceneError(f"Blender's {self.name} exporter failed: {cause}") from error
-        if outcome != {"FINISHED"} or not path.is_file():
-            raise SceneError(f"Blender's {self.name} exporter could not write {path}")
+        if outcome != {"FINISHED"} or not (path.is_file() and path.stat().st_size):
+            raise SceneError(f"Blender's {self.name} exporter could not write {path.name}")
 
 
 def _gltf(path: Path, clips: bool) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from .. import settings
-from ..errors import SceneError
+from ..operators import Acts, allowed, hindrance
 from ..panels import SubPanel
 from ..widgets import paragraph
 from . import writing
@@ -22,22 +22,14 @@ USES = {
 }
 
 
-def _hindrance(context: Any) -> str | None:
-    creature = settings.of(context.scene).active
-    if creature is None:
-        return "Add an example or a creature first"
-    try:
-        writing.check(creature, clips=bool(writing.game_clips(creature)))
-    except SceneError as error:
-        return str(error)
-    return None
+def _check(creature: settings.Creature) -> None:
+    writing.check(creature, clips=bool(writing.game_clips(creature)))
 
 
-class UNDULA_OT_export(bpy.types.Operator):
+class UNDULA_OT_export(Acts):
     bl_idname = "undula.export"
     bl_label = "Export"
     bl_description = "Write the moving, skinned creature to a file"
-    bl_options = {"UNDO"}  # noqa: RUF012  (a curve is given a body)
 
     filepath: StringProperty(name="File", description="The file to write", subtype="FILE_PATH", options={"SKIP_SAVE"})
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
@@ -57,9 +49,7 @@ class UNDULA_OT_export(bpy.types.Operator):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        if reason := _hindrance(context):
-            cls.poll_message_set(reason)
-        return reason is None
+        return allowed(cls, hindrance(context.scene, _check))
 
     def invoke(self, context: Any, event: Any) -> set[Any]:
         creature: Any = settings.of(context.scene).active
@@ -77,17 +67,11 @@ class UNDULA_OT_export(bpy.types.Operator):
         self.filepath = self.filepath.removesuffix(path.suffix if is_known else "") + suffixes[0]
         return True
 
-    def execute(self, context: Any) -> set[Any]:
-        creature: Any = settings.of(context.scene).active
+    def act(self, context: Any, creature: settings.Creature) -> None:
         if self.properties.is_property_set("format"):
             self.check(context)
-        try:
-            files = writing.write(creature, self.filepath, clips=self.clips)
-        except SceneError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+        files = writing.write(creature, self.filepath, clips=self.clips)
         self.report({"INFO"}, f"Wrote {', '.join(file.name for file in files)}")
-        return {"FINISHED"}
 
 
 class UNDULA_PT_export(SubPanel):

@@ -48,8 +48,8 @@ def only(objects: list[Any]) -> Iterator[None]:
 
 
 @contextmanager
-def playing(rig: Any, actions: list[Any]) -> Iterator[None]:
-    """Leave the rig nothing but one NLA track for each action, named after it."""
+def playing(rig: Any, actions: list[Any], delay: int = 0) -> Iterator[None]:
+    """Leave the rig nothing but one NLA track for each action, named after it and so many frames late."""
     animation = rig.animation_data
     with ExitStack() as stack:
         for bone in rig.pose.bones:  # a clip leaves its last values behind
@@ -68,7 +68,7 @@ def playing(rig: Any, actions: list[Any]) -> Iterator[None]:
             track = animation.nla_tracks.new()
             stack.callback(animation.nla_tracks.remove, track)
             track.name = action.name
-            track.strips.new(action.name, int(action.frame_range[0]), action)
+            track.strips.new(action.name, int(action.frame_range[0]) + delay, action)
         yield
 
 

@@ -2,6 +2,7 @@
 """From a creature to files that move."""
 
 import os
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -12,40 +13,37 @@ from ..errors import SceneError
 from ..settings import Creature
 from ..spine.actions import CLIP
 from . import formats, staging
+from .drafts import drafts_of
 
 
 def write(creature: Creature, path: str | os.PathLike[str], *, clips: bool = False) -> list[Path]:
     """Write the creature's rig, skin and bake in the format that the suffix names, and return the files.
 
     With `clips`, write its game set in place of the bake. A creature that is baked as a curve is given a body
-    first. Raises SceneError.
+    first. Raises SceneError, and then no file has changed.
     """
-    scene: Any = creature.id_data
     file = Path(bpy.path.abspath(os.fspath(path))).absolute()
     kind = formats.format_of(file)
     check(creature, clips=clips)
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise SceneError(f"The folder {file.parent} cannot be made: {error.strerror}") from None
-    if not creature.rig.armature:
-        skin.add_body(creature)
-    rig = creature.rig.armature
-    with staging.only(_objects(rig, scene)):
-        if not clips:
-            with staging.changed(scene, **_span(rig.animation_data.action)):
-                kind.write(file)
-            return [file]
-        actions = game_clips(creature)
-        if kind.holds_clips:
-            with staging.playing(rig, actions):
-                kind.write(file, clips=True)
-            return [file]
+    actions, files = game_clips(creature) if clips else [], [file]
+    if clips and not kind.holds_clips:
         files = [file.with_stem(f"{file.stem}_{bpy.path.clean_name(action.name)}") for action in actions]
-        for action, each in zip(actions, files, strict=True):
-            with staging.playing(rig, [action]), staging.changed(scene, **_span(action)):
-                kind.write(each)
-        return files
+    scene: Any = creature.id_data
+    with drafts_of(files) as drafts:
+        if not creature.rig.armature:
+            skin.add_body(creature)
+        rig = creature.rig.armature
+        with staging.only(_objects(rig, scene)):
+            if not clips:
+                _write_bake(kind, drafts[0], rig, scene)
+            elif kind.holds_clips:
+                with staging.playing(rig, actions):
+                    kind.write(drafts[0], clips=True)
+            else:
+                for action, draft in zip(actions, drafts, strict=True):
+                    with staging.playing(rig, [action]), staging.changed(scene, **_span(action)):
+                        kind.write(draft)
+    return files
 
 
 def check(creature: Creature, *, clips: bool = False) -> None:
@@ -74,9 +72,26 @@ def game_clips(creature: Creature) -> list[Any]:
     return [action for action in actions if action and CLIP in action]
 
 
-def _span(action: Any) -> dict[str, int]:
+def _write_bake(kind: formats.Format, file: Path, rig: Any, scene: Any) -> None:
+    action = rig.animation_data.action
+    # A scene's range cannot begin before 0, so an earlier bake is played late.
+    delay = max(0, -round(action.frame_range[0]))
+    for obj in _objects(rig, scene) if delay else ():
+        if obj != rig and (
+            obj.animation_data or getattr(getattr(obj.data, "shape_keys", None), "animation_data", None)
+        ):
+            cause = f"is animated along with a bake that begins in frame {-delay}, and Blender exports from 0 on"
+            raise SceneError(f"{cause}. Move both to later frames", obj)
+    with (
+        staging.playing(rig, [action], delay) if delay else nullcontext(),
+        staging.changed(scene, **_span(action, delay)),
+    ):
+        kind.write(file)
+
+
+def _span(action: Any, delay: int = 0) -> dict[str, int]:
     first, last = action.frame_range
-    return {"frame_start": round(first), "frame_end": round(last)}
+    return {"frame_start": round(first) + delay, "frame_end": round(last) + delay}
 
 
 def _objects(rig: Any, scene: Any) -> list[Any]:

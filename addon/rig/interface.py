@@ -3,10 +3,8 @@
 
 from typing import Any
 
-import bpy
-
 from .. import settings
-from ..operators import allowed, hindrance
+from ..operators import Acts, allowed, hindrance
 from ..panels import SubPanel
 from ..solve_operators import BUSY, Solves, running
 from ..spine import actions, shot
@@ -36,11 +34,10 @@ class UNDULA_OT_least_slip(Solves):
         return allowed(cls, BUSY if running() else hindrance(context.scene, jobs.check) or hindrance(context.scene))
 
 
-class UNDULA_OT_clear_bake(bpy.types.Operator):
+class UNDULA_OT_clear_bake(Acts):
     bl_idname = "undula.clear_bake"
     bl_label = "Clear Bake"
     bl_description = "Give the rig its own action and pose back, to edit them"
-    bl_options = {"UNDO"}  # noqa: RUF012
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -49,9 +46,8 @@ class UNDULA_OT_clear_bake(bpy.types.Operator):
             return allowed(cls, "The rig is not playing a bake")
         return allowed(cls, hindrance(context.scene, jobs.check))
 
-    def execute(self, context: Any) -> set[Any]:
-        actions.clear_bake(settings.of(context.scene).active)
-        return {"FINISHED"}
+    def act(self, context: Any, creature: settings.Creature) -> None:
+        actions.clear_bake(creature)
 
 
 class UNDULA_PT_rig(SubPanel):

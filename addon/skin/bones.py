@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from undula import polyline
 from undula.skins import chain
 
+from ..baking import unit_for
 from ..errors import SceneError
 from ..evaluation import layer_of
 from ..settings import Creature
+from ..spine.actions import clear_bake
 
 MOST_BONES = 200
 MARK = "undula_chain"  # a custom property of the armatures made here, which a new binding may replace
@@ -30,8 +32,7 @@ def add_chain(creature: Creature, joints: NDArray[np.float64], stem: str = "Spin
     """Add an armature through joints in world space, head first, and make it the creature's rig."""
     scene: Any = creature.id_data
     length, centre = polyline.length(joints), polyline.centre(joints)
-    # Bones are single precision, so the object carries the place and any extreme size.
-    scale = 1.0 if 0.1 <= length <= 1000 else 10 ** np.floor(np.log10(length))
+    scale = unit_for(length)
     name = f"{creature.name} Rig"
     rig: Any = bpy.data.objects.new(name, bpy.data.armatures.new(name))
     rig.matrix_world = Matrix.LocRotScale(centre.tolist(), None, (scale, scale, scale))
@@ -60,7 +61,7 @@ def add_chain(creature: Creature, joints: NDArray[np.float64], stem: str = "Spin
     settings = creature.rig
     settings.armature = rig
     settings.head_bone, settings.tail_bone, settings.root_bone = names[0], names[-1], "Root"
-    settings.action, settings.shot, settings.pose = None, None, ""  # those were of another rig
+    clear_bake(creature)  # which was of another rig
     return rig
 
 

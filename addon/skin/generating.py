@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from undula import polyline, tube
 from undula.skins import chain, figure, looks
 
-from .. import baking, body, curves, job, presets, storage
+from .. import baking, body, curves, job, pacing, presets, storage
 from ..errors import SceneError
 from ..settings import Creature
 from . import bones as chains
@@ -31,14 +31,15 @@ def add_body(creature: Creature, *, bones: int | None = None) -> bpy.types.Objec
     check(creature)
     curve = baking.last_bake(creature)
     motion, model = storage.unpack(creature.solution) if curve else (None, body.model(creature))
-    if motion:
-        baking.check(creature)
     pose = motion.points[0] if motion else _first_pose(creature)
     length = polyline.length(pose)
     points = (
         len(pose) if motion else creature.point_count or max(presets.named(creature.preset).points, FEWEST_BONES + 1)
     )
     count = bones or max(points - 1, 2)
+    if motion:
+        baking.check(creature, max(points, count))
+        pacing.paced(creature, motion)  # a timing that cannot be baked must not leave a body behind
 
     preset = creature.preset.lower()
     shape = figure.make_figure(np.maximum(np.atleast_1d(model.thickness or 0.0), THINNEST), looks.look_of(preset))

@@ -3,11 +3,11 @@
 
 from typing import Any
 
-import bpy
 from bpy.props import BoolProperty, IntProperty
 
 from .. import settings
 from ..errors import SceneError
+from ..operators import Acts, allowed, hindrance
 from ..panels import SubPanel
 from . import binding, bones, generating
 
@@ -17,7 +17,7 @@ def _meshes(context: Any) -> list[Any]:
     return sorted(chosen, key=lambda obj: obj != context.active_object)
 
 
-class _MakesRig(bpy.types.Operator):
+class _MakesRig(Acts):
     bl_options = {"REGISTER", "UNDO"}  # noqa: RUF012
 
     bones: IntProperty(
@@ -26,24 +26,11 @@ class _MakesRig(bpy.types.Operator):
 
     @classmethod
     def poll(cls: Any, context: Any) -> bool:
-        try:
-            creature = settings.of(context.scene).active
-            if creature is None:
-                raise SceneError("Add an example or a creature first")
+        def check(creature: settings.Creature) -> None:
             bones.check(None)
             cls.require(context, creature)
-        except SceneError as error:
-            cls.poll_message_set(str(error))
-            return False
-        return True
 
-    def execute(self: Any, context: Any) -> set[Any]:
-        try:
-            self.report({"INFO"}, self.make(context, settings.of(context.scene).active))
-        except SceneError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
-        return {"FINISHED"}
+        return allowed(cls, hindrance(context.scene, check))
 
 
 class UNDULA_OT_add_body(_MakesRig):
@@ -55,8 +42,8 @@ class UNDULA_OT_add_body(_MakesRig):
     def require(context: Any, creature: settings.Creature) -> None:
         generating.check(creature)
 
-    def make(self, context: Any, creature: settings.Creature) -> str:
-        return f'Added "{generating.add_body(creature, bones=self.bones or None).name}"'
+    def act(self, context: Any, creature: settings.Creature) -> None:
+        self.report({"INFO"}, f'Added "{generating.add_body(creature, bones=self.bones or None).name}"')
 
 
 class UNDULA_OT_bind_mesh(_MakesRig):
@@ -71,9 +58,10 @@ class UNDULA_OT_bind_mesh(_MakesRig):
         if not _meshes(context):
             raise SceneError("Select the creature's mesh")
 
-    def make(self, context: Any, creature: settings.Creature) -> str:
+    def act(self, context: Any, creature: settings.Creature) -> None:
         rig: Any = binding.bind_mesh(creature, *_meshes(context), bones=self.bones or None, swap=self.swap)
-        return f"Made {len(rig.data.bones) - 1} bones. The thickness is {creature.thickness:.1f} % of the length"
+        count = len(rig.data.bones) - 1
+        self.report({"INFO"}, f"Made {count} bones. The thickness is {creature.thickness:.1f} % of the length")
 
 
 class UNDULA_PT_model(SubPanel):

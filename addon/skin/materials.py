@@ -34,10 +34,11 @@ def _plain(name: str, colour: tuple[float, ...], roughness: float) -> Any:
 
 def _paint(material: Any, look: looks.Look) -> None:
     pixels = looks.paint(look)
-    image: Any = bpy.data.images.new(material.name, looks.WIDTH, looks.HEIGHT)
+    # USD writes the image under its name, and refers to it by its path, so the two must agree.
+    image: Any = bpy.data.images.new(bpy.path.clean_name(material.name), looks.WIDTH, looks.HEIGHT)
     image.pixels.foreach_set(np.dstack([pixels, np.ones(pixels.shape[:2])]).astype(np.float32).ravel())
     image.pack()
-    image.filepath_raw = f"//textures/{bpy.path.clean_name(image.name)}.png"  # FBX and USD name the image by it
+    image.filepath_raw = f"//textures/{image.name}.png"
     tree = material.node_tree
     tree.nodes.active = texture = tree.nodes.new("ShaderNodeTexImage")
     texture.image, texture.location = image, (-500, 300)

@@ -20,6 +20,7 @@ REARED = 0.05  # body lengths
 RESIZED = 0.02  # of the length
 TURNS = "This cycle turns, so it does not repeat beyond its frames. With Cycles set to In Place it does."
 CLIP = "undula_clip"  # marks the actions that the next game set replaces
+NAME_BYTES = 59  # which leaves Blender room for ".001"
 
 
 def bake(creature: Any, motion: undula.Motion) -> list[str]:
@@ -50,7 +51,7 @@ def clear_bake(creature: Any) -> None:
 
 def add_clip(creature: Any, first: Stance, motion: undula.Motion, span: NDArray[np.int_], title: str) -> Any:
     """Stash a cycle in a muted NLA track, in place of our last one of that name, and return its action."""
-    obj, name = first.skeleton.obj, f"{creature.name} {title}"
+    obj, name = first.skeleton.obj, _clip_name(creature.name, title)
     take = takes.make(creature, first, motion, span, is_clip=True)
     copy = obj.copy()  # so that the rig goes on playing what it was
     try:
@@ -71,6 +72,11 @@ def add_clip(creature: Any, first: Stance, motion: undula.Motion, span: NDArray[
     track.name, track.mute = name, True
     track.strips.new(name, int(span[0]), action)
     return action
+
+
+def _clip_name(name: str, title: str) -> str:
+    """Blender would cut a long name at its end, which is what tells the clips apart."""
+    return f"{name.encode()[: NAME_BYTES - len(title) - 1].decode(errors='ignore')} {title}".lstrip()
 
 
 def write(obj: Any, take: Take, base: Any = None) -> Any:

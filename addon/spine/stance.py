@@ -12,10 +12,10 @@ from undula import framing, plane, polyline, spaces
 from undula.bones import frames, lines
 
 from ..errors import SceneError
+from ..settings import UP
 from . import shot, skeleton
 from .skeleton import Floats, Skeleton
 
-UP = {"AUTO": None, "XY": (0, 0, 1), "XZ": (0, -1, 0), "YZ": (1, 0, 0)}
 POINTS_PER_WAVE = 4.5  # the library asks for more than four
 
 
@@ -87,6 +87,11 @@ def suited(model: undula.Model, points: int) -> undula.Model:
     return dataclasses.replace(model, waves=most)
 
 
+def check_pose(obj: Any, joints: Floats) -> None:
+    if not (np.isfinite(joints).all() and polyline.distinct(joints).all()):
+        raise SceneError("has a pose in which a bone of the spine has no length", obj)
+
+
 def _stance(creature: Any, bones: Skeleton, samples: shot.Samples) -> Stance:
     obj, world = bones.obj, samples.world[0]
 
@@ -97,14 +102,15 @@ def _stance(creature: Any, bones: Skeleton, samples: shot.Samples) -> Stance:
     parents = [each.name for each in obj.data.bones[bones.spine[0]].parent_recursive]
     holder = next((name for name in parents if name not in bones.spine and name not in bones.riders), None)
     held = world @ deformation(holder) if holder else world
-    if not (np.isfinite(held).all() and frames.is_even(held) and frames.is_even(world)):
+    if not all(np.isfinite(each).all() for each in (world, held, *(samples.pose[name] for name in bones.spine))):
+        raise SceneError("has a transform or a pose that is not a number", obj)
+    if not (frames.is_even(held) and frames.is_even(world)):
         raise SceneError("is not scaled evenly, so its bones would shear as they turn. Apply its scale", obj)
     size = frames.size(held) / frames.size(world)
     wanted = np.array((creature.start is None and UP[creature.plane]) or plane.Z, np.float64)
     moves = world @ np.array([deformation(name) for name in bones.spine])
     posed = frames.deformed(bones.joints, moves)
-    if not (np.isfinite(posed).all() and polyline.distinct(posed).all()):
-        raise SceneError("has a pose in which a bone of the spine has no length", obj)
+    check_pose(obj, posed)
     up, turns = frames.nearest_axis(world, wanted), (moves @ frames.inverse(world))[:, :3, :3]
     lean, backs = spaces.lean(turns @ up, up), None
     rest = frames.apply(world, bones.joints)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A take: the values of a rig's channels in each frame, before they are keys."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 import undula
 from undula.bones import channels, frames, reduction, travel
 
-from .. import pacing
+from .. import keyframes, pacing
 from . import posing, shot, stance
 from .skeleton import Floats
 from .stance import Stance
@@ -31,6 +32,7 @@ class Take:
 def make(creature: Any, first: Stance, motion: undula.Motion, span: NDArray[np.int_], *, is_clip: bool = False) -> Take:
     """Spread a motion over the frames of `span`. A clip ignores the rig's own animation."""
     rig, obj = creature.rig, first.skeleton.obj
+    keyframes.check_size("A clip" if is_clip else "The range", len(span) - motion.periodic, len(first.lengths))
     is_cycle = motion.periodic and not pacing.is_loop(motion)
     in_place = is_cycle and rig.travel == "IN_PLACE"
     wanted = posing.targets(
@@ -74,6 +76,18 @@ def make(creature: Any, first: Stance, motion: undula.Motion, span: NDArray[np.i
     )
 
 
+def shot_frames(creature: Any, bones: int) -> range:
+    """Return the frames that Match Shot keys: all of the rig's own animation. Raise SceneError for too many."""
+    scene, action = creature.id_data, shot.own_action(creature.rig)
+    bounds = [creature.frame_start, creature.frame_end, scene.frame_start, scene.frame_end]
+    bounds += action.frame_range[:] if action else ()
+    last = max(bounds) if stance.ends_on_shot(creature) else creature.frame_end
+    whole = range(math.floor(min(bounds)), math.ceil(last) + 1)
+    subject = f'The shot of "{creature.rig.armature.name}", from frame {whole[0]} to {whole[-1]},'
+    keyframes.check_size(subject, len(whole), bones)
+    return whole
+
+
 def constraints(obj: Any, driven: list[str]) -> list[Any]:
     """Return those that would move the driven bones: their own, and IK chains that reach up to them."""
     found = []
@@ -98,10 +112,7 @@ def _within_shot(
     creature: Any, span: NDArray[np.int_], wanted: dict[str, Floats]
 ) -> tuple[NDArray[np.int_], Floats, dict[str, Floats]]:
     """Return the frames of the whole shot, our share in each, and the matrices held beyond their span."""
-    rig, scene, ends = creature.rig, creature.id_data, stance.ends_on_shot(creature)
-    action = shot.own_action(rig)
-    bounds = [span[0], span[-1], scene.frame_start, scene.frame_end, *(action.frame_range if action else ())]
-    whole = np.arange(int(np.floor(min(bounds))), int(np.ceil(max(bounds) if ends else span[-1])) + 1)
+    whole, ends = np.array(shot_frames(creature, len(wanted))), stance.ends_on_shot(creature)
     inside = np.minimum(whole - span[0], span[-1] - whole) if ends else whole - span[0]
     rows = (whole - span[0]).clip(0, len(span) - 1)
     share = channels.fade(inside / min(FADE, (len(span) - 1) / 2))

@@ -12,10 +12,9 @@ from undula import checks, plane, polyline
 
 from .. import baking, keyframes
 from ..errors import SceneError
-from ..properties import FRAME_LIMIT
+from ..settings import FRAME_LIMIT
 
 LENGTH = 2.0  # as the examples have
-MOST_KEYED = 25 * baking.MOST_FRAMES  # frames × points
 KEYS_PER_FRAME = 32  # Blender takes keys that are much nearer for one
 NOTES = "undula_notes"
 
@@ -73,7 +72,7 @@ def _keyed_frames(track: undula.Track, name: str, scene: Any) -> tuple[NDArray[n
     if frames[-1] > FRAME_LIMIT:
         raise SceneError(f'"{name}" would end after Blender\'s last frame. Import a part of it, from Start to End')
     rows = np.unique(np.floor(frames * KEYS_PER_FRAME + 0.5), return_index=True)[1]
-    if len(rows) > (most := MOST_KEYED // track.points.shape[1]):
+    if len(rows) > (most := keyframes.MOST_KEYED // track.points.shape[1]):
         cause = f"has {len(rows)} frames, and a curve of its points holds at most {most}"
         raise SceneError(f'"{name}" {cause}. Import a part of it, from Start to End')
     # Rounded times must not put a key just beside its frame.

@@ -3,11 +3,8 @@
 
 from typing import Any
 
-import bpy
-
 from .. import settings
-from ..errors import NotSolvedError, SceneError
-from ..operators import allowed, hindrance, refuse
+from ..operators import Acts, allowed, hindrance
 from ..panels import SubPanel
 from ..widgets import labelled, paragraph
 from . import carrier, lifting
@@ -18,35 +15,27 @@ def _wrong_mode(context: Any) -> str | None:
     return None if context.mode in ("OBJECT", "POSE") else "Switch to Object Mode first"
 
 
-class UNDULA_OT_bake_travel(bpy.types.Operator):
+class UNDULA_OT_bake_travel(Acts):
     bl_idname = "undula.bake_travel"
     bl_label = "Make It Travel"
     bl_description = (
         "Move a curve or a rig that you animated on the spot as far as its wiggle really pushes it. "
         "Your keys stay as they are"
     )
-    bl_options = {"UNDO"}  # noqa: RUF012
 
     @classmethod
     def poll(cls, context: Any) -> bool:
         return allowed(cls, hindrance(context.scene, lifting.check) or _wrong_mode(context))
 
-    def execute(self, context: Any) -> set[Any]:
-        creature: Any = settings.of(context.scene).active
-        try:
-            motion = lifting.bake_travel(creature)
-        except (SceneError, NotSolvedError) as error:
-            return refuse(self, context, error)
-        for note in motion.notes:
+    def act(self, context: Any, creature: settings.Creature) -> None:
+        for note in lifting.bake_travel(creature).notes:
             self.report({"INFO"}, note)
-        return {"FINISHED"}
 
 
-class UNDULA_OT_clear_travel(bpy.types.Operator):
+class UNDULA_OT_clear_travel(Acts):
     bl_idname = "undula.clear_travel"
     bl_label = "Back on the Spot"
     bl_description = "Take the travel away, and keep your wiggle"
-    bl_options = {"UNDO"}  # noqa: RUF012
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -54,13 +43,8 @@ class UNDULA_OT_clear_travel(bpy.types.Operator):
         travels = creature and carrier.of(lifting.wiggler(creature))
         return allowed(cls, _wrong_mode(context) if travels else "No travel is baked")
 
-    def execute(self, context: Any) -> set[Any]:
-        creature: Any = settings.of(context.scene).active
-        try:
-            lifting.clear_travel(creature)
-        except SceneError as error:
-            return refuse(self, context, error)
-        return {"FINISHED"}
+    def act(self, context: Any, creature: settings.Creature) -> None:
+        lifting.clear_travel(creature)
 
 
 class UNDULA_PT_travel(SubPanel):

@@ -17,13 +17,13 @@ from undula import carrying, polyline
 from undula.bones import frames
 
 from .. import body, curves
-from ..baking import MOST_FRAMES
 from ..blame import reworded
 from ..errors import NotSolvedError, SceneError
 from ..evaluation import frame_kept, go_to, read_matrix, require_in_scene
-from ..settings import Creature
+from ..keyframes import MOST_FRAMES
+from ..settings import UP, Creature
 from ..spine import shot, skeleton
-from ..spine.stance import UP, may_leave_plane
+from ..spine.stance import check_pose, may_leave_plane
 from . import carrier, crew
 
 Floats = NDArray[np.float64]
@@ -137,7 +137,10 @@ def _read(creature: Creature, times: NDArray[Any]) -> list[Floats]:
         bones, samples = skeleton.read(creature), shot.over(creature, times.tolist(), as_played=True)
         rest = frames.inverse(np.array([bones.obj.data.bones[name].matrix_local for name in bones.spine], np.float64))
         moves = samples.world[:, None] @ np.stack([samples.pose[name] for name in bones.spine], axis=1) @ rest
-        return [frames.deformed(bones.joints, each) for each in moves]
+        lines = [frames.deformed(bones.joints, each) for each in moves]
+        for line in lines:
+            check_pose(bones.obj, line)
+        return lines
     lines = []
     for time in times.tolist():
         go_to(scene, time)

@@ -120,7 +120,7 @@ def test_a_fault_is_one_line_that_names_the_object(capfd):
 
 
 def test_every_control_has_a_tooltip():
-    groups = (addon.Creature, *addon.rows.CLASSES)
+    groups = (addon.Creature, *addon.settings.rows.CLASSES)
     controls = [
         each for group in groups for each in group.bl_rna.properties if each.is_runtime and each.identifier != "name"
     ]

@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""`Creature.rig`. It is saved in the .blend, so identifiers and enum numbers never change."""
+"""`Creature.rig`."""
 
 from typing import Any
 
 import bpy
 from bpy.props import EnumProperty, IntProperty, PointerProperty, StringProperty
 
-from ..properties import number, picker, static, switch
+from .properties import number, picker, static, switch
 
 JOINTS = (
     ("AUTO", "Automatic", "The rig's own joints if it has many, or else a finer body", 0),

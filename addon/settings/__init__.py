@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A scene's creatures. Their settings are saved in the .blend, so identifiers and enum numbers never change."""
+
+from typing import Any
+
+import bpy
+from bpy.props import CollectionProperty, IntProperty, PointerProperty
+
+from .. import keyframes, presets
+from ..callbacks import redraw
+from . import rows
+from .creature import Creature, check_numbers
+from .properties import FRAME_LIMIT, static, switch
+from .request import KINDS, UP
+from .rig import RigSettings
+
+__all__ = ["FRAME_LIMIT", "KINDS", "UP", "Creature", "add_creature", "check_numbers", "of", "remove_creature"]
+
+
+class SceneSettings(bpy.types.PropertyGroup):
+    """`Scene.undula`."""
+
+    creatures: CollectionProperty(type=Creature)
+    active_index: static(IntProperty, "Active Creature", "The creature that the panel shows", min=0, update=redraw)
+    preview: switch("Live Preview", "Show rough ghost poses and the head's track, which follow as you drag and edit")
+
+    @property
+    def active(self) -> Creature | None:
+        """The creature that the panel shows, if there is one."""
+        return self.creatures[self.active_index] if self.active_index < len(self.creatures) else None
+
+
+def of(scene: Any) -> SceneSettings:
+    """Return `scene.undula`, which a type checker cannot know of."""
+    return scene.undula
+
+
+def add_creature(name: str = "Creature", *, scene: bpy.types.Scene | None = None) -> Creature:
+    """Add a snake with the scene's frame range, and make it the active one.
+
+    As with any Blender collection, adding or removing one invalidates references to the others: look those up
+    again in `scene.undula.creatures`.
+    """
+    scene = scene or bpy.context.scene
+    assert scene is not None
+    settings = of(scene)
+    free_name, number = name, 0
+    while free_name in settings.creatures:
+        number += 1
+        free_name = f"{name}.{number:03}"
+    creature = settings.creatures.add()
+    creature.name = free_name
+    presets.fill(creature)
+    creature.frame_start, creature.frame_end = scene.frame_start, scene.frame_end
+    settings.active_index = len(settings.creatures) - 1
+    return creature
+
+
+def remove_creature(creature: Creature) -> None:
+    """Forget a creature's settings. Its curves and its bake stay in the scene."""
+    settings = of(creature.id_data)
+    index = list(settings.creatures).index(creature)
+    keyframes.forget_item(creature.id_data, "undula.creatures", index)
+    settings.creatures.remove(index)
+    settings.active_index = max(0, min(settings.active_index, len(settings.creatures) - 1))
+
+
+CLASSES = (*rows.CLASSES, RigSettings, Creature, SceneSettings)
+
+
+def register() -> None:
+    bpy.types.Scene.undula = PointerProperty(type=SceneSettings)  # type: ignore[attr-defined,func-returns-value]
+
+
+def unregister() -> None:
+    del bpy.types.Scene.undula  # type: ignore[attr-defined]

@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A creature: its settings, and what its last solve left."""
+
+import math
+
+import bpy
+from bpy.props import CollectionProperty, IntProperty, PointerProperty, StringProperty
+
+from ..errors import SceneError
+from . import rows
+from .body import BodySettings
+from .properties import static
+from .request import RequestSettings
+from .rig import RigSettings
+from .timing import TimingSettings
+
+
+class Creature(RequestSettings, BodySettings, TimingSettings, bpy.types.PropertyGroup):
+    """One body, what it is asked to do, and its last bake. `add_creature` fills it from the snake preset."""
+
+    rig: static(PointerProperty, "Rig", "The armature to drive, if any", type=RigSettings)
+
+    baked: PointerProperty(
+        name="Baked", description="The animated curve that the next solve replaces", type=bpy.types.Object
+    )
+    notes: StringProperty(name="Notes", description="What the solver remarked on the last bake, one note a line")
+    solution: StringProperty(name="Solution", description="The last motion, packed for retiming", options={"HIDDEN"})
+    results: static(CollectionProperty, "Results", "The last solve's best motion and the others", type=rows.Result)
+    result_index: static(IntProperty, "Motion", "Which of the results is baked", min=0)
+    ticket: StringProperty(name="Ticket", description="What a running solve knows the creature by", options={"HIDDEN"})
+
+
+def check_numbers(creature: Creature) -> None:
+    """Raise SceneError for NaN, which a script or a typed expression can set: it passes a property's limits."""
+    for owner in (creature, creature.rig, *creature.swings):
+        for each in owner.bl_rna.properties:
+            if each.type == "FLOAT" and math.isnan(getattr(owner, each.identifier)):
+                raise SceneError(f'{each.name} of "{creature.name}" is not a number. Type one')
