@@ -103,6 +103,24 @@ def test_a_bound_mesh_that_is_curved_scaled_and_hidden_comes_back_too(creature, 
     assert max(map(apart, before, read_back(path, frames))) < 1e-4 * LENGTH
 
 
+@pytest.mark.parametrize("suffix", IMPORTERS)
+def test_a_bake_that_begins_before_frame_0_is_written_whole_from_0(creature, tmp_path, suffix):
+    creature.frame_start, creature.frame_end = -20, -20 + LAST - FIRST
+    addon.retime(creature)
+    (path,) = addon.export.write(creature, tmp_path / f"snake{suffix}")
+    steps = np.array(WHOLE) - FIRST
+    before = list(surfaces(steps - 20))
+    assert max(map(apart, before, read_back(path, steps + FIRST * (suffix == ".glb")))) < 1e-4 * LENGTH
+
+
+def test_what_moves_with_a_bake_before_frame_0_is_named(creature, tmp_path):
+    creature.frame_start = -20
+    addon.skin.add_body(creature).keyframe_insert("location")
+    with pytest.raises(addon.SceneError, match='"Snake Body" is animated along with a bake that begins in frame -20'):
+        addon.export.write(creature, tmp_path / "snake.glb")
+    assert not list(tmp_path.iterdir())
+
+
 def test_gltf_holds_the_creature_alone_with_its_texture_and_the_scene_is_left_as_it_was(creature, scene, tmp_path):
     addon.skin.add_body(creature)
     bpy.ops.mesh.primitive_cube_add()

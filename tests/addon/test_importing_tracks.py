@@ -105,3 +105,22 @@ def test_a_script_is_told_of_a_track_that_is_no_curve(shape, cause):
     with pytest.raises(addon.SceneError, match=cause):
         addon.add_track(track)
     assert not bpy.data.curves
+
+
+def test_a_table_as_a_spreadsheet_saves_it_plays_as_the_clean_one(tmp_path):
+    clean = imported(write(tmp_path / "clean.csv", a=range(20)))
+    header, *rows = (tmp_path / "clean.csv").read_text().replace(",", ";").replace(".", ",").splitlines()
+    rows = [row for row in rows[::-1] if not row.startswith("a;7;")]
+    path = tmp_path / "it's 100% 蛇.v2.CSV"
+    path.write_bytes("\r\n".join(["\ufeffEel 3", "", header.upper(), *rows, ""]).encode())
+    odd = imported(str(path))
+    np.testing.assert_allclose(played(odd, 1, 3, 13), played(clean, 1, 3, 13), atol=1e-5)
+    assert odd.name == "it's 100% 蛇.v2" and "filled" in odd["undula_notes"].lower()
+
+
+def test_a_track_with_every_point_missing_says_so(tmp_path):
+    rows = [f"{frame},{point},,NaN" for frame in range(6) for point in range(5)]
+    (tmp_path / "lost.csv").write_text("\n".join(["frame,point,x,y", *rows]))
+    with pytest.raises(RuntimeError, match=r'(?i)"lost\.csv".*no usable frames.*6'):
+        imported(str(tmp_path / "lost.csv"))
+    assert not bpy.data.objects
