@@ -8,7 +8,7 @@ from pathlib import Path
 
 import undula
 
-from . import baking, binding, directed, hardware, iteration, problems, search, solves
+from . import baking, binding, directed, hardware, iteration, problems, search, sizes, solves
 from .clock import timed
 from .peers import section as peers
 from .report import duration
@@ -21,6 +21,7 @@ SECTIONS: dict[str, Callable[[argparse.Namespace], str]] = {
     "threads": lambda _: solves.threads(),
     "warm": lambda _: solves.warm(),
     "scale": lambda _: solves.scale(),
+    "sizes": lambda _: sizes.run(),
     "directed": lambda _: directed.run(),
     "binding": lambda _: binding.run(),
     "baking": lambda _: baking.run(),

@@ -20,6 +20,7 @@ from .task import MOST_SOLVED_POINTS, MOST_STEPS, Pin, Space, most_steps
 from .timing import Timing, check_key_times, rising_times
 
 FARTHEST = 1000  # body lengths
+FARTHEST_ON_GROUND = 200  # the ground is sampled all along the way, at some megabytes for each length
 MOST_GROWTH = 100  # from the start's length to the target's, either way
 MOST_TURN = 3600  # degrees
 MOST_KEY_POSES = 1000
@@ -108,8 +109,9 @@ class Problem(ABC):
 
     def _check_distance(self, key: str, shift: Floats, index: int | None = None) -> None:
         distance = np.linalg.norm(shift) / polyline.length(self.start)
-        if distance > FARTHEST:
-            raise InputError(key, f"is a trip of {distance:.4g} body lengths; the most is {FARTHEST}", index)
+        most, where = (FARTHEST, "") if self.ground is None else (FARTHEST_ON_GROUND, " on a ground")
+        if distance > most:
+            raise InputError(key, f"is a trip of {distance:.4g} body lengths; the most{where} is {most}", index)
 
 
 @record

@@ -175,6 +175,8 @@ def _stage_reach(problem: Reach, task: Task, stage: Stage) -> tuple[Task, Stage]
 def _stage_follow(problem: Follow, task: Task, stage: Stage) -> tuple[Task, Stage]:
     drawn, closed = stage.placement.to_local(problem._line()), bool(problem.closed)
     path, width = drawn[:, : stage.placement.dimensions], problem.width / stage.placement.scale
+    if polyline.length(path) < ROUNDING:
+        raise InputError("path", "has no length beside the body's; is it in the same unit, and in the plane of motion?")
     places, head = polyline.places(path) * polyline.length(path), 1.0
     if not closed:
         path, head, first = paths.entered(path, framing.positions(task.start), width)

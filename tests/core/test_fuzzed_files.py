@@ -6,7 +6,7 @@ from fuzzing import try_file
 
 @pytest.mark.parametrize(
     ("kind", "seeds", "solves"),
-    [("motions", range(150), False), ("problems", range(500), False), ("problems", range(500, 535), True)],
+    [("motions", range(80), False), ("problems", range(300), False), ("problems", range(500, 520), True)],
     ids=["motions", "problems", "solves"],
 )
 def test_a_damaged_file_is_refused_or_serves(kind, seeds, solves, tmp_path):

@@ -96,6 +96,8 @@ BAD = {
     "gaits: in gait 1, pose 1 has zero length": lambda: undula.string_gaits(
         [replace(saved("maneuver"), periodic=True, points=np.zeros((13, 5, 3)))]
     ),
+    "path: has no length beside": lambda: undula.solve(undula.Follow([(0, 0), (1, 0)], 1, length=1e30, times=(0, 1))),
+    "path: has no length": lambda: undula.solve(undula.Follow([(0, 0, 0), (0, 0, 0.05)], 1, start=POSE, up=(0, 0, 1))),
     "limits: must be an undula.Limits": lambda: replace(undula.presets.EEL, limits=3),
     "path: must be the name of a file, not null": lambda: undula.load_problem(None),
     "path: must be the name of a file, not 3": lambda: undula.load_track(3),
@@ -168,6 +170,12 @@ def test_a_missing_guess_is_blamed_on_its_flag(tmp_path, capsys):
     problem = str(FIXTURES / "problems" / "reach.json")
     assert main(["solve", problem, "-o", str(tmp_path / "a.json"), "--solver", "trust-constr"]) == 2
     assert capsys.readouterr().err.startswith("undula: --guess: is needed")
+
+
+def test_a_dash_does_not_become_a_file(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["solve", str(FIXTURES / "problems" / "gait.json"), "-o", "-"]) == 2
+    assert "/dev/stdout" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("command", ["solve a.json", "export a.csv", "export a.wcon", "plot a.svg"])

@@ -26,6 +26,7 @@ PAST = {
     "target: has 200001 points": lambda: Reach(POSE, many(200_001, POSE[0])),
     "path: has 200001 points": lambda: undula.Follow(many(200_001, POSE[0]), 1),
     "path: is a trip of 1001": lambda: undula.Follow([(0, 0), (1001, 0)], 1),
+    "head: .* on a ground is 200": lambda: Reach(POSE, head=(201, 0), ground=undula.Mesh(POSE, [0, 1, 2])),
     "via: has 1001 poses": lambda: Reach(POSE, POSE, via=many(1001, POSE)),
     "steps: 5000 is too many": lambda: Reach(POSE, POSE, steps=5000, space="3d"),
     "has 5001 obstacles": lambda: undula.Limits(obstacles=[None] * 5001),

@@ -17,6 +17,8 @@ Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def why_unwritable(output: Path, source: Path, kind: str) -> str | None:
     """`kind` is what the source holds, such as "problem"."""
+    if output == Path("-"):
+        return "for standard output, give /dev/stdout"
     try:
         if output.is_dir():
             return "it is a folder"
