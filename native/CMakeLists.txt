@@ -54,7 +54,8 @@ else()
   endif()
 endif()
 
-nanobind_add_module(_native STABLE_ABI NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE
+# A domain of its own, because other nanobind modules in a Blender have another C++ runtime than zig's.
+nanobind_add_module(_native STABLE_ABI NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE NB_DOMAIN undula
   bindings.cpp body_bindings.cpp costs/bindings.cpp)
 target_compile_options(_native PRIVATE ${WARNINGS})
 get_target_property(NANOBIND _native LINK_LIBRARIES)
