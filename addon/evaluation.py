@@ -95,12 +95,20 @@ def stand_in(obj: bpy.types.Object, scene: bpy.types.Scene) -> Iterator[bpy.type
             elif block.animation_data:
                 # Assigning this is what makes Blender evaluate the keys without a change of frame.
                 block.animation_data.action_influence = block.animation_data.action_influence
-        copy.hide_viewport = False
+        unhide(copy)
         yield copy
     finally:
         bpy.data.objects.remove(copy)
         if data:
             bpy.data.batch_remove([data])
+
+
+def unhide(copy: Any) -> None:
+    """Make Blender evaluate a copy of ours, even in frames in which its keys or drivers hide it."""
+    copy.hide_viewport = False
+    if copy.animation_data:
+        copy.driver_remove("hide_viewport")
+        copy.driver_add("hide_viewport").driver.type = "SUM"  # of nothing, and a driver overrides keys
 
 
 def layer_of(scene: bpy.types.Scene) -> Any:

@@ -7,7 +7,7 @@ import bpy
 from bpy.props import CollectionProperty, IntProperty, PointerProperty
 
 from .. import keyframes, presets
-from ..callbacks import redraw
+from ..callbacks import listen, redraw, unlisten
 from . import rows
 from .creature import Creature, check_numbers
 from .properties import FRAME_LIMIT, static, switch
@@ -68,9 +68,18 @@ def remove_creature(creature: Creature) -> None:
 CLASSES = (*rows.CLASSES, RigSettings, Creature, SceneSettings)
 
 
+def _drop_old_copies(*_: Any) -> None:
+    """Blender 5 keeps a 4.x file's settings twice, and the unused copy would keep each replaced bake alive."""
+    for scene in bpy.data.scenes if bpy.app.version >= (5, 0, 0) else ():
+        if not scene.library:
+            scene.pop("undula", None)
+
+
 def register() -> None:
+    listen(["load_post"], _drop_old_copies)
     bpy.types.Scene.undula = PointerProperty(type=SceneSettings)  # type: ignore[attr-defined,func-returns-value]
 
 
 def unregister() -> None:
+    unlisten(["load_post"], _drop_old_copies)
     del bpy.types.Scene.undula  # type: ignore[attr-defined]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import keyframes
-from ..evaluation import evaluate, frame_kept, go_to, layer_of
+from ..evaluation import evaluate, frame_kept, go_to, layer_of, unhide
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ def _copy(creature: Any, as_played: bool = False) -> Iterator[Any]:
     copy = rig.armature.copy()
     try:
         scene.collection.objects.link(copy)
-        copy.hide_viewport = False
+        unhide(copy)
         if is_baked(rig) and not as_played:
             uncover(rig, copy)
         yield copy

@@ -266,3 +266,21 @@ def test_a_disk_that_fills_up_leaves_the_last_export_whole(suffix, tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert "exporter" in said
     assert files() == before
+
+
+def test_objects_that_are_hidden_by_keys_are_read_all_the_same(scene):
+    """As a track is in a gap, and a rig before its entrance."""
+    creature = baked_rig(ground=floor())
+    buttons.clear_bake()
+    creature.rig.match_shot, obj = True, creature.rig.armature
+    obj.pose.bones["b2"].rotation_quaternion = (0.995, 0, 0, 0.1)
+    obj.keyframe_insert('pose.bones["b2"].rotation_quaternion')
+    clean = addon.make_problem(creature)
+    obj.pose.bones["b2"].rotation_quaternion = (1, 0, 0, 0)
+    for each in (obj, creature.target, creature.ground):
+        each.hide_viewport = True
+        each.keyframe_insert("hide_viewport")
+    scene.frame_set(2)
+    hidden = addon.make_problem(creature)
+    np.testing.assert_allclose([hidden.start, hidden.target], [clean.start, clean.target], atol=1e-6)
+    assert obj.hide_viewport and not obj.animation_data.drivers
