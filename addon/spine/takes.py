@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import undula
+from undula.arrays import smooth_step
 from undula.bones import channels, frames, reduction, travel
 
 from .. import keyframes, pacing
@@ -115,7 +116,7 @@ def _within_shot(
     whole, ends = np.array(shot_frames(creature, len(wanted))), stance.ends_on_shot(creature)
     inside = np.minimum(whole - span[0], span[-1] - whole) if ends else whole - span[0]
     rows = (whole - span[0]).clip(0, len(span) - 1)
-    share = channels.fade(inside / min(FADE, (len(span) - 1) / 2))
+    share = smooth_step(inside / min(FADE, (len(span) - 1) / 2))
     return whole, share, {name: matrices[rows] for name, matrices in wanted.items()}
 
 

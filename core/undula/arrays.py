@@ -1,4 +1,4 @@
-"""Names for the array types used throughout."""
+"""Names for the array types used throughout, and the ramp that every fade uses."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,10 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+
+def smooth_step(values: Floats) -> Floats:
+    """From 0 to 1 as the values do, with no slope at either end."""
+    clipped = values.clip(0, 1)
+    result: Floats = clipped * clipped * (3 - 2 * clipped)
+    return result

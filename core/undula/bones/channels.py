@@ -4,6 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Floats
+from ..quaternions import aligned
 from .frames import affine
 
 Channels = tuple[Floats, Floats, Floats]  # location, rotation and scale, each with a row for each frame
@@ -14,9 +15,9 @@ def split(matrices: Floats, mode: str = "QUATERNION") -> Channels:
     scale = np.linalg.norm(matrices[:, :3, :3], axis=1)
     rotation = Rotation.from_matrix(matrices[:, :3, :3] / scale[:, None])
     if mode == "QUATERNION":
-        values = _aligned(np.roll(rotation.as_quat(canonical=True), 1, axis=1))
+        values = aligned(np.roll(rotation.as_quat(canonical=True), 1, axis=1))
     elif mode == "AXIS_ANGLE":
-        values = _axis_angle(_aligned(rotation.as_quat(canonical=True)))
+        values = _axis_angle(aligned(rotation.as_quat(canonical=True)))
     else:
         values = _euler(rotation.as_matrix(), mode)
     return matrices[:, :3, 3], values, scale
@@ -42,17 +43,6 @@ def mix(first: Floats, second: Floats, shares: Floats) -> Floats:
     return join((location, rotation, scale))
 
 
-def fade(distances: Floats) -> Floats:
-    """From 0 to 1 as the distance does, with no slope at either end."""
-    clipped = np.clip(distances, 0, 1)
-    return clipped**2 * (3 - 2 * clipped)
-
-
-def _aligned(rows: Floats) -> Floats:
-    """Each row with the sign that is nearer to the row before."""
-    return rows * np.r_[1, np.where((rows[1:] * rows[:-1]).sum(axis=1) < 0, -1, 1).cumprod()][:, None]
-
-
 def _axis_angle(quaternions: Floats) -> Floats:
     vectors = quaternions[:, :3]
     sines = np.linalg.norm(vectors, axis=1)
@@ -61,7 +51,7 @@ def _axis_angle(quaternions: Floats) -> Floats:
         return np.tile([0.0, 0, 1, 0], (len(vectors), 1))
     # No rotation has no axis, so it borrows the next one.
     known = turned[np.searchsorted(turned, np.arange(len(vectors))).clip(max=len(turned) - 1)]
-    axes = _aligned(vectors[known] / sines[known, None])
+    axes = aligned(vectors[known] / sines[known, None])
     return np.c_[2 * np.unwrap(np.arctan2((axes * vectors).sum(axis=1), quaternions[:, 3])), axes]
 
 

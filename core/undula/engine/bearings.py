@@ -6,12 +6,11 @@ import numpy as np
 
 from .. import quaternions
 from .._native import FIXED
-from ..arrays import Floats
+from ..arrays import Floats, smooth_step
 from ..quaternions import inverse, product
 from .planar import Complexes, as_complex
 from .program import Program
 from .spatial import SpatialBody
-from .starts import smooth_step
 from .strokes import polarised
 
 RIGHTING = 0.25  # body lengths in which an upright body rolls back to level

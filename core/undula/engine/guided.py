@@ -10,14 +10,14 @@ import numpy as np
 
 from .. import polyline, quaternions
 from .._native import FIXED
-from ..arrays import Floats
+from ..arrays import Floats, smooth_step
 from ..task import FollowTask
 from . import serpenoid
 from .bearings import along_route
 from .course import Course
 from .dubins import ways_between
 from .program import Program
-from .starts import smooth_step, spread, usual_stride
+from .starts import spread, usual_stride
 
 SPACING = 0.02  # body lengths between a route's points
 AMPLITUDE = 0.8  # radians

@@ -17,7 +17,7 @@ WANTED_ROOM = 0.25  # body lengths between the body's side and an obstacle, in w
 TURNING_ROOM = 0.35  # between a route and the poses at its ends
 LOOK_AHEAD = 0.5  # how far before an obstacle a path is left
 MOST_ROUTES = 3
-LONGEST_ROUTE = 1.3  # times the cost of the best
+LONGEST_ROUTE = 1.3  # times the length of the first, and a body length more
 
 
 class Field:
@@ -46,7 +46,7 @@ class Field:
         np.minimum(self._distances, self.radius - apart.clip(max=1), out=self._distances)
 
     def routes(self, leaving: Floats, arriving: Floats, most: int = MOST_ROUTES) -> list[Floats]:
-        """From the last point of one polyline to the first of the other, passing wide of both. None if walled in."""
+        """From the last point of one polyline to the first of the other, passing wide of both. Empty if walled in."""
         # The second bound stops a diagonal move from hopping a thin wall.
         is_open = self._distances > max(self.radius - 0.3 * self.cell, 0.502 * math.sqrt(len(self._corner)) * self.cell)
         tolls = 1 + 0.3 * (WANTED_ROOM / (self._distances - self.radius).clip(0.02, WANTED_ROOM) - 1)

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, smooth_step
 from . import serpenoid, strokes
 from .planar import PlanarBody
 from .program import Program
@@ -128,9 +128,3 @@ def _shape_change(program: Program) -> float:
     body = program.body
     change = np.pad(body.bends(program.last) - body.bends(program.first), ((0, 0), (1, 0))).cumsum(axis=1)
     return float(np.linalg.norm(change - (change @ body.shares)[:, None], axis=0) @ body.shares)
-
-
-def smooth_step(values: Floats) -> Floats:
-    clipped = values.clip(0, 1)
-    result: Floats = clipped * clipped * (3 - 2 * clipped)
-    return result

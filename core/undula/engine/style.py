@@ -5,11 +5,10 @@ import math
 import numpy as np
 
 from .. import _native
-from ..arrays import Floats
+from ..arrays import Floats, smooth_step
 from ..task import GaitTask
 from . import serpenoid
 from .program import Program
-from .starts import smooth_step
 
 # Each is a multiple of what the wanted wave itself costs.
 OTHER_SHAPES = 15.0  # times waves⁴, since that is how much cheaper a single wave is
