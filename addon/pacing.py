@@ -44,7 +44,11 @@ def paced(creature: Creature, motion: undula.Motion) -> undula.Motion:
         raise SceneError("Key poses were added or removed since the last solve. Solve again")
     marks = [(time, step / motion.steps) for time, step in zip(times, motion.keys, strict=True) if time is not None]
     pace = timing(creature, loop=comes_round(creature, motion))
-    return dataclasses.replace(motion, timing=pace, marks=np.array(marks))
+    try:
+        # `retimed` takes a time for every key pose or for none, and here only some may have a frame.
+        return dataclasses.replace(motion, marks=np.array(marks)).retimed(pace)
+    except undula.InputError:
+        raise SceneError("The pauses and the speed leave no time to move to or from a key pose's frame") from None
 
 
 def timing(creature: Creature, *, loop: bool = False) -> undula.Timing | None:

@@ -1,5 +1,7 @@
 """Retiming a baked glide, whose place tells how far along the motion each frame is."""
 
+import dataclasses
+
 import addon
 import bpy
 import numpy as np
@@ -58,6 +60,17 @@ def test_an_unusable_pause_is_refused(creature, first, last, cause):
     pause.frame_start, pause.frame_end = first, last
     with pytest.raises(addon.SceneError, match=cause):
         addon.retime(creature)
+
+
+def test_a_speed_that_leaves_no_time_to_reach_a_key_pose_is_refused(creature):
+    addon.bake(creature, dataclasses.replace(GLIDE, keys=(GLIDE.steps // 2,)))
+    key = creature.key_poses.add()
+    key.use_frame, key.frame = True, 21
+    before = progress(creature)
+    key_speed(creature, (31, 0), (41, 1))
+    with pytest.raises(addon.SceneError, match="no time to move to or from a key pose"):
+        addon.retime(creature)
+    np.testing.assert_array_equal(played(creature.baked, *range(11, 72))[:, 0, 0], before)
 
 
 def test_retime_says_why_it_is_disabled():
