@@ -1,4 +1,4 @@
-"""The examples in the manual run, and it covers the public interface."""
+"""The examples in the manual run, its links lead somewhere, and it covers the public interface."""
 
 import re
 from dataclasses import fields
@@ -11,6 +11,7 @@ import undula
 from undula.cli import main
 
 DOCS = Path(__file__).parents[2] / "docs"
+README = DOCS.parent / "README.md"
 
 
 def examples(page, language):
@@ -21,6 +22,43 @@ def run_examples(page):
     names = {}
     exec("\n".join(examples(page, "python")), names)
     return names
+
+
+def prose(path):
+    return re.sub(r"```.*?```", "", path.read_text(encoding="utf-8"), flags=re.DOTALL)
+
+
+def links(path):
+    return [link for link in re.findall(r"\]\(([^)\s]+)\)", prose(path)) if "://" not in link]
+
+
+def anchors(path):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.*)", prose(path), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def leads_somewhere(page, link):
+    name, _, anchor = link.partition("#")
+    target = page.parent / name if name else page
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
+def test_every_link_leads_to_a_file_and_its_heading():
+    found = [(page, link) for page in (README, *DOCS.glob("*.md")) for link in links(page)]
+    assert found
+    assert [(page.name, link) for page, link in found if not leads_somewhere(page, link)] == []
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", prose(README), re.MULTILINE)
+    assert sorted(listed) == sorted(page.name for page in DOCS.glob("*.md"))
+
+
+def test_the_example_in_the_readme_solves():
+    names = run_examples(README)
+    assert names["motion"].solved
+    assert names["frames"].shape == (120, 33, 3)
 
 
 @pytest.mark.parametrize(
