@@ -25,7 +25,7 @@ def test_one_experiment_is_regenerated_and_the_others_stay(tmp_path):
 
 @pytest.mark.parametrize(
     ("words", "cause"),
-    [(["11"], "no experiment '11'"), (["worm"], "needs --data"), (["0", "--data", "{}"], "does not exist")],
+    [(["99"], "no experiment '99'"), (["worm"], "needs --data"), (["0", "--data", "{}"], "does not exist")],
 )
 def test_bad_requests_are_refused_before_anything_is_written(words, cause, tmp_path, capsys):
     with pytest.raises(SystemExit) as stop:

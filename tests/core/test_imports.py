@@ -1,0 +1,91 @@
+"""Imports run in one direction. Those inside functions count too."""
+
+import ast
+import graphlib
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PACKAGES = {"undula": ROOT / "core" / "undula", "addon": ROOT / "addon"}
+BASICS = {"arrays", "errors", "checks", "polyline", "plane", "quaternions", "framing", "task", "_native"}
+
+
+def module_of(parts):
+    """The longest beginning of a dotted name that is a module of ours, or else its first part."""
+    while len(parts) > 1 and parts[0] in PACKAGES:
+        path = PACKAGES[parts[0]].joinpath(*parts[1:])
+        if path.is_dir() or path.with_suffix(".py").exists() or path.with_suffix(".pyi").exists():
+            return ".".join(parts)
+        parts = parts[:-1]
+    return parts[0]
+
+
+def imports_in(package):
+    graph = {}
+    for file in PACKAGES[package].rglob("*.py"):
+        own, names = [package, *file.relative_to(PACKAGES[package]).with_suffix("").parts], []
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                names += [alias.name.split(".") for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                base = own[: -node.level or 0] + (node.module.split(".") if node.module else [])
+                names += [[*base, alias.name] for alias in node.names]
+        graph[".".join(own).removesuffix(".__init__")] = set(map(module_of, names))
+    return graph
+
+
+def part_of(module):
+    return ".".join(module.split(".")[:2])
+
+
+def crossings(package, is_forbidden):
+    return [
+        (module, other) for module, used in imports_in(package).items() for other in used if is_forbidden(module, other)
+    ]
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_no_module_imports_itself_by_way_of_others(package):
+    graph = imports_in(package)
+    assert set(graph) <= set(graphlib.TopologicalSorter(graph).static_order())
+
+
+def test_the_core_knows_nothing_of_blender_or_of_what_uses_it():
+    outside = {"bpy", "bmesh", "mathutils", "gpu", "bpy_extras", "addon", "benchmarks", "validation"}
+    assert crossings("undula", lambda _, other: other.split(".")[0] in outside) == []
+
+
+def test_the_engine_sees_only_tasks_and_geometry():
+    allowed = {f"undula.{name}" for name in (*BASICS, "engine")}
+
+    def is_forbidden(module, other):
+        return part_of(module) == "undula.engine" and other.startswith("undula") and part_of(other) not in allowed
+
+    assert crossings("undula", is_forbidden) == []
+
+
+@pytest.mark.parametrize(
+    ("part", "users"),
+    [
+        ("undula.engine", {"undula.solving"}),
+        ("undula.commands", {"undula.cli"}),
+        ("undula._native", {"undula.engine", "undula.task"}),
+    ],
+)
+def test_inner_parts_have_one_way_in(part, users):
+    found = crossings("undula", lambda module, other: part_of(other) == part != part_of(module))
+    assert {part_of(module) for module, _ in found} == users
+
+
+def test_the_add_on_uses_neither_the_engine_nor_scipy():
+    assert crossings("addon", lambda _, other: part_of(other) in ("undula.engine", "undula._native", "scipy")) == []
+
+
+def test_importing_the_library_loads_no_heavy_package():
+    script = "import sys, undula; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert {"scipy", "matplotlib", "bpy", "undula.engine"}.isdisjoint(loaded)
+    assert "undula.problem" in loaded
