@@ -30,7 +30,7 @@ class Field:
         self._places = self._corner + self.cell * np.moveaxis(
             np.indices(np.ceil(extent / self.cell).astype(int) + 1), 0, -1
         )
-        self._distances = np.full(self._places.shape[:-1], 1.0)
+        self._distances = np.full(self._places.shape[:-1], max(1.0, 2 * self.cell))
         for barrier in bounds.barriers:
             self._mark(self._distances, barrier)
 
@@ -94,7 +94,8 @@ class Field:
 
     def _mark(self, distances: Floats, barrier: Barrier) -> None:
         """Lowers `distances` to those from a barrier, where they are small enough to matter."""
-        reach, line = barrier.radius + self.radius + 1.5 * max(WANTED_ROOM, TURNING_ROOM), barrier.points
+        reach = barrier.radius + self.radius + 1.5 * max(WANTED_ROOM, TURNING_ROOM, 2 * self.cell)
+        line = barrier.points
         parts = [line] if barrier.is_mesh or len(line) == 1 else [line[i : i + 2] for i in range(len(line) - 1)]
         for part in parts:
             corners = part.reshape(-1, len(self._corner)) - self._corner

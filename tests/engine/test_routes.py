@@ -1,0 +1,22 @@
+"""Ways round obstacles on trips so long that a cell of the grid is larger than the body."""
+
+import numpy as np
+import pytest
+
+from undula.engine.routes import find_routes
+from undula.task import Barrier, Bounds
+
+
+@pytest.mark.parametrize("goal", [(600.0, 600), (70.0, 70, 70)], ids=["plane", "space"])
+def test_a_small_obstacle_does_not_close_a_long_trip(goal):
+    goal = np.array([goal])
+    routes, _ = find_routes(Bounds(barriers=(Barrier(goal / 2, 0.1),)), 0 * goal, goal)
+    assert np.linalg.norm(routes[0][[0, -1]] - [0 * goal[0], goal[0]], axis=1).max() < 3
+
+
+def test_a_coarse_grid_does_not_hop_a_thin_wall():
+    wall = Barrier(np.array([[300.0, 200], [300, 400]]), 0)
+    routes, _ = find_routes(Bounds(barriers=(wall,)), np.zeros((1, 2)), np.full((1, 2), 600.0))
+    for route in routes:
+        assert abs(route[np.abs(route[:, 0] - 300).argmin(), 1] - 300) > 99
+    assert routes
