@@ -35,7 +35,12 @@ def traces():
     lists = {name: getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers)}
     return {
         *(f"class {cls.__module__}.{cls.__name__}" for cls in classes if cls.__module__.startswith("addon")),
-        *(f"property {cls.__name__}.{each.identifier}" for cls in owners for each in cls.bl_rna.properties),
+        *(
+            f"property {cls.__name__}.{each.identifier}"
+            for cls in owners
+            for each in cls.bl_rna.properties
+            if each.is_runtime  # Blender's own appear as their types are first used
+        ),
         *(
             f"handler {name} {each.__module__}"
             for name in lists
