@@ -68,7 +68,7 @@ def carry(read: Reader, times: Floats, model: Model, up: Floats | None, in_space
 
     parts = 1
     while parts < MOST_PARTS and motion.solved and not _is_accurate(motion, shapes, medium):
-        between = np.array([shape_of(line) for line in read(frames.midpoints(times[:, None])[:, 0])])
+        between = np.array([shape_of(line) for line in read(polyline.middles(times))])
         times = polyline.subdivided(times, 2)
         shapes = np.insert(shapes, np.arange(1, len(shapes)), between, axis=0)
         motion, parts = _lift(shapes, medium, up, in_space), 2 * parts

@@ -71,8 +71,8 @@ def normals_for(key: str, pose: Floats, drawn: Floats, given: Floats | None, up:
         return untwisted(pose, up if given is None else plane.unit(given[0]))
     given = quaternions.unit(given)
     if len(given) == len(drawn):
-        given = (given[1:] + given[:-1]) / 2
-    wanted, known = (np.convolve(polyline.places(each), [0.5, 0.5], mode="valid") for each in (pose, drawn))
+        given = polyline.middles(given)
+    wanted, known = (polyline.middles(polyline.places(each)) for each in (pose, drawn))
     if len(pose) != len(drawn) or np.abs(wanted - known).max() > 0.25 / len(pose):
         given = np.stack([np.interp(wanted, known, part) for part in given.T], axis=-1)
     return across(key, pose, given)

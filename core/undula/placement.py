@@ -78,7 +78,7 @@ class Placement:
         }
         radii = np.full(len(edges), USUAL_RADIUS)
         if model.thickness is not None:
-            radii = model.radii(np.convolve(self.places, [0.5, 0.5], mode="valid"))
+            radii = model.radii(polyline.middles(self.places))
             shares = radii / max(radii @ np.diff(self.places), 1e-300)
             values["drag"] = values["drag"] * np.sqrt(np.maximum(shares, LEAST_THICKNESS))
         rolling = ROLLING * np.maximum(radii, LEAST_THICKNESS * radii.mean()) ** 2

@@ -94,7 +94,7 @@ def _kymograph(panel: Any, points: Floats, angles: Floats) -> None:
     lengths = polyline.edge_lengths(points) / polyline.length(points[0])
     curvature = angles / np.maximum((lengths[:, 1:] + lengths[:, :-1]) / 2, polyline.DOUBLED)
     # A joint's cell reaches to the middles of its edges.
-    places = np.convolve(polyline.places(points[0]), [0.5, 0.5], mode="valid")
+    places = polyline.middles(polyline.places(points[0]))
     times = ((np.arange(len(points) + 1) - 0.5) / (len(points) - 1)).clip(0, 1)
     most = max(np.abs(curvature).max(), STRAIGHT)
     cells = panel.pcolormesh(times, places, curvature.T, cmap="RdBu_r", vmin=-most, vmax=most, rasterized=True)

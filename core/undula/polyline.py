@@ -31,6 +31,11 @@ def places(points: Floats) -> Floats:
     return result
 
 
+def middles(values: Floats) -> Floats:
+    """For each edge, the mean of the values at its two points."""
+    return (values[1:] + values[:-1]) / 2
+
+
 def sample(points: Floats, at: Floats) -> Floats:
     """The points at the given places."""
     known = places(points)

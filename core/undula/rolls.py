@@ -25,7 +25,7 @@ def of_ribbon(rungs: Floats, level: Floats) -> Floats:
 
 def normals(pose: Floats, rolls: Floats, up: Floats) -> Floats:
     """Those of a pose that has its back up, and is then rolled by rows of a place and an angle."""
-    middles = np.convolve(polyline.places(pose), [0.5, 0.5], mode="valid")
+    middles = polyline.middles(polyline.places(pose))
     angles, backs = np.interp(middles, *rolls.T)[:, None], framing.untwisted(pose, up)
     result: Floats = np.cos(angles) * backs + np.sin(angles) * np.cross(framing.tangents(pose), backs)
     return result

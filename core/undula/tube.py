@@ -4,6 +4,7 @@ import numpy as np
 
 from . import polyline
 from .arrays import Floats
+from .quaternions import unit
 
 MOST_LINKS = 5  # a body of so few edges is a linkage, and rounding it would misplace it
 
@@ -18,8 +19,8 @@ def handles(points: Floats) -> tuple[Floats, Floats]:
         steps = np.diff(points, axis=-2) / 3
         steps = np.concatenate([steps[..., :1, :], steps, steps[..., -1:, :]], axis=-2)
         return points - steps[..., :-1, :], points + steps[..., 1:, :]
-    directions = _unit(np.diff(points, axis=-2))
-    inner = _unit(directions[..., :-1, :] + directions[..., 1:, :])
+    directions = unit(np.diff(points, axis=-2))
+    inner = unit(directions[..., :-1, :] + directions[..., 1:, :])
     # Mirroring the next tangent in the end edge makes that edge a circular arc.
     edge, near = directions[..., [0, -1], :], inner[..., [0, -1], :]
     ends = 2 * (near * edge).sum(axis=-1, keepdims=True) * edge - near
@@ -27,9 +28,3 @@ def handles(points: Floats) -> tuple[Floats, Floats]:
     thirds = polyline.edge_lengths(points)[..., None] / 3
     thirds = np.concatenate([thirds[..., :1, :], thirds, thirds[..., -1:, :]], axis=-2)
     return points - thirds[..., :-1, :] * tangents, points + thirds[..., 1:, :] * tangents
-
-
-def _unit(vectors: Floats) -> Floats:
-    lengths = np.linalg.norm(vectors, axis=-1, keepdims=True)
-    units: Floats = vectors / np.where(lengths > 0, lengths, 1)
-    return units
