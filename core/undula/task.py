@@ -1,6 +1,7 @@
 """A problem as the solvers see it: clean, in its own axes and in body lengths.
 
-A pose is (points, 2) in the plane, and framed in space: see geometry/edge_frames.py.
+A chain's pose is (points, 2) in the plane, and framed in space: see geometry/edge_frames.py. A skeleton's is
+(bones, 7): each bone's head, and then the quaternion that turns it from where its `Tree` has it.
 """
 
 from dataclasses import dataclass, field, is_dataclass, replace
@@ -11,7 +12,7 @@ import numpy as np
 
 from ._native import Surface
 from .geometry import polyline
-from .geometry.arrays import Bools, Floats
+from .geometry.arrays import Bools, Floats, Ints
 from .geometry.edge_frames import positions
 from .stopping import checkpoint, pieces
 
@@ -20,6 +21,7 @@ Pin = Literal["edges", "total", "constant"]
 Space = Literal["2d", "3d"]
 Scheme = Literal["segment", "paper"]
 Stroke = Literal["sideways", "vertical"]
+Symmetry = Literal["together", "alternating", "either"]
 
 MOST_SOLVED_POINTS = 64  # a body of more is solved with fewer, and mapped back
 MOST_STEPS = 50_000
@@ -41,6 +43,30 @@ class Spatial(NamedTuple):
     vertical_bend: Floats
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Tree:
+    """A skeleton at rest, one unit long, facing along -x with its back to +z. Its greatest drag on a shift is 1.
+
+    Fixed bones are part of their parents. Each array has a row for each bone, and the root's joint is not read.
+    A joint turns about its bone's own three axes, which are those of a chain's edge. A hinge has only the second.
+    """
+
+    parents: Ints  # each before its children; the root's is -1
+    heads: Floats
+    lengths: Floats
+    frames: Floats  # quaternions, from x, y and z to the own axes
+    hinged: Bools
+    bend: Floats  # (bones, 3)
+    cones: Floats  # the largest angle from rest, in radians
+    ranges: Floats  # (bones, 3, 2): the least and the most about each axis, which may be infinite
+    drag: Floats  # (bones, 6, 6), about the head, in x, y and z
+    mirrors: Ints  # the bone on the other side; one in the middle has itself, and one without a partner -1
+    steers: Bools  # it takes no part in the stroke
+    balls: Floats  # (balls, 4): the centres and radii that stand for the body in contact
+    owners: Ints  # the bone of each ball, rising
+    nose: Floats  # the front of the body, which the root carries
+
+
 @dataclass(frozen=True, eq=False)
 class Material:
     """The model, with one value for each edge (`bend`: for each joint)."""
@@ -55,6 +81,14 @@ class Material:
     spread: float = 1.0  # and in time; see `Fidelity` in the native code
     spatial: Spatial | None = None
     slip: float = 1.0  # in a sketch, scales the anisotropy so that its stride is the real body's
+    tree: Tree | None = None  # a skeleton's bones are its edges, and their drag and bend are here
+
+    @classmethod
+    def of_tree(cls, tree: Tree) -> "Material":
+        ones = np.ones(len(tree.parents))
+        twist, vertical_bend, bend = tree.bend[1:].T
+        spatial = Spatial(ones, ones, twist, vertical_bend)
+        return cls(0 * ones, ones, 0 * ones, ones > 0, bend, "segment", spatial=spatial, tree=tree)
 
     def stroke_axis(self, stroke: Stroke | None) -> tuple[int, float]:
         """The axis that the body beats about, by default its softest, and from 0 to 1 how alike the other is."""
@@ -143,7 +177,7 @@ class Bounds:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Style:
-    """`amplitude`, `beats` and `stroke` come only with `waves`."""
+    """In a chain, `amplitude`, `beats` and `stroke` come only with `waves`. The last two are a skeleton's."""
 
     waves: float | None = None
     amplitude: Profile | None = None  # radians
@@ -153,11 +187,16 @@ class Style:
     variety: float = 0.0
     seed: int = 0
     stroke: Stroke | None = None
+    symmetry: Symmetry | None = None
+    neutral: float = 0.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Task:
-    """`start` is one unit long, with no doubled points and its length-weighted centre at the origin."""
+    """`start` is one unit long, with no doubled points and its length-weighted centre at the origin.
+
+    A skeleton has its root's head there instead.
+    """
 
     start: Floats
     material: Material
