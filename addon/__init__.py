@@ -7,6 +7,7 @@ Each folder imports only from those before it:
     blender     helpers over Blender's own API
     settings    a creature's properties. Start here to add a setting to the panel
     armature    an armature's spine, pose and animation
+    skeletons   a whole rig and its skin, as the library's skeleton
     reading     from objects and settings to a problem
     baking      from a motion to keyframes
     solving     read, solve in a child process, and bake or preview

@@ -11,6 +11,7 @@ They are saved in the .blend, so identifiers and enum numbers never change. A ne
     Solver                     request.py    sidebar/advanced.py     reading/problems.py
     Acting                     acting.py     ui/acting.py            reading/acting.py
     Revise                     revising.py   revising/interface.py   reading/kept.py
+    Of a whole skeleton        skeleton.py   sidebar/bones.py        skeletons/
     Of a rig                   rig.py        rig/interface.py        armature/ or baking/
 
 If a preset has a value for it, set that in `presets.fill` too.
@@ -28,8 +29,9 @@ from .creature import Creature, check_numbers
 from .properties import FRAME_LIMIT, static, switch
 from .request import KINDS, UP
 from .rig import RigSettings
+from .skeleton import BoneRow, is_whole
 
-__all__ = ["FRAME_LIMIT", "KINDS", "UP", "Creature", "add_creature", "check_numbers", "of", "remove_creature"]
+__all__ = ["FRAME_LIMIT", "KINDS", "UP", "Creature", "add_creature", "check_numbers", "is_whole", "of", "remove_creature"]
 
 
 class SceneSettings(bpy.types.PropertyGroup):
@@ -89,7 +91,7 @@ def remove_creature(creature: Creature) -> None:
     settings.active_index = max(0, min(settings.active_index, len(settings.creatures) - 1))
 
 
-CLASSES = (*rows.CLASSES, acting.Glide, revising.Take, RigSettings, Creature, SceneSettings)
+CLASSES = (*rows.CLASSES, acting.Glide, revising.Take, RigSettings, BoneRow, Creature, SceneSettings)
 
 
 def _drop_old_copies(*_: Any) -> None:

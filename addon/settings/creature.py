@@ -14,11 +14,12 @@ from .properties import static
 from .request import RequestSettings
 from .revising import RevisingSettings
 from .rig import RigSettings
+from .skeleton import SkeletonSettings
 from .timing import TimingSettings
 
 
 class Creature(
-    RequestSettings, BodySettings, TimingSettings, ActingSettings, RevisingSettings, bpy.types.PropertyGroup
+    RequestSettings, BodySettings, SkeletonSettings, TimingSettings, ActingSettings, RevisingSettings, bpy.types.PropertyGroup
 ):
     """One body, what it is asked to do, and its last bake. `add_creature` fills it from the snake preset."""
 
