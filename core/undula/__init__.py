@@ -22,6 +22,7 @@ from .meshes import Mesh
 from .model import Model, Preset
 from .motion import VERSION, Dissipation, Motion
 from .problem import Follow, Gait, Maneuver, Problem, Reach
+from .skeleton import Bone, Pose, Skeleton
 from .solving import lift, solve, solve_many, string_gaits
 from .timing import Mark, Timing
 from .tracks.comparing import Comparison, compare_track
@@ -32,6 +33,7 @@ from .tracks.track import Track
 __version__ = VERSION
 
 __all__ = [
+    "Bone",
     "Comparison",
     "Disc",
     "Dissipation",
@@ -44,9 +46,11 @@ __all__ = [
     "Mesh",
     "Model",
     "Motion",
+    "Pose",
     "Preset",
     "Problem",
     "Reach",
+    "Skeleton",
     "Timing",
     "Track",
     "TrackLift",

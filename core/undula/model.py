@@ -17,7 +17,7 @@ from .errors import InputError
 from .geometry.arrays import Floats
 from .limits import Disc, Limits, Wall
 from .meshes import Mesh
-from .task import Scheme, Stroke
+from .task import Scheme, Stroke, Symmetry
 
 Values = float | tuple[float, ...]
 
@@ -47,6 +47,10 @@ class Model:
     body's thickness. `upright` (0 to 1) keeps the belly down. The wave's `stroke` is "sideways" or "vertical", and
     by default the way that the body bends more easily. A vertical one takes a problem into space, unless that has an
     `up` or a `ground`.
+
+    A skeleton has its drag and bend in its bones, and takes only its look from here: `upright`, `beats`, `steady_head`,
+    `symmetry` and `neutral`. With a `symmetry`, left and right beat "together", "alternating", or "either" way,
+    whichever is cheaper. `neutral` (0 to 1) keeps the joints near rest.
     """
 
     anisotropy: Checked[float | Array, Values] = Checked(
@@ -89,6 +93,10 @@ class Model:
     stroke: Checked[Stroke | None, Stroke | None] = Checked(
         optional(one_of(*get_args(Stroke))), default=None, key="model.stroke"
     )
+    symmetry: Checked[Symmetry | None, Symmetry | None] = Checked(
+        optional(one_of(*get_args(Symmetry))), default=None, key="model.symmetry"
+    )
+    neutral: Checked[float, float] = Checked(between(0, 1), default=0.0, key="model.neutral")
 
     def radii(self, places: ArrayLike) -> Floats:
         """The `thickness`, or else 0, at places from 0 (the head) to 1."""

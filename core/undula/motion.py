@@ -13,12 +13,14 @@ from .checking import checks
 from .checking.display import readable
 from .checking.fields import stays_read_only
 from .errors import InputError
-from .geometry import plane, polyline
-from .geometry.arrays import Floats
+from .geometry import plane, polyline, quaternions
+from .geometry.arrays import Floats, read_only
 from .geometry.interpolation import interpolate, interpolate_in_space
 from .geometry.passing import passing
 from .geometry.periodic import repeated
 from .model import Model, plain_model
+from .skeleton import Skeleton, kinematics
+from .skeleton.layout import Layout
 from .task import Status
 from .timing import Timing, check_key_times, check_time_to_move, motion_times, progress, rising_times, scheduled
 
@@ -81,6 +83,9 @@ class Motion:
     A stopped motion is physical and arrives, but is not the cheapest.
     A failed motion holds the solver's last attempt, which is not physical, and its `message` says what to try.
 
+    The motion of a `skeleton` has the `positions` (steps + 1, 3) of the root's head, and `rotations` (steps + 1, bones,
+    4) as a `Pose` has. Its `points` follow from those: the nose, and then each bone's tail. Its energy is in scene units.
+
     `model` and `version` are the model and the version of Undula that made it. Both are None if it is from an older
     file, or was built by hand without them.
     """
@@ -101,17 +106,46 @@ class Motion:
     marks: Floats = field(default_factory=lambda: np.zeros((0, 2)), repr=False)
     up: Floats = field(repr=False)
     dissipation: Dissipation = field(repr=False)
-    points: Floats
+    points: Floats = field(default_factory=lambda: np.zeros((0, 0, 3)))
     normals: Floats | None = field(default=None, repr=False)
+    skeleton: Skeleton | None = field(default=None, repr=False)
+    positions: Floats | None = field(default=None, repr=False)
+    rotations: Floats | None = field(default=None, repr=False)
     alternatives: tuple[Motion, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         for key, check in _CHECKS.items():
             object.__setattr__(self, key, check(key, getattr(self, key)))
+        if self.skeleton or self.positions is not None or self.rotations is not None:
+            self._place_bones()
         if self.points.ndim != 3 or self.steps < 1 or self.points.shape[1] < 2 or self.points.shape[2] != 3:
             raise InputError("points", "must be at least 2 poses of at least 2 points [x, y, z]")
         if self.normals is not None and self.normals.shape != self.points[:, 1:].shape:
             raise InputError("normals", "must be a direction [x, y, z] for each edge of each pose")
+
+    def _place_bones(self) -> None:
+        for key in ("skeleton", "positions", "rotations"):
+            if getattr(self, key) is None:
+                raise InputError(key, "is missing; a skeleton's motion needs a skeleton, positions and rotations")
+        layout, positions, rotations = self._bones()
+        if positions.shape[1:] != (3,) or len(positions) < 2:
+            raise InputError("positions", "must be at least 2 points [x, y, z]")
+        if rotations.shape != (len(positions), len(layout.parents), 4):
+            cause = f"must be {len(positions)} lists of {len(layout.parents)} quaternions [w, x, y, z]: one per bone"
+            raise InputError("rotations", cause)
+        if self.normals is not None:
+            raise InputError("normals", "are only for a chain; a skeleton has rotations")
+        with np.errstate(all="ignore"):  # a failed motion may hold anything
+            object.__setattr__(self, "points", read_only(kinematics.points(layout, positions, rotations)))
+
+    def _bones(self) -> tuple[Layout, Floats, Floats]:
+        if self.skeleton is None or self.positions is None or self.rotations is None:
+            raise InputError("motion", "is a chain's, which has points and no bones; use at")
+        return self.skeleton._layout, self.positions, self.rotations
+
+    @property
+    def _length(self) -> float:
+        return self.skeleton.length if self.skeleton else polyline.length(self.points[0])
 
     @property
     def solved(self) -> bool:
@@ -123,10 +157,11 @@ class Motion:
 
     @property
     def cost_per_distance(self) -> float:
-        """√(2 · energy) over the body lengths from the first pose's centre to the last's."""
+        """√(2 · energy) over the body lengths from the first pose's centre, or root, to the last's."""
         with np.errstate(all="ignore"):  # a failed motion may hold anything
-            first, last = polyline.centre(self.points[[0, -1]] - self.points[0, 0])
-            distance = np.linalg.norm(last - first) / polyline.length(self.points[0])
+            ends = self.points[[0, -1]] - self.points[0, 0]
+            first, last = polyline.centre(ends) if self.positions is None else self.positions[[0, -1]]
+            distance = np.linalg.norm(last - first) / self._length
             return float(np.sqrt(2 * self.energy) / distance) if distance else np.inf
 
     def repeat(self, count: int) -> Motion:
@@ -135,11 +170,14 @@ class Motion:
             raise InputError("count", "only a gait that was found can repeat")
         count = checks.whole(1, max(1, most_frames(self.points.shape[1]) // self.steps))("count", count)
         rates = (np.tile(part, count) * count**2 for part in (self.dissipation.inner, self.dissipation.outer))
-        points, normals = repeated(self.points, self._normals(), count)
+        if self.skeleton:
+            positions, rotations = kinematics.repeated(*self._bones()[1:], count)
+            longer = replace(self, positions=positions, rotations=rotations)
+        else:
+            points, normals = repeated(self.points, self._normals(), count)
+            longer = replace(self, points=points, normals=None if self.normals is None else normals)
         return replace(
-            self,
-            points=points,
-            normals=None if self.normals is None else normals,
+            longer,
             energy=self.energy * count**2,
             style_cost=self.style_cost * count**2,
             dissipation=Dissipation(*rates),
@@ -167,7 +205,7 @@ class Motion:
             return timing, due
         # On a ground, what is drawn above it is dropped.
         view = plane.projection(self.up if "slip" in self.residuals else None)
-        steps = self.steps * passing(self.points[:, 0] @ view, points @ view, polyline.length(self.points[0]))
+        steps = self.steps * passing(self.points[:, 0] @ view, points @ view, self._length)
         for step in (0, *self.keys, self.steps):  # a stop at a key pose holds just that pose
             steps[np.abs(steps - step) < 0.5] = step
         places = iter(self._progress(steps / self.steps).tolist())
@@ -196,15 +234,24 @@ class Motion:
         return self._at(times)[0]
 
     def normals_at(self, times: ArrayLike) -> Floats:
-        """The edges' normals, as `at` gives the points. Those of a planar motion are `up`."""
+        """The edges' normals, as `at` gives the points. Those of a planar motion are `up`.
+
+        A skeleton has one for each bone: where the bone has turned the skeleton's `back` to.
+        """
         return self._at(times)[1]
+
+    def poses_at(self, times: ArrayLike) -> tuple[Floats, Floats]:
+        """A skeleton's positions and rotations at times in [0, 1]: (T, 3) and (T, bones, 4), or without T for one."""
+        wanted = self._times(times)
+        positions, rotations = kinematics.interpolate(*self._bones(), wanted.ravel(), periodic=self.periodic)
+        return positions.reshape(*wanted.shape, 3), rotations.reshape(wanted.shape + rotations.shape[1:])
 
     def _normals(self) -> Floats:
         if self.normals is None:
             return np.broadcast_to(self.up / np.linalg.norm(self.up), self.points[:, 1:].shape)
         return self.normals
 
-    def _at(self, times: ArrayLike) -> tuple[Floats, Floats]:
+    def _times(self, times: ArrayLike) -> Floats:
         try:
             wanted = np.asarray(times, dtype=np.float64)
         except (TypeError, ValueError, OverflowError):
@@ -214,7 +261,15 @@ class Motion:
         outside = ~(np.abs(wanted - 0.5) <= 0.5 + 1e-9)
         if outside.any():
             raise InputError("times", f"must be from 0 to 1, not {wanted[outside][0]:g}")
-        within = wanted.ravel().clip(0, 1)
+        return wanted.clip(0, 1)
+
+    def _at(self, times: ArrayLike) -> tuple[Floats, Floats]:
+        if self.skeleton:
+            positions, rotations = self.poses_at(times)
+            backs = quaternions.applied(rotations, self.skeleton.back)
+            return kinematics.points(self.skeleton._layout, positions, rotations), backs
+        wanted = self._times(times)
+        within = wanted.ravel()
         if self.normals is None:
             up = self.up / np.linalg.norm(self.up)
             poses = interpolate(self.points, up, within, periodic=self.periodic)
@@ -256,5 +311,8 @@ _CHECKS: dict[str, checks.Check[Any]] = {
     "dissipation": checks.instance_of(Dissipation),
     "points": checks.array,
     "normals": checks.optional(checks.array),
+    "skeleton": checks.optional(checks.instance_of(Skeleton)),
+    "positions": checks.optional(checks.array),
+    "rotations": checks.optional(checks.array),
     "alternatives": checks.list_of(checks.instance_of(Motion), "motion"),
 }

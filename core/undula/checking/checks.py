@@ -212,6 +212,17 @@ def points(key: str, value: Any) -> Floats:
     return read_only(np.reshape(rows, (-1, 3)))
 
 
+def table(key: str, value: Any, columns: int, wanted: str, *, most: int) -> Floats:
+    """(rows, columns) of finite numbers. `wanted` tells an error what they are."""
+    at_most(key, value, most, "rows")
+    is_plain = type(value) is np.ndarray and value.dtype.kind in "fiu" and value.shape[1:] == (columns,)
+    if is_plain and (np.abs(value.astype(np.float64)) <= LARGEST).all():
+        return read_only(value)
+    if not is_list(value) or not all(is_list(row) and len(row) == columns for row in value):
+        raise InputError(key, f"must be {wanted}, not {shown(value)}")
+    return read_only(np.reshape(list_of(list_of(number, "entry"), "row")(key, value), (-1, columns)))
+
+
 def _plain_rows(value: Any) -> Floats | None:
     """Points that are nothing but numbers, two or three to each."""
     if type(value) is np.ndarray:  # a masked array would show what it hides

@@ -36,10 +36,15 @@ def interpolate_in_space(points: Floats, normals: Floats, times: Floats, *, peri
         polyline.edge_lengths(around),
         polyline.centre(around),
     )
-    frames, lengths, centres = (_hermite(values, _slopes(values), places + periodic) for values in parts)
+    frames, lengths, centres = (cubic(values, places + periodic) for values in parts)
     frames = frames.reshape(len(times), normals.shape[1], 4)
     poses = polyline.join(lengths[..., None] * quaternions.axis(frames, 0), centres) + points[0, 0]
     return _exact_on_steps(poses, points, places), quaternions.axis(frames, 2)
+
+
+def cubic(rows: Floats, places: Floats) -> Floats:
+    """Between the rows, which are at the places 0, 1, 2 and so on."""
+    return _hermite(rows, _slopes(rows), places)
 
 
 def _slopes(values: Floats) -> Floats:

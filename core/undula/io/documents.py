@@ -23,7 +23,7 @@ BYTES_PER_VALUE = 16  # a file may hold as many values as fit at this size; once
 
 # Release 0.1 refuses these keys, so they are written only where they are used.
 _NEWER: dict[type, tuple[str, ...]] = {
-    Model: ("variety", "seed"),
+    Model: ("variety", "seed", "neutral"),
     Timing: ("marks", "momentum"),
     Follow: ("via", "via_normals"),
 }

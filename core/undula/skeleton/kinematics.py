@@ -1,0 +1,90 @@
+"""Between a skeleton's joints and its poses, for one pose or many. All is in the scene's axes at rest."""
+
+import numpy as np
+
+from ..geometry import quaternions
+from ..geometry.arrays import Floats
+from ..geometry.interpolation import cubic
+from ..geometry.periodic import Cycle
+from .layout import Layout
+
+
+def relative(layout: Layout, rotations: Floats) -> Floats:
+    """Each bone's rotation as its parent sees it. The root keeps its own."""
+    result = quaternions.product(quaternions.inverse(rotations[..., layout.parents, :]), rotations)
+    result[..., 0, :] = rotations[..., 0, :]
+    return result
+
+
+def absolute(layout: Layout, turns: Floats) -> Floats:
+    """The reverse of `relative`. The turns of fixed bones are not read."""
+    result = turns.copy()
+    for bone in layout.moving[1:]:
+        above = layout.carriers[layout.parents[bone]]
+        result[..., bone, :] = quaternions.product(result[..., above, :], turns[..., bone, :])
+    return result[..., layout.carriers, :]
+
+
+def joints(layout: Layout, rotations: Floats) -> Floats:
+    """(..., bones, 3): each joint's rotation vector in radians, about its own axes. The root's is 0."""
+    turns = relative(layout, rotations)
+    turns[..., 0, :] = quaternions.ONE
+    vectors = quaternions.log(np.where(turns[..., :1] < 0, -turns, turns))
+    result: Floats = np.einsum("bij,...bj->...bi", layout.axes, vectors)
+    return result
+
+
+def rotations_of(layout: Layout, root: Floats, angles: Floats) -> Floats:
+    """From the root's rotation, and `angles` as `joints` gives them."""
+    turns = quaternions.exp(np.einsum("bij,...bi->...bj", layout.axes, angles))
+    turns[..., 0, :] = root
+    return absolute(layout, turns)
+
+
+def heads(layout: Layout, positions: Floats, rotations: Floats) -> Floats:
+    """(..., bones, 3)."""
+    result = quaternions.applied(rotations[..., layout.parents, :], layout.heads - layout.heads[layout.parents])
+    result[..., 0, :] = positions
+    for bone, parent in enumerate(layout.parents[1:].tolist(), 1):
+        result[..., bone, :] += result[..., parent, :]
+    return result
+
+
+def nose(layout: Layout, positions: Floats, rotations: Floats) -> Floats:
+    return positions + quaternions.applied(rotations[..., 0, :], layout.nose - layout.heads[0])
+
+
+def points(layout: Layout, positions: Floats, rotations: Floats) -> Floats:
+    """(..., 1 + bones, 3): the nose, and then each bone's tail."""
+    tails = heads(layout, positions, rotations) + quaternions.applied(rotations, layout.tails - layout.heads)
+    return np.concatenate([nose(layout, positions, rotations)[..., None, :], tails], axis=-2)
+
+
+def cycle_of(positions: Floats, rotations: Floats) -> Cycle:
+    """What takes the root from its first pose to its last, about its first position."""
+    turn = quaternions.unit(quaternions.product(rotations[-1, 0], quaternions.inverse(rotations[0, 0])))
+    return Cycle(turn, positions[-1] - positions[0])
+
+
+def repeated(positions: Floats, rotations: Floats, count: int) -> tuple[Floats, Floats]:
+    """Each cycle is the one before, moved as the first pose is to the last."""
+    cycle, places, turns = cycle_of(positions, rotations), [positions], [rotations]
+    for _ in range(count - 1):
+        places.append(cycle.points(places[-1][1 - len(positions) :] - positions[0], 1) + positions[0])
+        turns.append(quaternions.product(cycle.turn, turns[-1][1 - len(positions) :]))
+    return np.concatenate(places), np.concatenate(turns)
+
+
+def interpolate(
+    layout: Layout, positions: Floats, rotations: Floats, times: Floats, *, periodic: bool
+) -> tuple[Floats, Floats]:
+    """The poses at `times` in [0, 1]. The joints are blended, so that hinges keep to their axes."""
+    places, around, turns = times * (len(positions) - 1), positions - positions[0], rotations
+    if periodic:  # a pose more at each end gives the slopes that the ends have when the cycle repeats
+        cycle = cycle_of(positions, rotations)
+        around = np.concatenate([cycle.points(around[-2:-1], -1), around, cycle.points(around[1:2], 1)])
+        before = quaternions.product(quaternions.inverse(cycle.turn), turns[-2:-1])
+        turns = np.concatenate([before, turns, quaternions.product(cycle.turn, turns[1:2])])
+    turns = quaternions.aligned(relative(layout, turns)).reshape(len(turns), -1)
+    blended = quaternions.unit(cubic(turns, places + periodic).reshape(len(times), *rotations.shape[1:]))
+    return cubic(around, places + periodic) + positions[0], absolute(layout, blended)

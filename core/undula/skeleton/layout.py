@@ -1,0 +1,142 @@
+"""A skeleton at rest as arrays, with all that was left open filled in."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..geometry import plane
+from ..geometry.arrays import Bools, Floats, Ints
+from . import resistance
+from .bones import Bone
+
+LOCKED = np.radians(1e-3)  # a range that is no range
+SHORTEST = 0.5  # of its greatest width: the length of a body that is far wider than long
+
+
+class Freedom(NamedTuple):
+    """How a joint may turn, in radians. A hinge turns about the second of its `axes`, which are rows."""
+
+    axes: Floats
+    ranges: Floats  # (3, 2); those of an axis that is locked are 0
+    bend: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Each array has a row for each bone. The root counts as moving, and as its own parent."""
+
+    parents: Ints
+    heads: Floats
+    tails: Floats
+    drag: Floats
+    axes: Floats
+    ranges: Floats
+    bend: Floats
+    cones: Floats
+    free: Bools  # (bones, 3): the axes that a joint turns about
+    moving: Ints  # the bones that are not fixed
+    carriers: Ints  # for each bone, the one that moves it: itself, or the nearest above it that is not fixed
+    body_axes: Floats  # rows: backwards, to the right, and towards the back
+    length: float
+    nose: Floats
+
+    @classmethod
+    def of(cls, bones: Sequence[Bone], forward: Floats | None, back: Floats | None) -> "Layout":
+        parents = np.array([bone.parent or 0 for bone in bones])
+        heads, tails = np.array([bone.head for bone in bones]), np.array([bone.tail for bone in bones])
+        size = float(np.ptp([*heads, *tails], axis=0).max())
+        if size <= 1e-13 * np.abs(heads).max() + 1e-30:
+            raise InputError("skeleton", "has no size: all its heads and tails are in one place")
+        if size > 1e30:
+            raise InputError("skeleton", f"is too large to compute with: {size:g} across")
+        drag = np.array([np.zeros((6, 6)) if bone.drag is None else (bone.drag + bone.drag.T) / 2 for bone in bones])
+        whole = resistance.about(drag, heads - heads[0]).sum(axis=0)
+        centre = heads[0] + resistance.centre(whole) if whole.any() else (heads + tails).mean(axis=0) / 2
+        if forward is None:
+            forward = _forward(bones, heads, tails, whole[:3, :3], centre, back)
+        body_axes = _body_axes(forward, back)
+
+        axes, ranges, bend = map(np.array, zip(*(_freedom(bone, body_axes) for bone in bones), strict=True))
+        cones = np.radians([180 if bone.range is None else bone.range for bone in bones])
+        free = (ranges[..., 1] - ranges[..., 0] > LOCKED) & (cones > LOCKED)[:, None]
+        free[0] = True
+        carriers = np.arange(len(bones))
+        for index in np.flatnonzero(~free.any(axis=1)):
+            carriers[index] = carriers[parents[index]]
+
+        least, most = _extent(bones, free.any(axis=1), centre, body_axes)
+        length = float(max(most[0] - least[0], SHORTEST * (most - least).max())) or size
+        return cls(
+            parents, heads, tails, drag, axes, ranges, bend, cones, free, np.unique(carriers), carriers, body_axes,
+            length, centre + least[0] * body_axes[0],
+        )  # fmt: skip
+
+
+def _forward(
+    bones: Sequence[Bone], heads: Floats, tails: Floats, drag: Floats, centre: Floats, back: Floats | None
+) -> Floats:
+    """The way of least drag that lies between left and right, towards the root's end of the body."""
+    ends = np.concatenate([heads, tails]) - centre
+    spread = ends.T @ ends
+    spread /= np.trace(spread)
+    cost = drag / (np.trace(drag) or 1) - 1e-4 * spread  # among equals, the way in which the body is longest
+    middles = (heads + tails) / 2
+    pairs = [middles[i] - middles[bone.mirror] for i, bone in enumerate(bones) if bone.mirror not in (None, i)]
+    barred = [] if back is None else [back]
+    if np.any(pairs):
+        barred.append(np.linalg.svd(pairs, full_matrices=False)[2][0])
+    open_ways = np.linalg.svd(np.array(barred))[2][len(barred) :] if barred else np.eye(3)
+    way: Floats = np.linalg.eigh(open_ways @ cost @ open_ways.T)[1][:, 0] @ open_ways
+    along = ends @ way
+    lead = along[0] - (along.max() + along.min()) / 2
+    if abs(lead) < 1e-6 * np.ptp(along):
+        lead = along[0] - along[len(bones)]
+    return -way if lead < 0 else way
+
+
+def _body_axes(forward: Floats, back: Floats | None) -> Floats:
+    behind = -plane.unit(forward)
+    if back is not None and np.linalg.norm(np.cross(behind, plane.unit(back))) < 0.01:
+        raise InputError("back", "lies along forward, but must point out of the body's back")
+    top = plane.across(behind, plane.Z, plane.Y) if back is None else plane.across(behind, plane.unit(back))
+    return np.array([behind, np.cross(top, behind), top])
+
+
+def _freedom(bone: Bone, body_axes: Floats) -> Freedom:
+    behind, side, top = body_axes
+    arm = bone.tail - bone.head
+    along = plane.unit(arm) if np.abs(arm).max() > 1e-100 else behind
+    ranges, bend = np.zeros((3, 2)), np.zeros(3) + bone.bend
+    given = np.array([-np.inf, np.inf]) if bone.limits is None else np.radians(bone.limits)
+    if bone.joint == "hinge":
+        assert bone.axis is not None
+        across = plane.unit(bone.axis)
+        along = plane.across(across, along, behind, side)
+        ranges[1] = given.ravel()
+        return Freedom(np.array([along, across, np.cross(along, across)]), ranges, bend)
+    if bone.joint == "ball":
+        ranges[:] = given
+    if bone.axes is None:
+        normal = plane.across(along, top, behind)
+    else:
+        along = plane.unit(bone.axes[0])
+        normal = plane.across(along, plane.unit(bone.axes[2]))
+        if np.cross(normal, along) @ bone.axes[1] < 0:  # left-handed, as mirrored axes are
+            ranges[1] = -ranges[1, ::-1]
+    return Freedom(np.array([along, np.cross(normal, along), normal]), ranges, bend)
+
+
+def _extent(bones: Sequence[Bone], moves: Bools, centre: Floats, body_axes: Floats) -> tuple[Floats, Floats]:
+    """The least and the most along each of the body's axes. Fixed bones without a skin, such as controls, are left out."""
+    rows = [bone.balls for bone in bones]
+    has_balls = any(map(len, rows))
+    for bone, is_moving in zip(bones, moves, strict=True):
+        has_skin = bone.drag is not None and bone.drag.any()
+        if not len(bone.balls) and (has_skin and is_moving if has_balls else has_skin or is_moving):
+            rows.append(np.array([[*bone.head, 0], [*bone.tail, 0]]))
+    balls = np.concatenate(rows)
+    places = (balls[:, :3] - centre) @ body_axes.T
+    return (places - balls[:, 3:]).min(axis=0), (places + balls[:, 3:]).max(axis=0)

@@ -1,0 +1,133 @@
+"""A tree of bones."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, fields
+from typing import Any
+
+import numpy as np
+
+from ..checking import checks
+from ..checking.display import Array
+from ..checking.fields import Checked, record
+from ..errors import InputError
+from ..geometry import quaternions
+from ..geometry.arrays import Floats, read_only
+from . import kinematics
+from .bones import MOST_BALLS, MOST_BONES, MOST_MOVING_BONES, Bone
+from .layout import Layout
+from .pose import Pose
+
+
+def _bone(key: str, value: Any) -> Bone:
+    if isinstance(value, Bone):
+        return value
+    if not isinstance(value, dict):
+        raise InputError(key, f"must be a Bone, not {checks.shown(value)}")
+    called = f"({checks.shown(value['name'])}) " if isinstance(value.get("name"), str) else ""
+    known = [field.name for field in fields(Bone)]
+    for name in value:
+        if name not in known:
+            raise InputError(key, f"{called}has the unknown key {checks.shown(name)}; {checks.hint(name, known)}")
+    for name in ("name", "parent", "head", "tail"):
+        if name not in value:
+            raise InputError(key, f"{called}needs the key '{name}'")
+    try:
+        return Bone(**value)
+    except InputError as error:
+        raise InputError(key, f"{called}has a bad {error}") from None
+
+
+@record
+class Skeleton:
+    """A tree of `bones`, each after its parent. At most 48 of them may move, of 2000 in all.
+
+    `forward` is the way that it faces at rest, and `back` points out of its back. By default it faces the way of
+    least drag, with the root nearer the front, and its back is towards +Z.
+    """
+
+    bones: Checked[Sequence[Bone], tuple[Bone, ...]] = Checked(
+        checks.list_of(_bone, "bone", indexed=True, most=MOST_BONES), key="skeleton"
+    )
+    _: KW_ONLY
+    forward: Checked[Array | None, Floats] = Checked(checks.optional(checks.direction), default=None)  # type: ignore[arg-type]
+    back: Checked[Array | None, Floats] = Checked(checks.optional(checks.direction), default=None)  # type: ignore[arg-type]
+
+    def __post_init__(self) -> None:
+        _check_tree(self.bones)
+        layout = Layout.of(self.bones, self.forward, self.back)
+        if len(layout.moving) > MOST_MOVING_BONES:
+            cause = f"has {len(layout.moving)} bones that move; the most is {MOST_MOVING_BONES}, so fix the small ones"
+            raise InputError("skeleton", cause)
+        vars(self)["layout"] = layout
+        for key, found in (("forward", -layout.body_axes[0]), ("back", layout.body_axes[2])):
+            if (given := vars(self)[key]) is None or np.abs(given - found).max() > 1e-12:  # else files would drift
+                vars(self)[key] = read_only(found + 0.0)
+
+    @property
+    def _layout(self) -> Layout:
+        layout: Layout = vars(self)["layout"]
+        return layout
+
+    @property
+    def length(self) -> float:
+        """The body length: from front to rear at rest, or half its width if that is more."""
+        return self._layout.length
+
+    @property
+    def rest(self) -> Pose:
+        return self.pose()
+
+    def pose(
+        self,
+        position: Array | None = None,
+        *,
+        turn: Array = (0, 0, 0),
+        joints: Mapping[str, float | Array] | None = None,
+    ) -> Pose:
+        """The pose with the root's head at `position`, turned as a whole by the rotation vector `turn`.
+
+        `joints` gives bones by name their angle for a hinge, or their three angles for a ball. All are in degrees.
+        """
+        if not isinstance(joints, Mapping | None):
+            raise InputError("joints", f"must be a dictionary of names and angles, not {checks.shown(joints)}")
+        layout, names = self._layout, [bone.name for bone in self.bones]
+        angles = np.zeros((len(names), 3))
+        for name, given in (joints or {}).items():
+            if name not in names:
+                raise InputError("joints", f"{checks.shown(name)} is no bone; {checks.hint(name, names)}")
+            index, key = names.index(name), f"joints[{checks.shown(name)}]"
+            if not index or layout.carriers[index] != index:
+                raise InputError(key, "is fixed" if index else "is the root, which has no joint; use turn")
+            if (axes := self.bones[index].axes) is None or self.bones[index].joint == "hinge":
+                axes = layout.axes[index]
+            is_hinge = self.bones[index].joint == "hinge"
+            vector = np.array([0, checks.number(key, given), 0]) if is_hinge else checks.vector(key, given)
+            angles[index] = np.radians(vector) * np.sign((axes * layout.axes[index]).sum(axis=1))
+        root = quaternions.exp(np.radians(checks.vector("turn", turn)))
+        return Pose(layout.heads[0] if position is None else position, kinematics.rotations_of(layout, root, angles))
+
+
+def called(bones: Sequence[Bone], index: int) -> str:
+    """A bone as a message names it."""
+    return f"bone {checks.shown(bones[index].name)}" if bones[index].name else f"bone {index + 1}"
+
+
+def _check_tree(bones: Sequence[Bone]) -> None:
+    if not bones:
+        raise InputError("skeleton", "has no bones")
+    if (balls := sum(len(bone.balls) for bone in bones)) > MOST_BALLS:
+        raise InputError("skeleton", f"has {balls} balls; the most is {MOST_BALLS}")
+    for index, bone in enumerate(bones):
+        name, cause = called(bones, index), None
+        if bone.parent is None and index:
+            cause = f"is no tree: {name} has no parent, but {called(bones, 0)} is the root already"
+        elif bone.parent is not None and bone.parent >= index:
+            cause = f"is no tree: {name} has the parent {bone.parent}, but must come after its parent; the root has none"
+        elif bone.mirror is not None and bone.mirror >= len(bones):
+            cause = f"{name} has the mirror {bone.mirror}, but the bones count from 0 to {len(bones) - 1}"
+        elif bone.mirror is not None and bones[bone.mirror].mirror != index:
+            cause = f"{name} mirrors {called(bones, bone.mirror)}, which does not mirror it in turn"
+        if cause:
+            raise InputError("skeleton", cause, index)
