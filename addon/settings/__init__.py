@@ -31,7 +31,17 @@ from .request import KINDS, UP
 from .rig import RigSettings
 from .skeleton import BoneRow, is_whole
 
-__all__ = ["FRAME_LIMIT", "KINDS", "UP", "Creature", "add_creature", "check_numbers", "is_whole", "of", "remove_creature"]
+__all__ = [
+    "FRAME_LIMIT",
+    "KINDS",
+    "UP",
+    "Creature",
+    "add_creature",
+    "check_numbers",
+    "is_whole",
+    "of",
+    "remove_creature",
+]
 
 
 class SceneSettings(bpy.types.PropertyGroup):

@@ -19,7 +19,13 @@ from .timing import TimingSettings
 
 
 class Creature(
-    RequestSettings, BodySettings, SkeletonSettings, TimingSettings, ActingSettings, RevisingSettings, bpy.types.PropertyGroup
+    RequestSettings,
+    BodySettings,
+    SkeletonSettings,
+    TimingSettings,
+    ActingSettings,
+    RevisingSettings,
+    bpy.types.PropertyGroup,
 ):
     """One body, what it is asked to do, and its last bake. `add_creature` fills it from the snake preset."""
 

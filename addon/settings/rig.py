@@ -94,6 +94,14 @@ class RigSettings(bpy.types.PropertyGroup):
     travel: static(EnumProperty, "Cycles", "What becomes of the travel of a gait or a game clip", items=TRAVEL)
     clip_frames: static(IntProperty, "Frames", "The frames in one cycle of a game clip", default=32, min=4, max=2000)
     clip_turn: number("Turn", "The degrees that the left and right clips turn in a cycle", default=20, min=1, max=90)
+    cycle: static(
+        PointerProperty,
+        "Own Cycle",
+        "An action to play once for each stroke, on the bones whose role is Own Animation",
+        type=bpy.types.Action,
+    )
+    cycle_offset: number("Offset", "Shift the own cycle by this share of a stroke", subtype="FACTOR", min=0, max=1)
+    trail: number("Trail", "How far the trailing bones lag", default=1, min=0, max=2)
 
     action: PointerProperty(name="Action", description="The action that the next solve replaces", type=bpy.types.Action)
     shot: PointerProperty(name="Shot", description="The rig's own action, under the bake", type=bpy.types.Action)

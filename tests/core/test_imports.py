@@ -15,7 +15,7 @@ LAYERS = {
     "undula": "errors stopping _native geometry checking task engine anatomy skeleton meshes limits model presets timing motion "
     "problem io staging terrain solving tracks animation child commands cli __main__",
     "undula.engine": "body program descent starts search reference",
-    "addon": "errors blender settings armature reading baking solving ui revising skin rig travel export "
+    "addon": "errors blender settings armature skeletons reading baking solving ui revising skin rig travel export "
     "tracks example sidebar",
 }
 MOST_FILES = 15
