@@ -83,8 +83,9 @@ class Motion:
     A stopped motion is physical and arrives, but is not the cheapest.
     A failed motion holds the solver's last attempt, which is not physical, and its `message` says what to try.
 
-    The motion of a `skeleton` has the `positions` (steps + 1, 3) of the root's head, and `rotations` (steps + 1, bones,
-    4) as a `Pose` has. Its `points` follow from those: the nose, and then each bone's tail. Its energy is in scene units.
+    The motion of a `skeleton` has the `positions` (steps + 1, 3) of the root's head, and `rotations`
+    (steps + 1, bones, 4) as a `Pose` has. Its `points` follow from those: the nose, and then each bone's tail. Its
+    energy is in scene units.
 
     `model` and `version` are the model and the version of Undula that made it. Both are None if it is from an older
     file, or was built by hand without them.

@@ -130,7 +130,7 @@ def _freedom(bone: Bone, body_axes: Floats) -> Freedom:
 
 
 def _extent(bones: Sequence[Bone], moves: Bools, centre: Floats, body_axes: Floats) -> tuple[Floats, Floats]:
-    """The least and the most along each of the body's axes. Fixed bones without a skin, such as controls, are left out."""
+    """The least and the most along each of the body's axes, less fixed bones with no skin, such as controls."""
     rows = [bone.balls for bone in bones]
     has_balls = any(map(len, rows))
     for bone, is_moving in zip(bones, moves, strict=True):

@@ -124,7 +124,9 @@ def _check_tree(bones: Sequence[Bone]) -> None:
         if bone.parent is None and index:
             cause = f"is no tree: {name} has no parent, but {called(bones, 0)} is the root already"
         elif bone.parent is not None and bone.parent >= index:
-            cause = f"is no tree: {name} has the parent {bone.parent}, but must come after its parent; the root has none"
+            cause = (
+                f"is no tree: {name} has the parent {bone.parent}, but must come after its parent; the root has none"
+            )
         elif bone.mirror is not None and bone.mirror >= len(bones):
             cause = f"{name} has the mirror {bone.mirror}, but the bones count from 0 to {len(bones) - 1}"
         elif bone.mirror is not None and bones[bone.mirror].mirror != index:
