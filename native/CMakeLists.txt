@@ -26,7 +26,7 @@ set(WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${UNDULA_WERROR}>:-Werror>)
 # The kernels are compiled once for each instruction set, and dispatch.cpp picks one when the module loads.
 function(add_kernels name)
   add_library(${name} OBJECT kernels/dense.cpp kernels/drag.cpp kernels/joints.cpp kernels/products.cpp
-    kernels/spatial_drag.cpp)
+    kernels/spatial_drag.cpp kernels/tensor_drag.cpp)
   target_compile_definitions(${name} PRIVATE UNDULA_KERNELS=${name})
   target_compile_options(${name} PRIVATE ${WARNINGS} -Wno-psabi -ffp-contract=fast -fno-math-errno -fno-signed-zeros ${ARGN})
   target_link_libraries(solver PRIVATE ${name})
@@ -40,9 +40,9 @@ else()
   add_library(solver STATIC
     math/chains.cpp math/surface.cpp kernels/dispatch.cpp
     body/body.cpp body/planar.cpp body/planar_bending.cpp body/points.cpp body/spatial.cpp body/spatial_bending.cpp
-    media/planar_drag.cpp media/spatial_drag.cpp
+    media/planar_drag.cpp media/spatial_drag.cpp media/tensor_drag.cpp
     costs/angles.cpp costs/bend_limit.cpp costs/distance.cpp costs/head_first.cpp costs/self_contact.cpp
-    costs/style.cpp costs/upright.cpp
+    costs/joints.cpp costs/style.cpp costs/upright.cpp
     constraints/moments.cpp
     solver/block_solver.cpp solver/lift.cpp solver/mechanics.cpp solver/newton.cpp solver/projection.cpp
     solver/system.cpp solver/time_shift.cpp)

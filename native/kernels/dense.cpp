@@ -211,6 +211,8 @@ const Kernels& UNDULA_KERNELS::table() {
                                     differentiate_drag,
                                     spatial_drag,
                                     differentiate_spatial_drag,
+                                    tensor_drag,
+                                    differentiate_tensor_drag,
                                     orient,
                                     bend,
                                     differentiate_bend,

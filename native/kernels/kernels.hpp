@@ -58,6 +58,21 @@ struct SpatialDragTotals {
     double dissipation, wrench[6], gross;
 };
 
+// A symmetric map from twists to wrenches, by its blocks. `coupling` gives the force of turning.
+template <class T>
+struct TensorOf {
+    Matrix<3, 3, T> sliding, coupling, turning;
+};
+
+using Tensor = TensorOf<double>;
+
+struct TensorStep {
+    int edges;
+    const SpatialEdge* sides[2];
+    const Tensor* tensors;
+    Vec3 shift;
+};
+
 struct BendStep {
     int edges;
     const SpatialEdge* sides[2];
@@ -86,6 +101,10 @@ struct Kernels {
     SpatialDragTotals (*spatial_drag)(const SpatialDragStep& step);
     Vec3 (*differentiate_spatial_drag)(const SpatialDragStep& step, Weights weights, const double* multipliers,
                                        SpatialDerivatives* derivatives, SpatialGradient* jacobian);
+    // And by a tensor for each edge.
+    SpatialDragTotals (*tensor_drag)(const TensorStep& step);
+    Vec3 (*differentiate_tensor_drag)(const TensorStep& step, Weights weights, const double* multipliers,
+                                      SpatialDerivatives* derivatives, SpatialGradient* jacobian);
 
     // Sets the orientations of any count of edges, from their quaternions as a pose stores them.
     void (*orient)(const double* frames, int count, SpatialEdge* edges);

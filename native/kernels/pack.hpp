@@ -104,6 +104,8 @@ DECLARE(drag);
 DECLARE(differentiate_drag);
 DECLARE(spatial_drag);
 DECLARE(differentiate_spatial_drag);
+DECLARE(tensor_drag);
+DECLARE(differentiate_tensor_drag);
 DECLARE(orient);
 DECLARE(bend);
 DECLARE(differentiate_bend);

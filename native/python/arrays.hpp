@@ -36,6 +36,11 @@ Numbers numbers(const Array& values) {
     return Numbers(values.data(), values.data() + values.size());
 }
 
+template <class Array>
+bool all_finite(const Array& values) {
+    return std::all_of(values.data(), values.data() + values.size(), [](double x) { return std::isfinite(x); });
+}
+
 // `check` is a Python function, or None.
 inline Poll poll_of(nb::object check) {
     if (check.is_none()) return [] {};

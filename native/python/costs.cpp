@@ -1,6 +1,7 @@
 // The costs of limits and of style.
 #include <nanobind/stl/pair.h>
 
+#include "costs/joints.hpp"
 #include "costs/limits.hpp"
 #include "costs/style.hpp"
 #include "python/arrays.hpp"
@@ -30,6 +31,19 @@ Samples samples_of(const SampleRows& rows) {
     return result;
 }
 
+std::vector<JointRange> ranges_of(const In<double, nb::ndim<1>>& cones, const In<double, nb::shape<-1, 3, 2>>& bounds) {
+    require(cones.shape(0) == bounds.shape(0), "each joint needs a cone and ranges");
+    std::vector<JointRange> result(cones.shape(0));
+    for (size_t j = 0; j < result.size(); ++j) {
+        require((result[j].cone = cones(j)) > 0, "a cone must be positive");
+        for (int axis = 0; axis < 3; ++axis) {
+            result[j].least[axis] = bounds(j, axis, 0), result[j].most[axis] = bounds(j, axis, 1);
+            require(bounds(j, axis, 1) - bounds(j, axis, 0) >= 0, "a range must run from least to most");
+        }
+    }
+    return result;
+}
+
 nb::tuple evaluate(std::shared_ptr<Cost> cost, const Mechanics& mechanics, Table coordinates) {
     const Body& body = *mechanics.body;
     const int steps = int(steps_of(body, coordinates));
@@ -45,9 +59,7 @@ nb::tuple evaluate(std::shared_ptr<Cost> cost, const Mechanics& mechanics, Table
 
 void create_surface(Surface* self, In<double, nb::shape<-1, 3, 3>> corners, nb::object pause) {
     const double* first = corners.data();
-    require(
-        corners.shape(0) > 0 && std::all_of(first, first + corners.size(), [](double x) { return std::isfinite(x); }),
-        "a surface needs triangles, with finite corners");
+    require(corners.shape(0) > 0 && all_finite(corners), "a surface needs triangles, with finite corners");
     std::vector<Surface::Triangle> triangles(corners.shape(0));
     for (size_t i = 0; i < 3 * triangles.size(); ++i) triangles[i / 3][i % 3] = Vec3::read(first + 3 * i);
     new (self) Surface(std::move(triangles), [&](int count) {
@@ -114,6 +126,19 @@ void bind_costs(nb::module_& module) {
                [](In<double> weights, Table parts) { return wave_size(numbers(weights), numbers(parts)); });
     module.def("glide", [](In<double> weights, Table changes) { return glide(numbers(weights), numbers(changes)); });
     module.def("upright", [](In<double> weights) { return upright(numbers(weights)); });
+    module.def("joint_limit",
+               [](Penalty penalty, In<double, nb::ndim<1>> cones, In<double, nb::shape<-1, 3, 2>> ranges) {
+                   return joint_limit(penalty, ranges_of(cones, ranges));
+               });
+    module.def(
+        "joint_form",
+        [](In<double> weights, Table matrix, In<double> reference, bool of_change) {
+            require(matrix.shape(0) == matrix.shape(1) && matrix.shape(0) % 3 == 0,
+                    "a form needs three rows and columns a joint");
+            return joint_form(numbers(weights), numbers(matrix), numbers(reference), of_change);
+        },
+        "weights"_a, "matrix"_a, "reference"_a, "of_change"_a);
+    module.def("steadiness", [](In<double, nb::shape<3>> weights) { return steadiness(Vec3::read(weights.data())); });
 }
 
 }  // namespace undula

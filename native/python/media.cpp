@@ -3,6 +3,27 @@
 #include "python/arrays.hpp"
 
 namespace undula {
+namespace {
+
+// Only the symmetric part of each counts.
+std::vector<Tensor> tensors_of(const In<double, nb::ndim<3>>& given) {
+    require(given.shape(1) == 6 && given.shape(2) == 6 && all_finite(given),
+            "tensors must be (edges, 6, 6), and finite");
+    std::vector<Tensor> result;
+    for (size_t e = 0; e < given.shape(0); ++e) {
+        const auto block = [&](int row, int column) {
+            Mat3 part;
+            for (int w = 0; w < 3; ++w)
+                for (int u = 0; u < 3; ++u)
+                    part[w][u] = (given(e, row + u, column + w) + given(e, column + w, row + u)) / 2;
+            return part;
+        };
+        result.push_back({block(0, 0), block(0, 3), block(3, 3)});
+    }
+    return result;
+}
+
+}  // namespace
 
 void bind_media(nb::module_& module) {
     using namespace nb::literals;
@@ -12,6 +33,7 @@ void bind_media(nb::module_& module) {
 
     module.def("planar_drag", planar_drag);
     module.def("spatial_drag", spatial_drag);
+    module.def("tensor_drag", [](In<double, nb::ndim<3>> tensors) { return tensor_drag(tensors_of(tensors)); });
 }
 
 }  // namespace undula
