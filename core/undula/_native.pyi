@@ -57,10 +57,16 @@ class Material:
 class SpatialMaterial:
     def __init__(self, twist: Sequence[float], vertical_bend: Sequence[float], /) -> None: ...
 
+class Linkage:
+    """How the edges of a body in space hang together. See native/body/spatial.hpp."""
+
+    def __init__(self, parents: Sequence[int], heads: Floats, rests: Floats, hinged: Sequence[bool]) -> None: ...
+
 class Body:
     """A body in its medium.
 
-    native/costs/limits.hpp describes each cost. Samples are rows of edge, offset, place along the body and radius.
+    native/costs/limits.hpp describes each cost. Samples are rows of edge, offset along it, place along a chain, radius,
+    and offsets along the edge's side and normal. Offsets are from its midpoint, in edge lengths.
     """
 
     def measure(self, coordinates: Floats) -> tuple[Floats, Floats, Floats, Floats]:
@@ -97,7 +103,7 @@ class Body:
         """The horizontal motion through these shapes from the first, and its iterations. See native/solver/lift.hpp."""
 
     def coordinates(self, poses: Floats, /) -> Floats:
-        """Of one pose or many, as a task gives them. See native/body/points.hpp."""
+        """Of one pose or many, of a chain, as a task gives them. See native/body/points.hpp."""
 
     def poses(self, coordinates: Floats, /) -> Floats: ...
     def moved(self, poses: Floats, moves: Floats, /) -> Floats: ...
@@ -105,9 +111,12 @@ class Body:
     def moments(self, directions: Floats, targets: Floats, offsets: Floats, on_normals: Floats, /) -> PoseKernel:
         """See native/constraints/moments.hpp."""
 
-    def head_first(self, penalty: Penalty, /) -> Cost: ...
+    def head_first(self, penalty: Penalty, shares: Floats | None = None) -> Cost: ...
     def bend_limit(self, penalty: Penalty, most: float, /) -> Cost: ...
     def self_contact(self, penalty: Penalty, samples: Floats, /) -> Cost: ...
+    def contacts(self, penalty: Penalty, samples: Floats, pairs: Floats, /) -> Cost:
+        """Pairs are rows of the numbers of two samples, and their least distance."""
+
     def avoidance(
         self, penalty: Penalty, samples: Floats, lines: Sequence[tuple[Floats, float]], surfaces: Sequence[Surface], /
     ) -> Cost: ...
@@ -120,7 +129,14 @@ class PlanarBody(Body):
     def __init__(self, material: Material, medium: Medium, /) -> None: ...
 
 class SpatialBody(Body):
-    def __init__(self, material: Material, more: SpatialMaterial, medium: Medium, /) -> None: ...
+    def __init__(
+        self, material: Material, more: SpatialMaterial, medium: Medium, linkage: Linkage | None = None
+    ) -> None: ...
+    def placed(self, coordinates: Floats, /) -> Floats:
+        """(..., edges, 7): each edge's head, and its frame in the world as a unit quaternion."""
+
+    def joints(self, coordinates: Floats, /) -> Floats:
+        """(..., joints, 3): each joint's rotation vector from rest."""
 
 class Cost:
     def evaluate(self, body: Body, coordinates: Floats) -> tuple[float, float]:

@@ -1,6 +1,5 @@
 #include "body/body.hpp"
 
-#include <numeric>
 #include <stdexcept>
 
 namespace undula {
@@ -10,13 +9,7 @@ Body::Body(Material material, int dimensions, int turns, int stored_turns)
     for (size_t count : {strain.size(), rigid.size(), bend.size() + 1})
         if (count != rest.size()) throw std::invalid_argument("a body needs one value for each edge or joint");
 
-    const double length = std::accumulate(rest.begin(), rest.end(), 0.0);
-    double ahead = 0;
-    for (int e = 0; e < edges; ++e) {
-        stretch.push_back(rigid[e] ? -1 : centre++);
-        share_behind.push_back(1 - (ahead + rest[e] / 2) / length);
-        ahead += rest[e];
-    }
+    for (int e = 0; e < edges; ++e) stretch.push_back(rigid[e] ? -1 : centre++);
     size = centre + dimensions;
     stored = size + (stored_turns - turns) * edges;
 }

@@ -9,6 +9,7 @@
 #include <memory>
 #include <vector>
 
+#include "body/tree.hpp"
 #include "math/edge_derivatives.hpp"
 #include "math/symmetric.hpp"
 
@@ -35,7 +36,8 @@ public:
     int centre;                // where a move's shift of the centre begins
     int size, stored;          // entries in a move, and in a pose
     std::vector<int> stretch;  // each edge's entry for its log length in a move, or -1 if it is rigid
-    Numbers share_behind;      // of the rest length, behind each edge's midpoint
+    std::vector<int> hinges;   // the edges that store their turn from their parent's, in order
+    bool is_chain = true;      // each edge begins where the one before it ends, and is in line with it at rest
 
     bool is_elastic() const { return centre > turning; }
 

@@ -8,6 +8,8 @@ BendStep for_kernels(const Step<SpatialBody>& step) {
     const SpatialBody& body = step.body;
     return {.edges = body.edges,
             .sides = {step.poses[0]->edges.data(), step.poses[1]->edges.data()},
+            .parents = body.tree.parents.data() + 1,
+            .into_rests = body.into_rests.data(),
             .weights = {body.twist.data(), body.vertical_bend.data(), body.bend.data()},
             .shares = {DualLength::share(body, 0), DualLength::share(body, 1)},
             .stretch = body.is_elastic() ? body.stretch.data() : nullptr};

@@ -12,20 +12,24 @@ template <class B>
 struct Pose {
     std::vector<typename B::Edge> edges;
     typename B::Vec centre;
+    // Room to work in.
+    Numbers frames;
+    mutable std::vector<typename B::Vec> carried;
 
-    // Takes the centre and the edges' lengths from a stored pose, and joins the edges, whose tangents must be set.
+    // Takes the centre and the edges' lengths from a stored pose, and joins the edges, whose axes must be set.
     void join(const B& body, const double* pose) {
         const double* tail = pose + body.stored - body.size;
-        typename B::Vec tip, middle;
+        typename B::Vec mean;
         for (int e = 0; e < body.edges; ++e) {
             auto& edge = edges[e];
             edge.log_length = body.stretch[e] < 0 ? 0 : tail[body.stretch[e]];
             edge.length = body.stretch[e] < 0 ? body.rest[e] : body.rest[e] * std::exp(edge.log_length);
-            edge.offset = tip + 0.5 * edge.vector();
-            tip += edge.vector();
-            middle += body.share_behind[e] * edge.vector();
+            const int parent = body.tree.parents[e];
+            edge.offset = e ? edges[parent].offset + edges[parent].at(body.tree.heads[e]) : typename B::Vec{};
+            mean += edge.at(body.tree.means[e]);
         }
-        for (auto& edge : edges) edge.offset = edge.offset - middle;
+        for (auto& edge : edges) edge.offset += 0.5 * edge.vector() - mean;
+        carried.resize(body.edges);
         centre = B::Vec::read(tail + body.centre);
     }
 };

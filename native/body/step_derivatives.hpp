@@ -1,15 +1,15 @@
 // The gradient and Hessian of a function of one step, by the moves of its two poses.
 //
 // Terms add their derivatives by each edge's own midpoint and shape, which is cheap. Midpoints depend on all the
-// shapes through prefix sums, so one pass at the end carries the lot over in O(edges²).
+// shapes through sums along the tree, so one pass at the end carries the lot over in O(edges²).
 //
-// Edge e's midpoint is centre + Σⱼ Aₑⱼ tⱼ, with the edge vectors t and Aₑⱼ = [j < e] + [j = e]/2 − αⱼ, where α is
-// `share_behind`. With Qᵢ the sum of the `place` Hessians behind edge i's midpoint, M their total, C the `mixed`
-// Hessian and τ = ∂t/∂shape, the Hessian's entry for edges i > j is
+// Take the levers c and α of tree.hpp, and a lever's Jacobian τ by its edge's shape. With the `place` Hessians P, their
+// total M, the `mixed` Hessian C, Sᵢ = Σₑ Pₑτᵢ(cₑᵢ) + Cᵢ and Aᵢ = τᵢ(αᵢ), the Hessian's entry for edges i > j is
 //
-//     (τᵢᵀQᵢ + Cᵢᵀ)·(1 − αⱼ)τⱼ − αᵢτᵢᵀ·((Qⱼ − αⱼM)τⱼ + Cⱼ),
+//     Sᵢᵀ·τⱼ(cᵢⱼ − αⱼ) − Aᵢᵀ·(Sⱼ − M·Aⱼ).
 //
-// a product of two vectors for i (`lead`) and two for j (`trail`). The centre acts as an edge before the head.
+// With the `shared` lever for cᵢⱼ, that is a product of two vectors for i (`lead`) and two for j (`trail`). The rest
+// is added branch by branch. The centre acts as an edge before the root.
 #pragma once
 
 #include "body/step.hpp"
@@ -32,30 +32,34 @@ struct DenseDerivatives {
     }
 };
 
-// Adds to `out` the gradient by one side's move, of a function with the given gradient at each edge. `found` is told
-// the gradient by each edge vector.
-template <class B, class GradientAt, class Found>
-void pull_back(const Step<B>& step, int side, GradientAt gradient_at, double* __restrict out, Found found) {
-    const B& body = step.body;
-    typename B::Vec total, behind;
-    for (int e = 0; e < body.edges; ++e) total += gradient_at(e).place[side];
+// Adds to `out` the gradient by a pose's move, of a function with the given gradient by each edge's midpoint.
+// `by_shape` is told an edge and the load that the midpoints put on it, and returns the whole gradient by its shape.
+template <class B, class ByPlace, class ByShape>
+void pull_back(const B& body, const Pose<B>& pose, ByPlace by_place, ByShape by_shape, double* __restrict out) {
+    const auto& tree = body.tree;
+    typename B::Vec total, *__restrict carried = pose.carried.data();
+    for (int e = 0; e < body.edges; ++e) total += by_place(e);
     for (int e = body.edges - 1; e >= 0; --e) {
-        const auto& own = gradient_at(e);
-        const auto by_vector = behind + 0.5 * own.place[side] - body.share_behind[e] * total;
-        const auto by_shape = transposed(step.edge(side, e).vector_jacobian()) * by_vector + own.shape[side];
-        behind += own.place[side];
-        for (int kind = 0; kind < B::turns; ++kind) out[entry_of(body, e, kind)] += by_shape[kind];
-        if (body.stretch[e] >= 0) out[body.stretch[e]] += by_shape[B::turns];
-        found(e, by_vector);
+        typename B::Vec sum = by_place(e);
+        auto load = B::Edge::load(tree.middle, sum) - B::Edge::load(tree.means[e], total);
+        for (int child = tree.first_child[e]; child; child = tree.next_sibling[child])
+            load += B::Edge::load(tree.heads[child], carried[child]), sum += carried[child];
+        carried[e] = sum;
+        const auto own = by_shape(e, load);
+        for (int kind = 0; kind < B::turns; ++kind) out[entry_of(body, e, kind)] += own[kind];
+        if (body.stretch[e] >= 0) out[body.stretch[e]] += own[B::turns];
     }
     for (int axis = 0; axis < B::dimensions; ++axis) out[body.centre + axis] += total[axis];
 }
 
-// The same for both sides, with the later one's entries from `gap` on.
+// The same for both sides of a step, with the later one's entries from `gap` on.
 template <class B>
 void add_gradient(const Step<B>& step, const typename B::EdgeGradient* by_edges, double* out, int gap) {
     for (int a = 0; a < 2; ++a)
-        pull_back(step, a, [=](int e) -> const auto& { return by_edges[e]; }, out + a * gap, [](int, auto) {});
+        pull_back(
+            step.body, *step.poses[a], [&](int e) { return by_edges[e].place[a]; },
+            [&](int e, const auto& load) { return step.edge(a, e).by_shape(load) + by_edges[e].shape[a]; },
+            out + a * gap);
 }
 
 template <class B>
@@ -72,7 +76,8 @@ public:
           by_joints(2 * of.edges),
           body(of),
           length(padded(of.size)),
-          order(length, -1.0) {
+          order(length, -1.0),
+          carried(of.edges) {
         for (int e = 0; e < body.edges; ++e)
             for (int kind = 0; kind <= B::turns; ++kind)
                 if (const int i = entry_of(body, e, kind); i >= 0) order[i] = e;
@@ -89,10 +94,12 @@ public:
     void finish(const Step<B>& step) {
         for (int a = 0; a < 2; ++a)
             pull_back(
-                step, a, [&](int e) -> const Gradient& { return edges[e].gradient; }, gradient + index(a, 0),
-                [&](int e, Vec by_vector) {
-                    edges[e].hessian.shape[a][a] += step.edge(a, e).vector_hessian(by_vector);
-                });
+                body, *step.poses[a], [&](int e) { return edges[e].gradient.place[a]; },
+                [&](int e, const auto& load) {
+                    edges[e].hessian.shape[a][a] += step.edge(a, e).hessian(load);
+                    return step.edge(a, e).by_shape(load) + edges[e].gradient.shape[a];
+                },
+                gradient + index(a, 0));
         body.is_elastic() ? carry_over<B::turns + 1>(step) : carry_over<B::turns>(step);
     }
 
@@ -100,7 +107,7 @@ private:
     template <int kinds>
     void carry_over(const Step<B>& step) {
         for (int a = 0; a < 2; ++a)
-            for (int b = 0; b < 2; ++b) generate<kinds>(step, a, b);
+            for (int b = 0; b < 2; ++b) generate<kinds>(step, a, b), add_branches<kinds>(step, a, b);
         for (int a = 0; a < 2; ++a)
             for (int b = 0; b <= a; ++b)
                 kernels().add_semiseparable(&hessian.lower(index(a, 0), index(b, 0)), hessian.stride, body.size, rank,
@@ -115,27 +122,55 @@ private:
         const auto place = [&](int e) {
             return b >= a ? edges[e].hessian.place[b][a] : transposed(edges[e].hessian.place[a][b]);
         };
-        const auto store = [&, leads = lead[a][b].data(), trails = trail[a][b].data()](int i, double share, Vec tau,
-                                                                                       Vec own, Vec all) {
-            const Vec parts[] = {own, -share * tau, (1 - share) * tau, own - share * all};
+        const auto store = [&, leads = lead[a][b].data(), trails = trail[a][b].data()](int i, Vec own, Vec mean,
+                                                                                       Vec shared, Vec all) {
+            const Vec parts[] = {own, -1 * mean, shared - mean, own - all};
             for (int r = 0; r < 2 * dimensions; ++r) {
                 leads[r * length + i] = parts[r / dimensions][r % dimensions];
                 trails[r * length + i] = parts[2 + r / dimensions][r % dimensions];
             }
         };
-        typename B::Mat total, behind;
+        const auto& tree = body.tree;
+        typename B::Mat total;
         for (int e = 0; e < body.edges; ++e) total += place(e);
         for (int e = body.edges - 1; e >= 0; --e) {
-            const auto tau = step.edge(a, e).vector_jacobian();
-            const auto here = place(e), sum = behind + 0.5 * here;
-            behind += here;
+            const auto& edge = step.edge(a, e);
+            auto sum = place(e);
+            auto own = 0.5 * (sum * edge.vector_jacobian()) + edges[e].hessian.mixed[b][a];
+            for (int child = tree.first_child[e]; child; child = tree.next_sibling[child])
+                own += carried[child] * edge.jacobian(tree.heads[child]), sum += carried[child];
+            carried[e] = sum;
+            const auto mean = edge.jacobian(tree.means[e]), shared = edge.jacobian(tree.shared[e]);
             for (int kind = 0; kind < kinds; ++kind)
                 if (const int i = entry_of(body, e, kind); i >= 0)
-                    store(i, body.share_behind[e], tau[kind], sum * tau[kind] + edges[e].hessian.mixed[b][a][kind],
-                          total * tau[kind]);
+                    store(i, own[kind], mean[kind], shared[kind], total * mean[kind]);
         }
         for (int axis = 0; axis < dimensions; ++axis)
-            store(body.centre + axis, 0, B::Mat::identity()[axis], total[axis], total[axis]);
+            store(body.centre + axis, total[axis], {}, B::Mat::identity()[axis], {});
+    }
+
+    // What the shared levers miss: between a branch on side a and its parent on side b. It must follow `generate`.
+    template <int kinds>
+    void add_branches(const Step<B>& step, int a, int b) {
+        const double* leads = lead[a][b].data();
+        for (const auto& branch : body.tree.branches) {
+            const int parent = body.tree.parents[branch.first];
+            const auto& head = body.tree.heads[branch.first];
+            const auto tau = step.edge(b, parent).jacobian(head);
+            for (int e : branch.edges)
+                for (int u = 0; u < kinds; ++u) {
+                    const int i = entry_of(body, e, u);
+                    if (i < 0) continue;
+                    double own[dimensions];
+                    for (int r = 0; r < dimensions; ++r) own[r] = leads[r * length + i];
+                    for (int w = 0; w < kinds; ++w)
+                        if (const int j = entry_of(body, parent, w); j >= 0)
+                            hessian(index(a, i), index(b, j)) += dot(Vec::read(own), tau[w]);
+                }
+            if (b >= a)
+                add_own<kinds>(parent, b, a,
+                               transposed(tau) * (carried[branch.first] * step.edge(a, parent).jacobian(head)));
+        }
     }
 
     // What the formula for i > j misses at i = j.
@@ -143,23 +178,30 @@ private:
     void add_diagonal(const Step<B>& step) {
         for (int e = 0; e < body.edges; ++e) {
             const auto& c = edges[e].hessian;
-            const decltype(step.edge(0, e).vector_jacobian()) tau[] = {step.edge(0, e).vector_jacobian(),
-                                                                       step.edge(1, e).vector_jacobian()};
-            for (int a = 0; a < 2; ++a)
-                for (int b = 0; b <= a; ++b) {
-                    const auto rest = transposed(tau[a]) * (0.5 * c.mixed[a][b] - 0.25 * (c.place[a][b] * tau[b])) -
-                                      0.5 * (transposed(c.mixed[b][a]) * tau[b]) + c.shape[a][b];
-                    for (int u = 0; u < kinds; ++u)
-                        for (int w = 0; w < (a == b ? u + 1 : kinds); ++w)
-                            if (const int i = entry_of(body, e, u), j = entry_of(body, e, w); i >= 0 && j >= 0)
-                                hessian.lower(index(a, i), index(b, j)) += rest[w][u];
-                }
+            for (int b = 0; b < 2; ++b) {
+                const auto back = step.edge(b, e).jacobian(body.tree.middle - body.tree.shared[e]);
+                for (int a = b; a < 2; ++a)
+                    add_own<kinds>(
+                        e, a, b,
+                        0.5 * (transposed(step.edge(a, e).vector_jacobian()) * (c.place[a][b] * back + c.mixed[a][b])) +
+                            transposed(c.mixed[b][a]) * back + c.shape[a][b]);
+            }
         }
+    }
+
+    // Adds a block by one edge's shape, with rows on side a and columns on side b <= a.
+    template <int kinds>
+    INLINE void add_own(int e, int a, int b, const auto& block) {
+        for (int u = 0; u < kinds; ++u)
+            for (int w = 0; w < (a == b ? u + 1 : kinds); ++w)
+                if (const int i = entry_of(body, e, u), j = entry_of(body, e, w); i >= 0 && j >= 0)
+                    hessian.lower(index(a, i), index(b, j)) += block[w][u];
     }
 
     const B& body;
     const int length;
     Numbers order, lead[2][2], trail[2][2];
+    std::vector<typename B::Mat> carried;  // the sum of P over each edge and all that hang on it
 };
 
 }  // namespace undula

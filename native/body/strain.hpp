@@ -16,8 +16,8 @@ struct Strain {
     double value, first = 1, second = 0;
 };
 
-// The dual length d of the joint between edges j and j + 1. Its four corners are those edges, on side 0 and then on
-// side 1.
+// The dual length d of the joint between a chain's edges j and j + 1. Its four corners are those edges, on side 0 and
+// then on side 1.
 struct DualLength {
     template <class B>
     DualLength(const Step<B>& step, int j) {

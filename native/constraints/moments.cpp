@@ -6,6 +6,8 @@
 namespace undula {
 namespace {
 
+constexpr Vec3 normal = {{0, 0, 1}};
+
 // One row, or a weighted sum of rows, at one pose.
 template <class B>
 struct Row {
@@ -21,34 +23,43 @@ struct Row {
         const Vec place = pose.centre + pose.edges[e].offset + along * pose.edges[e].vector();
         return dot(at(directions, point), place - at(targets, point)) + offsets[point];
     }
-    double part(int e) const { return pose.edges[e].length / 2 * (term(e, e, -0.5) + term(e + 1, e, 0.5)); }
+    int head(int e) const { return body.tree.parents[e] + 1; }
+    double part(int e) const { return pose.edges[e].length / 2 * (term(head(e), e, -0.5) + term(e + 1, e, 0.5)); }
     // c, in the edge's own frame.
     Vec3 on_normal(int e) const { return transposed(pose.edges[e].axes) * at(on_normals, e); }
 
     // Adds the gradient of the edges' parts from `first` to before `last`, with the weights held. `found` is told the
-    // gradient by each edge vector.
+    // load on each edge.
     template <class Found>
     void add_gradient(int first, int last, double* out, Found found) const {
-        Vec total, behind;
-        for (int e = first; e < last; ++e) total += force(e, e) + force(e, e + 1);
-        for (int e = body.edges - 1; e >= 0; --e) {
-            const bool counts = first <= e && e < last;
-            if (counts) behind += force(e, e + 1);
-            const Vec by_vector = behind - body.share_behind[e] * total;
-            if (counts) behind += force(e, e);
-            const auto by_shape = transposed(pose.edges[e].vector_jacobian()) * by_vector;
-            for (int kind = 0; kind <= B::turns; ++kind)
-                if (const int i = entry_of(body, e, kind); i >= 0) out[i] += by_shape[kind];
-            found(e, by_vector);
+        const auto ends = [&](int e, double sign) {
+            return first <= e && e < last ? force(e, e + 1) + sign * force(e, head(e)) : Vec{};
+        };
+        pull_back(
+            body, pose, [&](int e) { return ends(e, 1); },
+            [&](int e, auto load) {
+                load += B::Edge::load(body.tree.middle, ends(e, -1));
+                found(e, load);
+                return pose.edges[e].by_shape(load);
+            },
+            out);
+    }
+
+    // Adds the whole gradient.
+    template <class Found>
+    void add_gradient(double* out, Found found) const {
+        add_gradient(0, body.edges, out, found);
+        for (int e = 0; e < body.edges; ++e) {
+            if (body.stretch[e] >= 0) out[body.stretch[e]] += part(e);
+            if constexpr (B::dimensions == 3)
+                for (int kind = 0; kind < 3; ++kind) out[entry_of(body, e, kind)] += cross(normal, on_normal(e))[kind];
         }
-        for (int axis = 0; axis < B::dimensions; ++axis) out[body.centre + axis] += total[axis];
     }
 };
 
 template <class B>
 class Moments final : public PoseKernel {
     static constexpr bool has_normals = B::dimensions == 3;
-    static constexpr Vec3 normal = {{0, 0, 1}};
 
 public:
     Moments(const B& of, MomentRows all) : body(of), given(std::move(all)) {
@@ -71,13 +82,8 @@ public:
         const Pose<B> pose = placed(stored);
         std::fill_n(out, rows * size, 0.0);
         for (int r = 0; r < rows; ++r, out += size) {
-            const Row<B> row = row_of(given, pose, r);
-            row.add_gradient(0, body.edges, out, [&](int e, auto) {
-                if (body.stretch[e] >= 0) out[body.stretch[e]] += row.part(e);
-                if constexpr (has_normals)
-                    for (int kind = 0; kind < 3; ++kind)
-                        out[entry_of(body, e, kind)] += cross(normal, row.on_normal(e))[kind];
-            });
+            row_of(given, pose, r).add_gradient(out, [](int, const auto&) {});
+            body.through_hinges(pose, out);
         }
     }
 
@@ -93,21 +99,26 @@ public:
 
         // Half of the Hessian, to which its transpose is added.
         std::fill_n(out, size * size, 0.0);
-        Numbers unused(size);
-        row.add_gradient(0, body.edges, unused.data(), [&](int e, auto by_vector) {
-            auto by_shape = pose.edges[e].vector_hessian(by_vector);
+        Numbers gradient(size);
+        row.add_gradient(gradient.data(), [&](int e, const auto& load) {
+            auto by_shape = pose.edges[e].hessian(load);
             if constexpr (has_normals) by_shape += extended(hessian_of_rotating(normal, row.on_normal(e)), {}, 0);
             for (int u = 0; u <= B::turns; ++u)
                 for (int w = 0; w <= B::turns; ++w)
                     if (const int i = entry_of(body, e, u), j = entry_of(body, e, w); i >= 0 && j >= 0)
                         out[i * size + j] += by_shape[u][w] / 2;
+        });
+        for (int e = 0; e < body.edges; ++e)
             if (const int s = body.stretch[e]; s >= 0) {
                 out[s * size + s] += row.part(e) / 2;
-                row.add_gradient(e, e + 1, out + s * size, [](int, auto) {});
+                row.add_gradient(e, e + 1, out + s * size, [](int, const auto&) {});
             }
-        });
+        const Symmetric whole = {out, size};
         for (int i = 0; i < size; ++i)
-            for (int j = 0; j <= i; ++j) out[i * size + j] = out[j * size + i] = out[i * size + j] + out[j * size + i];
+            for (int j = 0; j <= i; ++j) whole.lower(i, j) += out[i * size + j];
+        body.through_hinges(pose, DenseDerivatives{gradient.data(), whole}, 0, size);
+        for (int i = 0; i < size; ++i)
+            for (int j = 0; j < i; ++j) out[i * size + j] = whole.lower(i, j);
     }
 
 private:

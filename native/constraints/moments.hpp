@@ -1,5 +1,6 @@
 // Σᵢ wᵢ (⟨aᵢ, xᵢ − yᵢ⟩ + bᵢ) over a pose's points x, for each row of directions a and offsets b.
 // y are the targets. A point's weight w is half the length of its edges.
+// Point 0 is the root's head, and point e + 1 edge e's tail. Any other head takes the a, b and y of its parent's tail.
 // In space, a row also has Σₑ ⟨cₑ, nₑ⟩ over the edges' normals n.
 #pragma once
 

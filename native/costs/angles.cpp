@@ -1,4 +1,4 @@
-// From a body's poses to its edges' angles, and from derivatives by those back to the moves.
+// From a chain's poses to its edges' angles, and from derivatives by those back to the moves.
 #include "costs/style.hpp"
 
 namespace undula {
@@ -36,7 +36,7 @@ struct OnAngles : CostOf<B> {
 
     bool fits(const Body& body, int steps) const override {
         const auto suits = [&](const auto& cost) { return cost && cost->fits(body.edges, steps); };
-        return 0 <= axis && axis < B::turns && reference.size() == (steps + 1uL) * body.edges &&
+        return body.is_chain && 0 <= axis && axis < B::turns && reference.size() == (steps + 1uL) * body.edges &&
                std::all_of(costs.begin(), costs.end(), suits);
     }
 

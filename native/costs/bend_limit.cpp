@@ -50,6 +50,8 @@ struct BendLimit : CostOf<B> {
     static double span(const Step<B>& step, int j) { return step.edge(1, j).length + step.edge(1, j + 1).length; }
     double share(const Step<B>& step, int j) const { return 2 * angle(step, j) / (most * span(step, j)); }
 
+    bool fits(const Body& body, int) const override { return body.is_chain; }
+
     void measure(const Step<B>& step, CostTotal& total) const override {
         for (int j = 0; j + 1 < step.body.edges; ++j) penalty.accumulate(share(step, j) - 1, total);
     }

@@ -27,7 +27,7 @@ struct DistanceLimit : CostOf<B> {
         };
         for (const Run& run : runs) {
             const auto& edge = step.edge(1, run.edge);
-            if (is_clear(edge.offset, edge.length / 2)) continue;
+            if (is_clear(edge.offset, run.extent * edge.length)) continue;
             for (const Sample& sample : run.samples)
                 if (const Vec point = sample.from_centre(step); !is_clear(point, 0))
                     centre = point, radius = clearance(sample, step.poses[1]->centre + point);
@@ -51,14 +51,14 @@ struct DistanceLimit : CostOf<B> {
                                     (nearest.on_face ? 0 : derivative / distance) * round;
 
                 const auto& edge = step.edge(1, sample.edge);
-                const auto tau = sample.offset * edge.vector_jacobian();
+                const auto tau = edge.jacobian(sample.lever<B>());
                 auto& local = out.edges[sample.edge];
                 local.gradient.place[1] += gradient;
                 local.gradient.shape[1] += transposed(tau) * gradient;
                 local.hessian.place[1][1] += hessian;
                 local.hessian.mixed[1][1] += hessian * tau;
                 local.hessian.shape[1][1] +=
-                    transposed(tau) * hessian * tau + edge.vector_hessian(sample.offset * gradient);
+                    transposed(tau) * hessian * tau + edge.hessian(edge.load(sample.lever<B>(), gradient));
             });
     }
 };
@@ -108,7 +108,7 @@ struct Avoidance : DistanceLimit<B, Avoidance<B>, -1> {
     std::vector<Box<B>> boxes;
     double reach = thickest_of(samples) + penalty.margin;
 
-    bool fits(const Body& body, int) const override { return lie_on(samples, body); }
+    bool fits(const Body& body, int) const override { return lie_on<B>(samples, body); }
 
     template <class Visit>
     void each_near(const Step<B>& step, Visit visit) const {
@@ -124,8 +124,10 @@ struct Avoidance : DistanceLimit<B, Avoidance<B>, -1> {
             for (const auto& surface : surfaces)  // a wider search clears more samples, but takes longer
                 keep_off(0, [&](const Vec& point) { return surface->nearest(point, 3 * reach); });
         Box<B> around;
-        for (const auto& edge : step.poses[1]->edges)
-            around.cover(step.poses[1]->centre + edge.offset, edge.length / 2 + reach);
+        for (const Run& run : this->runs) {
+            const auto& edge = step.edge(1, run.edge);
+            around.cover(step.poses[1]->centre + edge.offset, run.extent * edge.length + reach);
+        }
         for (size_t o = 0; o < obstacles.size(); ++o) {
             if (!boxes[o].meets(around)) continue;
             typename Polyline<Vec>::Stretch line(obstacles[o].polyline);
@@ -148,7 +150,7 @@ struct Corridor : DistanceLimit<B, Corridor<B>, 1> {
     Numbers stretches;
 
     bool fits(const Body& body, int steps) const override {
-        return lie_on(samples, body) && int(stretches.size()) == 2 * (steps + 1);
+        return lie_on<B>(samples, body) && int(stretches.size()) == 2 * (steps + 1);
     }
 
     template <class Visit>

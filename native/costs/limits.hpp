@@ -8,6 +8,11 @@
 
 namespace undula {
 
+struct SamplePair {
+    int first, second;
+    double least;
+};
+
 // All within `radius` of a polyline, which may be one point.
 template <class Vec>
 struct Obstacle {
@@ -21,15 +26,18 @@ struct Obstacles {
     std::vector<std::shared_ptr<const Surface>> surfaces;  // only in space
 };
 
-// The excess is the mean slide towards the tail in one step.
+// The excess is the mean slide towards the tail in one step. Each edge counts by its length, times its share if given.
 template <class B>
-std::shared_ptr<Cost> head_first(Penalty penalty);
-// The excess is a joint's curvature over the most, less 1.
+std::shared_ptr<Cost> head_first(Penalty penalty, Numbers shares);
+// The excess is a chain's curvature at a joint over the most, less 1.
 template <class B>
 std::shared_ptr<Cost> bend_limit(Penalty penalty, double most);
-// The excess is the overlap of two samples that are more than twice their radii apart along the body.
+// The excess is the overlap of two samples that are more than twice their radii apart along a chain.
 template <class B>
 std::shared_ptr<Cost> self_contact(Penalty penalty, Samples samples);
+// The excess is how much nearer than their least distance the two samples of a pair are.
+template <class B>
+std::shared_ptr<Cost> contacts(Penalty penalty, Samples samples, std::vector<SamplePair> pairs);
 // The excess is the overlap of a sample and an obstacle.
 template <class B>
 std::shared_ptr<Cost> avoidance(Penalty penalty, Samples samples, Obstacles<B> obstacles);

@@ -1,3 +1,7 @@
+// Limits on the distance between two points of a body.
+#include <map>
+#include <stdexcept>
+
 #include "costs/limits.hpp"
 
 namespace undula {
@@ -12,11 +16,65 @@ Mat3 basis_along(const Vec3& direction) {
     return {{direction, unit, cross(direction, unit)}};
 }
 
-template <class B>
-struct SelfContact : CostOf<B> {
+// `Limit::each_touch` visits the pairs of samples that cost anything, with the vector from the first to the second and
+// their excess. It may work in `Limit::room` numbers.
+template <class B, class Limit>
+struct ContactLimit : CostOf<B> {
     using Vec = typename B::Vec;
 
-    SelfContact(Penalty given, Samples points) : penalty(given), samples(std::move(points)), runs(runs_of(samples)) {
+    ContactLimit(Penalty given, Samples points) : penalty(given), samples(std::move(points)) {}
+
+    Penalty penalty;
+    Samples samples;
+
+    const Limit& limit() const { return static_cast<const Limit&>(*this); }
+
+    void measure(const Step<B>& step, CostTotal& total) const override {
+        limit().each_touch(step, step.zeros(limit().room(step.body)),
+                           [&](const Sample&, const Sample&, Vec, double g) { penalty.accumulate(g, total); });
+    }
+
+    // The gap is a sum of levers of the edges between the two samples.
+    void add(const Step<B>& step, Weights weights, StepDerivatives<B>& out) const override {
+        if (weights.energy == 0) return;
+        const B& body = step.body;
+        double* jacobian =
+            step.zeros(B::dimensions * body.size + limit().room(body));  // of the gap, a row for each axis
+        double* room = jacobian + B::dimensions * body.size;
+        limit().each_touch(step, room, [&](const Sample& first, const Sample& second, Vec gap, double g) {
+            const double distance = std::sqrt(dot(gap, gap)) + 1e-12,
+                         derivative = weights.energy * penalty.derivative(g);
+            const auto axes = basis_along(1 / distance * gap);
+            std::fill_n(jacobian, B::dimensions * body.size, 0.0);
+            int begin = body.size, end = 0;
+            body.tree.each_between(
+                first.edge, first.lever<B>(), second.edge, second.lever<B>(), [&](int e, const auto& lever) {
+                    const auto& edge = step.edge(1, e);
+                    const auto by_shape = transposed(edge.jacobian(lever)) * axes;
+                    out.edges[e].gradient.shape[1] += -derivative * by_shape[0];
+                    out.edges[e].hessian.shape[1][1] += edge.hessian(edge.load(lever, -derivative * axes[0]));
+                    for (int kind = 0; kind <= B::turns; ++kind) {
+                        const int i = entry_of(body, e, kind);
+                        if (i < 0) continue;
+                        for (int axis = 0; axis < B::dimensions; ++axis)
+                            jacobian[axis * body.size + i] = by_shape[axis][kind];
+                        begin = std::min(begin, i), end = std::max(end, i + 1);
+                    }
+                });
+            for (int axis = 0; axis < B::dimensions; ++axis)
+                out.add_square(axis ? -derivative / distance : weights.energy * penalty.second_derivative(g),
+                               &jacobian[axis * body.size + begin], out.index(1, begin), end - begin);
+        });
+    }
+};
+
+template <class B>
+struct SelfContact : ContactLimit<B, SelfContact<B>> {
+    using Vec = typename B::Vec;
+    using Base = ContactLimit<B, SelfContact>;
+    using Base::penalty, Base::samples;
+
+    SelfContact(Penalty given, Samples points) : Base(given, std::move(points)), runs(runs_of(samples)) {
         const Sample* end = samples.data() + samples.size();
         for (const Run& run : runs) {
             const double reach = thickest_of(run.samples) + thickest_of({run.samples.data(), end}) + penalty.margin;
@@ -35,8 +93,6 @@ struct SelfContact : CostOf<B> {
         double reach, share;
     };
 
-    Penalty penalty;
-    Samples samples;
     std::vector<Run> runs;
     std::vector<Range> ranges;
 
@@ -86,8 +142,8 @@ struct SelfContact : CostOf<B> {
         }
     }
 
-    // Visits the pairs that cost anything, with the vector from the first to the second and their overlap.
-    // `room` holds two numbers for each edge.
+    static int room(const Body& body) { return 2 * body.edges; }
+
     template <class Visit>
     void each_touch(const Step<B>& step, double* room, Visit visit) const {
         each_close(step, room, [&](const Run& first, const Run& second) {
@@ -95,7 +151,7 @@ struct SelfContact : CostOf<B> {
             for (const Sample& own : first.samples) {
                 const Vec to_middle = step.edge(1, second.edge).offset - own.from_centre(step);
                 for (const Sample& other : second.samples) {
-                    const Vec gap = to_middle + other.offset * along;
+                    const Vec gap = to_middle + other.offset[0] * along;
                     const double radii = own.radius + other.radius;
                     if (!(dot(gap, gap) < std::pow(radii + penalty.margin, 2) && can_touch(own, other))) continue;
                     if (const double g = radii - std::sqrt(dot(gap, gap)); penalty.acts(g)) visit(own, other, gap, g);
@@ -104,39 +160,103 @@ struct SelfContact : CostOf<B> {
         });
     }
 
-    bool fits(const Body& body, int) const override { return lie_on(samples, body); }
+    bool fits(const Body& body, int) const override {
+        return body.is_chain && lie_on<B>(samples, body) && lie_on_axes(samples);
+    }
+};
 
-    void measure(const Step<B>& step, CostTotal& total) const override {
-        each_touch(step, step.zeros(2 * step.body.edges),
-                   [&](const Sample&, const Sample&, Vec, double g) { penalty.accumulate(g, total); });
+// Pairs are passed over together: those between two edges, and then those of one sample with the other edge.
+template <class B>
+struct Contacts : ContactLimit<B, Contacts<B>> {
+    using Vec = typename B::Vec;
+    using Base = ContactLimit<B, Contacts>;
+    using Base::penalty, Base::samples;
+
+    // The pairs that have the same first sample, and their second ones on the same edge.
+    struct Fan {
+        std::vector<SamplePair> pairs;
+        double least = 0;  // the largest of theirs
+    };
+    // Holds an edge's samples within `extent` edge lengths.
+    struct Sphere {
+        Sample centre;
+        double extent = 0;
+    };
+    struct Group {
+        Sphere spheres[2];
+        std::vector<Fan> fans;
+        double least = 0;
+    };
+
+    Contacts(Penalty given, Samples points, std::vector<SamplePair> pairs) : Base(given, std::move(points)) {
+        std::map<std::pair<int, int>, std::map<int, Fan>> sorted;
+        for (SamplePair pair : pairs) {
+            if (std::min(pair.first, pair.second) < 0 || std::max(pair.first, pair.second) >= int(samples.size()))
+                throw std::invalid_argument("a pair needs the numbers of two samples");
+            if (samples[pair.first].edge > samples[pair.second].edge) std::swap(pair.first, pair.second);
+            Fan& fan = sorted[{samples[pair.first].edge, samples[pair.second].edge}][pair.first];
+            fan.pairs.push_back(pair), fan.least = std::max(fan.least, pair.least);
+        }
+        for (const auto& [edges, fans] : sorted) {
+            Group& group = groups.emplace_back();
+            Samples ends[2];
+            for (const auto& [first, fan] : fans) {
+                group.fans.push_back(fan), group.least = std::max(group.least, fan.least);
+                ends[0].push_back(samples[first]);
+                for (const SamplePair& pair : fan.pairs) ends[1].push_back(samples[pair.second]);
+            }
+            for (int end = 0; end < 2; ++end) group.spheres[end] = around(ends[end]);
+        }
     }
 
-    // The gap is a sum of the edge vectors between the two samples.
-    void add(const Step<B>& step, Weights weights, StepDerivatives<B>& out) const override {
-        if (weights.energy == 0) return;
-        const B& body = step.body;
-        double* room = step.zeros(2 * body.edges + B::dimensions * body.size);
-        double* jacobian = room + 2 * body.edges;  // of the gap, with a row for each axis
-        each_touch(step, room, [&](const Sample& first, const Sample& second, Vec gap, double g) {
-            const double distance = std::sqrt(dot(gap, gap)) + 1e-12,
-                         derivative = weights.energy * penalty.derivative(g);
-            const auto axes = basis_along(1 / distance * gap);
-            std::fill_n(jacobian, B::dimensions * body.size, 0.0);
-            for (int e = first.edge; e <= second.edge; ++e) {
-                const double part = (e == second.edge ? second.offset : 0.5) - (e == first.edge ? first.offset : -0.5);
-                const auto by_shape = part * (transposed(step.edge(1, e).vector_jacobian()) * axes);
-                out.edges[e].gradient.shape[1] += -derivative * by_shape[0];
-                out.edges[e].hessian.shape[1][1] += step.edge(1, e).vector_hessian(-derivative * part * axes[0]);
-                for (int kind = 0; kind <= B::turns; ++kind)
-                    for (int axis = 0, i = entry_of(body, e, kind); i >= 0 && axis < B::dimensions; ++axis)
-                        jacobian[axis * body.size + i] = by_shape[axis][kind];
+    std::vector<Group> groups;
+
+    static Sphere around(const Samples& some) {
+        Sphere sphere = {some.front()};
+        for (int axis = 0; axis < 3; ++axis) {
+            const auto [low, high] =
+                std::minmax_element(some.begin(), some.end(),
+                                    [&](const Sample& a, const Sample& b) { return a.offset[axis] < b.offset[axis]; });
+            sphere.centre.offset[axis] = (low->offset[axis] + high->offset[axis]) / 2;
+        }
+        for (const Sample& sample : some) {
+            const Vec3 away = sample.offset - sphere.centre.offset;
+            sphere.extent = std::max(sphere.extent, std::sqrt(dot(away, away)));
+        }
+        return sphere;
+    }
+
+    bool fits(const Body& body, int) const override { return lie_on<B>(samples, body); }
+    int room(const Body&) const { return B::dimensions * int(samples.size()); }
+
+    template <class Visit>
+    void each_touch(const Step<B>& step, double* points, Visit visit) const {
+        for (size_t s = 0; s < samples.size(); ++s) {
+            const Vec point = samples[s].from_centre(step);
+            for (int axis = 0; axis < B::dimensions; ++axis) points[B::dimensions * s + axis] = point[axis];
+        }
+        const auto point = [&](int s) { return Vec::read(points + B::dimensions * s); };
+        const auto is_within = [&](const Vec& gap, double least) {
+            return dot(gap, gap) < std::pow(least + penalty.margin, 2);
+        };
+        const auto radius = [&](const Sphere& sphere) {
+            return sphere.extent * step.edge(1, sphere.centre.edge).length;
+        };
+        for (const Group& group : groups) {
+            const auto& [own, other] = group.spheres;
+            const Vec centre = other.centre.from_centre(step);
+            if (!is_within(centre - own.centre.from_centre(step), group.least + radius(own) + radius(other))) continue;
+            for (const Fan& fan : group.fans) {
+                const Vec from = point(fan.pairs.front().first);
+                if (!is_within(centre - from, fan.least + radius(other))) continue;
+                for (const SamplePair& pair : fan.pairs) {
+                    const Vec gap = point(pair.second) - from;
+                    if (!is_within(gap, pair.least)) continue;
+                    if (const double g = pair.least - std::sqrt(dot(gap, gap)); penalty.acts(g))
+                        visit(samples[pair.first], samples[pair.second], gap, g);
+                }
             }
-            const int begin = first.edge;
-            const int end = body.is_elastic() ? body.centre : entry_of(body, second.edge, B::turns - 1) + 1;
-            for (int axis = 0; axis < B::dimensions; ++axis)
-                out.add_square(axis ? -derivative / distance : weights.energy * penalty.second_derivative(g),
-                               &jacobian[axis * body.size + begin], out.index(1, begin), end - begin);
-        });
+        }
     }
 };
 
@@ -147,6 +267,13 @@ std::shared_ptr<Cost> self_contact(Penalty penalty, Samples samples) {
     return std::make_shared<SelfContact<B>>(penalty, std::move(samples));
 }
 
+template <class B>
+std::shared_ptr<Cost> contacts(Penalty penalty, Samples samples, std::vector<SamplePair> pairs) {
+    return std::make_shared<Contacts<B>>(penalty, std::move(samples), std::move(pairs));
+}
+
+template std::shared_ptr<Cost> contacts<PlanarBody>(Penalty, Samples, std::vector<SamplePair>);
+template std::shared_ptr<Cost> contacts<SpatialBody>(Penalty, Samples, std::vector<SamplePair>);
 template std::shared_ptr<Cost> self_contact<PlanarBody>(Penalty, Samples);
 template std::shared_ptr<Cost> self_contact<SpatialBody>(Penalty, Samples);
 

@@ -14,7 +14,8 @@ struct Joints {
         UNROLLED for (int a = 0; a < 2; ++a) {
             turns[a] = batch.gather<SpatialEdgeOf<Real>>(step.sides[a]).joint;
             UNROLLED for (int end = 0; end < 2; ++end) {
-                parts[a][end] = step.shares[a] * batch.gather<SpatialEdgeOf<Real>>(step.sides[a] + end).length;
+                const int* which = end ? nullptr : step.parents;
+                parts[a][end] = step.shares[a] * batch.gather<SpatialEdgeOf<Real>>(step.sides[a] + end, which).length;
                 length = length + parts[a][end];
             }
         }
@@ -33,7 +34,7 @@ struct Joints {
     }
 };
 
-// By the corners' shapes, in the order of a step's moves: by side, then by kind, then by end.
+// By the corners' shapes, in the order of a step's moves: by side, then by kind, then parent and child.
 template <int kinds>
 struct JointDerivatives {
     static constexpr int count = 4 * kinds;
@@ -41,12 +42,13 @@ struct JointDerivatives {
     static constexpr int kind(int v) { return v / 2 % kinds; }
 
     // `others` are the gradients of other terms by the rotation vector on each side.
-    JointDerivatives(const Joints& joint, Weights weights, const Vecs (&others)[2]) {
+    JointDerivatives(const Joints& joint, const Matrix<3, 3, Real>& into_rest, Weights weights,
+                     const Vecs (&others)[2]) {
         const Vecs moment = 2 * weights.energy * joint.weighed(joint.change);
         Vecs jacobian[count];  // of the change; by a log length, as in the Hessian's part of rank one
         LogDerivatives<Real>::Hessian second[2];
         for (int a = 0; a < 2; ++a) {
-            const LogDerivatives<Real> turn(joint.turns[a]);
+            const LogDerivatives<Real> turn(joint.turns[a], into_rest);
             const Vecs by_joint = others[a] + side_sign[a] * moment;
             second[a] = turn.hessian(by_joint);
             for (int v = 2 * kinds * a; v < 2 * kinds * (a + 1); ++v) {
@@ -79,12 +81,12 @@ void add_joints(const BendStep& step, Weights weights, const Vec3* by_joints, De
     using Own = JointDerivatives<kinds>;
     for (Batch batch = {step.edges - 1}; batch.remains(); ++batch) {
         const Vecs others[] = {batch.gather<Vecs>(by_joints), batch.gather<Vecs>(by_joints + step.edges)};
-        const Own own(Joints(step, batch), weights, others);
+        const Own own(Joints(step, batch), batch.gather<Matrix<3, 3, Real>>(step.into_rests), weights, others);
         for (int lane = 0; lane < batch.size(); ++lane) {
             int at[Own::count];
 #pragma GCC unroll 16
             for (int v = 0; v < Own::count; ++v) {
-                const int e = batch.first + lane + v % 2;
+                const int e = v % 2 ? batch.first + lane + 1 : step.parents[batch.first + lane];
                 const int entry = Own::kind(v) < 3 ? Own::kind(v) * step.edges + e : step.stretch[e];
                 at[v] = entry < 0 ? -1 : Own::side(v) * sums.gap + entry;
             }
@@ -103,17 +105,21 @@ void add_joints(const BendStep& step, Weights weights, const Vec3* by_joints, De
 
 }  // namespace
 
-void UNDULA_KERNELS::orient(const double* frames, int count, SpatialEdge* edges) {
+void UNDULA_KERNELS::orient(const double* frames, int count, const int* parents, const Quaternion* rests,
+                            SpatialEdge* edges) {
     for (Batch batch = {count}; batch.remains(); ++batch) {
-        const auto read = [&](Batch from) {
-            const auto part = [&](int i) { return from.gather<Real>(frames + i * count); };
+        const auto read = [&](Batch from, int skipped, const int* which) __attribute__((always_inline)) {
+            const auto part = [&](int i) { return from.gather<Real>(frames + i * count + skipped, which); };
             return QuaternionOf<Real>{part(0), {{part(1), part(2), part(3)}}};
         };
         OrientationOf<Real> own;
-        own.frame = read(batch).unit();
+        own.frame = read(batch, 0, nullptr).unit();
         own.axes = own.frame.matrix();
         own.tangent = own.axes[0];
-        own.joint = (own.frame.inverse() * read({count, batch.first + 1})).log();
+        if (const Batch joints = {count - 1, batch.first}; joints.remains()) {
+            const auto at_rest = read(joints, 0, parents) * joints.gather<QuaternionOf<Real>>(rests);
+            own.joint = (at_rest.inverse() * read(joints, 1, nullptr)).log();
+        }
         scatter(own, edges + batch.first, batch.size());
     }
 }

@@ -76,6 +76,8 @@ struct TensorStep {
 struct BendStep {
     int edges;
     const SpatialEdge* sides[2];
+    const int* parents;        // of each joint
+    const Mat3* into_rests;    // as a `SpatialBody` has them
     const double* weights[3];  // of each joint, about each axis
     double shares[2];          // of an edge's length on each side, in its joints' dual lengths
     const int* stretch;        // as a `Body` has it, or null if no edge stretches
@@ -106,8 +108,9 @@ struct Kernels {
     Vec3 (*differentiate_tensor_drag)(const TensorStep& step, Weights weights, const double* multipliers,
                                       SpatialDerivatives* derivatives, SpatialGradient* jacobian);
 
-    // Sets the orientations of any count of edges, from their quaternions as a pose stores them.
-    void (*orient)(const double* frames, int count, SpatialEdge* edges);
+    // Sets the orientations of any count of edges, from their frames in a pose's layout, and each joint's parent and
+    // rest.
+    void (*orient)(const double* frames, int count, const int* parents, const Quaternion* rests, SpatialEdge* edges);
     // The dissipation of bending in space, and its derivatives with those that `StepDerivatives::by_joints` stands for.
     double (*bend)(const BendStep& step);
     void (*differentiate_bend)(const BendStep& step, Weights weights, const Vec3* by_joints, DenseSums sums);

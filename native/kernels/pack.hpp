@@ -66,13 +66,15 @@ struct Batch {
     // 1 in the lanes that have a record of their own, and 0 in the others.
     INLINE Real present() const { return if_less(Real::Lanes{0, 1, 2, 3}, count - first, 1, 0); }
 
-    // Both types hold the same numbers in the same order, and nothing else.
+    // Both types hold the same numbers in the same order, and nothing else. `which` picks the records by number.
     template <class Packed, class Plain>
-    INLINE Packed gather(const Plain* records) const {
+    INLINE Packed gather(const Plain* records, const int* which = nullptr) const {
         static_assert(sizeof(Packed) == lanes * sizeof(Plain));
         const double* from[lanes];
-        UNROLLED for (int lane = 0; lane < lanes; ++lane) from[lane] =
-            (const double*)(records + (first + lane < count ? first + lane : count - 1));
+        UNROLLED for (int lane = 0; lane < lanes; ++lane) {
+            const int i = first + lane < count ? first + lane : count - 1;
+            from[lane] = (const double*)(records + (which ? which[i] : i));
+        }
         Packed packed;
 #pragma GCC unroll 32
         for (unsigned i = 0; i < sizeof(Plain) / sizeof(double); ++i)

@@ -25,6 +25,13 @@ struct Edge {
     Vec vector() const { return length * tangent; }
     Mat vector_jacobian() const { return jacobian_of_vector(vector()); }
     Mat vector_hessian(Vec gradient) const { return hessian_of_vector(vector(), gradient); }
+
+    // The same for a lever, which is a multiple of the vector. A load is a gradient by the vector.
+    Vec at(double lever) const { return lever * vector(); }
+    Mat jacobian(double lever) const { return jacobian_of_vector(at(lever)); }
+    static Vec load(double lever, Vec gradient) { return lever * gradient; }
+    Vec by_shape(Vec load) const { return transposed(vector_jacobian()) * load; }
+    Mat hessian(Vec load) const { return vector_hessian(load); }
 };
 
 template <class Real>

@@ -75,6 +75,12 @@ public:
         jacobians[0] = -1 * transposed(jacobians[1]);
     }
 
+    // Of log((a·rest)⁻¹b), given the matrix of rest⁻¹.
+    INLINE LogDerivatives(const TurnOf<T>& turn, const Square& inverse_rest) : LogDerivatives(turn) {
+        into_rest = inverse_rest;
+        jacobians[0] = jacobians[0] * into_rest;
+    }
+
     Square jacobians[2];
 
     struct Hessian {
@@ -88,11 +94,12 @@ public:
                             c * (cross(f, crossing(kappa)) + crossing(cross(f, kappa)));
         const Square changes[] = {odd - even, odd + even};
         const Square between = transposed(jacobians[0]) * changes[1];
-        return {{{symmetric_part(transposed(jacobians[0]) * changes[0]), between},
+        return {{{symmetric_part(transposed(jacobians[0]) * changes[0] * into_rest), between},
                  {transposed(between), symmetric_part(transposed(jacobians[1]) * changes[1])}}};
     }
 
 private:
+    Square into_rest = Square::identity();
     Vector<3, T> kappa;
     T c, dc;  // (1 − (θ/2) cot(θ/2)) / θ², and its derivative over θ
 };

@@ -12,7 +12,7 @@ struct OrientationOf {
     QuaternionOf<T> frame;
     Matrix<3, 3, T> axes;
     Vector<3, T> tangent;
-    TurnOf<T> joint;  // to the next edge's frame
+    TurnOf<T> joint;  // from the next edge's parent to that edge, less their turn at rest
 };
 
 template <class T>
@@ -28,6 +28,28 @@ struct SpatialEdgeOf : OrientationOf<T> {
     INLINE Matrix<4, 4, T> vector_hessian(const Vector<3, T>& gradient) const {
         const Vector<3, T> own = {{length, 0, 0}}, local = transposed(this->axes) * gradient;
         return extended(hessian_of_rotating(own, local), cross(own, local), dot(own, local));
+    }
+
+    // The same for a lever, which is a vector in the edge's own axes and in units of its length.
+    INLINE Vector<3, T> at(const Vector<3, T>& lever) const { return this->axes * (length * lever); }
+    INLINE Matrix<3, 4, T> jacobian(const Vector<3, T>& lever) const {
+        const Vector<3, T> c = length * lever;
+        const auto& r = this->axes;
+        return {{c[1] * r[2] - c[2] * r[1], c[2] * r[0] - c[0] * r[2], c[0] * r[1] - c[1] * r[0], r * c}};
+    }
+    // A load is a gradient by the three unit levers, to which the gradients by any others add up.
+    INLINE static Matrix<3, 3, T> load(const Vector<3, T>& lever, const Vector<3, T>& gradient) {
+        return outer(gradient, lever);
+    }
+    INLINE Vector<4, T> by_shape(const Matrix<3, 3, T>& load) const {
+        const Matrix<3, 3, T> g = transposed(this->axes) * load;
+        return length *
+               Vector<4, T>{{g[1][2] - g[2][1], g[2][0] - g[0][2], g[0][1] - g[1][0], g[0][0] + g[1][1] + g[2][2]}};
+    }
+    INLINE Matrix<4, 4, T> hessian(const Matrix<3, 3, T>& load) const {
+        const Vector<4, T> first = by_shape(load);
+        return extended(length * symmetric_part(transposed(this->axes) * load) - Matrix<3, 3, T>::diagonal(first[3]),
+                        Vector<3, T>{{first[0], first[1], first[2]}}, first[3]);
     }
 };
 

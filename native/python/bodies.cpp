@@ -1,5 +1,7 @@
 // Chains of points, the two kinds of body, and the equations on their poses.
 // Python's `Body` is a body in its medium: a `Mechanics`.
+#include <nanobind/stl/optional.h>
+
 #include <numeric>
 
 #include "body/points.hpp"
@@ -69,8 +71,15 @@ void bind_chains(nb::module_& module) {
 }
 
 template <class B>
-Out coordinates_of(const MechanicsOf<B>& mechanics, In<double> points) {
+const B& chain_of(const MechanicsOf<B>& mechanics) {
     const B& body = mechanics.own_body();
+    require(body.is_chain && body.hinges.empty(), "only a chain without hinges is given by its points");
+    return body;
+}
+
+template <class B>
+Out coordinates_of(const MechanicsOf<B>& mechanics, In<double> points) {
+    const B& body = chain_of(mechanics);
     const Chains chains = chains_of(points);
     require(int(chains.points) == body.edges + 1 && chains.width == point_width<B>, "the poses are of another body");
     Out result = array_like(points, 2, {size_t(body.stored)});
@@ -80,12 +89,61 @@ Out coordinates_of(const MechanicsOf<B>& mechanics, In<double> points) {
 
 template <class B>
 Out poses_of(const MechanicsOf<B>& mechanics, In<double> coordinates) {
-    const B& body = mechanics.own_body();
+    const B& body = chain_of(mechanics);
     const Chains rows = chains_of(coordinates, 1);
     require(int(rows.width) == body.stored, "a pose has the wrong number of coordinates");
     Out result = array_like(coordinates, 1, {size_t(body.edges + 1), point_width<B>});
     find_points(body, coordinates.data(), rows.count * rows.points, result.data());
     return result;
+}
+
+// `write` gives `width` numbers for each of a pose's first `count` edges.
+template <class Write>
+Out read_edges(const SpatialBody& body, const In<double>& coordinates, int count, int width, Write write) {
+    const Chains rows = chains_of(coordinates, 1);
+    require(int(rows.width) == body.stored, "a pose has the wrong number of coordinates");
+    Out result = array_like(coordinates, 1, {size_t(count), size_t(width)});
+    Pose<SpatialBody> pose;
+    double* out = result.data();
+    for (size_t k = 0; k < rows.count * rows.points; ++k) {
+        body.place(coordinates.data() + k * body.stored, pose);
+        for (int e = 0; e < count; ++e, out += width) write(pose.centre, pose.edges[e], out);
+    }
+    return result;
+}
+
+Out placed(const MechanicsOf<SpatialBody>& mechanics, In<double> coordinates) {
+    const SpatialBody& body = mechanics.own_body();
+    return read_edges(body, coordinates, body.edges, 7, [](const Vec3& centre, const SpatialEdge& edge, double* out) {
+        std::copy_n((centre + edge.offset - 0.5 * edge.vector()).values, 3, out);
+        out[3] = edge.frame.w;
+        std::copy_n(edge.frame.v.values, 3, out + 4);
+    });
+}
+
+Out joints(const MechanicsOf<SpatialBody>& mechanics, In<double> coordinates) {
+    const SpatialBody& body = mechanics.own_body();
+    return read_edges(body, coordinates, body.edges - 1, 3, [](const Vec3&, const SpatialEdge& edge, double* out) {
+        std::copy_n(edge.joint.vector.values, 3, out);
+    });
+}
+
+void create_linkage(Linkage* self, std::vector<int> parents, In<double, nb::shape<-1, 3>> heads,
+                    In<double, nb::shape<-1, 4>> rests, std::vector<bool> hinged) {
+    new (self) Linkage{std::move(parents), {}, {}, std::move(hinged)};
+    for (size_t j = 0; j < heads.shape(0); ++j) self->heads.push_back(Vec3::read(&heads(j, 0)));
+    for (size_t j = 0; j < rests.shape(0); ++j)
+        self->rests.push_back(Quaternion{rests(j, 0), Vec3::read(&rests(j, 1))}.unit());
+}
+
+void create_planar(MechanicsOf<PlanarBody>* self, Material material, std::shared_ptr<const Medium> medium) {
+    new (self) MechanicsOf<PlanarBody>(PlanarBody(std::move(material)), std::move(medium));
+}
+
+void create_spatial(MechanicsOf<SpatialBody>* self, const Material& material, SpatialMaterial more,
+                    std::shared_ptr<const Medium> medium, const std::optional<Linkage>& linkage) {
+    SpatialBody body(material, std::move(more), linkage.value_or(Linkage::chain(int(material.rest.size()))));
+    new (self) MechanicsOf<SpatialBody>(std::move(body), std::move(medium));
 }
 
 nb::tuple measure(const Mechanics& mechanics, Table coordinates) {
@@ -226,17 +284,15 @@ Out hessian(const PoseKernel& kernel, In<double> coordinates, In<double> multipl
     return result;
 }
 
-template <class B, class... Parts>
-void bind_kind(nb::module_& module, const char* name) {
+template <class B>
+nb::class_<MechanicsOf<B>, Mechanics> bind_kind(nb::module_& module, const char* name) {
     nb::class_<MechanicsOf<B>, Mechanics> kind(module, name);
-    kind.def("__init__", [](MechanicsOf<B>* self, Parts... parts, std::shared_ptr<const Medium> medium) {
-        new (self) MechanicsOf<B>(B(std::move(parts)...), std::move(medium));
-    });
     kind.def("coordinates", coordinates_of<B>);
     kind.def("poses", poses_of<B>);
     kind.def("lifted", lifted<B>);
     kind.def("moments", create_moments<B>);
     bind_costs_of(kind);
+    return kind;
 }
 
 }  // namespace
@@ -246,6 +302,8 @@ void bind_bodies(nb::module_& module) {
     nb::enum_<Scheme>(module, "Scheme").value("segment", Scheme::segment).value("paper", Scheme::paper);
     nb::class_<Material>(module, "Material").def(nb::init<Numbers, Numbers, std::vector<bool>, Numbers, Scheme>());
     nb::class_<SpatialMaterial>(module, "SpatialMaterial").def(nb::init<Numbers, Numbers>());
+    nb::class_<Linkage>(module, "Linkage")
+        .def("__init__", create_linkage, "parents"_a, "heads"_a, "rests"_a, "hinged"_a);
     nb::class_<PoseKernel>(module, "PoseKernel")
         .def("residual", residual)
         .def("jacobian", jacobian)
@@ -258,8 +316,11 @@ void bind_bodies(nb::module_& module) {
         .def("projected", projected, "motion"_a, "of_poses"_a, "modes"_a, "tolerance"_a, "poll"_a = nb::none())
         .def("moved", moved)
         .def("difference", difference);
-    bind_kind<PlanarBody, Material>(module, "PlanarBody");
-    bind_kind<SpatialBody, Material, SpatialMaterial>(module, "SpatialBody");
+    bind_kind<PlanarBody>(module, "PlanarBody").def("__init__", create_planar);
+    bind_kind<SpatialBody>(module, "SpatialBody")
+        .def("__init__", create_spatial, "material"_a, "more"_a, "medium"_a, "linkage"_a = nb::none())
+        .def("placed", placed)
+        .def("joints", joints);
 }
 
 }  // namespace undula

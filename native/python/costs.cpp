@@ -1,4 +1,5 @@
 // The costs of limits and of style.
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 
 #include "costs/joints.hpp"
@@ -12,7 +13,7 @@ namespace {
 using namespace nb::literals;
 template <class B>
 using Points = In<double, nb::shape<-1, B::dimensions>>;
-using SampleRows = In<double, nb::shape<-1, 4>>;
+using SampleRows = In<double, nb::shape<-1, 6>>;
 
 template <class B>
 std::vector<typename B::Vec> vectors(const Points<B>& points) {
@@ -26,7 +27,17 @@ Samples samples_of(const SampleRows& rows) {
     Samples result;
     for (size_t i = 0; i < rows.shape(0); ++i) {
         require(std::abs(rows(i, 0)) < 1e9, "a sample needs the number of an edge");
-        result.push_back({int(rows(i, 0)), rows(i, 1), rows(i, 2), rows(i, 3)});
+        result.push_back({int(rows(i, 0)), {{rows(i, 1), rows(i, 4), rows(i, 5)}}, rows(i, 2), rows(i, 3)});
+    }
+    return result;
+}
+
+std::vector<SamplePair> pairs_of(const In<double, nb::shape<-1, 3>>& rows) {
+    std::vector<SamplePair> result;
+    for (size_t i = 0; i < rows.shape(0); ++i) {
+        require(std::abs(rows(i, 0)) < 1e9 && std::abs(rows(i, 1)) < 1e9 && std::isfinite(rows(i, 2)),
+                "a pair needs the numbers of two samples, and a finite distance");
+        result.push_back({int(rows(i, 0)), int(rows(i, 1)), rows(i, 2)});
     }
     return result;
 }
@@ -86,10 +97,18 @@ template <class B>
 void bind_costs_of(nb::class_<MechanicsOf<B>, Mechanics>& body) {
     using Line = Polyline<typename B::Vec>;
     using Thick = std::vector<std::pair<Points<B>, double>>;
-    body.def_static("head_first", head_first<B>);
+    body.def_static(
+        "head_first",
+        [](Penalty penalty, std::optional<In<double>> shares) {
+            return head_first<B>(penalty, shares ? numbers(*shares) : Numbers());
+        },
+        "penalty"_a, "shares"_a = nb::none());
     body.def_static("bend_limit", bend_limit<B>);
     body.def_static("self_contact",
                     [](Penalty penalty, SampleRows rows) { return self_contact<B>(penalty, samples_of(rows)); });
+    body.def_static("contacts", [](Penalty penalty, SampleRows rows, In<double, nb::shape<-1, 3>> pairs) {
+        return contacts<B>(penalty, samples_of(rows), pairs_of(pairs));
+    });
     body.def_static("avoidance", [](Penalty penalty, SampleRows rows, const Thick& lines,
                                     decltype(Obstacles<B>::surfaces) surfaces) {
         require(std::count(surfaces.begin(), surfaces.end(), nullptr) == 0, "a surface is missing");

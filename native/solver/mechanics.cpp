@@ -12,6 +12,40 @@ const Medium& suited(const Medium* medium, const Body& body) {
     return *medium;
 }
 
+// Room for a step's derivatives by the edges' own turns. They cannot go straight to a sink if they must be taken
+// through hinges, since it holds earlier sums.
+class BeforeHinges {
+public:
+    BeforeHinges(const Body& body, int gap) : width(body.hinges.empty() ? 0 : 2 * gap), numbers(width * (width + 1L)) {}
+
+    StepSink::Target cleared() {
+        std::fill(numbers.begin(), numbers.end(), 0.0);
+        return {numbers.data(), {numbers.data() + width, width}};
+    }
+
+    template <class B>
+    static void add_to(StepSink::Target target, const Step<B>& step, const DenseDerivatives& sums) {
+        const int used = sums.index(1, step.body.size);
+        for (int a = 0; a < 2; ++a) step.body.through_hinges(*step.poses[a], sums, a, used);
+        for (int j = 0; j < used; ++j) {
+            target.gradient[j] += sums.gradient[j];
+            for (int i = j; i < used; ++i) target.hessian.lower(i, j) += sums.hessian.lower(i, j);
+        }
+    }
+
+private:
+    int width;
+    Numbers numbers;
+};
+
+template <class B>
+const Numbers& rows_by_moves(const Step<B>& step, StepJacobian<B>& jacobian) {
+    for (int r = 0; r < jacobian.equations; ++r)
+        for (int a = 0; a < 2; ++a)
+            step.body.through_hinges(*step.poses[a], &jacobian.rows[r * jacobian.width + a * jacobian.gap]);
+    return jacobian.rows;
+}
+
 }  // namespace
 
 Mechanics::Mechanics(std::shared_ptr<const Body> of, std::shared_ptr<const Medium> in)
@@ -38,10 +72,12 @@ bool MechanicsOf<B>::differentiate(const double* poses, int steps, const Terms& 
     StepDerivatives<B> derivatives(own_body(), sink.gap);
     StepJacobian<B> jacobian(own_body(), equations, sink.gap);
     Numbers multipliers(equations);
+    BeforeHinges room(*body, sink.gap);
+    const bool has_hinges = !body->hinges.empty();
     return all_steps(own_body(), poses, steps, [&](const Step<B>& step) {
         for (int r = 0; r < equations; ++r) multipliers[r] = steps * terms.multipliers[equations * step.index + r];
-        const StepSink::Target target = sink.begin(step.index);
-        derivatives.gradient = target.gradient, derivatives.hessian = target.hessian;
+        const StepSink::Target target = sink.begin(step.index), sums = has_hinges ? room.cleared() : target;
+        derivatives.gradient = sums.gradient, derivatives.hessian = sums.hessian;
         jacobian.clear();
 
         // The medium overwrites the edges' derivatives, so it comes before every other term.
@@ -50,7 +86,8 @@ bool MechanicsOf<B>::differentiate(const double* poses, int steps, const Terms& 
         for (const auto& cost : terms.costs) own(*cost).add(step, terms.of_costs, derivatives);
         B::add_bend(step, scaled(terms.inner), derivatives);  // after all that add to `by_joints`
         derivatives.finish(step);
-        return sink.finish(step.index, jacobian.rows.data());
+        if (has_hinges) room.add_to(target, step, derivatives);
+        return sink.finish(step.index, rows_by_moves(step, jacobian).data());
     });
 }
 
@@ -60,7 +97,8 @@ void MechanicsOf<B>::linearise(const double* poses, int steps, double* jacobians
     all_steps(own_body(), poses, steps, [&](const Step<B>& step) {
         jacobian.clear();
         own_medium().linearise(step, jacobian);
-        jacobians = std::copy(jacobian.rows.begin(), jacobian.rows.end(), jacobians);
+        const Numbers& rows = rows_by_moves(step, jacobian);
+        jacobians = std::copy(rows.begin(), rows.end(), jacobians);
         return true;
     });
 }

@@ -174,6 +174,7 @@ def cost_of(kind, body, steps):
     edges = np.repeat(np.arange(body.edges), 2)
     offsets = np.tile([-0.3, 0.2], body.edges)
     samples = np.c_[edges, offsets, body.places[edges] + offsets * body.shares[edges], np.full(len(edges), 0.03)]
+    samples = np.pad(samples, ((0, 0), (0, 2)))
     line = np.array([[-1.0, 0.8, 0.1], [0.1, 0.7, -0.2], [0.3, 1.5, 0.3]])[:, : body.dimensions].copy()
     post, native = np.array([[0.2, -0.9, 0.3]])[:, : body.dimensions].copy(), body.native
     shape = random.normal(size=(4, 2 * body.edges))

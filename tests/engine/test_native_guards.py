@@ -41,10 +41,10 @@ def misuses(body, motion, other, its_motion):
         "another body's equation": lambda: newton_of(body, motion, [BestFit(other, 0, other.poses(its_motion[0]))]),
         "another body's cost": lambda: other.native.head_first(HINGE).evaluate(native, motion),
         "a short pose": lambda: Centre(body, 0, nowhere[0]).residual(motion[0, 1:]),
-        "a sample off the body": lambda: native.self_contact(HINGE, np.full((1, 4), 99.0)).evaluate(native, motion),
-        "a sample at no edge": lambda: native.self_contact(HINGE, np.full((1, 4), np.nan)).evaluate(native, motion),
+        "a sample off the body": lambda: native.self_contact(HINGE, np.full((1, 6), 99.0)).evaluate(native, motion),
+        "a sample at no edge": lambda: native.self_contact(HINGE, np.full((1, 6), np.nan)).evaluate(native, motion),
         "an empty path": lambda: native.follow(nowhere[:0], nowhere, 0, 1),
-        "few stretches": lambda: native.corridor(HINGE, np.zeros((1, 4)), nowhere, 1, np.zeros((1, 2))).evaluate(
+        "few stretches": lambda: native.corridor(HINGE, np.zeros((1, 6)), nowhere, 1, np.zeros((1, 2))).evaluate(
             native, motion
         ),
         "a small form": lambda: native.on_angles([_native.angle_form(np.ones(3), np.eye(3))], 0, straight).evaluate(
