@@ -9,9 +9,9 @@
 #include <memory>
 #include <vector>
 
-#include "body/tree.hpp"
 #include "math/edge_derivatives.hpp"
 #include "math/symmetric.hpp"
+#include "math/tree.hpp"
 
 namespace undula {
 

@@ -3,7 +3,7 @@
 // Terms add their derivatives by each edge's own midpoint and shape, which is cheap. Midpoints depend on all the
 // shapes through sums along the tree, so one pass at the end carries the lot over in O(edges²).
 //
-// Take the levers c and α of tree.hpp, and a lever's Jacobian τ by its edge's shape. With the `place` Hessians P, their
+// Take the levers c and α of math/tree.hpp, and a lever's Jacobian τ by its edge's shape. With the `place` Hessians P, their
 // total M, the `mixed` Hessian C, Sᵢ = Σₑ Pₑτᵢ(cₑᵢ) + Cᵢ and Aᵢ = τᵢ(αᵢ), the Hessian's entry for edges i > j is
 //
 //     Sᵢᵀ·τⱼ(cᵢⱼ − αⱼ) − Aᵢᵀ·(Sⱼ − M·Aⱼ).

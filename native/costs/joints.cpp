@@ -6,8 +6,6 @@ namespace {
 using SpatialStep = Step<SpatialBody>;
 using Sums = StepDerivatives<SpatialBody>;
 
-int parent_of(const SpatialBody&, int joint) { return joint; }
-
 // A rotation vector's Jacobians by the turns of the two frames that it lies between.
 struct Ends {
     int first[2];  // each frame's first entry in the step's moves
@@ -15,10 +13,9 @@ struct Ends {
 };
 
 Ends ends_of(const SpatialStep& step, int side, int j, const Sums& out) {
-    const int parent = parent_of(step.body, j);
-    const Mat3 by_child = LogDerivatives(step.edge(side, j).joint).jacobians[1];
-    const Mat3 between = (step.edge(side, j + 1).frame.inverse() * step.edge(side, parent).frame).matrix();
-    return {{out.index(side, parent), out.index(side, j + 1)}, {-1 * (by_child * between), by_child}};
+    const auto found = step.body.joint_derivatives(*step.poses[side], j);
+    return {{out.index(side, step.body.tree.parents[j + 1]), out.index(side, j + 1)},
+            {found.jacobians[0], found.jacobians[1]}};
 }
 
 // Adds a block, and its mirror image, to the Hessian by two frames' turns.
