@@ -27,7 +27,12 @@ def tangled(scheme, bend):
     places = body.places[edges] + offsets * body.shares[edges]
     corners = body.positions(motion[1:])
     points = corners[:, edges] + (offsets[:, None] + 0.5) * np.diff(corners, axis=1)[:, edges]
-    return body, motion, np.c_[edges, offsets, places, 0.01 + 0.02 * np.sin(np.pi * places), 0 * edges, 0 * edges], points
+    return (
+        body,
+        motion,
+        np.c_[edges, offsets, places, 0.01 + 0.02 * np.sin(np.pi * places), 0 * edges, 0 * edges],
+        points,
+    )
 
 
 @pytest.mark.parametrize("scheme", ["segment", "segment in space"])

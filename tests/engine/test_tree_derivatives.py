@@ -237,7 +237,7 @@ def test_a_chain_may_be_spelled_out():
     ],
 )
 def test_a_broken_linkage_is_refused(change):
-    with pytest.raises(ValueError, match="parent|joint"):
+    with pytest.raises(ValueError, match=r"parent|joint"):
         tree_of("balls", "all", **change)
 
 

@@ -93,7 +93,9 @@ class Sampled(Limit):
         offsets = (np.arange(len(edges)) - (counts.cumsum() - counts)[edges]) / counts[edges] - 0.5
         places = body.places[edges] + offsets * body.shares[edges]
         least = THINNEST if checked is None else THINNEST / CHECKING / 2
-        return np.column_stack([edges, offsets, places, np.maximum(self.radii(places), least), np.zeros((len(edges), 2))])
+        return np.column_stack(
+            [edges, offsets, places, np.maximum(self.radii(places), least), np.zeros((len(edges), 2))]
+        )
 
 
 class SelfContact(Sampled):
