@@ -10,15 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 import undula
-from undula.animation import entering, joining
+from undula.animation import bodies, entering, joining
 from undula.animation.variation import out_of_step
 
 from ..armature import coverage
 from ..blender import fcurves, ledger
 from ..errors import SceneError
-from ..settings import packing
+from ..settings import is_whole, packing
 from ..settings.packing import Record
 from ..settings.request import key_poses_of
+
+UNTICK = "untick Keep up to Frame"
 
 
 class StandIn:
@@ -38,15 +40,23 @@ class Onward(StandIn):
         # It sets off in the pose and at the speed that it has. Glides are laid over the whole range.
         super().__init__(creature, frame_start=frame, ease_in=0, enter_winding=False, glides=())
         self.kept, how = _up_to(creature, frame), record(creature)
+        if bool(self.kept.skeleton) != is_whole(creature):
+            raise SceneError(f"The kept frames were solved with another setting of Moves. Set that back, or {UNTICK}")
         pauses = (each for each in creature.pauses if each.frame_end > frame or each.frame_start > each.frame_end)
         self.pauses = [StandIn(each, frame_start=max(each.frame_start, frame)) for each in pauses]
         self.ease_out = min(creature.ease_out, creature.frame_end - frame)
         self.passes, self.key_poses = _key_poses(creature, how, frame)
         self.arrivals, self.marks = _marks(creature, how, frame)
 
+    def pose_for(self, skeleton: undula.Skeleton) -> undula.Pose:
+        """Return the last kept pose, as near as the skeleton's joints now allow."""
+        if not bodies.is_same_rest(self.kept.skeleton, skeleton):
+            raise SceneError(f"The bones or their neutral pose are not those of the kept frames, so {UNTICK}")
+        return bodies.within_ranges(skeleton, undula.Pose(*self.kept.poses_at(1)))
+
     def path_ahead(self, path: NDArray[np.float64], key: NDArray[np.float64] | None) -> NDArray[np.float64]:
         """Return the part of a path that is still to go, on the way to the next `key` pose."""
-        ahead = entering.path_ahead(path, self.kept.points, self.kept.up if self.ground else None, key)
+        ahead = entering.path_ahead(path, bodies.spines(self.kept), self.kept.up if self.ground else None, key)
         if len(ahead) < 2:
             cause = f"ends before where the body is in frame {self.frame_start}. Lengthen it, or keep fewer frames"
             raise SceneError(cause, self.path)

@@ -6,16 +6,17 @@ from typing import Any, NamedTuple
 
 import blf
 import bpy
-import gpu
 import numpy as np
 from bpy_extras.view3d_utils import location_3d_to_region_2d
-from gpu_extras.batch import batch_for_shader
 from numpy.typing import NDArray
+
+from undula.animation import bodies
 
 from .. import settings
 from ..errors import SceneError
 from ..reading import kept
 from ..settings import packing
+from ..ui.ghosts import draw_lines
 
 COLOURS = ((1.0, 0.55, 0.1), (0.3, 0.9, 0.9), (0.75, 0.5, 1.0), (1.0, 0.95, 0.3), (1.0, 0.4, 0.45))
 FONT = 0
@@ -26,7 +27,7 @@ _handlers: list[Any] = []
 class Ghost(NamedTuple):
     name: str
     colour: tuple[float, float, float]
-    body: NDArray[np.float64]
+    body: NDArray[np.float64]  # a line from the head, or (sticks, 2, 3) for a skeleton
     track: NDArray[np.float64]
 
 
@@ -38,9 +39,10 @@ def shown(scene: Any) -> list[Ghost]:
         with suppress(SceneError):
             if take.show and take.baked_as != creature.baked_as:  # it would only hide the bake
                 how = packing.unpack_record(take.baked_as)
-                poses = kept.frames_of(take.solution, how).points
-                body = poses[np.clip(scene.frame_current - how.first, 0, len(poses) - 1)]
-                found.append(Ghost(take.name, COLOURS[index % len(COLOURS)], body, poses[:, 0]))
+                played = kept.frames_of(take.solution, how)
+                step = np.clip(scene.frame_current - how.first, 0, played.steps)
+                body = bodies.sticks(played, step) if played.skeleton else played.points[step]
+                found.append(Ghost(take.name, COLOURS[index % len(COLOURS)], body, played.points[:, 0]))
     return found
 
 
@@ -50,22 +52,15 @@ def _visible() -> list[Ghost]:
 
 
 def _draw_lines() -> None:
-    context: Any = bpy.context
     for ghost in _visible():
-        gpu.state.blend_set("ALPHA")
-        shader: Any = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
-        shader.uniform_float("viewportSize", (context.region.width, context.region.height))
-        for points, width, opacity in ((ghost.track, 1.5, 0.6), (ghost.body, 7, 0.85)):
-            shader.uniform_float("lineWidth", width * context.preferences.system.ui_scale)
-            shader.uniform_float("color", (*ghost.colour, opacity))
-            batch_for_shader(shader, "LINE_STRIP", {"pos": points.tolist()}).draw(shader)
-        gpu.state.blend_set("NONE")
+        draw_lines(ghost.track, 1.5, (*ghost.colour, 0.6))
+        draw_lines(ghost.body, 7 if ghost.body.ndim == 2 else 4, (*ghost.colour, 0.85))
 
 
 def _draw_names() -> None:
     context: Any = bpy.context
     for ghost in _visible():
-        if spot := location_3d_to_region_2d(context.region, context.region_data, ghost.body[0].tolist()):
+        if spot := location_3d_to_region_2d(context.region, context.region_data, ghost.body.ravel()[:3].tolist()):
             blf.size(FONT, 13 * context.preferences.system.ui_scale)
             blf.color(FONT, *ghost.colour, 1)
             blf.position(FONT, spot.x + 8, spot.y + 8, 0)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import undula
-from undula.animation import entering, joining
+from undula.animation import bodies, entering, joining
 from undula.animation.variation import out_of_step
 
 from .. import baking
@@ -124,10 +124,11 @@ def _unread(creature: Creature) -> list[str]:
 def _rest(creature: Creature, onward: kept.Onward, motion: undula.Motion, join: int | None) -> undula.Motion:
     """Return the part of a motion that comes after the kept frames. It was solved from the frame `join`."""
     pose, frame = onward.kept.points[-1], onward.frame_start
-    if frame != join:
+    fits = bodies.is_same_rest(motion.skeleton, onward.kept.skeleton)
+    if frame != join and fits:
         how = kept.record(creature)
         passed = sum(then <= frame and (join is None or then > join) for _, then in how.passes)
         motion = joining.rest_of(motion, pose, passed)
-    if joining.gap(motion.points[0], pose) > APART:
+    if not fits or joining.gap(bodies.spines(motion, 0), bodies.spines(onward.kept, -1)) > APART:
         raise SceneError(f"This motion does not go on from frame {frame}. Solve again, or untick Keep up to Frame")
     return motion

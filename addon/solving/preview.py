@@ -25,7 +25,7 @@ REST = 0.5  # seconds without a change, after which the motion is made valid, an
 RESETS = ("undo_post", "redo_post", "load_post")
 NOT_READ = {"name", "notes", "solution", "choice", "results", "result_index", "ticket", "baked", "action", "rna_type"}
 NOT_READ |= {"look_at", "look", "look_height", "look_neck", "look_limit", "glides"}
-NOT_READ |= {"uid", "warnings", "baked_as", "takes", "take_index"}
+NOT_READ |= {"uid", "warnings", "baked_as", "takes", "take_index", "bone_index", "cycle", "cycle_offset", "trail"}
 
 
 @dataclass
@@ -200,6 +200,8 @@ def _values(value: Any) -> Any:
         return [_values(getattr(value, name)) for name in names if name not in NOT_READ]
     if isinstance(value, bpy.types.bpy_prop_collection):
         return [_values(row) for row in value]
+    if isinstance(value, bpy.types.bpy_prop_array):  # which would change along with the setting
+        return value[:]
     return value
 
 

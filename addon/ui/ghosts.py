@@ -7,6 +7,7 @@ import bpy
 import gpu
 import numpy as np
 from gpu_extras.batch import batch_for_shader
+from numpy.typing import NDArray
 
 from ..solving import preview
 
@@ -21,16 +22,27 @@ def _draw() -> None:
     drawn = preview.ghosts()
     if drawn is None or not context.space_data.overlay.show_overlays:
         return
-    gpu.state.blend_set("ALPHA")
-    shader: Any = gpu.shader.from_builtin("UNIFORM_COLOR")
-    for flanks, opacity in zip(drawn.ghosts, np.linspace(0.25, 0.6, len(drawn.ghosts)), strict=True):
-        shader.uniform_float("color", (*GHOST, opacity))
-        batch_for_shader(shader, "TRI_STRIP", {"pos": flanks.reshape(-1, 3).tolist()}).draw(shader)
-    shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
+    for ghost, opacity in zip(drawn.ghosts, np.linspace(0.25, 0.6, len(drawn.ghosts)), strict=True):
+        if drawn.motion.skeleton:
+            draw_lines(ghost, 3, (*GHOST, 1.5 * opacity))
+        else:
+            _fill(gpu.shader.from_builtin("UNIFORM_COLOR"), "TRI_STRIP", ghost, (*GHOST, opacity))
+    draw_lines(drawn.track, 2, TRACK)
+
+
+def draw_lines(points: NDArray[np.float64], width: float, colour: tuple[float, ...]) -> None:
+    """Draw one line through points, or sticks (sticks, 2, 3)."""
+    context: Any = bpy.context
+    shader: Any = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
     shader.uniform_float("viewportSize", (context.region.width, context.region.height))
-    shader.uniform_float("lineWidth", 2 * context.preferences.system.ui_scale)
-    shader.uniform_float("color", TRACK)
-    batch_for_shader(shader, "LINE_STRIP", {"pos": drawn.track.tolist()}).draw(shader)
+    shader.uniform_float("lineWidth", width * context.preferences.system.ui_scale)
+    _fill(shader, "LINE_STRIP" if points.ndim == 2 else "LINES", points, colour)
+
+
+def _fill(shader: Any, kind: Any, points: NDArray[np.float64], colour: tuple[float, ...]) -> None:
+    gpu.state.blend_set("ALPHA")
+    shader.uniform_float("color", colour)
+    batch_for_shader(shader, kind, {"pos": points.reshape(-1, 3).tolist()}).draw(shader)
     gpu.state.blend_set("NONE")
 
 

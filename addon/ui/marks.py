@@ -7,6 +7,7 @@ import bpy
 import numpy as np
 from bpy.props import EnumProperty
 
+from undula.animation import bodies
 from undula.geometry import polyline
 
 from .. import settings
@@ -73,8 +74,8 @@ def _head(creature: Any, frame: int) -> tuple[Any, float] | None:
         first = min(creature.length / polyline.length(path), 1)
         return polyline.sample(path, np.array([first + share * (1 - first)]))[0], creature.length
     how = kept.record(creature)
-    poses = kept.frames_of(creature.solution, how).points
-    pose = poses[np.clip(frame - how.first, 0, len(poses) - 1)]
+    played = kept.frames_of(creature.solution, how)
+    pose = bodies.spines(played, np.clip(frame - how.first, 0, played.steps))
     if path is None or creature.ground:  # a path may be drawn high above a ground
         return pose[0], polyline.length(pose)
     return path[np.linalg.norm(path - pose[0], axis=1).argmin()], polyline.length(pose)

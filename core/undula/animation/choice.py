@@ -14,6 +14,7 @@ from ..model import Model
 from ..motion import Motion
 from ..problem import Problem
 from ..solving import Flag, solve
+from . import bodies
 from .preview import Sketch, sketch
 
 Call = Callable[..., Any]  # takes `progress` and `cancel`, as `solve` does
@@ -80,11 +81,9 @@ def is_same_way(one: Motion, other: Motion) -> bool:
     """Whether two motions have about the same style, route and ends, whatever their points and steps."""
     if one.periodic != other.periodic or not _is_same_style(one.model, other.model):
         return False
-    (route, facing), (other_route, other_facing), length = (
-        _outline(one),
-        _outline(other),
-        polyline.length(one.points[0]),
-    )
+    if not bodies.is_same_rest(one.skeleton, other.skeleton):
+        return False
+    (route, facing), (other_route, other_facing), length = _outline(one), _outline(other), one._length
     near = NEAR * np.sqrt(polyline.length(route) / length + NEAR)
     apart = max(polyline.distances(route, other_route).max(), polyline.distances(other_route, route).max())
     apart = max(apart, *np.linalg.norm(route[[0, -1]] - other_route[[0, -1]], axis=1))
@@ -93,7 +92,7 @@ def is_same_way(one: Motion, other: Motion) -> bool:
 
 def _outline(motion: Motion) -> tuple[Floats, Floats]:
     """The route of the body's centre, and the vectors from tail to head in the first pose and the last."""
-    poses = motion.points[np.linspace(0, motion.steps, min(motion.steps + 1, 200)).round().astype(int)]
+    poses = bodies.spines(motion, np.linspace(0, motion.steps, min(motion.steps + 1, 200)).round().astype(int))
     return polyline.centre(poses), poses[[0, -1], 0] - poses[[0, -1], -1]
 
 
@@ -103,12 +102,17 @@ def _is_same_style(one: Model | None, other: Model | None) -> bool:
     if one.variety and one.seed != other.seed:
         return False
     pairs = ((getattr(one, each.name), getattr(other, each.name)) for each in fields(Model) if each.name != "scheme")
-    return all(np.isclose(np.mean(a or 0), np.mean(b or 0), rtol=RESTYLED) for a, b in pairs)
+    return all(
+        a == b if str in (type(a), type(b)) else np.isclose(np.mean(a or 0), np.mean(b or 0), rtol=RESTYLED)
+        for a, b in pairs
+    )
 
 
 def _on_body(motion: Motion, problem: Problem) -> Motion:
     """The motion with the problem's number of points, as a guess."""
-    if motion.points.shape[1] == len(problem.start):
+    if not bodies.is_same_rest(motion.skeleton, problem.skeleton):
+        raise InputError("guess", "is of another body")
+    if motion.skeleton or motion.points.shape[1] == len(problem.start):
         return motion
     places = polyline.places(problem.start)
     edges = np.searchsorted(polyline.places(motion.points[0]), polyline.middles(places)).clip(1) - 1

@@ -1,6 +1,5 @@
 """Go on from kept frames with another motion, with no jump in place or in speed."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +7,8 @@ import numpy as np
 from ..geometry import plane, polyline, quaternions
 from ..geometry.arrays import Floats, smooth_step
 from ..motion import Dissipation, Motion
+from ..skeleton.bones import MOST_MOVING_BONES
+from . import bodies
 
 FADE = 12  # frames in which a difference of velocity dies away
 EASE = 24  # frames in which the old pace and the old acting give way to the new
@@ -22,8 +23,7 @@ def sampled(motion: Motion, times: Floats) -> Motion:
     squares = np.diff(times * (len(times) - 1)) ** 2
     return replace(
         motion,
-        points=motion.at(times),
-        normals=None if motion.normals is None else motion.normals_at(times),
+        **bodies.rows_at(motion, times),
         dissipation=Dissipation(motion.dissipation.inner[steps] * squares, motion.dissipation.outer[steps] * squares),
         periodic=False,
         keys=(),
@@ -44,7 +44,7 @@ def gap(poses: Floats, pose: Floats) -> Floats:
 def miss(motion: Motion, point: Floats, *, is_flat: bool) -> float:
     """The body lengths by which the head misses a point. If `is_flat`, heights do not count."""
     ways = (motion.points[:, 0] - point) @ plane.projection(motion.up if is_flat else None)
-    return float(np.linalg.norm(ways, axis=1).min() / polyline.length(motion.points[0]))
+    return float(np.linalg.norm(ways, axis=1).min() / motion._length)
 
 
 def rest_of(motion: Motion, pose: Floats, passed: int) -> Motion:
@@ -73,32 +73,19 @@ def joined(kept: Motion, onward: Motion, frames: int) -> Motion:
     speed = _speeds(kept.points[-2:])[0]
     fine, due = _paced(onward, frames, speed)
     times, fade = fine[::FINER], min(FADE, max(due, 3))
-    new, outset = sampled(onward, times), sampled(onward, fine[:3])
-
-    def both(part: Callable[[Motion], Floats]) -> Floats:
-        old, rows = part(kept), part(new)
-        rate = _last_rate(old) - FINER * np.gradient(part(outset), axis=0, edge_order=2)[0]
-        return np.concatenate([old, _faded(rows[1:], old[-1] - rows[0], rate, fade)])
-
-    edges = both(lambda each: np.diff(each.points, axis=1))
-    lengths = both(lambda each: polyline.edge_lengths(each.points))
-    centres = both(lambda each: polyline.centre(each.points))
-    along = quaternions.unit(edges)
-    points, normals = polyline.join(lengths[..., None] * along, centres), None
-    points[: kept.steps + 1] = kept.points
-    if (
-        kept.normals is not None
-        or new.normals is not None
-        or quaternions.unit(kept.up) @ quaternions.unit(new.up) < 1 - 1e-9
-    ):
-        normals = both(lambda each: each.normals_at(np.linspace(0, 1, each.steps + 1)))
-        normals = quaternions.unit(np.cross(np.cross(along, normals), along))
+    kept, new, outset = _alike(kept, sampled(onward, times), sampled(onward, fine[:3]))
+    faded = [
+        _faded(rows[1:], old[-1] - rows[0], _last_rate(old) - FINER * np.gradient(first, axis=0, edge_order=2)[0], fade)
+        for old, rows, first in zip(*map(bodies.shapes, (kept, new, outset)), strict=True)
+    ]
+    steps = kept.steps + new.steps
     rates = (
-        np.concatenate([getattr(each.dissipation, name) / each.steps**2 for each in (kept, new)]) * len(edges[1:]) ** 2
+        np.concatenate([getattr(each.dissipation, name) / each.steps**2 for each in (kept, new)]) * steps**2
         for name in ("inner", "outer")
     )
     keys = tuple(kept.steps + frame for frame in passing(onward, times))
-    whole = replace(new, points=points, normals=normals, up=kept.up, dissipation=Dissipation(*rates), keys=keys)
+    poses = bodies.strung(bodies.rows(kept), bodies.from_shapes(new, faded))
+    whole = replace(new, **poses, up=kept.up, dissipation=Dissipation(*rates), keys=keys)
     # The fade hurries the body or holds it back, so its frames are spaced anew.
     speeds = _speeds(new.points[: min(EASE, due) + 1])
     speeds += (speed - speeds) * (1 - smooth_step(np.arange(len(speeds)) / fade))
@@ -113,6 +100,25 @@ def passing(motion: Motion, times: Floats) -> list[int]:
 def arrivals(motion: Motion) -> list[float]:
     """The time of each mark of the motion's timing that has a point."""
     return [mark.time or 0 for mark in motion._schedule()[0].marks if mark.point is not None]
+
+
+def _alike(*motions: Motion) -> list[Motion]:
+    """The motions with one kind of body, which can take all their poses."""
+    if skeleton := motions[-1].skeleton:
+        moving = {bone for each in motions for bone in each._bones()[0].moving.tolist()}
+        if len(skeleton._layout.moving) < len(moving) <= MOST_MOVING_BONES:  # a bone was locked meanwhile
+            skeleton = bodies.freed(skeleton, moving)
+        return [replace(each, skeleton=skeleton) for each in motions]
+    ups = quaternions.unit(np.array([each.up for each in motions]))
+    if all(each.normals is None for each in motions) and (ups @ ups[0]).min() >= 1 - 1e-9:
+        return list(motions)
+    return [replace(each, normals=each._normals()) for each in motions]
+
+
+def _spliced(motion: Motion, first: int, last: int, between: bodies.Rows) -> Motion:
+    """The motion with other poses after the step `first` and before `last`."""
+    before, after = bodies.part(motion, slice(first + 1)), bodies.part(motion, slice(last, None))
+    return replace(motion, **bodies.strung(before, between, after))
 
 
 def _paced(motion: Motion, frames: int, speed: float) -> tuple[Floats, int]:
@@ -147,12 +153,7 @@ def _respaced(motion: Motion, first: int, speeds: Floats) -> Motion:
     make_up = speeds * np.sin(np.pi * (np.arange(len(speeds)) + 0.5) / len(speeds)) ** 2
     speeds = np.maximum(speeds + (own.sum() - speeds.sum()) / make_up.sum() * make_up, 0)
     times = np.interp(speeds.cumsum()[:-1], np.r_[0, own.cumsum()], np.arange(first, last + 1)) / motion.steps
-
-    def put(rows: Floats, at: Callable[[Floats], Floats]) -> Floats:
-        return np.concatenate([rows[: first + 1], at(times), rows[last:]])
-
-    normals = None if motion.normals is None else put(motion.normals, motion.normals_at)
-    return replace(motion, points=put(motion.points, motion.at), normals=normals)
+    return _spliced(motion, first, last, bodies.rows_at(motion, times))
 
 
 def _rounded(motion: Motion, first: int, due: int) -> Motion:
@@ -170,18 +171,10 @@ def _rounded(motion: Motion, first: int, due: int) -> Motion:
     weights = (1 - smooth_step(np.linspace(0, 1, len(jerks)))) ** 2 / max(QUICKER * float(beat), SLOWEST) ** 6
     rough, free = jerks.T @ (weights[:, None] * jerks), slice(first - begin + 1, -1)
     change = np.linalg.solve(np.eye(len(rough))[free, free] + rough[free, free], rough[free])
-
-    def smoothed(rows: Floats) -> Floats:
-        found: Floats = rows[first + 1 : last] - np.tensordot(change, rows[begin : last + 1], 1)
-        return found
-
-    points, normals = motion.points.copy(), None if motion.normals is None else motion.normals.copy()
-    along = quaternions.unit(smoothed(np.diff(points, axis=1)))
-    lengths, centres = smoothed(polyline.edge_lengths(points)), smoothed(polyline.centre(points))
-    points[first + 1 : last] = polyline.join(lengths[..., None] * along, centres)
-    if normals is not None:
-        normals[first + 1 : last] = quaternions.unit(np.cross(np.cross(along, smoothed(normals)), along))
-    return replace(motion, points=points, normals=normals)
+    smoothed = [
+        rows[first + 1 : last] - np.tensordot(change, rows[begin : last + 1], 1) for rows in bodies.shapes(motion)
+    ]
+    return _spliced(motion, first, last, bodies.from_shapes(motion, smoothed))
 
 
 def _faded(rows: Floats, miss: Floats, rate: Floats, frames: int) -> Floats:

@@ -12,6 +12,7 @@ from ..geometry.arrays import Floats
 from ..model import Model
 from ..motion import Motion
 from ..solving import stride_of
+from . import bodies
 from .beats import count_cycles
 
 Span = tuple[int, int]  # from a frame to a frame
@@ -26,9 +27,7 @@ class Trip(NamedTuple):
 
 
 def measured(motion: Motion) -> Trip:
-    return Trip(
-        polyline.length(motion.points[0]), polyline.length(polyline.centre(motion.points)), count_cycles(motion)
-    )
+    return Trip(motion._length, polyline.length(polyline.centre(bodies.spines(motion))), count_cycles(motion))
 
 
 def estimated(length: float, distance: float, model: Model) -> Trip:

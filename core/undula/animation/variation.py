@@ -11,6 +11,7 @@ import numpy as np
 
 from ..motion import Dissipation, Motion
 from ..timing import Timing
+from . import bodies
 from .beats import count_cycles
 
 GOLDEN = (5**0.5 - 1) / 2  # steps of this size spread any number of phases evenly
@@ -47,9 +48,8 @@ def out_of_step(motion: Motion, phase: float) -> Motion:
     if motion.periodic:
         first = round(phase % 1 * motion.steps / cycles)
         rates = (np.roll(part, -first) for part in (motion.dissipation.inner, motion.dissipation.outer))
-        twice, kept = motion.repeat(2), slice(first, first + motion.steps + 1)
-        normals = None if twice.normals is None else twice.normals[kept]
-        return replace(motion, points=twice.points[kept], normals=normals, dissipation=Dissipation(*rates))
+        poses = bodies.part(motion.repeat(2), slice(first, first + motion.steps + 1))
+        return replace(motion, **poses, dissipation=Dissipation(*rates))
     timing = motion.timing or Timing()
     given = np.atleast_1d(timing.speed)
     times = np.linspace(0, 1, max(len(given), 65))
