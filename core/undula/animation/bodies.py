@@ -109,7 +109,7 @@ def sticks(motion: Motion, steps: Any) -> Floats:
 
 
 def length_of(problem: Problem) -> float:
-    return problem.skeleton.length if problem.skeleton else polyline.length(problem.start)
+    return skeleton.length if (skeleton := getattr(problem, "skeleton", None)) else polyline.length(problem.start)
 
 
 def is_same_rest(one: Skeleton | None, other: Skeleton | None) -> bool:
