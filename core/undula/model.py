@@ -24,6 +24,8 @@ Values = float | tuple[float, ...]
 FEWEST_EDGES_PER_WAVE = 4
 PER_EDGE = ("anisotropy", "drag", "strain", "rigid", "vertical_drag", "roll_drag")
 PER_JOINT = ("bend", "vertical_bend", "twist")
+ONLY_SKELETONS = ("symmetry", "neutral")
+FOR_SKELETONS = (*ONLY_SKELETONS, "upright", "beats", "steady_head", "seed")
 
 
 @value_record
@@ -141,8 +143,18 @@ def stroke_notes(stroke: str | None, normal: Floats) -> list[str]:
     return ["Stroke gave way to the plane or the ground: the body beats sideways, not up and down."] * int(is_lost)
 
 
+def check_look(model: Model) -> None:
+    """Refuse a model that has what a skeleton cannot take."""
+    for each in fields(Model):
+        if each.name not in FOR_SKELETONS and getattr(model, each.name) != each.default:
+            raise InputError(f"model.{each.name}", "is only for a chain; a skeleton's bones have its drag and bend")
+
+
 def check_counts(model: Model, points: int) -> None:
-    """Refuse a model whose lists do not suit a body of so many points."""
+    """Refuse a model that does not suit a chain of so many points."""
+    for name in ONLY_SKELETONS:
+        if getattr(model, name):
+            raise InputError(f"model.{name}", "is only for a skeleton, and this body is a chain")
     if model.waves and points <= (needed := math.ceil(FEWEST_EDGES_PER_WAVE * model.waves)):
         raise InputError(
             "model.waves", f"{model.waves:g} waves need more than {needed} points, but the body has {points}"

@@ -149,6 +149,11 @@ class Motion:
         return self.skeleton.length if self.skeleton else polyline.length(self.points[0])
 
     @property
+    def _centres(self) -> Floats:
+        """Where the body is in each pose: a chain's centre, or a skeleton's root."""
+        return polyline.centre(self.points) if self.positions is None else self.positions
+
+    @property
     def solved(self) -> bool:
         return self.status == "solved"
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import KW_ONLY
-from typing import ClassVar, get_args
+from typing import Any, ClassVar, TypeAlias, get_args
 
 import numpy as np
 
@@ -18,7 +18,10 @@ from .geometry.arrays import Floats, read_only
 from .geometry.plane import Plane, find_plane
 from .limits import Disc, Limits
 from .meshes import Mesh
-from .model import Model, Preset, check_counts, plain_model, waves_of
+from .model import Model, Preset, check_counts, check_look, plain_model, waves_of
+from .skeleton import Pose, Skeleton, kinematics, refusals
+from .skeleton.pose import or_points
+from .skeleton.tree import facing
 from .task import MOST_SOLVED_POINTS, MOST_STEPS, Barrier, Pin, Profile, Space, most_steps
 from .timing import Timing, check_key_times, rising_times
 
@@ -31,6 +34,10 @@ USUAL_POINTS = 25
 USUAL_AMPLITUDE = 40.0  # degrees
 WAVE_SIZES = (1.0, 0.8, 0.6, 0.4, 0.2)  # that a start tries, of the model's
 FILLING, CLEARANCE = 0.9, 0.02  # how much of a limit a start's wave takes, and the body lengths that it keeps free
+
+ONLY_CHAINS = ("ground", "start_normals", "via_normals", "target_normals", "length", "points")
+
+AnyPose: TypeAlias = Any  # a chain's points or a skeleton's Pose; a union would have every reader ask which
 
 
 @record
@@ -45,11 +52,13 @@ class Problem(ABC):
     place of `up`, the pose has no twist and its back is up on the whole.
 
     With a `ground`, the body crawls on it. `up` is then the sky too, and what is drawn is dropped along it.
+
+    With a `skeleton`, each pose is a `Pose`, the body is in space, and its head is the skeleton's nose.
     """
 
     kind: ClassVar[str]
 
-    start: Checked[Array, Floats] = Checked(poses.body)
+    start: Checked[Array | Pose, AnyPose] = Checked(or_points(poses.body))
     _: KW_ONLY
     model: Checked[Model, Model] = Checked(checks.instance_of(Model), default=Model())
     up: Checked[Array | None, Floats | None] = Checked(checks.optional(checks.direction), default=None)
@@ -59,22 +68,19 @@ class Problem(ABC):
     space: Checked[Space, Space] = Checked(checks.one_of(*get_args(Space)), default="2d")
     start_normals: Checked[Array | None, Floats | None] = Checked(checks.optional(poses.normals), default=None)
     ground: Checked[Mesh | None, Mesh | None] = Checked(checks.optional(checks.instance_of(Mesh)), default=None)
+    skeleton: Checked[Skeleton | None, Skeleton | None] = Checked(
+        checks.optional(checks.instance_of(Skeleton)), default=None
+    )
 
     def __post_init__(self) -> None:
         if isinstance(preset := self.model, Preset):  # spelt out, so that a saved problem outlives changes to presets
             vars(self)["limits"] = self.limits or preset.limits
             vars(self)["model"] = plain_model(preset)
-        if self.model.stroke == "vertical" and self.up is None:
-            vars(self)["space"] = "3d" if self.ground is None else "2d"
-        if self.ground is not None and self.space == "3d":
-            raise InputError("ground", 'cannot go with space "3d": a body either crawls on the ground or swims freely')
-        count = len(self.start)
-        self._check_radius(count)
-        check_counts(self.model, count)
+        count, parts = self._check_skeleton(self.skeleton) if self.skeleton else self._check_chain()
         if self.steps is not None and self.steps > (
             most := most_steps(min(count, MOST_SOLVED_POINTS), spatial=self.space == "3d")
         ):
-            raise InputError("steps", f"{self.steps} is too many for a body of {count} points; the most is {most}")
+            raise InputError("steps", f"{self.steps} is too many for a body of {parts}; the most is {most}")
         self._check_normals("start_normals", self.start_normals, self.start)
         self._check_end()
         plane_of(self)  # refuses poses that share no plane
@@ -90,6 +96,53 @@ class Problem(ABC):
 
     @abstractmethod
     def _check_end(self) -> None: ...
+
+    def _check_chain(self) -> tuple[int, str]:
+        """Returns the number of points, which limits the steps, and what a message calls them."""
+        if self.model.stroke == "vertical" and self.up is None:
+            vars(self)["space"] = "3d" if self.ground is None else "2d"
+        if self.ground is not None and self.space == "3d":
+            raise InputError("ground", 'cannot go with space "3d": a body either crawls on the ground or swims freely')
+        self._check_kind("start", self.start)
+        count = len(self.start)
+        self._check_radius(count)
+        check_counts(self.model, count)
+        return count, f"{count} points"
+
+    def _check_skeleton(self, skeleton: Skeleton) -> tuple[int, str]:
+        """Returns as `_check_chain` does."""
+        vars(self)["space"] = "3d"
+        given = {key: getattr(self, key, None) for key in ONLY_CHAINS}
+        given |= {f"limits.{key}": getattr(self.limits, key, None) for key in ("radius", "max_curvature", "fins")}
+        for key, value in given.items():
+            if value is not None and not (isinstance(value, tuple) and not value):
+                raise InputError(key, "is only for a chain, and this body is a skeleton")
+        check_look(self.model)
+        refusals.check_swimmer(skeleton)
+        self._check_kind("start", self.start)
+        count = len(skeleton._layout.moving)
+        return count + 1, f"{count} bones that move"
+
+    def _check_kind(self, key: str, pose: AnyPose, index: int | None = None) -> None:
+        """That a pose is one of this body."""
+        if self.skeleton:
+            refusals.check_pose(self.skeleton, key, pose, index)
+        elif isinstance(pose, Pose):
+            which = "" if index is None else f"pose {index + 1} "
+            raise InputError(key, f"{which}is a skeleton's pose, but no skeleton is given", index)
+
+    def _points(self, pose: AnyPose) -> Floats:
+        """A line from head to tail that stands for a pose."""
+        return kinematics.line(self.skeleton._layout, pose.position, pose.rotations) if self.skeleton else pose
+
+    @property
+    def _head(self) -> Floats:
+        head: Floats = self._points(self.start)[0]
+        return head
+
+    @property
+    def _length(self) -> float:
+        return self.skeleton.length if self.skeleton else polyline.length(self.start)
 
     def _check_radius(self, count: int) -> None:
         radius = self.limits.radius if self.limits else None
@@ -113,7 +166,7 @@ class Problem(ABC):
             raise InputError(key, 'has no meaning in the plane; set space to "3d"')
 
     def _check_distance(self, key: str, shift: Floats, index: int | None = None) -> None:
-        distance = np.linalg.norm(shift) / polyline.length(self.start)
+        distance = np.linalg.norm(shift) / self._length
         most, where = (FARTHEST, "") if self.ground is None else (FARTHEST_ON_GROUND, " on a ground")
         if distance > most:
             raise InputError(key, f"is a trip of {distance:.4g} body lengths; the most{where} is {most}", index)
@@ -124,8 +177,8 @@ class Trip(Problem):
     """A problem whose body passes the key poses `via` on its way."""
 
     _: KW_ONLY
-    via: Checked[Sequence[Array], tuple[Floats, ...]] = Checked(
-        checks.list_of(poses.curve, "pose", indexed=True, most=MOST_KEY_POSES), default=()
+    via: Checked[Sequence[Array | Pose], tuple[AnyPose, ...]] = Checked(
+        checks.list_of(or_points(poses.curve), "pose", indexed=True, most=MOST_KEY_POSES), default=()
     )
     via_normals: Checked[Sequence[Array | None], tuple[Floats | None, ...]] = Checked(
         checks.list_of(checks.optional(poses.normals), "pose", indexed=True, most=MOST_KEY_POSES), default=()
@@ -141,13 +194,15 @@ class Trip(Problem):
         if self.via and self.steps is not None and self.steps < 2 * (len(self.via) + 1):
             raise InputError("steps", f"must be at least {2 * (len(self.via) + 1)}, two for each leg between key poses")
 
-    def _check_pose(self, key: str, pose: Floats, index: int | None = None) -> None:
-        growth = polyline.length(pose) / polyline.length(self.start)
+    def _check_pose(self, key: str, pose: AnyPose, index: int | None = None) -> None:
+        self._check_kind(key, pose, index)
+        points, start = self._points(pose), self._points(self.start)
+        growth = polyline.length(points) / self._length
         if not 1 / MOST_GROWTH < growth < MOST_GROWTH:
             which = "" if index is None else f"pose {index + 1} "
             cause = f"{which}is {growth:.3g} times as long as the start; are both in the same unit?"
             raise InputError(key, cause, index)
-        self._check_distance(key, polyline.centre(pose) - polyline.centre(self.start), index)
+        self._check_distance(key, polyline.centre(points) - polyline.centre(start), index)
 
 
 @record
@@ -159,7 +214,7 @@ class Reach(Trip):
 
     kind: ClassVar[str] = "reach"
 
-    target: Checked[Array | None, Floats | None] = Checked(checks.optional(poses.curve), default=None)
+    target: Checked[Array | Pose | None, AnyPose] = Checked(checks.optional(or_points(poses.curve)), default=None)
     _: KW_ONLY
     head: Checked[Array | None, Floats | None] = Checked(checks.optional(checks.vector), default=None)
     times: Checked[Sequence[float] | None, tuple[float, ...] | None] = Checked(
@@ -176,7 +231,7 @@ class Reach(Trip):
         if (self.target is None) == (self.head is None):
             raise InputError("target", "is missing" if self.head is None else "and head are both given; use one")
         if self.head is not None:
-            self._check_distance("head", self.head - self.start[0])
+            self._check_distance("head", self.head - self._head)
         self._check_via()
         if self.target is not None:
             self._check_pose("target", self.target)
@@ -190,7 +245,7 @@ class Follow(Trip):
     """Travel the length of `path`, keeping the body's centre line within `width` of it.
 
     Without `start`, the body is `length` long, has `points` points, and begins in its wave on the path's first
-    stretch.
+    stretch. A skeleton begins there in its shape at rest.
     A `closed` path gives a loop; unless that is said, a path is closed if it ends where it began.
     With `times`, one from 0 to 1 for each point of the path, the head passes each point then.
     The key poses `via` are passed where they lie on the path, and at `via_times` if those are given.
@@ -201,7 +256,7 @@ class Follow(Trip):
     path: Checked[Array, Floats] = Checked(poses.line)
     width: Checked[float, float] = Checked(checks.between(0, open_below=True))
     _: KW_ONLY
-    start: Checked[Array | None, Floats] = Checked(checks.optional(poses.body), default=None)  # type: ignore[arg-type]
+    start: Checked[Array | Pose | None, AnyPose] = Checked(checks.optional(or_points(poses.body)), default=None)
     length: Checked[float | None, float | None] = Checked(
         checks.optional(checks.between(0, open_below=True)), default=None
     )
@@ -217,14 +272,16 @@ class Follow(Trip):
     def __post_init__(self) -> None:
         if self.closed is None:
             vars(self)["closed"] = self.times is None and poses.is_closed(self.path)
-        if is_free := vars(self)["start"] is None:
+        if self.skeleton and self.start is None:
+            vars(self)["start"] = self._first_pose(self.skeleton)
+        if is_free := self.start is None:
             preset = self.model if isinstance(self.model, Preset) else None
             usual = preset.points if preset else round(max(USUAL_POINTS, 1 + 10 * (self.model.waves or 0)))
             edges = (self.points or usual) - 1
             start = self._first_line(np.full(edges, (self.length or 1.0) / edges))
             vars(self).update(start=read_only(start), length=None, points=None)
         for key in ("length", "points"):
-            if getattr(self, key) is not None:
+            if getattr(self, key) is not None and not self.skeleton:
                 raise InputError(key, "is taken from the start pose; give one or the other")
         super().__post_init__()
         if is_free:
@@ -241,9 +298,15 @@ class Follow(Trip):
             )
         return paths.pose_on(self._line(), lengths, limits.max_curvature if limits else None)
 
+    def _first_pose(self, skeleton: Skeleton) -> Pose:
+        line = self._first_line(np.full(USUAL_POINTS, skeleton.length / USUAL_POINTS))
+        nose = polyline.sample(self._line(), np.array([skeleton.length / polyline.length(self._line())]))[0]
+        up = plane.Z if self.up is None else plane.unit(self.up)
+        return facing(skeleton, nose if self.times is None else line[0], line[0] - line[-1], up)
+
     def _wound(self) -> Floats:
         """The start with the model's wave on it, as large as the width and the limits allow."""
-        model, line = self.model, self.start
+        model, line = self.model, self._points(self.start)
         if self.closed or not waves_of(model):
             return line
         length, places, normal = polyline.length(line), polyline.middles(polyline.places(line)), self.normal
@@ -291,8 +354,8 @@ class Follow(Trip):
 
     def _check_end(self) -> None:
         self._check_distance("path", np.array([polyline.length(self._line())]))
-        self._check_distance("path", self.path[0] - self.start[0])
-        if self.closed and polyline.length(self._line()) <= polyline.length(self.start):
+        self._check_distance("path", self.path[0] - self._head)
+        if self.closed and polyline.length(self._line()) <= self._length:
             raise InputError("path", "is a loop that is shorter than the body")
         if self.times is not None and self.closed:
             raise InputError("times", "cannot be kept on a closed path, which has no beginning")
@@ -307,7 +370,7 @@ class Follow(Trip):
 
 @record
 class Displacement(Problem):
-    """Turn by `turn` degrees about `up` through the start's centre, then shift by `move`.
+    """Turn by `turn` degrees about `up` through the start's centre, or a skeleton's root, then shift by `move`.
 
     In space, the turn may be about any `axis`.
     """
@@ -341,6 +404,11 @@ class Gait(Displacement):
     move: Checked[Array | None, Floats | None] = Checked(checks.optional(checks.vector), default=None)
     _: KW_ONLY
     pin: Checked[Pin, Pin] = Checked(checks.one_of(*get_args(Pin)), default="edges")
+
+    def _check_end(self) -> None:
+        if self.skeleton and self.pin != "edges":
+            raise InputError("pin", "is only for a chain; a skeleton's bones keep their lengths")
+        super()._check_end()
 
 
 @record

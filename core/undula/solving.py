@@ -22,14 +22,17 @@ from .checking import checks, poses
 from .errors import InputError
 from .geometry import quaternions
 from .geometry.arrays import Floats
-from .model import Model, check_counts
-from .motion import MOST_FRAMES, VERSION, Dissipation, Motion
+from .model import Model, check_counts, check_look
+from .motion import MOST_FRAMES, VERSION, Dissipation, Motion, most_frames
 from .problem import Gait, Problem, Reach
+from .skeleton import Pose, Skeleton, refusals
+from .skeleton.pose import check_poses, pose
 from .staging.local_axes import LocalAxes
+from .staging.skeleton_axes import SkeletonAxes
 from .staging.to_scene import SceneMap
-from .staging.to_task import for_solvers, stage_gaits, stage_problem, stage_shapes
+from .staging.to_task import for_solvers, stage_gaits, stage_poses, stage_problem, stage_shapes
 from .stopping import OUT_OF_TIME, AbandonedError, watched
-from .task import MOST_LIFT_WORK, SPATIAL_WORK, Task
+from .task import MOST_LIFT_WORK, SPATIAL_WORK, Material, Task
 
 if TYPE_CHECKING:
     from .engine import Draft, Solution
@@ -100,6 +103,10 @@ def solve(
 
 def _abandoned(problem: Problem, iterations: int) -> Motion:
     """A failed motion that stays at the start."""
+    start, skeleton = problem.start, problem.skeleton
+    still: dict[str, Any] = {"points": [start] * 3}
+    if skeleton:
+        still = {"skeleton": skeleton, "positions": [start.position] * 3, "rotations": [start.rotations] * 3}
     return Motion(
         status="failed",
         message=OUT_OF_TIME,
@@ -107,7 +114,7 @@ def _abandoned(problem: Problem, iterations: int) -> Motion:
         iterations=iterations,
         up=problem.normal,
         dissipation=Dissipation(np.zeros(2), np.zeros(2)),
-        points=np.stack([problem.start] * 3),
+        **still,
         timing=problem.timing,
         model=problem.model,
         version=VERSION,
@@ -168,25 +175,60 @@ def _staged(
 
 
 def lift(
-    shapes: ArrayLike, *, model: Model = _DEFAULT_MODEL, up: ArrayLike | None = None, normals: ArrayLike | None = None
+    shapes: ArrayLike | Sequence[Pose],
+    *,
+    model: Model = _DEFAULT_MODEL,
+    up: ArrayLike | None = None,
+    normals: ArrayLike | None = None,
+    skeleton: Skeleton | None = None,
 ) -> Motion:
     """The motion that a sequence of shapes (K + 1, N, 2 or 3) produces. The first pose stays where it is.
 
     With `normals` (K + 1, N - 1, 3) for the edges, the body is in space.
+    With a `skeleton`, the shapes are its `Pose`s. They may turn any bone, whatever its joint and its range.
     """
-    given = checks.sequence_of_poses(poses.body, poses.are_bodies)(
-        "shapes", _within_work(shapes, spatial=normals is not None)
-    )
-    check_counts(checks.instance_of(Model)("model", model), given.shape[1])
-    rolls = checks.optional(checks.sequence_of_poses(checks.points))("normals", normals)
-    if rolls is not None and rolls.shape != given[:, 1:].shape:
-        raise InputError("normals", f"must be {len(given)} lists of {given.shape[1] - 1} directions: one per edge")
-    rolls = None if rolls is None else quaternions.unit(rolls)
-    flat, material, scene_map = stage_shapes(given, model, checks.optional(checks.direction)("up", up), rolls)
+    checks.instance_of(Model)("model", model)
+    sky = checks.optional(checks.direction)("up", up)
+    if skeleton is None:
+        flat, material, scene_map = _staged_shapes(shapes, model, sky, normals)
+    elif normals is None:
+        flat, material, scene_map = _staged_poses(
+            shapes, model, sky, checks.instance_of(Skeleton)("skeleton", skeleton)
+        )
+    else:
+        raise InputError("normals", "is only for a chain, and this body is a skeleton")
 
     from .engine import lift_shapes
 
     return _motion(lift_shapes(flat, material), scene_map, model)
+
+
+def _staged_poses(
+    shapes: Any, model: Model, up: Floats | None, skeleton: Skeleton
+) -> tuple[Floats, Material, SceneMap]:
+    check_look(model)
+    refusals.check_drag(skeleton._layout)
+    given = checks.list_of(pose, "pose", indexed=True, most=most_frames(len(skeleton.bones) + 1))("shapes", shapes)
+    if len(given) < 2:
+        raise InputError("shapes", f"needs at least 2 poses, but has {len(given)}")
+    for index, each in enumerate(given):
+        refusals.check_count(skeleton, "shapes", each, index)
+    flat, material, scene_map = stage_poses(skeleton, given, up)
+    count = flat.shape[1]
+    checks.at_most("shapes", given, MOST_LIFT_WORK // (count**2 * SPATIAL_WORK), f"poses of {count} bones that move")
+    return flat, material, scene_map
+
+
+def _staged_shapes(shapes: Any, model: Model, up: Floats | None, normals: Any) -> tuple[Floats, Material, SceneMap]:
+    given = checks.sequence_of_poses(poses.body, poses.are_bodies)(
+        "shapes", _within_work(shapes, spatial=normals is not None)
+    )
+    check_counts(model, given.shape[1])
+    rolls = checks.optional(checks.sequence_of_poses(checks.points))("normals", normals)
+    if rolls is not None and rolls.shape != given[:, 1:].shape:
+        raise InputError("normals", f"must be {len(given)} lists of {given.shape[1] - 1} directions: one per edge")
+    rolls = None if rolls is None else quaternions.unit(rolls)
+    return stage_shapes(given, model, up, rolls)
 
 
 def string_gaits(gaits: Sequence[Motion], *, model: Model | None = None) -> Motion:
@@ -200,7 +242,7 @@ def string_gaits(gaits: Sequence[Motion], *, model: Model | None = None) -> Moti
     for place, gait in enumerate(given, 1):
         if not gait.periodic or gait.status == "failed":
             raise InputError("gaits", f"motion {place} is not a gait that was found")
-        if gait.normals is not None:
+        if gait.normals is not None or gait.skeleton:
             raise InputError("gaits", f"gait {place} is not in a plane, and only planar gaits can be strung")
         try:
             checks.sequence_of_poses(poses.line)("gaits", gait.points)
@@ -239,6 +281,8 @@ def processors() -> int:
 
 def _check_guess(guess: Motion, count: int) -> Floats:
     points = checks.instance_of(Motion)("guess", guess).points
+    if guess.skeleton:
+        raise InputError("guess", "is a skeleton's motion, but this body is a chain")
     if not (abs(points) <= checks.LARGEST).all():
         points = checks.sequence_of_poses(checks.points)("guess", points)  # slow, but names the fault
     if points.shape[1] != count:
@@ -246,7 +290,15 @@ def _check_guess(guess: Motion, count: int) -> Floats:
     return points
 
 
-def _staged_guess(guess: Motion, local_axes: LocalAxes) -> Floats:
+def _staged_guess(guess: Motion, local_axes: LocalAxes | SkeletonAxes) -> Floats:
+    if isinstance(local_axes, SkeletonAxes):
+        if not checks.instance_of(Motion)("guess", guess).skeleton:
+            raise InputError("guess", "is a chain's motion, but this body is a skeleton")
+        _, positions, rotations = guess._bones()
+        if rotations.shape[1] != (count := len(local_axes.skeleton.bones)):
+            raise InputError("guess", f"has {rotations.shape[1]} bones, but the skeleton has {count}")
+        check_poses("guess", positions, rotations)
+        return local_axes.sequence_to_local(positions, rotations)
     points = _check_guess(guess, len(local_axes.kept))
     normals = np.broadcast_to(guess.up, points[:, 1:].shape) if guess.normals is None else guess.normals
     return for_solvers("guess", local_axes, local_axes.to_local(points[:, local_axes.kept]), normals)
@@ -254,20 +306,20 @@ def _staged_guess(guess: Motion, local_axes: LocalAxes) -> Floats:
 
 def _motion(solution: Solution, scene_map: SceneMap, model: Model, notes: Sequence[str] = ()) -> Motion:
     keys = scene_map.key_steps(len(solution.inner), solution.keys)
+    unit = scene_map.local_axes.energy
     return Motion(
         status=solution.status,
         message=solution.message,
         notes=(*scene_map.notes, *notes, *solution.notes),
-        energy=float(solution.energy),
+        energy=unit * float(solution.energy),
         energy_error=solution.energy_error,
         residuals=solution.residuals,
         iterations=int(solution.iterations),
         periodic=scene_map.periodic,
         up=scene_map.local_axes.up,
-        dissipation=Dissipation(solution.inner, solution.outer),
-        points=scene_map.to_scene(solution.points, solution.keys),
-        normals=scene_map.normals(solution.points),
-        style_cost=float(solution.style_cost),
+        dissipation=Dissipation(unit * solution.inner, unit * solution.outer),
+        **scene_map.to_scene(solution.points, solution.keys),
+        style_cost=unit * float(solution.style_cost),
         keys=keys,
         timing=scene_map.timing,
         model=model,

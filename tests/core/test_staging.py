@@ -33,7 +33,7 @@ def test_a_task_is_clean_and_leads_back_to_the_start(start, target, place, data)
     assert_allclose(centre(task.start), 0, atol=1e-11)
     assert_allclose((edge_lengths(task.target) - edge_lengths(task.start)) * task.material.rigid, 0, atol=1e-11)
     assert edge_lengths(task.target).min() > 0
-    assert np.array_equal(stage.to_scene(np.array([task.start, task.target]))[0], place(start))
+    assert np.array_equal(stage.to_scene(np.array([task.start, task.target]))["points"][0], place(start))
 
 
 def notes_on_rigid_reach(target):

@@ -45,7 +45,8 @@ def _solve(options: argparse.Namespace) -> int:
 
     settings = {name: getattr(options, name) for name in ("solver", "effort", "threads", "time_limit")}
     try:
-        checks.optional(checks.whole(2, most_frames(len(problem.start))))("frames", options.frames)
+        points = len(problem.skeleton.bones) + 1 if problem.skeleton else len(problem.start)
+        checks.optional(checks.whole(2, most_frames(points)))("frames", options.frames)
         with progress_bar() as progress:
             motion = solve(problem, guess=guess, progress=progress, **settings)
     except InputError as error:

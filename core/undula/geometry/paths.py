@@ -34,16 +34,18 @@ def pose_behind(path: Floats, lengths: Floats) -> Floats:
     return pose
 
 
-def entered(path: Floats, start: Floats, width: float) -> tuple[Floats, float, float]:
+def entered(path: Floats, start: Floats, width: float, room: float) -> tuple[Floats, float, float]:
     """The path as the body takes it, the place of the start's head on it, and the place of the given first point.
 
     A start that lies on the path's first stretch takes it from there. Any other is led to the path's first point.
+    To lie on it, the head must be within `width`, and the rest within `room`.
     """
     total = polyline.length(path)
     places = np.linspace(0, min(1.5, total), 151)
     beginning = polyline.sample(path, places / total)
     head = float(places[np.linalg.norm(beginning - start[0], axis=1).argmin()])
-    if head >= 0.5 and polyline.distances(start, beginning[places <= head + 0.3]).max() <= width:
+    off = polyline.distances(start, beginning[places <= head + 0.3])
+    if head >= 0.5 and off[0] <= width and off.max() <= room:
         return path, head, 0.0
     if np.linalg.norm(start[0] - polyline.sample(path, np.array([head / total]))[0]) <= width and head < 0.5:
         later = polyline.places(path) * total > head  # the head is already a little way along

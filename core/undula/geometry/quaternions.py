@@ -48,6 +48,20 @@ def axis(rotations: Floats, number: int) -> Floats:
     return np.stack([parts[(own - number) % 3] / square for own in range(3)], axis=-1)
 
 
+def of_axes(axes: Floats) -> Floats:
+    """The rotations that turn x, y and z to these three rows."""
+    (a, b, c), (d, e, f), (g, h, i) = np.moveaxis(axes, (-2, -1), (0, 1))
+    rows = [
+        (1 + a + e + i, f - h, g - c, b - d),
+        (f - h, 1 + a - e - i, b + d, c + g),
+        (g - c, b + d, 1 - a + e - i, f + h),
+        (b - d, c + g, f + h, 1 - a - e + i),
+    ]
+    multiples = np.moveaxis(np.array(rows), (0, 1), (-2, -1))  # each row is one; the largest is the most exact
+    best = np.einsum("...ii->...i", multiples).argmax(axis=-1)
+    return unit(np.take_along_axis(multiples, best[..., None, None], axis=-2)[..., 0, :])
+
+
 def applied(rotations: Floats, vectors: Floats) -> Floats:
     twice = 2 * np.cross(rotations[..., 1:], vectors)
     result: Floats = vectors + rotations[..., :1] * twice + np.cross(rotations[..., 1:], twice)

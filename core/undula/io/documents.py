@@ -15,6 +15,7 @@ from ..checking import checks
 from ..errors import InputError
 from ..model import Model
 from ..problem import Follow
+from ..skeleton import Bone
 from ..timing import Timing
 
 FORMAT = 1
@@ -97,6 +98,11 @@ def entries_of(record: Any) -> dict[str, Any]:
     """A dataclass's fields, less those that are not set."""
     unused = [name for name in _NEWER.get(type(record), ()) if not getattr(record, name)]
     entries = {field.name: getattr(record, field.name) for field in fields(record) if field.name not in unused}
+    if skeleton := entries.get("skeleton"):  # its bones are a plain list, with its directions beside it
+        entries |= {"skeleton": skeleton.bones, "forward": skeleton.forward, "back": skeleton.back}
+        entries.pop("points", None)  # a motion's follow from its poses
+    if isinstance(record, Bone) and record.parent is None:
+        return {"name": record.name, "parent": None} | {key: each for key, each in entries.items() if each is not None}
     return {name: value for name, value in entries.items() if value is not None}
 
 

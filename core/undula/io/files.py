@@ -18,6 +18,8 @@ from ..meshes import Mesh
 from ..model import Model
 from ..motion import MOST_FRAMES, Dissipation, Motion
 from ..problem import KINDS, Problem
+from ..skeleton import Skeleton
+from ..skeleton.pose import check_poses
 from ..timing import Timing
 from . import exports
 from .documents import (
@@ -36,6 +38,8 @@ MOST_PROBLEM_BYTES = 256 << 20  # room for a ground of the most triangles
 MOST_MOTION_BYTES = 512 << 20
 
 _SECTIONS: dict[str, Any] = {"model": Model, "limits": Limits, "timing": Timing}  # objects with keys of their own
+_BONES = ("skeleton", "positions", "rotations")  # what a skeleton's motion has in place of points
+_DIRECTIONS = ("forward", "back")  # of a skeleton
 
 
 def save_problem(problem: Problem, path: PathLike) -> None:
@@ -53,6 +57,8 @@ def _problem_entries(problem: Problem) -> dict[str, Any]:
     if not isinstance(problem, Problem):
         raise InputError("problem", f"must be a Reach, a Gait, a Maneuver or a Follow, not {checks.shown(problem)}")
     entries = {"kind": problem.kind, **entries_of(problem)}
+    if problem.skeleton:
+        entries["medium"] = {"kind": "drag"}
     if problem.limits:
         obstacles = tuple({"kind": each.kind, **entries_of(each)} for each in problem.limits.obstacles)
         entries["limits"] = entries_of(problem.limits) | {"obstacles": obstacles}
@@ -86,11 +92,13 @@ def motion_to_json(motion: Motion, *, frames: int | None = None) -> str:
 def _motion_entries(motion: Motion, frames: int | None) -> dict[str, Any]:
     entries = entries_of(motion)
     if frames is not None:
-        per_frame = 4 * motion.points.shape[1] * (1 if motion.normals is None else 2)
+        per_frame = 4 * motion.points.shape[1] * (3 if motion.skeleton else 1 if motion.normals is None else 2)
         checks.whole(2, min(MOST_FRAMES, MOST_MOTION_BYTES // BYTES_PER_VALUE // per_frame))("frames", frames)
         entries["frames"] = motion.resample(frames)
         if motion.normals is not None:
             entries["frame_normals"] = motion.normals_at(motion.frame_times(frames))
+        if motion.skeleton:
+            entries["frame_positions"], entries["frame_rotations"] = motion.poses_at(motion.frame_times(frames))
     return entries
 
 
@@ -108,17 +116,36 @@ def problem_from_json(text: str | bytes) -> Problem:
 def _problem(document: dict[str, Any]) -> Problem:
     document = _with_preset(document)
     if "kind" not in document:
-        if "status" in document and "points" in document:
+        if "status" in document and document.keys() & {"points", "positions"}:
             raise InputError("file", "holds a motion, not a problem")
         _refuse_unknown(document, ["kind", *(key for kind in KINDS.values() for key in _keys(kind))])
         raise InputError("kind", f"is missing; use one of {', '.join(KINDS)}")
     kind = KINDS[checks.one_of(*KINDS)("kind", document.pop("kind"))]
+    _check_medium(document.pop("medium", None))
+    document["skeleton"] = _skeleton(document)
+    for key in _DIRECTIONS:
+        if document.pop(key, None) is not None and not document["skeleton"]:
+            raise InputError(key, "is only for a skeleton, and this body is a chain")
     for key in document:
         if key not in _keys(kind) and (owners := [name for name, other in KINDS.items() if key in _keys(other)]):
             raise InputError(key, f"belongs to a {' or a '.join(owners)}, not to a {kind.kind}")
     if document.get("ground") is not None:
         document["ground"] = _ground(_object("ground", document["ground"]))
     return _build(kind, document)
+
+
+def _check_medium(value: Any) -> None:
+    entries = {"kind": "drag"} if value is None else _object("medium", value)
+    if entries.get("kind") == "air":
+        raise InputError("medium.kind", "'air' is not supported yet: a body can only swim, in the medium 'drag'")
+    checks.one_of("drag")("medium.kind", entries.get("kind"))
+    _refuse_unknown(entries, ["kind"], "medium.")
+
+
+def _skeleton(document: dict[str, Any]) -> Skeleton | None:
+    if document.get("skeleton") is None:
+        return None
+    return Skeleton(document["skeleton"], **{key: document.get(key) for key in _DIRECTIONS})
 
 
 def _ground(entries: dict[str, Any]) -> Mesh:
@@ -157,7 +184,7 @@ def _as_text() -> Iterator[None]:
 
 
 def _outer_motion(document: dict[str, Any]) -> Motion:
-    if "kind" in document and "points" not in document:
+    if "kind" in document and not document.keys() & {"points", "positions"}:
         raise InputError("file", "holds a problem, not a motion")
     return _motion(document)
 
@@ -165,6 +192,12 @@ def _outer_motion(document: dict[str, Any]) -> Motion:
 def _motion(document: dict[str, Any]) -> Motion:
     _require(Motion, document)
     entries = {key: document[key] for key in _keys(Motion) if key in document}
+    if "points" in entries and not entries.keys() >= set(_BONES):  # a tool's own keys, as below
+        entries = {key: value for key, value in entries.items() if key not in _BONES}
+    elif entries.keys().isdisjoint(_BONES):
+        raise InputError("points", "is missing")
+    else:
+        entries["skeleton"] = _skeleton(document)
     for key, kind in (("model", dict), ("version", str)):
         if not isinstance(entries.get(key), kind):  # a tool's own key, from before Undula wrote one of that name
             entries.pop(key, None)
@@ -189,6 +222,8 @@ def _check_whole(motion: Motion) -> None:
     checks.between(0)("energy", motion.energy)
     if not (np.abs(rates) <= checks.LARGEST).all():
         raise InputError("dissipation", "must be finite numbers, unless the motion failed")
+    if motion.skeleton:
+        return check_poses("rotations", *motion._bones()[1:])
     checks.sequence_of_poses(checks.points)("points", motion.points)
     if (empty := polyline.edge_lengths(motion.points).sum(axis=1) < 1 / checks.LARGEST).any():
         raise InputError("points", f"pose {empty.argmax() + 1} has zero length")
@@ -224,7 +259,7 @@ def _with_preset(document: dict[str, Any]) -> dict[str, Any]:
     for key, defaults in (("model", preset), ("limits", preset.limits)):
         given = _object(key, {} if document.get(key) is None else document[key])
         document[key] = {field: getattr(defaults, field) for field in _keys(_SECTIONS[key])} | given
-    if "path" in document and document.get("start") is None:
+    if "path" in document and document.get("start") is None and document.get("skeleton") is None:
         document.setdefault("points", preset.points)
     return document
 

@@ -17,12 +17,11 @@ def relative(layout: Layout, rotations: Floats) -> Floats:
 
 
 def absolute(layout: Layout, turns: Floats) -> Floats:
-    """The reverse of `relative`. The turns of fixed bones are not read."""
+    """The reverse of `relative`."""
     result = turns.copy()
-    for bone in layout.moving[1:]:
-        above = layout.carriers[layout.parents[bone]]
-        result[..., bone, :] = quaternions.product(result[..., above, :], turns[..., bone, :])
-    return result[..., layout.carriers, :]
+    for bones in layout.generations:
+        result[..., bones, :] = quaternions.product(result[..., layout.parents[bones], :], turns[..., bones, :])
+    return result
 
 
 def joints(layout: Layout, rotations: Floats) -> Floats:
@@ -31,6 +30,14 @@ def joints(layout: Layout, rotations: Floats) -> Floats:
     turns[..., 0, :] = quaternions.ONE
     vectors = quaternions.log(np.where(turns[..., :1] < 0, -turns, turns))
     result: Floats = np.einsum("bij,...bj->...bi", layout.axes, vectors)
+    return result
+
+
+def allowed(layout: Layout, angles: Floats) -> Floats:
+    """Angles near these that the joints allow."""
+    within = angles.clip(layout.ranges[..., 0], layout.ranges[..., 1])
+    sizes = np.maximum(np.linalg.norm(within, axis=-1), 1e-300)
+    result: Floats = within * np.minimum(layout.cones / sizes, 1)[..., None]
     return result
 
 
@@ -45,8 +52,8 @@ def heads(layout: Layout, positions: Floats, rotations: Floats) -> Floats:
     """(..., bones, 3)."""
     result = quaternions.applied(rotations[..., layout.parents, :], layout.heads - layout.heads[layout.parents])
     result[..., 0, :] = positions
-    for bone, parent in enumerate(layout.parents[1:].tolist(), 1):
-        result[..., bone, :] += result[..., parent, :]
+    for bones in layout.generations:
+        result[..., bones, :] += result[..., layout.parents[bones], :]
     return result
 
 
@@ -58,6 +65,12 @@ def points(layout: Layout, positions: Floats, rotations: Floats) -> Floats:
     """(..., 1 + bones, 3): the nose, and then each bone's tail."""
     tails = heads(layout, positions, rotations) + quaternions.applied(rotations, layout.tails - layout.heads)
     return np.concatenate([nose(layout, positions, rotations)[..., None, :], tails], axis=-2)
+
+
+def line(layout: Layout, position: Floats, rotations: Floats) -> Floats:
+    """The straight line that stands for the body on a path: from the nose, one length back."""
+    front = nose(layout, position, rotations)
+    return np.array([front, front + layout.length * quaternions.applied(rotations[0], layout.body_axes[0])])
 
 
 def cycle_of(positions: Floats, rotations: Floats) -> Cycle:

@@ -1,7 +1,8 @@
 """A skeleton at rest as arrays, with all that was left open filled in."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from . import resistance
 from .bones import Bone
 
 LOCKED = np.radians(1e-3)  # a range that is no range
+PLAY = np.radians(0.5)  # of the one locked axis of a ball joint, which only a limit holds
 SHORTEST = 0.5  # of its greatest width: the length of a body that is far wider than long
 
 
@@ -37,8 +39,6 @@ class Layout:
     bend: Floats
     cones: Floats
     free: Bools  # (bones, 3): the axes that a joint turns about
-    moving: Ints  # the bones that are not fixed
-    carriers: Ints  # for each bone, the one that moves it: itself, or the nearest above it that is not fixed
     body_axes: Floats  # rows: backwards, to the right, and towards the back
     length: float
     nose: Floats
@@ -63,16 +63,53 @@ class Layout:
         cones = np.radians([180 if bone.range is None else bone.range for bone in bones])
         free = (ranges[..., 1] - ranges[..., 0] > LOCKED) & (cones > LOCKED)[:, None]
         free[0] = True
-        carriers = np.arange(len(bones))
-        for index in np.flatnonzero(~free.any(axis=1)):
-            carriers[index] = carriers[parents[index]]
+        ranges[~free] = 0
+        ranges[~free & (free.sum(axis=1, keepdims=True) == 2)] = -PLAY, PLAY
+        ranges = np.where(np.abs(ranges) < np.pi, ranges, np.copysign(np.inf, ranges))
 
         least, most = _extent(bones, free.any(axis=1), centre, body_axes)
         length = float(max(most[0] - least[0], SHORTEST * (most - least).max())) or size
-        return cls(
-            parents, heads, tails, drag, axes, ranges, bend, cones, free, np.unique(carriers), carriers, body_axes,
-            length, centre + least[0] * body_axes[0],
-        )  # fmt: skip
+        nose = centre + least[0] * body_axes[0]
+        return cls(parents, heads, tails, drag, axes, ranges, bend, cones, free, body_axes, length, nose)
+
+    @cached_property
+    def moving(self) -> Ints:
+        """The bones that are not fixed."""
+        return np.flatnonzero(self.free.any(axis=1))
+
+    @cached_property
+    def carriers(self) -> Ints:
+        """For each bone, the one that moves it: itself, or the nearest above it that is not fixed."""
+        carriers = np.arange(len(self.parents))
+        for index in np.flatnonzero(~self.free.any(axis=1)):
+            carriers[index] = carriers[self.parents[index]]
+        return carriers
+
+    @cached_property
+    def generations(self) -> list[Ints]:
+        """The root's children, their children, and so on."""
+        depths = np.zeros(len(self.parents), dtype=int)
+        for index in range(1, len(depths)):
+            depths[index] = depths[self.parents[index]] + 1
+        return [np.flatnonzero(depths == depth) for depth in range(1, depths.max() + 1)]
+
+    @property
+    def turning(self) -> Bools:
+        """The axes that are free, or that only a limit holds."""
+        result: Bools = self.ranges[..., 1] > self.ranges[..., 0]
+        return result
+
+    @property
+    def merged_drag(self) -> Floats:
+        """For each bone that moves, its drag with that of the fixed bones that it carries."""
+        sums = np.zeros_like(self.drag)
+        np.add.at(sums, self.carriers, resistance.about(self.drag, self.heads - self.heads[self.carriers]))
+        return sums[self.moving]
+
+    def loosened(self, bones: Bools) -> "Layout":
+        """With ball joints that have no limits at these bones."""
+        ranges = np.where(bones[:, None, None], [-np.inf, np.inf], self.ranges)
+        return replace(self, free=self.free | bones[:, None], ranges=ranges, cones=np.where(bones, np.pi, self.cones))
 
 
 def _forward(
@@ -80,8 +117,7 @@ def _forward(
 ) -> Floats:
     """The way of least drag that lies between left and right, towards the root's end of the body."""
     ends = np.concatenate([heads, tails]) - centre
-    spread = ends.T @ ends
-    spread /= np.trace(spread)
+    spread = ends.T @ ends / (ends**2).sum()
     cost = drag / (np.trace(drag) or 1) - 1e-4 * spread  # among equals, the way in which the body is longest
     middles = (heads + tails) / 2
     pairs = [middles[i] - middles[bone.mirror] for i, bone in enumerate(bones) if bone.mirror not in (None, i)]

@@ -31,3 +31,28 @@ class Pose:
 
     position: Checked[Array, Floats] = Checked(checks.vector)
     rotations: Checked[Array, Floats] = Checked(_rotations)
+
+
+def check_poses(key: str, positions: Floats, rotations: Floats) -> None:
+    """That each pose of a motion would do as a `Pose`."""
+    with np.errstate(all="ignore"):
+        is_good = (np.abs(np.linalg.norm(rotations, axis=2) - 1) <= UNIT).all(axis=1)
+    is_good &= (np.abs(positions) <= checks.LARGEST).all(axis=1)
+    if not is_good.all():
+        raise InputError(key, f"pose {is_good.argmin() + 1} needs a finite position, and quaternions of length 1")
+
+
+def or_points(check: checks.Check[Floats]) -> checks.Check[Pose | Floats]:
+    """A check of a skeleton's pose, as it is or as a file has it. All else is a chain's, and goes to `check`."""
+    return lambda key, value: pose(key, value) if isinstance(value, Pose | dict) else check(key, value)
+
+
+def pose(key: str, value: Any) -> Pose:
+    if isinstance(value, Pose):
+        return value
+    if not isinstance(value, dict) or value.keys() != {"position", "rotations"}:
+        raise InputError(key, f"must be a pose with just a 'position' and 'rotations', not {checks.shown(value)}")
+    try:
+        return Pose(**value)
+    except InputError as error:
+        raise InputError(key, f"has bad {error}" if error.key == "rotations" else f"has a bad {error}") from None

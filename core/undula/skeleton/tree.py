@@ -12,7 +12,7 @@ from ..checking import checks
 from ..checking.display import Array
 from ..checking.fields import Checked, record
 from ..errors import InputError
-from ..geometry import quaternions
+from ..geometry import plane, quaternions
 from ..geometry.arrays import Floats, read_only
 from . import kinematics
 from .bones import MOST_BALLS, MOST_BONES, MOST_MOVING_BONES, Bone
@@ -109,9 +109,25 @@ class Skeleton:
         return Pose(layout.heads[0] if position is None else position, kinematics.rotations_of(layout, root, angles))
 
 
+def facing(skeleton: Skeleton, nose: Floats, way: Floats, up: Floats) -> Pose:
+    """The shape at rest, with its nose at a point, facing one way, and with its back as near `up` as can be."""
+    layout, behind = skeleton._layout, -plane.unit(way)
+    top = plane.across(behind, up, layout.body_axes[0], layout.body_axes[2])
+    turn = quaternions.of_axes(layout.body_axes.T @ np.array([behind, np.cross(top, behind), top]))
+    return Pose(nose - quaternions.applied(turn, layout.nose - layout.heads[0]), np.tile(turn, (len(layout.heads), 1)))
+
+
 def called(bones: Sequence[Bone], index: int) -> str:
     """A bone as a message names it."""
     return f"bone {checks.shown(bones[index].name)}" if bones[index].name else f"bone {index + 1}"
+
+
+def _is_above(bones: Sequence[Bone], upper: int, index: int) -> bool:
+    while index > upper:
+        index = bones[index].parent or 0
+        if index == upper:
+            return True
+    return False
 
 
 def _check_tree(bones: Sequence[Bone]) -> None:
@@ -131,5 +147,7 @@ def _check_tree(bones: Sequence[Bone]) -> None:
             cause = f"{name} has the mirror {bone.mirror}, but the bones count from 0 to {len(bones) - 1}"
         elif bone.mirror is not None and bones[bone.mirror].mirror != index:
             cause = f"{name} mirrors {called(bones, bone.mirror)}, which does not mirror it in turn"
+        elif bone.mirror is not None and _is_above(bones, bone.mirror, index):
+            cause = f"{name} mirrors {called(bones, bone.mirror)}, but hangs from it; the two must be on either side"
         if cause:
             raise InputError("skeleton", cause, index)

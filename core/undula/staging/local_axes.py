@@ -1,11 +1,12 @@
 """The map between a body in the scene and the same body as the solvers see it."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..geometry import plane, polyline, sections
+from ..geometry import edge_frames, plane, polyline, sections
 from ..geometry.arrays import Bools, Floats, picked
 from ..limits import Disc, Limits, Wall
 from ..meshes import Mesh
@@ -18,8 +19,8 @@ ROLLING = 4.0  # a slender cylinder's drag on its roll over that across it, in s
 
 
 @dataclass(frozen=True, eq=False)
-class LocalAxes:
-    """Local coordinates are in body lengths, with z along `up` and the origin at the start's centre.
+class Placement(ABC):
+    """Local coordinates are in body lengths, with z along `up`.
 
     x runs from head to tail, so that the solvers get the same numbers however the scene is turned.
     """
@@ -28,16 +29,7 @@ class LocalAxes:
     axes: Floats
     scale: float
     centre: Floats  # local, from the head: far from the scene's origin, head + centre would be rounded
-    kept: Bools  # the start's points that are not doubles
-    places: Floats  # of those, from 0 at the head to 1
     spatial: bool
-
-    @classmethod
-    def of(cls, start: Floats, up: Floats, *, spatial: bool = False) -> "LocalAxes":
-        kept = polyline.distinct(start)
-        axes, scale = plane.axes(up, plane.unit(start[-1] - start[0])), polyline.length(start[kept])
-        centre = polyline.centre((start[kept] - start[0]) @ axes.T / scale)
-        return cls(start[0], axes, scale, centre, kept, polyline.places(start[kept]), spatial)
 
     @property
     def up(self) -> Floats:
@@ -54,6 +46,48 @@ class LocalAxes:
     def to_local(self, points: Floats) -> Floats:
         return self.vector_to_local(points - self.head) - self.centre
 
+    @property
+    def energy(self) -> float:
+        """What a motion reports for an energy of 1 in the solvers."""
+        return 1.0
+
+    @abstractmethod
+    def line(self, pose: Floats) -> Floats:
+        """The line from head to tail that stands for a task's pose."""
+
+    @abstractmethod
+    def material(self, model: Model) -> Material: ...
+
+    @abstractmethod
+    def bounds(self, model: Model, limits: Limits) -> Bounds: ...
+
+    def barriers(self, limits: Limits) -> tuple[Barrier, ...]:
+        return tuple(part for number, each in enumerate(limits.obstacles) for part in self._barriers(each, number))
+
+    def _barriers(self, obstacle: Disc | Wall | Mesh, number: int) -> list[Barrier]:
+        if isinstance(obstacle, Mesh):
+            if self.spatial:
+                return [Barrier(sections.corners_of(self.to_local(obstacle.vertices), obstacle.triangles), 0, number)]
+            cuts = sections.cross_section(obstacle.vertices, obstacle.triangles, self.head, self.up)
+            return [barrier for cut in cuts for barrier in self._barriers(Wall(cut), number)]
+        line = obstacle.centre[None] if isinstance(obstacle, Disc) else obstacle.outline
+        return [Barrier(self.to_local(line)[:, : self.dimensions].copy(), obstacle.radius / self.scale, number)]
+
+
+@dataclass(frozen=True, eq=False)
+class LocalAxes(Placement):
+    """A chain's. The origin is at the start's centre."""
+
+    kept: Bools  # the start's points that are not doubles
+    places: Floats  # of those, from 0 at the head to 1
+
+    @classmethod
+    def of(cls, start: Floats, up: Floats, *, spatial: bool = False) -> "LocalAxes":
+        kept = polyline.distinct(start)
+        axes, scale = plane.axes(up, plane.unit(start[-1] - start[0])), polyline.length(start[kept])
+        centre = polyline.centre((start[kept] - start[0]) @ axes.T / scale)
+        return cls(start[0], axes, scale, centre, spatial, kept, polyline.places(start[kept]))
+
     def to_scene(self, poses: Floats) -> Floats:
         """Local poses in the scene, with the start's doubled points put back."""
         points = polyline.mapped(poses, self.scale * self.axes, self.centre @ (self.scale * self.axes))
@@ -65,6 +99,9 @@ class LocalAxes:
 
     def normals_to_scene(self, normals: Floats) -> Floats:
         return polyline.mapped(picked(normals, (self.kept[1:].cumsum() - 1).clip(0)), self.axes)
+
+    def line(self, pose: Floats) -> Floats:
+        return edge_frames.positions(pose)
 
     def material(self, model: Model) -> Material:
         """The model's values for the edges and joints that remain."""
@@ -96,16 +133,5 @@ class LocalAxes:
             radius=radius,
             fins=None if limits.fins is None else Profile.even(limits.fins),
             max_curvature=limits.max_curvature,
-            barriers=tuple(
-                barrier for number, each in enumerate(limits.obstacles) for barrier in self._barriers(each, number)
-            ),
+            barriers=self.barriers(limits),
         )
-
-    def _barriers(self, obstacle: Disc | Wall | Mesh, number: int) -> list[Barrier]:
-        if isinstance(obstacle, Mesh):
-            if self.spatial:
-                return [Barrier(sections.corners_of(self.to_local(obstacle.vertices), obstacle.triangles), 0, number)]
-            cuts = sections.cross_section(obstacle.vertices, obstacle.triangles, self.head, self.up)
-            return [barrier for cut in cuts for barrier in self._barriers(Wall(cut), number)]
-        line = obstacle.centre[None] if isinstance(obstacle, Disc) else obstacle.outline
-        return [Barrier(self.to_local(line)[:, : self.dimensions].copy(), obstacle.radius / self.scale, number)]

@@ -13,17 +13,21 @@ LAST_LEG = 0.1  # body lengths that the head needs from the last pose to the pat
 SHORTEST_LEG = 0.3  # body lengths; a change of pose takes as long as so much of the way
 
 
-def key_places(path: Floats, width: float, first_place: float, poses: list[Floats]) -> Floats:
-    """How far along the path each pose's head is. Raises InputError for a pose that a body on it cannot take."""
+def key_places(path: Floats, width: float, room: float, first_place: float, poses: list[Floats]) -> Floats:
+    """How far along the path each pose's head is. Raises InputError for a pose that a body on it cannot take.
+
+    The head must be within `width` of the path, and the rest within `room`.
+    """
     total = polyline.length(path)
     along = np.linspace(0, total, 2 + int(total / SPACING))
     points = polyline.sample(path, along / total)
     places, before = total * passing(points, np.array([pose[0] for pose in poses]), 1.0), first_place
     for index, (pose, place) in enumerate(zip(poses, places, strict=True)):
-        off, cause = polyline.distances(pose, path).max(), None
-        if off > width:
-            cause = f"strays {off:.0%} of the body's length from the path, where {width:.0%} is allowed"
-        elif polyline.distances(pose, points[(along > place - 1.3) & (along < place + 0.3)]).max() > width:
+        gaps, cause = polyline.distances(pose, path), None
+        off, most = (gaps.max(), room) if gaps.max() > room else (gaps[0], width)
+        if off > most:
+            cause = f"strays {off:.0%} of the body's length from the path, where {most:.0%} is allowed"
+        elif polyline.distances(pose, points[(along > place - 1.3) & (along < place + 0.3)]).max() > room:
             cause = "does not face along the path"
         elif place < before - BACKWARDS:
             cause = f"lies behind {'the key pose before it' if index else 'the start'} on the path"

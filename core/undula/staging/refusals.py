@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..errors import InputError
-from ..geometry import polyline, sections
+from ..geometry import polyline, quaternions, sections
 from ..geometry.arrays import Floats
 from ..geometry.edge_frames import positions
 from ..task import Bounds, FollowTask, GaitTask, ManeuverTask, ReachTask, Task, TripTask
@@ -14,10 +14,10 @@ LEEWAY = 1e-3  # of a limit
 
 def refuse_impossible(task: Task, obstacle_names: list[str], via_indices: list[int]) -> None:
     """`via_indices` are the places of the task's key poses in the list that the user gave."""
-    fixed = [(key, index, positions(pose)) for key, index, pose in _fixed_poses(task, via_indices)]
-    for key, index, pose in fixed:
-        _check_shape(task.bounds, key, index, pose)
-    _check_obstacles(task.bounds, fixed, obstacle_names)
+    fixed = _fixed_poses(task, via_indices)
+    for key, index, pose in () if task.material.tree else fixed:
+        _check_shape(task.bounds, key, index, positions(pose))
+    _check_obstacles(task, fixed, obstacle_names)
     if isinstance(task, FollowTask) and task.width < task.bounds.radius.values.max():
         share = task.width / task.bounds.radius.values.max()
         raise InputError("width", f"is only {share:.0%} of the body's radius: the corridor is narrower than the body")
@@ -65,16 +65,24 @@ def _check_shape(bounds: Bounds, key: str, index: int | None, pose: Floats) -> N
             )
 
 
-def _check_obstacles(bounds: Bounds, fixed: list[tuple[str, int | None, Floats]], names: list[str]) -> None:
-    if not bounds.barriers:
+def _balls(task: Task, pose: Floats) -> tuple[Floats, Floats]:
+    """The centres and the radii that stand for a pose against obstacles."""
+    if (tree := task.material.tree) and len(pose) > 1:
+        bones, arms = pose[tree.owners], tree.balls[:, :3] - tree.heads[tree.owners]
+        return bones[:, :3] + quaternions.applied(bones[:, 3:], arms), tree.balls[:, 3]
+    points = polyline.subdivided(positions(pose), PARTS)
+    return points, task.bounds.clearance.at(polyline.places(points) if len(points) > 1 else np.zeros(1))
+
+
+def _check_obstacles(task: Task, fixed: list[tuple[str, int | None, Floats]], names: list[str]) -> None:
+    if not task.bounds.barriers:
         return
     words = {"via": "key pose {}", "head": "the head's goal", "path": "the path's end"}
     called = [words.get(key, f"the {key}").format((index or 0) + 1) for key, index, _ in fixed]
-    samples = [polyline.subdivided(pose, PARTS) for _, _, pose in fixed]
-    radii = [bounds.clearance.at(polyline.places(points) if len(points) > 1 else np.zeros(1)) for points in samples]
-    for barrier in bounds.barriers:
+    balls = [_balls(task, pose) for _, _, pose in fixed]
+    for barrier in task.bounds.barriers:
         number = barrier.number
-        for name, points, radius in zip(called, samples, radii, strict=True):
+        for name, (points, radius) in zip(called, balls, strict=True):
             far = barrier.radius + 3 * max(1.0, polyline.length(points))
             if barrier.distances(points[:1], far)[0] > far:
                 continue
@@ -83,7 +91,7 @@ def _check_obstacles(bounds: Bounds, fixed: list[tuple[str, int | None, Floats]]
         is_outline = barrier.points.shape[1] == 2 and len(barrier.points) > 3
         if barrier.is_mesh or (is_outline and (barrier.points[0] == barrier.points[-1]).all()):
             encloses = sections.encloses if barrier.is_mesh else polyline.encloses
-            inside = [encloses(barrier.points, points[0]) for points in samples]
+            inside = [encloses(barrier.points, points[0]) for points, _ in balls]
             if any(inside) and not all(inside):
                 within, outside = called[inside.index(True)], called[inside.index(False)]
                 raise InputError("limits.obstacles", f"{names[number]} encloses {within} but not {outside}", number)

@@ -1,33 +1,37 @@
 """The map from the engine's answer back to the scene."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..geometry import edge_frames, polyline
 from ..geometry.arrays import Floats
 from ..geometry.edge_angles import EdgeAngles, is_level, raise_up
+from ..problem import AnyPose
 from ..timing import Timing
 from .local_axes import LocalAxes
+from .skeleton_axes import SkeletonAxes
 
 
 @dataclass(frozen=True, eq=False)
 class SceneMap:
-    local_axes: LocalAxes
+    local_axes: LocalAxes | SkeletonAxes
     notes: list[str]
-    relief: Floats  # local poses whose pitches and heights the motion takes on: at its keys, or else evenly spread
-    first: Floats | None  # poses in the scene that the motion must have, to the last digit
-    last: Floats | None = None
+    relief: Floats  # local lines whose pitches and heights the motion takes on: at its keys, or else evenly spread
+    first: AnyPose  # poses in the scene that the motion must have, to the last digit
+    last: AnyPose = None
     periodic: bool = False
     timing: Timing | None = None
     times: tuple[float, ...] | None = None  # of the key poses, or of `places` on a path
     places: Floats | None = None
     stops: tuple[int, ...] = ()  # for each given key pose, which pose of `relief` it is
 
-    def to_scene(self, poses: Floats, keys: tuple[int, ...] = ()) -> Floats:
-        points = self.local_axes.to_scene(
-            edge_frames.positions(poses) if self.local_axes.spatial else self._raised(poses, keys)
-        )
+    def to_scene(self, poses: Floats, keys: tuple[int, ...] = ()) -> dict[str, Any]:
+        """The fields of a motion that hold its poses."""
+        if isinstance(axes := self.local_axes, SkeletonAxes):
+            return axes.poses_to_scene(poses, self.first, self.last)
+        points = axes.to_scene(edge_frames.positions(poses) if axes.spatial else self._raised(poses, keys))
         for end, exact in ((-1, self.last), (0, self.first)):
             if exact is None:
                 continue
@@ -36,10 +40,8 @@ class SceneMap:
                 # Every pose that equals this end, so that standing still stays exactly still.
                 alike = (points[:, 0, 0] == points[end, 0, 0]).nonzero()[0]
                 points[alike[(points[alike] == points[end]).all(axis=(1, 2))]] = exact
-        return points
-
-    def normals(self, poses: Floats) -> Floats | None:
-        return self.local_axes.normals_to_scene(edge_frames.normals_in(poses)) if self.local_axes.spatial else None
+        normals = axes.normals_to_scene(edge_frames.normals_in(poses)) if axes.spatial else None
+        return {"points": points, "normals": normals}
 
     def _raised(self, flat: Floats, keys: tuple[int, ...]) -> Floats:
         steps = len(flat) - 1

@@ -5,47 +5,65 @@ A closed path takes only the body's length from the start pose.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..checking.checks import shown
 from ..errors import InputError
-from ..geometry import edge_frames, paths, plane, polyline
+from ..geometry import edge_frames, paths, plane, polyline, quaternions
 from ..geometry.arrays import Floats, picked
 from ..geometry.edge_angles import lay_flat
 from ..geometry.plane import Plane, find_plane
 from ..limits import Limits
 from ..model import Model, stroke_notes, waves_of
-from ..problem import Displacement, Follow, Gait, Maneuver, Problem, Reach, Trip, plane_of
+from ..problem import AnyPose, Displacement, Follow, Gait, Maneuver, Problem, Reach, Trip, plane_of
+from ..skeleton import Pose, Skeleton, kinematics
+from ..skeleton.refusals import LEEWAY
+from ..skeleton.tree import called
 from ..task import FollowTask, GaitTask, ManeuverTask, Material, Profile, ReachTask, Style, Task, TripTask
 from ..timing import check_time_to_move
 from . import on_path
-from .local_axes import LocalAxes
+from .local_axes import LocalAxes, Placement
 from .refusals import refuse_impossible
+from .skeleton_axes import SkeletonAxes
 from .target_fit import SLIGHT, fit_target
 from .to_scene import SceneMap
 
 ROUNDING = 1e-9  # body lengths
 AHEAD = np.array([-1.0, 0, 0])  # local x runs from head to tail
+STILL = 1e-7  # radians: a joint that turns less in a lift is fixed
+STRAIGHT_ON_CURVE = 0.3  # body lengths that the straight line of a skeleton may be off a path, with its nose on it
+
+
+class _Key(NamedTuple):
+    """A pose that the motion must take."""
+
+    line: Floats  # local
+    laid: Floats  # as a task holds it
+    exact: AnyPose  # in the scene, if it needed no change
 
 
 def stage_problem(problem: Problem) -> tuple[Task, SceneMap]:
     """Raises `InputError` for a request that no motion can meet."""
     if not isinstance(problem, Reach | Gait | Maneuver | Follow):
         raise InputError("problem", f"must be a Reach, a Gait, a Maneuver or a Follow, not {shown(problem)}")
-    local_axes, notes = _place(problem.start, plane_of(problem), spatial=problem.space == "3d")
-    start, model, limits = (
-        local_axes.to_local(problem.start[local_axes.kept]),
-        problem.model,
-        problem.limits or Limits(),
-    )
+    model, limits = problem.model, problem.limits or Limits()
+    local_axes: LocalAxes | SkeletonAxes
+    if problem.skeleton:
+        local_axes, notes = SkeletonAxes.of(problem.skeleton, problem.start, problem.normal), list[str]()
+        start, laid, _ = _skeleton_keys(local_axes, [problem.start])[0]
+    else:
+        local_axes, notes = _place(problem.start, plane_of(problem), spatial=problem.space == "3d")
+        start = local_axes.to_local(problem.start[local_axes.kept])
+        laid = _laid(local_axes, start, problem.start, problem.start_normals, "start_normals")
     if problem.space == "2d":
         notes += stroke_notes(model.stroke, local_axes.up)
     task = Task(
-        start=_laid(local_axes, start, problem.start, problem.start_normals, "start_normals"),
+        start=laid,
         material=local_axes.material(model),
         steps=problem.steps,
         bounds=local_axes.bounds(model, limits),
@@ -83,6 +101,21 @@ def stage_shapes(
     if (np.abs(lengths - lengths[0]) @ material.rigid).max() >= SLIGHT:
         notes.append("Rigid edges change length in the given shapes, and were held at their lengths in the first.")
     return flat, material, SceneMap(local_axes, notes, local, first=shapes[0])
+
+
+def stage_poses(skeleton: Skeleton, poses: Sequence[Pose], up: Floats | None) -> tuple[Floats, Material, SceneMap]:
+    """For a skeleton's lift, which takes the joints as the poses have them, whatever their kinds and ranges."""
+    layout, rotations = skeleton._layout, quaternions.unit(np.array([pose.rotations for pose in poses]))
+    angles = kinematics.joints(layout, rotations)
+    layout = layout.loosened(np.abs(angles * ~layout.turning).max(axis=(0, 2)) > STILL)
+    if len(layout.moving) < 2:
+        raise InputError("shapes", "never turn a joint, and the skeleton has none that moves")
+    gaps = np.abs(angles - kinematics.allowed(skeleton._layout, angles)).max(axis=(0, 2))
+    notes = [f"The poses turn {called(skeleton.bones, int(gaps.argmax()))} further than its joint allows."]
+    local_axes = SkeletonAxes.of(skeleton, poses[0], plane.Z if up is None else plane.unit(up), layout)
+    local = local_axes.sequence_to_local(np.tile(poses[0].position, (len(poses), 1)), rotations)
+    scene_map = SceneMap(local_axes, notes * int(gaps.max() > LEEWAY), local_axes.line(local[0])[None], poses[0])
+    return local, Material.of_tree(local_axes.tree), scene_map
 
 
 def stage_gaits(gaits: list[Floats], model: Model, up: Floats) -> tuple[list[Floats], Material, SceneMap]:
@@ -126,9 +159,9 @@ def _laid(local_axes: LocalAxes, local: Floats, given: Floats, normals: Floats |
     return edge_frames.framed(local, edge_frames.normals_for(key, local, given, normals, plane.Z))
 
 
-def _style(model: Model, local_axes: LocalAxes) -> Style:
+def _style(model: Model, local_axes: Placement) -> Style:
     return Style(
-        waves=waves_of(model),
+        waves=None if isinstance(local_axes, SkeletonAxes) else waves_of(model),
         amplitude=Profile.even(tuple(np.radians(np.atleast_1d(model.amplitude)))) if model.amplitude else None,
         beats=model.beats,
         steady_head=model.steady_head,
@@ -136,38 +169,52 @@ def _style(model: Model, local_axes: LocalAxes) -> Style:
         seed=model.seed,
         upright=model.upright * local_axes.spatial,
         stroke=model.stroke,
+        symmetry=model.symmetry,
+        neutral=model.neutral,
     )
 
 
-def _fitted(pose: Floats, key: str, called: str, task: Task, scene_map: SceneMap) -> tuple[Floats, Floats | None]:
-    """The local pose, and the given one if that needed no change."""
+def _skeleton_keys(local_axes: SkeletonAxes, poses: Sequence[Pose]) -> list[_Key]:
+    positions, rotations = np.array([pose.position for pose in poses]), np.array([pose.rotations for pose in poses])
+    local = local_axes.poses_to_local(positions, rotations, limited=True)
+    return [_Key(local_axes.line(laid), laid, pose) for laid, pose in zip(local, poses, strict=True)]
+
+
+def _chain_key(pose: Floats, normals: Floats | None, key: str, called: str, task: Task, scene_map: SceneMap) -> _Key:
     local_axes, kept = scene_map.local_axes, polyline.distinct(pose)
+    assert isinstance(local_axes, LocalAxes)
     drawn = local_axes.to_local(pose[kept])
     local, notes = fit_target(drawn, scene_map.relief[0], task.material.rigid, key, called)
     scene_map.notes.extend(notes)
-    if local.shape != drawn.shape or np.abs(local - drawn).max() > ROUNDING:
-        return local, None
-    return drawn, pose if np.array_equal(kept, local_axes.kept) else pose[kept][local_axes.kept.cumsum() - 1]
+    exact = None
+    if local.shape == drawn.shape and np.abs(local - drawn).max() <= ROUNDING:
+        local, exact = (
+            drawn,
+            pose if np.array_equal(kept, local_axes.kept) else pose[kept][local_axes.kept.cumsum() - 1],
+        )
+    return _Key(local, _laid(local_axes, local, pose, normals, f"{key}_normals"), exact)
 
 
-def _key_poses(problem: Trip, task: Task, scene_map: SceneMap) -> tuple[list[Floats], list[Floats]]:
-    """The local poses, and the same as a task holds them."""
-    via = [_fitted(pose, "via", f"Key pose {place}", task, scene_map)[0] for place, pose in enumerate(problem.via, 1)]
-    given = zip(via, problem.via, problem.via_normals or [None] * len(via), strict=True)
-    return via, [_laid(scene_map.local_axes, *each, "via_normals") for each in given]
+def _keys(problem: Trip, task: Task, scene_map: SceneMap) -> list[_Key]:
+    """The key poses, and then the target if there is one."""
+    ends = [problem] if isinstance(problem, Reach) and problem.target is not None else []
+    if isinstance(scene_map.local_axes, SkeletonAxes):
+        return _skeleton_keys(scene_map.local_axes, [problem.start, *problem.via, *(end.target for end in ends)])[1:]
+    given = enumerate(zip(problem.via, problem.via_normals or [None] * len(problem.via), strict=True), 1)
+    keys = [_chain_key(*each, "via", f"Key pose {place}", task, scene_map) for place, each in given]
+    return keys + [_chain_key(end.target, end.target_normals, "target", "The target", task, scene_map) for end in ends]
 
 
 def _stage_reach(problem: Reach, task: Task, scene_map: SceneMap) -> tuple[Task, SceneMap]:
-    local_axes, start = scene_map.local_axes, scene_map.relief[0]
-    via, laid = _key_poses(problem, task, scene_map)
+    local_axes, start, keys = scene_map.local_axes, scene_map.relief[0], _keys(problem, task, scene_map)
+    via, laid = [key.line for key in keys[: len(problem.via)]], [key.laid for key in keys[: len(problem.via)]]
     if problem.target is None:
         assert problem.head is not None
         head = local_axes.to_local(problem.head[None])
         before = via[-1] if via else start
         target, last, relief = head[:, : local_axes.dimensions], None, before + head - before[0]
     else:
-        relief, last = _fitted(problem.target, "target", "The target", task, scene_map)
-        target = _laid(local_axes, relief, problem.target, problem.target_normals, "target_normals")
+        relief, target, last = keys[-1]
     poses = np.stack([start, *via, relief])
     # A pose that is given twice in a row is held: the solver passes it once, and both keys share that step.
     is_new = np.abs(np.diff(poses, axis=0)).max(axis=(1, 2)) > ROUNDING
@@ -197,7 +244,7 @@ def _stage_follow(problem: Follow, task: Task, scene_map: SceneMap) -> tuple[Tas
         raise InputError("path", "has no length beside the body's; is it in the same unit, and in the plane of motion?")
     places, head = polyline.places(path) * polyline.length(path), 1.0
     if not closed:
-        path, head, first = paths.entered(path, edge_frames.positions(task.start), width)
+        path, head, first = paths.entered(path, scene_map.local_axes.line(task.start), width, _room(task, width))
         places += first
         if polyline.length(path) < head + 0.01:
             raise InputError("path", "ends where the start's head already is")
@@ -221,9 +268,16 @@ def _stage_follow(problem: Follow, task: Task, scene_map: SceneMap) -> tuple[Tas
     return _through_key_poses(problem, task, scene_map) if problem.via else (task, scene_map)
 
 
+def _room(task: Task, width: float) -> float:
+    """How far from a path the rest of a pose may be, for it to lie on the path."""
+    return max(width, STRAIGHT_ON_CURVE) if task.material.tree else width
+
+
 def _through_key_poses(problem: Follow, task: FollowTask, scene_map: SceneMap) -> tuple[Task, SceneMap]:
-    via, laid = _key_poses(problem, task, scene_map)
-    places = on_path.key_places(task.path, task.width, task.first_place, list(map(edge_frames.positions, laid)))
+    keys = _keys(problem, task, scene_map)
+    via, laid = [key.line for key in keys], [key.laid for key in keys]
+    lines = list(map(scene_map.local_axes.line, laid))
+    places = on_path.key_places(task.path, task.width, _room(task, task.width), task.first_place, lines)
     is_new = np.abs(np.diff([task.start, *laid], axis=0)).max(axis=(1, 2)) > ROUNDING  # the others are held
     stops = is_new.cumsum().tolist()
     if problem.timing and problem.via_times:
