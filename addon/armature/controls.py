@@ -31,7 +31,7 @@ def of_spine(wiring: Wiring, spine: dict[str, int], joints: Floats) -> dict[str,
 
     A master that acts on other controls by constraints is not needed, and stays the animator's.
     """
-    candidates = _controls(wiring, wiring.upstream(spine))
+    candidates = keyable(wiring, wiring.upstream(spine))
     nearest = [name for name in wiring.upstream(spine, stops=candidates - set(spine)) if name in candidates]
     common = wiring.common_carriers(nearest)
     # A control that turns a bone of the spine must turn as that bone does, wherever it stands.
@@ -76,7 +76,7 @@ def strays(
 
     parts = [name for name in (*wiring.deforming(), *skin.holders) if name in wiring.bones and is_part(name)]
     needed = wiring.upstream(parts, stops=moved | set(trunk))
-    candidates, found = _controls(wiring, needed), {}
+    candidates, found = keyable(wiring, needed), {}
     for name in needed:
         line = [each for each in (name, *wiring.carriers(name)) if each not in trunk]
         loose = [each for each in line if each in candidates]
@@ -100,7 +100,7 @@ def miss(
     return float(np.linalg.norm(gaps, axis=-1).max())
 
 
-def _controls(wiring: Wiring, names: list[str]) -> set[str]:
+def keyable(wiring: Wiring, names: list[str]) -> set[str]:
     """Return those of the bones that keys can move. Where the rigger drew handles, the rest is mechanism."""
     animation = wiring.obj.animation_data
     drivers = {each.data_path for each in animation.drivers} if animation else set()

@@ -8,6 +8,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from mathutils import Matrix
 from numpy.typing import NDArray
 
 from ..blender import fcurves, keyframes, revisions, stage
@@ -77,10 +78,12 @@ def over(creature: Any, frames: Sequence[float], *, as_played: bool = False) -> 
         return _gather(obj, _play(copy, creature.id_data, frames))
 
 
-def of_clip(creature: Any, action: Any, frames: Sequence[float]) -> Samples:
-    """Return what the rig would play with nothing but this action."""
+def of_clip(creature: Any, action: Any, frames: Sequence[float], under: Samples | None = None) -> Samples:
+    """Return what the rig would play with nothing but this action, over its present pose or the one `under`."""
     obj = creature.rig.armature
     with stage.double(obj) as copy, helpers_following(obj, copy):
+        for name, basis in under.basis.items() if under else ():
+            copy.pose.bones[name].matrix_basis = Matrix(basis[0].tolist())
         fcurves.assign(copy, action, getattr(fcurves.bag(action, None), "slot_handle", None))
         animation = copy.animation_data
         animation.use_nla = False

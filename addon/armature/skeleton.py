@@ -24,6 +24,7 @@ from ..blender.evaluation import require_in_scene
 from ..blender.skinning import Skin
 from ..blender.wiring import Wiring
 from ..errors import SceneError
+from ..settings import is_whole
 from . import controls, shot, spine
 
 Floats = NDArray[np.float64]
@@ -67,9 +68,10 @@ def check(creature: Any) -> None:
         raise SceneError("has a strip that is being tweaked. Press Tab in the NLA editor", obj)
     if obj.data.pose_position == "REST":
         raise SceneError("is held in its Rest Position. Switch it to Pose Position", obj)
-    if not (rig.head_bone and rig.tail_bone):
+    ends = () if is_whole(creature) else (rig.head_bone, rig.tail_bone)
+    if not all(ends):
         raise SceneError("Pick the rig's Head and Tail bones")
-    for name in filter(None, (rig.head_bone, rig.tail_bone, rig.root_bone)):
+    for name in filter(None, (*ends, rig.root_bone)):
         if name not in obj.data.bones:
             raise SceneError(f'has no bone "{name}". Pick another', obj)
 

@@ -6,12 +6,14 @@ import bpy
 import undula
 from undula.animation.acting import layer
 
-from ..armature import rig_pose
-from ..errors import NotSolvedError
+from ..errors import NotSolvedError, SceneError
 from ..reading import acting, models, problems
-from ..settings import Creature, packing
+from ..settings import Creature, is_whole, packing
 from ..settings.creature import warn
 from . import actions, keyed_curves
+from .bodies import first_pose
+
+__all__ = ["bake", "first_pose"]
 
 
 def bake(
@@ -26,7 +28,10 @@ def bake(
         raise NotSolvedError(motion)
     problems.check_bake(creature, motion.points.shape[1], acts=acts)
     model = model or models.read(creature)
-    first = rig_pose.start(creature) if creature.rig.armature else None
+    if bool(motion.skeleton) != is_whole(creature):
+        kinds = ("a whole skeleton", "One Chain") if motion.skeleton else ("one chain", "Whole Skeleton")
+        raise SceneError("This motion is of {}, but Moves is set to {}. Solve again".format(*kinds))
+    first = first_pose(creature) if creature.rig.armature else None
     asked, left_out = acting.read(creature, first, motion, model) if acts else (None, [])
     shown, remarks, touches = layer.act(motion, asked) if asked else (motion, [], [])
     if first:

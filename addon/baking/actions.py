@@ -11,12 +11,11 @@ import undula
 
 from ..armature import coverage
 from ..armature.coverage import Coverage
-from ..armature.rig_pose import RigPose
 from ..blender import keyframes, ledger, revisions
 from ..blender.ledger import Claim, Ledger
 from ..reading import timeline
 from ..settings.creature import warn
-from . import earlier, joins, last_bake, playback, remarks, sheets
+from . import bodies, earlier, joins, last_bake, playback, sheets
 from .sheets import Sheet
 
 TURNS = "This cycle turns, so it does not repeat beyond its frames. With Cycles set to In Place it does."
@@ -24,12 +23,13 @@ SHARES = "This cycle does not repeat beyond its frames, since another creature k
 HIDES = "This bake hides the older one in the NLA. With Match Shot, the earlier frames of that play on."
 
 
-def bake(creature: Any, first: RigPose, motion: undula.Motion) -> tuple[list[str], list[str]]:
+def bake(creature: Any, first: bodies.First, motion: undula.Motion) -> tuple[list[str], list[str]]:
     """Key the rig in a copy of its action, in place of the creature's last bake. Return notes and warnings."""
     scene = creature.id_data
-    obj, span = first.skeleton.obj, timeline.frames(creature, loop=timeline.comes_round(creature, motion))
+    body = bodies.of(creature, first, motion)
+    obj, span = body.obj, timeline.frames(creature, loop=timeline.comes_round(creature, motion))
     _identify(obj)
-    sheet, cover, paths = sheets.make(creature, first, motion, span)
+    sheet, cover, paths = sheets.make(creature, body, span)
     earlier.recognise_rig(creature, cover.book)
     others = joins.Others(creature, cover, paths)
 
@@ -38,11 +38,11 @@ def bake(creature: Any, first: RigPose, motion: undula.Motion) -> tuple[list[str
     claim = Claim(creature.uid, int(min(ends)), int(max(ends)), paths)
     book, warnings = _replace(creature, cover, sheet, [*cover.claims, claim])
     revisions.entitle(book.action, creature.name)
-    warnings += playback.verify(obj, book, partial(playback.of_rig, creature, first, sheet))
-    warnings += joins.jumps(creature, first, sheet, cover) + joins.skipped(sheet, cover) + others.harmed()
+    warnings += playback.verify(obj, book, partial(playback.of_rig, creature, body, sheet))
+    warnings += joins.jumps(creature, body, sheet, cover) + joins.skipped(sheet, cover) + others.harmed()
     notes = [SHARES if cover.neighbours else TURNS] if motion.periodic and not sheet.repeats else []
     notes += [HIDES] if cover.pushed and not cover.joins[0] else []
-    return remarks.notes(creature, first, motion) + notes, warnings
+    return body.notes() + notes, warnings
 
 
 def clear_bake(creature: Any) -> None:

@@ -9,11 +9,10 @@ from numpy.typing import NDArray
 
 import undula
 
-from ..armature.rig_pose import RigPose
 from ..blender import fcurves, ledger, revisions
 from ..blender.ledger import CLIP, TITLE, Ledger
 from ..settings.creature import warn
-from . import playback, sheets
+from . import bodies, playback, sheets
 from .actions import write
 
 NAME_BYTES = 59  # which leaves Blender room for ".001"
@@ -31,10 +30,11 @@ STASHED = {  # the settings of a strip as we make it
 }
 
 
-def add_clip(creature: Any, first: RigPose, motion: undula.Motion, span: NDArray[np.int_], title: str) -> Any:
+def add_clip(creature: Any, first: bodies.First, motion: undula.Motion, span: NDArray[np.int_], title: str) -> Any:
     """Stash a cycle in a muted NLA track, in place of our last one of that name, and return its action."""
-    obj, name = first.skeleton.obj, _clip_name(creature.name, title)
-    sheet = sheets.make_clip(creature, first, motion, span)
+    body = bodies.of(creature, first, motion)
+    obj, name = body.obj, _clip_name(creature.name, title)
+    sheet = sheets.make_clip(creature, body, span)
     copy = obj.copy()  # so that the rig goes on playing what it was
     try:
         book = revisions.reopen(copy, Ledger(), ())
@@ -51,7 +51,7 @@ def add_clip(creature: Any, first: RigPose, motion: undula.Motion, span: NDArray
     track = tracks.new()
     track.name, track.mute = name, True
     track.strips.new(name, int(span[0]), action)
-    warn(creature, playback.tell(f'The clip "{name}"', obj, playback.of_rig(creature, first, sheet, action)))
+    warn(creature, playback.tell(f'The clip "{name}"', obj, playback.of_rig(creature, body, sheet, action)))
     return action
 
 

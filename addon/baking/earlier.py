@@ -18,7 +18,7 @@ from ..blender.ledger import UNKNOWN, Ledger
 from ..errors import SceneError
 from ..reading import timeline
 from ..settings import packing
-from . import sheets
+from . import bodies, sheets
 
 SAME = 2e-6  # a few roundings in single precision
 
@@ -32,10 +32,10 @@ def last_motion(creature: Any, book: Ledger) -> undula.Motion | None:
 
 
 def recognise_rig(creature: Any, book: Ledger) -> None:
-    if motion := last_motion(creature, book):
+    if (motion := last_motion(creature, book)) and not motion.skeleton:
         with suppress(SceneError):
             span = timeline.frames(creature, loop=motion.periodic)
-            sheet = sheets.make(creature, rig_pose.start(creature), motion, span)[0]
+            sheet = sheets.make(creature, bodies.Chain(creature, rig_pose.start(creature), motion), span)[0]
             recognise(book, sheet.frames, sheet.keyed, loop=sheet.repeats)
 
 

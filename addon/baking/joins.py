@@ -8,9 +8,9 @@ import numpy as np
 
 from ..armature import coverage, shot
 from ..armature.coverage import Coverage
-from ..armature.rig_pose import RigPose
 from ..armature.skeleton import Floats
 from ..reading import kept
+from .bodies import Body
 from .sheets import Sheet
 
 JUMP = 0.1  # body lengths in a frame
@@ -18,9 +18,9 @@ MOVED = 1e-3  # of a matrix's entries
 SKIPPED = 0.02  # of a channel's value
 
 
-def jumps(creature: Any, first: RigPose, sheet: Sheet, cover: Coverage) -> list[str]:
+def jumps(creature: Any, body: Body, sheet: Sheet, cover: Coverage) -> list[str]:
     """Return a warning for each end of the range at which the body leaps from or to other animation."""
-    scene, length, found = creature.id_data, first.lengths.sum(), []
+    scene, length, found = creature.id_data, body.length, []
     for frame, way, joins in zip((int(cover.start), int(cover.end)), (1, -1), cover.joins, strict=True):
         if not (frame - way in sheet.frames and scene.frame_start <= frame - way <= scene.frame_end):
             continue

@@ -17,12 +17,12 @@ from undula.animation.bones import transforms
 from undula.geometry import polyline
 
 from ..armature import shot
-from ..armature.rig_pose import RigPose
 from ..armature.skeleton import Floats
 from ..blender import fcurves, revisions, stage
 from ..blender.fcurves import PLAIN
 from ..blender.ledger import Ledger
 from . import surroundings
+from .bodies import Body
 from .sheets import Sheet
 
 INSIDE = 9  # frames
@@ -66,18 +66,18 @@ def tell(what: str, block: Any, miss: Miss | None) -> list[str]:
     return [f"{what} does not play as it was solved: {how}. {_cause(block, miss)}."]
 
 
-def of_rig(creature: Any, first: RigPose, sheet: Sheet, clip: Any = None) -> Miss | None:
+def of_rig(creature: Any, body: Body, sheet: Sheet, clip: Any = None) -> Miss | None:
     """Compare the bones in the world within the range, and in their own channels around it too.
 
     A `clip` is played by itself, with the rig where it was solved.
     """
-    obj, (begin, end) = first.skeleton.obj, sheet.frames[[0, -1]].tolist()
+    obj, (begin, end) = body.obj, sheet.frames[[0, -1]].tolist()
     frames = probes(creature.id_data, begin, end, sheet.solved)
     laps, rows = (
         np.divmod(frames - begin, end - begin) if sheet.repeats else (0 * frames, frames.clip(begin, end) - begin)
     )
     if clip:
-        played = replace(shot.of_clip(creature, clip, frames.tolist()), world=first.samples.world)
+        played = replace(shot.of_clip(creature, clip, frames.tolist()), world=body.home.world)
     else:
         played = shot.over(creature, frames.tolist(), as_played=True)
     bones = sorted((obj.pose.bones[name] for name in sheet.bases), key=lambda bone: len(bone.parent_recursive))
@@ -94,7 +94,7 @@ def of_rig(creature: Any, first: RigPose, sheet: Sheet, clip: Any = None) -> Mis
 
     corners = np.array([bone.bone.length for bone in bones])[:, None, None, None] * np.eye(4, 3)
     seen, *expected = (transforms.apply(each[:, :, None], corners) for each in (shown, keyed, solved))
-    errors = _errors(seen, np.array(expected), first.lengths.sum()).swapaxes(0, 1)
+    errors = _errors(seen, np.array(expected), body.length).swapaxes(0, 1)
     for bone, (own, placed) in zip(bones, errors, strict=True):
         for shares, paths in ((own, shot.channel_paths(bone)), (placed, [])):
             if shares.max() > OFF + 2 * creature.rig.tolerance / 100:

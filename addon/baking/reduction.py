@@ -6,13 +6,13 @@ import numpy as np
 from undula.animation.bones import channels, key_reduction, transforms
 
 from ..armature import shot
-from ..armature.rig_pose import RigPose
 from ..armature.skeleton import Floats
 from ..blender.wiring import Wiring
+from .bodies import Body
 
 
 def needed(
-    first: RigPose,
+    body: Body,
     wanted: dict[str, Floats],
     bases: dict[str, Floats],
     keyed: dict[str, Floats],
@@ -20,8 +20,7 @@ def needed(
     tolerance: float,
 ) -> list[int]:
     """Return the rows that keep both ends of each segment within the tolerance, as each of its bones moves it."""
-    bones = first.skeleton
-    pose, wiring = bones.obj.pose.bones, Wiring(bones.obj)
+    pose, wiring = body.obj.pose.bones, Wiring(body.obj)
     above = {name: wiring.carriers(pose[name].parent.name) if pose[name].parent else [] for name in bases}
     above = {name: [*(up.name for up in pose[name].parent_recursive[:1]), *line] for name, line in above.items()}
     order = sorted(bases, key=lambda name: len(above[name]))
@@ -29,17 +28,17 @@ def needed(
     # What lies between a bone's channels and its driven parent, or the world.
     links = {name: wanted[name] @ transforms.inverse(bases[name]) for name in order}
     links |= {name: transforms.inverse(wanted[parent]) @ links[name] for name, parent in parents.items() if parent}
-    ends = {
-        name: transforms.apply(
-            transforms.inverse(np.array(pose[name].bone.matrix_local)), bones.joints[index : index + 2]
-        )
-        for name, index in bones.segments.items()
-    }
+    ends = {name: each for name, each in body.ends().items() if name in bases}
+    # A bone that plays the user's cycle is measured against its parent.
+    laid, size = [name for name in body.cycled if name not in bases], transforms.size(body.samples.world[0])
+    ends |= {name: pose[name].length * np.eye(4, 3) for name in laid}
+    links |= {name: np.diag([size, size, size, 1]) for name in laid}
+    parents |= dict.fromkeys(laid, "")
     cuts = np.cumsum([values.shape[1] for values in keyed.values()])[:-1]
 
     def place(table: Floats) -> Floats:
         values, world = dict(zip(keyed, np.split(table, cuts, axis=1), strict=True)), {"": np.eye(4)}
-        for name in order:
+        for name in (*order, *laid):
             location, rotation, scale = (values[path] for path in shot.channel_paths(pose[name]))
             basis = channels.join((location, rotation, scale), pose[name].rotation_mode)
             world[name] = world[parents[name]] @ links[name] @ basis

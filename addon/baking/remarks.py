@@ -43,13 +43,24 @@ def notes(creature: Any, first: RigPose, motion: undula.Motion) -> list[str]:
     remarks = {
         "These bones are keyed to move with the spine": list(bones.riders),
         "These bones lose the scale that you gave them, until the bake is cleared": _rescaled(first),
+    }
+    return found + listed(remarks | of_any_rig(obj, bones.driven, bones.spine))
+
+
+def of_any_rig(obj: Any, driven: list[str], deform: list[str]) -> dict[str, list[str]]:
+    return {
         "These constraints are keyed off, until the bake is cleared": [
-            each.name for each in bone_matrices.constraints(obj, bones.driven)
+            each.name for each in bone_matrices.constraints(obj, driven)
         ],
         "These bendy bones will be straight in glTF, FBX and USD": [
-            name for name in bones.spine if obj.data.bones[name].bbone_segments > 1
+            name for name in deform if obj.data.bones[name].bbone_segments > 1
         ],
     }
+
+
+def listed(remarks: dict[str, list[str]]) -> list[str]:
+    """Return each remark that has any names, with the first few."""
+    found = []
     for remark, each in remarks.items():
         if names := list(dict.fromkeys(each)):
             found.append(f"{remark}: {', '.join(names[:4])}{' and more' if len(names) > 4 else ''}.")

@@ -13,19 +13,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-import undula
 from undula.animation import joining
 from undula.animation.bones import channels, key_reduction, root_motion
 from undula.geometry.arrays import smooth_step
 
 from ..armature import coverage, shot
 from ..armature.coverage import Coverage
-from ..armature.rig_pose import RigPose
 from ..armature.skeleton import Floats
 from ..blender import fcurves, keyframes, stage
 from ..blender.keyframes import check_size
 from ..reading import kept, timeline
 from . import bone_matrices, reduction, surroundings
+from .bodies import Body
 
 FADE = 6  # frames between what plays around the range and our keys
 
@@ -47,33 +46,33 @@ class Sheet:
         return [*self.keyed, *self.fixed]
 
 
-def make(
-    creature: Any, first: RigPose, motion: undula.Motion, span: NDArray[np.int_]
-) -> tuple[Sheet, Coverage, list[str]]:
+def make(creature: Any, body: Body, span: NDArray[np.int_]) -> tuple[Sheet, Coverage, list[str]]:
     """Spread a motion over the frames of `span`, amid what else the rig plays. Return the motion's own paths too."""
-    rig, obj = creature.rig, first.skeleton.obj
-    wanted, repeats = _targets(creature, first, motion, span, is_clip=False)
+    rig, obj, motion = creature.rig, body.obj, body.motion
+    wanted, repeats = _targets(creature, body, span, is_clip=False)
     joins = (False, False) if motion.periodic else None
-    for name in surroundings.not_ours(creature, first, coverage.read(creature, _paths(obj, wanted), joins=joins)):
+    for name in surroundings.not_ours(creature, body, coverage.read(creature, _paths(obj, wanted), joins=joins)):
         wanted.pop(name, None)
-    paths = _paths(obj, wanted)
+    laid = body.laid(len(span))
+    paths = _paths(obj, wanted) + [path for name in laid for path in shot.channel_paths(obj.pose.bones[name])]
     cover = dataclasses.replace(coverage.read(creature, paths, joins=joins), end=int(span[-1]))
     repeats = repeats and not cover.neighbours
     cover = dataclasses.replace(cover, own=None) if repeats else surroundings.with_constraints(creature, cover, wanted)
-    whole = surroundings.frames(creature, cover, len(wanted))
+    whole = surroundings.frames(creature, cover, len(wanted) + len(laid))
 
     bones, influences = surroundings.rewritten(obj, cover, paths)
     is_still = len(whole) == len(span) and not cover.joins[0] and stage.is_alone(obj, cover.paths)
-    if is_still and bones == set(wanted) and not (cover.book.own or influences):
-        around = first.samples
+    if is_still and bones == {*wanted, *laid} and not (cover.book.own or influences):
+        around = body.samples
     else:
         around = shot.beneath(creature, cover, whole.tolist(), influences)
-    wanted = {name: matrices[(whole - span[0]).clip(0, len(span) - 1)] for name, matrices in wanted.items()}
-    if first.skeleton.riders and not motion.periodic:
+    rows = (whole - span[0]).clip(0, len(span) - 1)
+    wanted, laid = ({name: matrices[rows] for name, matrices in part.items()} for part in (wanted, laid))
+    if body.riders and not motion.periodic:
         bare = dataclasses.replace(cover, neighbours=[])  # kept frames would only hold a mouth as it last was
         own = shot.beneath(creature, bare, whole.tolist()) if cover.neighbours else around
-        wanted = bone_matrices.with_own_moves(first, wanted, own)
-    bases, share = bone_matrices.bases(obj, wanted, around), _share(cover, whole)
+        wanted = body.with_own_moves(wanted, own)
+    bases, share = bone_matrices.bases(obj, wanted, around) | laid, _share(cover, whole)
     if (share < 1).any():
         under = {name: _carried_on(around.basis[name], cover, whole) for name in bases}
         bases = {name: channels.mix(under[name], basis, share) for name, basis in bases.items()}
@@ -91,17 +90,17 @@ def make(
     is_same = any(each.owner == creature.uid and set(each.paths) == set(paths) for each in cover.book.claims)
     if (frame := kept.last_frame(creature)) is not None and is_same and cover.book.action == rig.action:
         sheet, span = _held(obj, sheet, cover, paths, frame), span[span >= frame]
-    return (_reduced(sheet, first, span, rig.tolerance, loop=motion.periodic) if rig.tolerance else sheet), cover, paths
+    return (_reduced(sheet, body, span, rig.tolerance, loop=motion.periodic) if rig.tolerance else sheet), cover, paths
 
 
-def make_clip(creature: Any, first: RigPose, motion: undula.Motion, span: NDArray[np.int_]) -> Sheet:
+def make_clip(creature: Any, body: Body, span: NDArray[np.int_]) -> Sheet:
     """Spread a cycle over the frames of `span`, whatever else the rig plays."""
-    obj, tolerance = first.skeleton.obj, creature.rig.tolerance
-    wanted, repeats = _targets(creature, first, motion, span, is_clip=True)
+    obj, tolerance = body.obj, creature.rig.tolerance
+    wanted, repeats = _targets(creature, body, span, is_clip=True)
     off = {each.path_from_id("influence"): np.zeros(len(span)) for each in bone_matrices.constraints(obj, list(wanted))}
-    sheet = _keyed(obj, None, span, bone_matrices.bases(obj, wanted, first.samples), off)
+    sheet = _keyed(obj, None, span, bone_matrices.bases(obj, wanted, body.home) | body.laid(len(span)), off)
     sheet = dataclasses.replace(sheet, repeats=repeats, wanted=wanted, solved=range(span[0], span[-1] + 1))
-    return _reduced(sheet, first, span, tolerance, loop=True) if tolerance else sheet
+    return _reduced(sheet, body, span, tolerance, loop=True) if tolerance else sheet
 
 
 def remainder(creature: Any, cover: Coverage) -> Sheet:
@@ -113,16 +112,13 @@ def remainder(creature: Any, cover: Coverage) -> Sheet:
     return _keyed(obj, cover, whole, {name: around.basis[name] for name in sorted(bones)}, around.values)
 
 
-def _targets(
-    creature: Any, first: RigPose, motion: undula.Motion, span: NDArray[np.int_], *, is_clip: bool
-) -> tuple[dict[str, Floats], bool]:
+def _targets(creature: Any, body: Body, span: NDArray[np.int_], *, is_clip: bool) -> tuple[dict[str, Floats], bool]:
     """Return the bones' world matrices, and whether they can repeat."""
-    check_size("A clip" if is_clip else "The range", len(span) - motion.periodic, len(first.lengths))
+    motion = body.motion
+    check_size("A clip" if is_clip else "The range", len(span) - motion.periodic, body.count)
     is_cycle = motion.periodic and not timeline.is_loop(motion)
     in_place = is_cycle and creature.rig.travel == "IN_PLACE"
-    wanted = bone_matrices.targets(
-        first, motion, motion.frame_times(len(span)), is_cycle=is_cycle, in_place=in_place, is_clip=is_clip
-    )
+    wanted = body.targets(len(span), is_cycle=is_cycle, in_place=in_place, is_clip=is_clip)
     # Blender's Cycles modifier can add up a cycle's travel, but not its turn.
     return wanted, motion.periodic and (not is_cycle or in_place or abs(root_motion.screw(motion)[1]) < 1e-5)
 
@@ -193,7 +189,7 @@ def _keyed(
     return Sheet(whole, {path: each for path, each in keyed.items() if path not in fixed}, fixed, bases=bases)
 
 
-def _reduced(sheet: Sheet, first: RigPose, span: NDArray[np.int_], percent: float, *, loop: bool) -> Sheet:
+def _reduced(sheet: Sheet, body: Body, span: NDArray[np.int_], percent: float, *, loop: bool) -> Sheet:
     """Drop the keys that the range can do without. Those around it all stay."""
     inside = np.isin(sheet.frames, span)
     tables = sheet.keyed | {path: np.tile(each, (len(inside), 1)) for path, each in sheet.fixed.items()}
@@ -203,7 +199,7 @@ def _reduced(sheet: Sheet, first: RigPose, span: NDArray[np.int_], percent: floa
     bases = {name: sheet.bases[name] for name in sheet.wanted}
     parts = ({name: each[inside] for name, each in part.items()} for part in (sheet.wanted, bases, tables, rates))
     wanted, bases, keyed, slopes = parts
-    needed = reduction.needed(first, wanted, bases, keyed, slopes, percent / 100 * first.lengths.sum())
+    needed = reduction.needed(body, wanted, bases, keyed, slopes, percent / 100 * body.length)
     kept = ~inside | np.isin(sheet.frames, span[needed])
     keyed, slopes = ({path: part[path][kept] for path in sheet.keyed} for part in (tables, rates))
     return dataclasses.replace(sheet, frames=sheet.frames[kept], keyed=keyed, slopes=slopes)

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from ..armature import coverage, shot
 from ..armature.coverage import Coverage
-from ..armature.rig_pose import RigPose
 from ..blender import fcurves, keyframes
 from ..reading import timeline
 from . import bone_matrices
+from .bodies import Body
 
 
 def frames(creature: Any, cover: Coverage, bones: int) -> NDArray[np.int_]:
@@ -51,15 +51,15 @@ def rewritten(obj: Any, cover: Coverage, paths: Collection[str]) -> tuple[set[st
     return {obj.path_resolve(path.rpartition(".")[0]).name for path in found if path not in influences}, influences
 
 
-def not_ours(creature: Any, first: RigPose, cover: Coverage) -> list[str]:
+def not_ours(creature: Any, body: Body, cover: Coverage) -> list[str]:
     """Return the root and the riders that are to be left alone: another creature's, or the animator's in a shot."""
-    bones, found = first.skeleton, []
+    found = []
     others = [each for each in cover.book.claims if not coverage.is_mine(creature, each, cover.paths)]
     taken = {path for each in others if each.first < cover.end and each.last > cover.start for path in each.paths}
     baked = {path for each in cover.neighbours for path in each.paths} | cover.pushed
-    for name in filter(None, (bones.root, *bones.riders)):
-        path = bones.obj.pose.bones[name].path_from_id("location")
-        if path in taken or (name == bones.root and cover.joins[0] and path not in baked):
+    for name in filter(None, (body.root, *body.riders)):
+        path = body.obj.pose.bones[name].path_from_id("location")
+        if path in taken or (name == body.root and cover.joins[0] and path not in baked):
             found.append(name)
     return found
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 import undula
 from undula.animation.acting.banks import Tilt
-from undula.animation.acting.clearance import Hull
+from undula.animation.acting.clearance import Balls, Hull
 from undula.animation.acting.glides import SHORTEST
 from undula.animation.acting.layer import Acting
 from undula.animation.acting.looks import Look
@@ -19,6 +19,7 @@ from ..armature.rig_pose import RigPose
 from ..blender import evaluation, keyframes, stage
 from ..errors import SceneError
 from ..settings import Creature
+from ..skeletons.rigged import Rigged
 from . import curves, lifts, obstacles, thickness, tilt, timeline
 
 RADII = 33
@@ -40,17 +41,23 @@ def check(creature: Creature) -> None:
 
 
 def read(
-    creature: Creature, first: RigPose | None, motion: undula.Motion, model: undula.Model
+    creature: Creature, rig: RigPose | Rigged | None, motion: undula.Motion, model: undula.Model
 ) -> tuple[Acting | None, list[str]]:
     """Return None if no acting is asked for, and notes on what is left out."""
     scene: Any = creature.id_data
-    swims, has_lifts = not creature.ground, lifts.holds_a_pose(motion)
+    first, is_chain = rig if isinstance(rig, RigPose) else None, not motion.skeleton
+    swims, has_lifts, looks = (
+        not creature.ground,
+        is_chain and lifts.holds_a_pose(motion),
+        is_chain and creature.look_at,
+    )
     notes = ["Glides are left out on a ground, where the body would skate."] * (bool(creature.glides) and not swims)
+    notes += ["Look At is left out, since it needs a chain's neck."] * (bool(creature.look_at) and not is_chain)
     glides = [
         (each.frame_start - creature.frame_start, each.frame_end - creature.frame_start) for each in creature.glides
     ]
     rolls = _tilt(creature) if swims and creature.use_tilt and creature.kind == "FOLLOW" and creature.path else None
-    if not (creature.look_at or has_lifts or rolls or (swims and (glides or creature.bank))):
+    if not (looks or has_lifts or rolls or (swims and (glides or creature.bank))):
         return None, notes
     frames = timeline.frames(creature, loop=timeline.comes_round(creature, motion))
     radii = model.radii(np.linspace(0, 1, RADII))
@@ -62,7 +69,7 @@ def read(
         is_end_free=creature.kind != "REACH" or bool(creature.target and creature.target.type == "EMPTY"),
         bank=creature.bank * swims,
         tilt=rolls,
-        look=_look(creature, first, frames) if creature.look_at else None,
+        look=_look(creature, first, frames) if looks else None,
         thickest=float(radii.max()),
     )
     if has_lifts and all(key.pose for key in creature.key_poses):
@@ -74,7 +81,7 @@ def read(
         evaluation.require_in_scene(creature.ground, scene)
         acting = dataclasses.replace(acting, ground=obstacles.read_ground(creature))
     if creature.obstacles:
-        hull = _hull(creature, first) if first else Hull.of_tube(radii)
+        hull = _hull(creature, first, motion, radii)
         acting = dataclasses.replace(acting, obstacles=obstacles.read_meshes(creature), hull=hull)
     return acting, notes
 
@@ -101,7 +108,13 @@ def _look(creature: Creature, first: RigPose | None, frames: NDArray[np.int_]) -
     )
 
 
-def _hull(creature: Creature, first: RigPose) -> Hull:
+def _hull(
+    creature: Creature, first: RigPose | None, motion: undula.Motion, radii: NDArray[np.float64]
+) -> Hull | Balls | None:
+    if motion.skeleton:
+        return Balls(motion.skeleton) if any(len(bone.balls) for bone in motion.skeleton.bones) else None
+    if first is None:
+        return Hull.of_tube(radii)
     skin = transforms.apply(first.rest_to_world, thickness.own_points(creature, first))
     return Hull.of_skin(first.rest, first.up, skin)
 

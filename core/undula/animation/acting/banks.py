@@ -6,7 +6,7 @@ import numpy as np
 
 from ...geometry import polyline, quaternions
 from ...geometry.arrays import Floats, smooth_step
-from .poses import STILL, Poses, smoothed
+from .poses import STILL, AnyPoses, smoothed
 from .track import Track
 
 STEEPEST = np.radians(40)  # at an amount of 1
@@ -36,12 +36,12 @@ def into_turns(track: Track, distances: Floats, places: Floats, level_at: Floats
     return result
 
 
-def as_tilted(tilt: Tilt, poses: Poses, *, is_closed: bool) -> Floats:
+def as_tilted(tilt: Tilt, poses: AnyPoses, *, is_closed: bool) -> Floats:
     """(F, N - 1): the path's tilt where the body is. It is followed from frame to frame, as a path may cross itself."""
     total = polyline.length(tilt.path) / poses.length
     count = 2 + int(total / SPACING)
     line, reach = polyline.sample(tilt.path, np.linspace(0, 1, count)), int(SEARCH / SPACING)
-    centres, nearest, found = polyline.centre(poses.points), reach, []
+    centres, nearest, found = poses.centres, reach, []
     strides = np.r_[0, polyline.edge_lengths(centres)] / (SPACING * poses.length)
     for centre, stride in zip(centres, strides.astype(int), strict=True):
         tried = np.arange(nearest - reach, nearest + reach + stride + 1)
@@ -58,6 +58,6 @@ def as_tilted(tilt: Tilt, poses: Poses, *, is_closed: bool) -> Floats:
     return result
 
 
-def rolled(poses: Poses, ahead: Floats, angles: Floats) -> Poses:
+def rolled(poses: AnyPoses, ahead: Floats, angles: Floats) -> AnyPoses:
     """Each edge turns about its mean direction `ahead`. So the beat rolls with the body, which stays on its track."""
-    return poses.turned(quaternions.exp(angles[..., None] * ahead)).centred(polyline.centre(poses.points))
+    return poses.turned(quaternions.exp(angles[..., None] * ahead)).centred(poses.centres)

@@ -7,10 +7,12 @@ import numpy as np
 from ...geometry import edge_frames, plane, polyline, quaternions, sections
 from ...geometry.arrays import Bools, Floats, Ints
 from ...meshes import Mesh
+from ...skeleton import Skeleton
 from ...task import Barrier
 from ...terrain.height_field import HeightField
 from ..bones import transforms
-from .poses import Poses
+from ..skeletons.poses import BonePoses
+from .poses import AnyPoses, Poses
 
 SECTORS, LINKS = 12, 32  # round the body, and along it
 TOUCH = 0.002  # body lengths
@@ -102,9 +104,24 @@ class Hull:
         return found
 
 
-def is_near(mesh: Mesh, poses: Poses) -> bool:
+class Balls:
+    """A skeleton's hull."""
+
+    def __init__(self, skeleton: Skeleton) -> None:
+        self._owners = np.array([index for index, bone in enumerate(skeleton.bones) for _ in bone.balls], int)
+        self._balls = np.concatenate([bone.balls for bone in skeleton.bones])
+
+    def depths(self, poses: BonePoses, barrier: Barrier) -> Floats:
+        """For each frame, how far a ball reaches through the barrier's surface at most, in body lengths."""
+        centres, radii = transforms.apply(poses.moves[:, self._owners], self._balls[:, :3]), self._balls[:, 3]
+        gaps = barrier.distances(centres.reshape(-1, 3), radii.max()).reshape(len(centres), -1)
+        result: Floats = (radii - gaps).max(axis=1, initial=0) / poses.length
+        return result
+
+
+def is_near(mesh: Mesh, poses: AnyPoses) -> bool:
     """Whether any frame's centre is within a body length of the mesh's bounds."""
-    centres = polyline.centre(poses.points)
+    centres = poses.centres
     gaps = centres - centres.clip(mesh.vertices.min(axis=0), mesh.vertices.max(axis=0))
     return bool(np.linalg.norm(gaps, axis=1).min() < poses.length)
 

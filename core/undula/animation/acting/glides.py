@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...geometry import polyline, quaternions
+from ...geometry import quaternions
 from ...geometry.arrays import Floats, Ints, dots, smooth_step
-from .poses import Poses
+from .poses import AnyPoses
 from .track import Track
 
 EASE = 0.5  # seconds in which the beat dies away, or picks up
@@ -50,12 +50,12 @@ def plan(
     return weights, frames - lag.round(9)
 
 
-def held(poses: Poses, track: Track, distances: Floats, weights: Floats) -> Poses:
+def held(poses: AnyPoses, track: Track, distances: Floats, weights: Floats) -> AnyPoses:
     """The poses, eased by their weights into ones that lie along the track."""
     own, mean = poses.frames, track.frames(distances)
     mean *= np.copysign(1, dots(own, mean))[..., None]
     turns = quaternions.log(quaternions.product(mean, quaternions.inverse(own)))
-    centres = polyline.centre(poses.points)
+    centres = poses.centres
     centres += weights[:, None] * (track.centres(distances) - centres)
     return poses.turned(quaternions.exp(weights[:, None, None] * turns)).centred(centres)
 

@@ -10,9 +10,10 @@ from ...geometry import plane, quaternions
 from ...geometry.arrays import Floats, Ints
 from ...meshes import Mesh
 from ...motion import Dissipation, Motion
+from ..skeletons.poses import BonePoses
 from . import banks, clearance, glides, lifts, looks, track
-from .clearance import Hull
-from .poses import STILL, Poses, closed, smoothed
+from .clearance import Balls, Hull
+from .poses import STILL, AnyPoses, Poses, closed, smoothed
 
 GRAZE = 0.015  # body lengths, by which skin may stand out from the thickness that was solved for
 SHARES = (1, 0.75, 0.5, 0.25, 0)  # of its bank, that a body is tried with beside an obstacle
@@ -41,7 +42,7 @@ class Acting:
     ground: Mesh | None = None
     thickest: float = 0.0  # a radius, in body lengths
     obstacles: Sequence[Mesh] = ()
-    hull: Hull | None = None
+    hull: Hull | Balls | None = None  # the second for a skeleton
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,10 +54,13 @@ class Acted(Motion):
 
 def act(motion: Motion, acting: Acting) -> tuple[Motion, list[str], list[str]]:
     """Return an `Acted`, or the motion itself if the acting comes to nothing; and notes, and warnings."""
-    times, notes = motion.frame_times(acting.frames), list[str]()
-    solved = lying = Poses(motion.at(times), motion.normals_at(times))
-    if (acting.glides or acting.bank or acting.tilt) and track.travel(motion) > track.SHORTEST:
-        lying, notes = _swum(motion, acting, times, solved)
+    times = motion.frame_times(acting.frames)
+    if motion.skeleton:  # which has no neck to look or lift with
+        bones = BonePoses.of(motion, times)
+        swum, notes = _swum(motion, acting, times, bones)
+        return _acted(motion, acting, bones, swum, swum, notes)
+    solved = Poses.of(motion, times)
+    lying, notes = _swum(motion, acting, times, solved)
     poses, looks_away = lying, np.ones(acting.frames)
     if acting.look and acting.look.strengths.any():
         up = motion.up if acting.ground else None
@@ -69,22 +73,32 @@ def act(motion: Motion, acting: Acting) -> tuple[Motion, list[str], list[str]]:
         poses = lifts.lifted(poses, lift, lifts.schedule(given, there, acting.fps), acting.fps, looks_away)
     if acting.ground:
         poses = clearance.above(acting.ground, motion.up, poses, lying, acting.thickest)
+    return _acted(motion, acting, solved, lying, poses, notes)
+
+
+def _acted(
+    motion: Motion, acting: Acting, solved: AnyPoses, lying: AnyPoses, poses: AnyPoses, notes: list[str]
+) -> tuple[Motion, list[str], list[str]]:
     if poses is solved:
         return motion, notes, []
     shown = Acted(**_fields(motion, poses), lying=Motion(**_fields(motion, lying)))
-    return shown, notes, _touches(poses, solved, acting, acting.hull) if acting.hull else []
+    return shown, notes, _touches(poses, solved, acting) if acting.hull else []
 
 
-def _fields(motion: Motion, poses: Poses) -> dict[str, Any]:
+def _fields(motion: Motion, poses: Poses | BonePoses) -> dict[str, Any]:
     """Of a motion through these poses, which is planar still if none of them is rolled or pitched."""
-    is_flat = motion.normals is None and np.abs(poses.normals - plane.unit(motion.up)).max() < STILL
     kept = {name: getattr(motion, name) for name in ("status", "energy", "periodic", "up")}
-    rates = Dissipation(*np.zeros((2, len(poses.points) - 1)))
-    return kept | {"dissipation": rates, "points": poses.points, "normals": None if is_flat else poses.normals}
+    kept["dissipation"] = Dissipation(*np.zeros((2, len(poses.points) - 1)))
+    if isinstance(poses, BonePoses):
+        return kept | {"skeleton": motion.skeleton, "positions": poses.positions, "rotations": poses.rotations}
+    is_flat = motion.normals is None and np.abs(poses.normals - plane.unit(motion.up)).max() < STILL
+    return kept | {"points": poses.points, "normals": None if is_flat else poses.normals}
 
 
-def _swum(motion: Motion, acting: Acting, times: Floats, solved: Poses) -> tuple[Poses, list[str]]:
+def _swum(motion: Motion, acting: Acting, times: Floats, solved: AnyPoses) -> tuple[AnyPoses, list[str]]:
     """The poses with their glides and their roll."""
+    if not ((acting.glides or acting.bank or acting.tilt) and track.travel(motion) > track.SHORTEST):
+        return solved, []
     way, poses, notes = track.Track(motion), solved, []
     keys, distances = np.array(motion.keys) / motion.steps, way.distances(times)
     if acting.glides:
@@ -93,8 +107,8 @@ def _swum(motion: Motion, acting: Acting, times: Floats, solved: Poses) -> tuple
         weights, clock = glides.plan(acting.glides, fixed, acting.frames, acting.fps, is_end_free=is_end_free)
         times, steady = (np.interp(clock, np.arange(acting.frames), each) for each in (times, way.steady(distances)))
         distances = (1 - weights) * way.distances(times) + weights * steady
-        poses = glides.held(Poses(motion.at(times), motion.normals_at(times)), way, steady, weights)
-    ahead = -quaternions.axis(way.frames(distances), 0)
+        poses = glides.held(solved.of(motion, times), way, steady, weights)
+    ahead = -quaternions.axis(way.frames(distances)[:, : len(poses.places)], 0)
     tilts = banks.as_tilted(acting.tilt, poses, is_closed=motion.periodic) if acting.tilt else np.zeros(ahead.shape[:2])
     level_at = way.distances(keys if motion.periodic else np.r_[0, keys, 1])
     angles = acting.bank * banks.into_turns(way, distances, poses.places, level_at, acting.fps)
@@ -111,17 +125,15 @@ def _swum(motion: Motion, acting: Acting, times: Floats, solved: Poses) -> tuple
     return poses, notes
 
 
-def _room_to_bank(poses: Poses, ahead: Floats, tilts: Floats, angles: Floats, acting: Acting) -> Floats:
+def _room_to_bank(poses: AnyPoses, ahead: Floats, tilts: Floats, angles: Floats, acting: Acting) -> Floats:
     """For each frame, the share of its bank that takes the body no deeper into an obstacle than none does."""
-    assert acting.hull
+    hull: Any = acting.hull
     barrier, shares = clearance.barrier_of(acting.obstacles), np.zeros(len(angles))
-    allowed = acting.hull.depths(banks.rolled(poses, ahead, tilts), barrier) + clearance.TOUCH / 2
+    allowed = hull.depths(banks.rolled(poses, ahead, tilts), barrier) + clearance.TOUCH / 2
     rows = np.arange(len(angles))
     for share in SHARES[:-1]:
-        tried = banks.rolled(
-            Poses(poses.points[rows], poses.normals[rows]), ahead[rows], (tilts + share * angles)[rows]
-        )
-        fits = acting.hull.depths(tried, barrier) <= allowed[rows]
+        tried = banks.rolled(poses.rows(rows), ahead[rows], (tilts + share * angles)[rows])
+        fits = hull.depths(tried, barrier) <= allowed[rows]
         shares[rows[fits]], rows = share, rows[~fits]
         if not len(rows):
             break
@@ -130,8 +142,9 @@ def _room_to_bank(poses: Poses, ahead: Floats, tilts: Floats, angles: Floats, ac
     return smoothed(windows.min(axis=1), WARY * acting.fps)
 
 
-def _touches(poses: Poses, solved: Poses, acting: Acting, hull: Hull) -> list[str]:
+def _touches(poses: AnyPoses, solved: AnyPoses, acting: Acting) -> list[str]:
     """Name the obstacles that the acted body goes into, and tell whether the solved one does so too."""
+    hull: Any = acting.hull
     found = []
     for mesh in (each for each in acting.obstacles if clearance.is_near(each, poses)):
         barrier = clearance.barrier_of([mesh])
@@ -140,7 +153,8 @@ def _touches(poses: Poses, solved: Poses, acting: Acting, hull: Hull) -> list[st
         if len(rows := np.flatnonzero(depths > unacted + clearance.TOUCH)):
             found.append(f'Acting makes the body touch "{mesh.name}" {_when(rows, acting)}. Act less, or give it room.')
         elif len(rows := np.flatnonzero(depths > GRAZE)):
-            found.append(f'The body touches "{mesh.name}" {_when(rows, acting)}. Give it room, or tick Clear Fins.')
+            advice = "Give it room, or tick Clear Fins" if isinstance(hull, Hull) else "Give it room"
+            found.append(f'The body touches "{mesh.name}" {_when(rows, acting)}. {advice}.')
     return found
 
 
@@ -149,7 +163,7 @@ def _when(rows: Ints, acting: Acting) -> str:
     return f"in frame {first}" if first == last else f"between frames {first} and {last}"
 
 
-def _still(poses: Poses) -> Ints:
+def _still(poses: AnyPoses) -> Ints:
     """The frames that are the same as one beside them."""
     rows = np.flatnonzero(np.abs(np.diff(poses.points, axis=0)).max(axis=(1, 2)) < STILL * poses.length)
     return np.union1d(rows, rows + 1)

@@ -1,11 +1,14 @@
 """The poses of a shot, one for each frame, and how acting bends them."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ...geometry import edge_frames, polyline, quaternions
-from ...geometry.arrays import Floats, smooth_step
+from ...geometry.arrays import Floats, Ints, smooth_step
+from ...geometry.periodic import repeated
+from ...motion import Motion
+from ..skeletons.poses import BonePoses
 
 STILL = 1e-6  # body lengths, or radians
 
@@ -13,6 +16,10 @@ STILL = 1e-6  # body lengths, or radians
 class Poses(NamedTuple):
     points: Floats  # (F, N, 3)
     normals: Floats  # (F, N - 1, 3)
+
+    @classmethod
+    def of(cls, motion: Motion, times: Floats) -> "Poses":
+        return cls(motion.at(times), motion.normals_at(times))
 
     @property
     def length(self) -> float:
@@ -27,6 +34,16 @@ class Poses(NamedTuple):
     def frames(self) -> Floats:
         return edge_frames.frames(self.points, self.normals)
 
+    @property
+    def centres(self) -> Floats:
+        return polyline.centre(self.points)
+
+    def rows(self, rows: Ints | slice) -> "Poses":
+        return Poses(self.points[rows], self.normals[rows])
+
+    def repeated(self, count: int) -> "Poses":
+        return Poses(*repeated(self.points, self.normals, count))
+
     def turned(self, rotations: Floats) -> "Poses":
         """With a quaternion applied to each edge. All behind the last edge that turns stays just where it is."""
         edges = np.diff(self.points, axis=1)
@@ -35,7 +52,15 @@ class Poses(NamedTuple):
         return Poses(points, quaternions.applied(rotations, self.normals))
 
     def centred(self, centres: Floats) -> "Poses":
-        return Poses(self.points + (centres - polyline.centre(self.points))[:, None], self.normals)
+        return Poses(self.points + (centres - self.centres)[:, None], self.normals)
+
+
+AnyPoses = TypeVar("AnyPoses", Poses, BonePoses)
+
+
+def steps_of(motion: Motion) -> Poses | BonePoses:
+    times = np.linspace(0, 1, motion.steps + 1)
+    return BonePoses.of(motion, times) if motion.skeleton else Poses(motion.points, motion.normals_at(times))
 
 
 def smoothed(rows: Floats, spread: float, *, trend: bool = False) -> Floats:

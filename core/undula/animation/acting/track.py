@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ...geometry import edge_frames, polyline, quaternions
+from ...geometry import polyline, quaternions
 from ...geometry.arrays import Floats, interpolated
-from ...geometry.periodic import repeated
 from ...motion import Motion
 from ..beats import count_cycles
-from .poses import smoothed
+from .poses import smoothed, steps_of
 
 SPACING = 0.025  # body lengths
 SHORTEST = 0.05  # body lengths of travel, below which there is no track
@@ -18,28 +17,29 @@ MOST_LAPS = 20  # of a cycle, on either side
 
 def travel(motion: Motion) -> float:
     """Of the centre, in body lengths."""
-    return polyline.length(polyline.centre(motion.points)) / polyline.length(motion.points[0])
+    poses = steps_of(motion)
+    return polyline.length(poses.centres) / poses.length
 
 
 class Track:
     """Everything is a function of the distance that the centre has come, in body lengths, so timing has no say."""
 
     def __init__(self, motion: Motion) -> None:
-        self.length = polyline.length(motion.points[0])
-        self._blur = np.clip(BLUR * travel(motion) / max(count_cycles(motion), 1), LEAST_BLUR, MOST_BLUR) / SPACING
-        points, normals = motion.points, motion.normals_at(np.linspace(0, 1, motion.steps + 1))
-        laps = min(int(np.ceil(6 * self._blur * SPACING / travel(motion))), MOST_LAPS) * motion.periodic
+        poses, far = steps_of(motion), travel(motion)
+        self.length = poses.length
+        self._blur = np.clip(BLUR * far / max(count_cycles(motion), 1), LEAST_BLUR, MOST_BLUR) / SPACING
+        centres, frames = poses.centres, poses.frames
+        laps = min(int(np.ceil(6 * self._blur * SPACING / far)), MOST_LAPS) * motion.periodic
         if laps:  # begin so many cycles early, by running them backwards
-            earlier, later = repeated(points[::-1], normals[::-1], laps + 1), repeated(points, normals, laps + 1)
-            points, normals = (
-                np.concatenate([one[: motion.steps : -1], other]) for one, other in zip(earlier, later, strict=True)
-            )
-        centres = polyline.centre(points)
+            earlier = poses.rows(slice(None, None, -1)).repeated(laps + 1).rows(slice(None, motion.steps, -1))
+            later = poses.repeated(laps + 1)
+            centres = np.concatenate([earlier.centres, later.centres])
+            frames = quaternions.aligned(np.concatenate([earlier.frames, later.frames]))
         gone = np.r_[0, polyline.edge_lengths(centres).cumsum()] / self.length
         self._gone = gone[laps * motion.steps :][: motion.steps + 1]
         self._grid = np.linspace(0, gone[-1], 2 + int(gone[-1] / SPACING))
         self._centres = interpolated(self._grid, gone, centres)
-        self._frames = smoothed(interpolated(self._grid, gone, edge_frames.frames(points, normals)), self._blur)
+        self._frames = smoothed(interpolated(self._grid, gone, frames), self._blur)
 
     def distances(self, times: Floats) -> Floats:
         """At times of the motion, from 0 to 1."""

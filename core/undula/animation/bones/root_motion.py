@@ -6,6 +6,7 @@ from ...geometry import edge_frames, plane, polyline, quaternions
 from ...geometry.arrays import Floats
 from ...geometry.periodic import Cycle
 from ...motion import Motion
+from ...skeleton import kinematics
 from . import transforms
 
 
@@ -34,9 +35,12 @@ def turn(poses: Floats, up: Floats) -> float:
 
 def screw(cycle: Motion) -> tuple[Floats, float]:
     """The axis that a cycle turns about, and the radians."""
-    if cycle.normals is None:
+    if cycle.skeleton:
+        rotation = kinematics.cycle_of(*cycle.poses_at([0, 1])).turn
+    elif cycle.normals is not None:
+        rotation = Cycle.of(cycle.points, cycle.normals).turn
+    else:
         return cycle.up, turn(cycle.points, cycle.up)
-    rotation = Cycle.of(cycle.points, cycle.normals).turn
     vector = quaternions.log(np.copysign(1, rotation[0]) * rotation)
     angle = float(np.linalg.norm(vector))
     return vector / angle if angle else cycle.up, angle
@@ -52,6 +56,13 @@ def glide(poses: Floats, axis: Floats, angle: float, times: Floats) -> Floats:
     shifts = np.column_stack([share, share, times]) * (_about_z(angle * (times - 1) / 2) @ chord) @ axes
     rotations = axes.T @ _about_z(angle * times) @ axes
     return transforms.affine(rotations, first + shifts - rotations @ first)
+
+
+def levelled(moves: Floats) -> Floats:
+    """The mean of a cycle's rigid transforms, of which the last repeats the first. It has none of their wobble."""
+    mean = moves[:-1].mean(axis=0)
+    left, _, right = np.linalg.svd(mean[:3, :3])
+    return transforms.affine(left * [1, 1, np.linalg.det(left @ right)] @ right, mean[:3, 3])
 
 
 def step(centre: Floats, move: Floats, angle: float, up: Floats) -> Floats:

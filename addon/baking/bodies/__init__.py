@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where a motion puts the bones of a rig, be that one chain or a whole skeleton. The rest of a bake is the same."""
+
+from typing import Any
+
+import undula
+
+from ...armature import rig_pose
+from ...armature.rig_pose import RigPose
+from ...skeletons.rigged import Rigged
+from .base import Body
+from .chain import Chain
+from .tree import Tree
+
+__all__ = ["Body", "Chain", "First", "first_pose", "of"]
+
+First = RigPose | Rigged
+
+
+def first_pose(creature: Any) -> First:
+    """Read the creature's rig as a bake needs it."""
+    return rig_pose.start(creature)
+
+
+def of(creature: Any, first: First, motion: undula.Motion) -> Body:
+    return Tree(creature, first, motion) if isinstance(first, Rigged) else Chain(creature, first, motion)

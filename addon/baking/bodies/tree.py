@@ -1,0 +1,156 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A rig that follows a skeleton's motion.
+
+Bones whose role is Own Animation get no keys, unless they carry a bone that moves, would be left behind, or play the
+user's cycle.
+"""
+
+import dataclasses
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+import undula
+from undula.animation.bodies import is_same_rest
+from undula.animation.bones import root_motion, transforms
+from undula.animation.skeletons import phase, spreading, trailing
+from undula.animation.skeletons.poses import BonePoses
+
+from ...armature import posing, shot
+from ...armature.posing import Matrices
+from ...armature.shot import Samples
+from ...armature.skeleton import MOST_MISS, Floats
+from ...blender.wiring import Wiring
+from ...errors import SceneError
+from ...settings.skeleton import RANGES
+from ...skeletons.rigged import Rigged
+from .. import remarks
+from . import driven, own_cycle
+from .base import Body
+
+TRIALS = (0.31, 0.62, 0.93)  # times of the motion at which a rig's controls are tried
+
+
+class Tree(Body):
+    def __init__(self, creature: Any, rigged: Rigged, motion: undula.Motion) -> None:
+        if not (motion.skeleton and is_same_rest(motion.skeleton, rigged.skeleton)):
+            cause = "has other bones, or another neutral pose, than this motion was solved for. Solve again"
+            raise SceneError(cause, rigged.obj)
+        self._creature, self._rigged, self.obj, self.motion = creature, rigged, rigged.obj, motion
+        self.samples = shot.now(creature)
+        self.home = dataclasses.replace(self.samples, world=rigged.samples.world)
+        self._clip = cache(self._play_cycle)
+        solved, wiring = BonePoses.of(self.motion, np.array(TRIALS)), Wiring(rigged.obj)
+        self.length, moving = solved.length, solved.layout.moving.tolist()
+        fixed = {index: role for index, role in enumerate(rigged.roles) if index not in moving}
+        self._soft = [index for index, role in fixed.items() if role == "SWIMS"]
+        rows = {index: creature.bones[rigged.deform[index]] for index, role in fixed.items() if role == "TRAILS"}
+        self._ranges = {index: np.sort([getattr(row, name)[:] for name in RANGES]) for index, row in rows.items()}
+
+        ours = driven.ours(rigged, moving)
+        self._bones = driven.choose(rigged, wiring, ours)
+        self._miss = 0.0
+        if wiring.is_steered(rigged.deform[index] for index in ours if rigged.deform[index] != rigged.keyed[index]):
+            self._miss = self._trial(spreading.spread(solved, self._soft).moves, ours)
+        if self._miss > MOST_MISS:
+            self._bones = driven.choose(rigged, wiring, ours, with_deform=True)
+        self.root, self.riders, self.count = self._bones.root, self._bones.riders, len(self._bones.segments)
+        played = own_cycle.bones(creature.rig.cycle, wiring, [*self._bones.segments, *(rigged.deform[i] for i in ours)])
+        self.cycled = [name for name in played if name not in self.riders]
+        self._cycled_riders = [name for name in played if name in self.riders]
+
+    def targets(self, frames: int, *, is_cycle: bool, in_place: bool, is_clip: bool) -> Matrices:
+        motion, times = self.motion, self.motion.frame_times(frames)
+        poses = spreading.spread(BonePoses.of(motion, times), self._soft)
+        moves = trailing.trailed(poses, self._ranges, self._creature.rig.trail, is_cycle=motion.periodic).moves
+        carriers = moves[:, 0]
+        if is_cycle:
+            glide = root_motion.glide(motion.points, *root_motion.screw(motion), times)
+            if in_place:
+                moves, glide = transforms.inverse(glide)[:, None] @ moves, np.tile(np.eye(4), (frames, 1, 1))
+            carriers = glide @ root_motion.levelled(transforms.inverse(glide) @ moves[:, 0])
+        found = self._placed(moves)
+        if self.root:
+            # A game steers a clip by its root, which must therefore set off just as it stands.
+            seat = transforms.inverse(carriers[0]) if is_clip else np.eye(4)
+            found[self.root] = carriers @ seat @ self._rigged.world_of(self.root)
+        return found | {name: self._riding(name, found, self._clip(frames)) for name in self._cycled_riders}
+
+    def laid(self, frames: int) -> Matrices:
+        return {name: own_cycle.basis(self._creature.rig.cycle, self._clip(frames), name) for name in self.cycled}
+
+    def with_own_moves(self, wanted: Matrices, around: Samples) -> Matrices:
+        neutral = self._rigged.samples.basis
+        names = [name for name in self._bones.riders if name in wanted and name not in self._cycled_riders]
+        posed = [name for name in names if not np.allclose(around.basis[name], neutral[name], atol=1e-5)]
+        return wanted | {name: self._riding(name, wanted, around) for name in posed}
+
+    def ends(self) -> Matrices:
+        bones, found = self._rigged.skeleton.bones, {}
+        for name, index in self._bones.segments.items():
+            points = np.array([bones[index].head, bones[index].tail, *_farthest(bones[index])])
+            found[name] = transforms.apply(transforms.inverse(self._rigged.world_of(name)), points)
+        return found
+
+    def notes(self) -> list[str]:
+        rigged, cycle, found = self._rigged, self._creature.rig.cycle, []
+        if self._miss > MOST_MISS:
+            found.append("The rig's controls cannot make this motion, so its deform bones are keyed too.")
+        elif self._miss > remarks.EXACT:
+            found.append(f"The keys are on controls, which leave bones up to {self._miss:.1%} of the length off.")
+        if cycle and not (self.cycled or self._cycled_riders):
+            found.append(f'The cycle "{cycle.name}" keys no bone whose role is Own Animation.')
+        keyed = [*self._bones.segments, *self.riders, *filter(None, [self.root])]
+        held = [
+            name
+            for name, own, role in zip(rigged.deform, rigged.keyed, rigged.roles, strict=True)
+            if role == "OWN" and own in self._bones.segments
+        ]
+        return found + remarks.listed(
+            {
+                "These bones move with the body, so their own animation does not play": [
+                    name for name in held if name != rigged.deform[0]
+                ],
+                "These bones are keyed to go along with the body": list(self.riders),
+            }
+            | remarks.of_any_rig(self.obj, keyed, rigged.deform)
+        )
+
+    def _placed(self, moves: Floats) -> Matrices:
+        segments = self._bones.segments
+        indices = segments | {name: segments[seat] for name, seat in self._bones.riders.items()}
+        return {name: moves[:, index] @ self._rigged.world_of(name) for name, index in indices.items()}
+
+    def _riding(self, name: str, wanted: Matrices, played: Samples) -> Floats:
+        """Return a rider's world matrices, when it stands to its seat as in `played`."""
+        seat = self._bones.riders[name]
+        own = np.linalg.pinv(played.pose[seat]) @ played.pose[name]
+        # Blender hides a part by a scale of 0, from which no rotation can be read.
+        return wanted[seat] @ own if np.linalg.det(own).min() > 0 else wanted[name]
+
+    def _play_cycle(self, frames: int) -> Samples:
+        poses = BonePoses.of(self.motion, self.motion.frame_times(frames))
+        strokes = phase.strokes(poses, is_cycle=self.motion.periodic) + self._creature.rig.cycle_offset
+        return own_cycle.played(self._creature, strokes, self._rigged.samples)
+
+    def _trial(self, moves: Floats, ours: list[int]) -> float:
+        """Pose the controls, and return by how many body lengths that leaves a deform bone's end from its place."""
+        rigged, wanted = self._rigged, self._placed(moves)
+        if root := self._bones.root:
+            wanted[root] = moves[:, 0] @ rigged.world_of(root)
+        world = self.samples.world
+        with shot.copy_of(self._creature) as copy:
+            local = {name: transforms.inverse(world) @ each for name, each in wanted.items()}
+            shown = posing.settle(copy, local, self.samples, posing.ROUGH)[1]
+        made = np.stack([world @ shown[rigged.deform[index]] for index in ours], axis=1)
+        made = made @ transforms.inverse(rigged.neutral[ours])
+        ends = np.array([(bone.head, bone.tail) for bone in rigged.skeleton.bones])[ours]
+        gaps = transforms.apply(made[:, :, None], ends) - transforms.apply(moves[:, ours, None], ends)
+        return float(np.linalg.norm(gaps, axis=-1).max()) / self.length
+
+
+def _farthest(bone: undula.Bone) -> Floats:
+    """Return the centre of the ball that lies farthest off a bone, if it has any. There its twist shows."""
+    off = np.linalg.norm(np.cross(bone.balls[:, :3] - bone.head, bone.tail - bone.head), axis=1)
+    return bone.balls[np.argsort(off)[-1:], :3]
