@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[2]
 PACKAGES = {"undula": ROOT / "core" / "undula", "addon": ROOT / "addon"}
 # Each part imports only from itself and from those before it.
 LAYERS = {
-    "undula": "errors stopping _native geometry checking task engine anatomy skeleton meshes limits model presets "
+    "undula": "errors stopping _native geometry checking task engine meshes anatomy skeleton limits model presets "
     "timing motion problem io staging terrain solving tracks animation child commands cli __main__",
     "undula.engine": "body program descent starts search reference",
     "addon": "errors blender settings armature skeletons reading baking solving ui revising skin rig travel export "

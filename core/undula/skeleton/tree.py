@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..anatomy import body_plan, inputs, measuring
 from ..checking import checks
 from ..checking.display import Array
 from ..checking.fields import Checked, record
@@ -64,6 +65,50 @@ class Skeleton:
         for key, found in (("forward", -layout.body_axes[0]), ("back", layout.body_axes[2])):
             if (given := vars(self)[key]) is None or np.abs(given - found).max() > 1e-12:  # else files would drift
                 vars(self)[key] = read_only(found + 0.0)
+
+    @classmethod
+    def from_skin(
+        cls,
+        bones: Sequence[Bone | tuple[str, int | None, Array, Array]],
+        vertices: Array,
+        triangles: Array,
+        weights: Array,
+        *,
+        anisotropy: float = 0.04,
+        forward: Array | None = None,
+        back: Array | None = None,
+        moving: Mapping[Any, bool | str] | None = None,
+        mirrors: Mapping[Any, int | str | None] | None = None,
+        ranges: Mapping[Any, float | tuple[Array, Array]] | None = None,
+        clips: Array | None = None,
+        stiffness: Mapping[Any, float] | None = None,
+    ) -> Skeleton:
+        """Measure a rigged skin in its neutral pose. All `bones` come back in their order, and most of them fixed.
+
+        A bone is (name, parent, head, tail), after its parent. Further roots are hung on the first, and tails are aimed
+        anew along the skin. `weights` has a row for each vertex and a column for each bone. `anisotropy` is the drag
+        along a thin tube of this skin over that across it.
+
+        The dictionaries overrule what is found, and their keys are the names or places of bones. `moving` is True,
+        False or "steers". `mirrors` is the bone on the other side, or None. `ranges` is the largest angle, or
+        (axes, limits) with infinity for a limit to be guessed. `stiffness` is a factor on the measured bend.
+        `clips` are poses of the rig, (samples, bones, 4) as `Pose.rotations`, to take the other ranges from.
+        """
+        skin = inputs.skin_of(bones, vertices, triangles, weights, MOST_BONES)
+        twins = inputs.by_bone(
+            "mirrors", mirrors, skin.names, checks.optional(lambda key, bone: inputs.bone_of(key, bone, skin.names))
+        )
+        plan = body_plan.plan_of(skin, *inputs.directions(forward, back), twins)
+        rows = measuring.bones_of(
+            skin,
+            plan,
+            checks.between(0, 1, open_below=True)("anisotropy", anisotropy),
+            inputs.by_bone("moving", moving, skin.names, inputs.role),
+            inputs.by_bone("ranges", ranges, skin.names, inputs.ranges),
+            None if clips is None else inputs.clips(clips, len(skin.names)),
+            inputs.by_bone("stiffness", stiffness, skin.names, checks.between(0, 1e12)),
+        )
+        return cls([Bone(**row) for row in rows], forward=plan.forward, back=plan.back)
 
     @property
     def _layout(self) -> Layout:

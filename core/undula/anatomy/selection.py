@@ -1,0 +1,120 @@
+"""Which joints matter for swimming. The other bones are fixed to their parents."""
+
+import numpy as np
+
+from ..geometry.arrays import Bools, Floats, Ints
+from .body_plan import BodyPlan
+from .inputs import Role
+from .skin import Skin
+
+MOST_JOINTS = 14  # unless the caller asks for more
+LEAST_SHARE = 0.012  # of the skin, that a joint must move
+LEAST_LOSS = 5e-5  # see `_thinned`
+SKULL = 3.8  # mean radii
+SKULLS = (0.06, 0.33)  # the shortest and the longest head with its neck, in lengths
+EARS = 0.2  # in lengths from the nose: what hangs on a bone so far forward is no limb
+GIRDLE = 0.055  # in lengths: how near to the mirror plane a collarbone begins
+SMALL_FINS = 0.4  # of the skin that the spine moves: fins with less than this only steer
+
+
+def choose(skin: Skin, plan: BodyPlan, roles: dict[int, Role]) -> tuple[Bools, Bools]:
+    """For each bone whether its joint moves, and whether it only steers. The root has no joint."""
+    twins = [plan.twin(bone) for bone in range(len(skin.parents))]
+    is_idle = _in_head(skin, plan) | _girdles(skin, plan) | _links(skin, plan) | _off_spine(skin, plan)
+    candidates = (skin.branch_shares + skin.branch_shares[twins] >= 2 * LEAST_SHARE) & ~is_idle & ~is_idle[twins]
+    forced = np.zeros_like(candidates)
+    for bone, role in roles.items():
+        candidates[bone] = forced[bone] = bool(role)
+    candidates[0] = False
+    steers = np.zeros_like(candidates)
+    if _swims_with_spine(skin, plan, candidates):
+        steers = candidates & ~plan.is_middle
+        is_outer = steers[carriers(skin.parents, steers)[skin.parents]]  # one joint is enough for a rudder
+        candidates &= forced | ~is_outer
+    for bone, role in roles.items():
+        steers[bone] = role == "steers"
+    moves = _thinned(skin, plan, candidates, forced)
+    return moves, steers & moves
+
+
+def carriers(parents: Ints, moves: Bools) -> Ints:
+    """For each bone the nearest that moves, of itself and those above it, or else the root."""
+    result = np.arange(len(parents))
+    for bone in np.flatnonzero(~moves):
+        result[bone] = result[parents[bone]]
+    return result
+
+
+def _in_head(skin: Skin, plan: BodyPlan) -> Bools:
+    """The neck, the jaw and all else in the middle near the nose, and the ears and eyes that hang on the skull."""
+    radius = skin.area / (2 * np.pi * plan.length**2)
+    depths = plan.depth(skin.heads)
+    result = plan.is_middle & (depths < np.clip(SKULL * radius, *SKULLS))
+    is_skull = result & (np.maximum(depths, plan.depth(skin.branch_centres)) < EARS) & (skin.branch_shares < 0.5)
+    for bone in range(1, len(result)):
+        is_skull[bone] |= is_skull[skin.parents[bone]]
+    return result | is_skull
+
+
+def _girdles(skin: Skin, plan: BodyPlan) -> Bools:
+    """Bones that lead from the spine to a limb. They lie inside the trunk, and would drag its skin along."""
+    offsets, result = np.abs(plan.offset(skin.heads)), np.zeros(len(skin.parents), bool)
+    for bone in np.flatnonzero(~plan.is_middle & plan.is_middle[skin.parents] & (offsets < GIRDLE)):
+        result[bone] = any(
+            offsets[bone] < 0.4 * offsets[child] and skin.branch_shares[child] > 0.1 * skin.branch_shares[bone]
+            for child in skin.children[bone]
+        )
+    return result
+
+
+def _links(skin: Skin, plan: BodyPlan) -> Bools:
+    """Bones with no skin, such as a spine under a shell. A limb's bone whose skin is on twist bones is not one."""
+    branches = np.bincount(skin.parents[1:], skin.branch_shares[1:] > 0, len(skin.parents))
+    result: Bools = (skin.shares < 0.01 * skin.branch_shares) & (plan.is_middle | (branches < 2))
+    return result
+
+
+def _off_spine(skin: Skin, plan: BodyPlan) -> Bools:
+    """Small branches above and below the spine, such as a dorsal fin or a belly."""
+    arms = skin.branch_centres - skin.heads
+    has_siblings = np.bincount(skin.parents, plan.is_middle)[skin.parents] > 1
+    result: Bools = plan.is_middle & has_siblings & (np.abs(arms @ plan.back) > np.abs(arms @ plan.forward))
+    result &= skin.branch_shares < 0.1
+    for bone in range(1, len(result)):
+        result[bone] |= result[skin.parents[bone]]
+    return result
+
+
+def _swims_with_spine(skin: Skin, plan: BodyPlan, candidates: Bools) -> bool:
+    moved = np.bincount(carriers(skin.parents, candidates), skin.shares, len(candidates)) * candidates
+    is_rear = plan.depth(skin.heads) > plan.depth(plan.centre) - 0.15
+    return bool(moved[~plan.is_middle].sum() < SMALL_FINS * moved[plan.is_middle & is_rear].sum())
+
+
+def _thinned(skin: Skin, plan: BodyPlan, candidates: Bools, forced: Bools) -> Bools:
+    """Fix the joints that lose least, one pair at a time.
+
+    The loss is Ward's: the reduced share of the two parts that a joint joins, times the square of their distance.
+    It is 0 beside a bone with no skin, small for fingers, and leaves a long spine in parts of like size.
+    """
+    moves, twins = candidates.copy(), np.array([plan.twin(bone) for bone in range(len(candidates))])
+    while len(optional := np.flatnonzero(moves & ~forced)[::-1]):  # of equals the outermost goes first
+        owners = carriers(skin.parents, moves)
+        shares, centres = _parts(skin, owners)
+        above = owners[skin.parents]
+        reduced = shares * shares[above] / np.maximum(shares + shares[above], 1e-300)
+        losses = reduced * (((centres - centres[above]) / plan.length) ** 2).sum(axis=1)
+        losses = np.where(moves[twins], (losses + losses[twins]) / 2, losses)
+        bone = optional[losses[optional].argmin()]
+        if losses[bone] > LEAST_LOSS and moves.sum() <= MOST_JOINTS:
+            break
+        moves[bone] = False
+        moves[twins[bone]] &= forced[twins[bone]]
+    return moves
+
+
+def _parts(skin: Skin, owners: Ints) -> tuple[Floats, Floats]:
+    """The share and the centre of the skin that each bone carries."""
+    shares = np.bincount(owners, skin.shares, len(owners)).astype(float)
+    moments = np.stack([np.bincount(owners, column, len(owners)) for column in skin.moments.T], axis=1)
+    return shares, moments / np.maximum(shares, 1e-300)[:, None]
