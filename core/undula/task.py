@@ -176,8 +176,39 @@ class Bounds:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class Cycle:
+    """One stroke of a skeleton, in unit time, as seen from its even course."""
+
+    shapes: Floats  # (steps, 2 + joints, 3): the shift of the body's middle, the root's turn, and then each joint
+    travel: Floats
+    turn: Floats
+    energy: float
+
+    @property
+    def stride(self) -> float:
+        return float(np.linalg.norm(self.travel)) + 1e-9
+
+    @property
+    def cost_per_distance(self) -> float:
+        return float(np.sqrt(2 * self.energy) / max(-self.travel[0], 1e-9))
+
+    @property
+    def harmonics(self) -> np.ndarray:
+        result = 2 * np.fft.rfft(self.shapes, axis=0)[: (len(self.shapes) + 1) // 2] / len(self.shapes)
+        result[0] /= 2
+        return result
+
+    def at(self, phases: Floats) -> Floats:
+        """The shapes after so many cycles."""
+        harmonics = self.harmonics
+        waves = np.exp(2j * np.pi * np.outer(phases, np.arange(len(harmonics))))
+        result: Floats = np.einsum("kh,hjd->kjd", waves, harmonics).real
+        return result
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Style:
-    """In a chain, `amplitude`, `beats` and `stroke` come only with `waves`. The last two are a skeleton's."""
+    """In a chain, `amplitude`, `beats` and `stroke` come only with `waves`. The last three are a skeleton's."""
 
     waves: float | None = None
     amplitude: Profile | None = None  # radians
@@ -189,6 +220,17 @@ class Style:
     stroke: Stroke | None = None
     symmetry: Symmetry | None = None
     neutral: float = 0.0
+    cycle: Cycle | None = None  # the stroke straight ahead, which the engine finds
+
+    @property
+    def is_rhythmic(self) -> bool:
+        """Whether the look asks for a regular stroke."""
+        return bool(self.waves or self.beats or self.symmetry or self.neutral)
+
+    @property
+    def knows_stroke(self) -> bool:
+        """Whether there is a stroke to lay along a route, so that the search need not find one."""
+        return bool(self.waves or self.cycle)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

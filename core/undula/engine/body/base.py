@@ -7,7 +7,7 @@ import numpy as np
 
 from ... import _native
 from ...geometry import polyline
-from ...geometry.arrays import Floats
+from ...geometry.arrays import Floats, Ints
 from ...geometry.edge_frames import positions
 from ...task import Material
 
@@ -38,8 +38,10 @@ class Body(ABC):
     native: _native.Body
 
     def __init__(self, start: Floats, material: Material) -> None:
-        self.material = material
-        self.rest = polyline.edge_lengths(positions(start))
+        self._lay_out(material, polyline.edge_lengths(positions(start)))
+
+    def _lay_out(self, material: Material, rest: Floats) -> None:
+        self.material, self.rest = material, rest
         self.edges = len(self.rest)
         self.elastic = np.flatnonzero(~material.rigid)
         self.wrench_size = self.dimensions + self.axes
@@ -48,6 +50,8 @@ class Body(ABC):
         self.centre = slice(-self.dimensions, None)
         self.shares = self.rest / self.rest.sum()
         self.places: Floats = self.shares.cumsum() - self.shares / 2  # of the midpoints, from 0 at the head to 1
+        self.bearing = self.shares  # how much each edge counts for the body's heading
+        self.locked: Ints = np.zeros(0, dtype=np.int64)  # the entries of a move that are always zero
 
     @abstractmethod
     def orientations(self, coordinates: Floats) -> Floats:
@@ -122,6 +126,10 @@ class Body(ABC):
 
     def head(self, coordinates: Floats) -> Floats:
         return self.positions(coordinates)[..., 0, :].copy()
+
+    def centre_line(self, pose: Floats) -> Floats:
+        """From head to tail."""
+        return self.positions(pose)
 
     def distance(self, motion: Floats) -> float:
         """How far the centre goes."""

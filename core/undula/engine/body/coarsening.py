@@ -20,7 +20,7 @@ class Coarsening:
 
     def __init__(self, task: Task, edges: int, *, stiffen: bool = False, most: float = np.inf) -> None:
         self.fine = fine = body_of(task.start, task.material)
-        ends = self._ends(task)
+        ends, edges = self._ends(task), fine.edges if task.material.tree else edges  # bones do not merge
         while True:
             self._cuts = _cuts(fine, edges)
             joints = fine.radians * np.linalg.norm(np.diff(self._mean(fine.by_edge(ends))), axis=1)

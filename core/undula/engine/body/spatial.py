@@ -19,6 +19,7 @@ class SpatialBody(Body):
     def __init__(self, start: Floats, material: Material) -> None:
         super().__init__(start, material)
         assert material.spatial
+        self.is_loose = np.ones(self.edges, dtype=bool)  # its quaternion is its frame in the scene
         vertical_drag, roll_drag, twist, vertical_bend = (values.tolist() for values in material.spatial)
         more = _native.SpatialMaterial(twist, vertical_bend)
         medium = _native.spatial_drag(self._native_drag(), vertical_drag, roll_drag)
@@ -35,15 +36,17 @@ class SpatialBody(Body):
 
     def heading(self, coordinates: Floats) -> Floats:
         """The mean frame of the edges."""
-        return quaternions.unit(self.by_edge(coordinates) @ self.shares)
+        return quaternions.unit(self.by_edge(coordinates) @ self.bearing)
 
     def rotation(self, source: Floats, destination: Floats) -> Floats:
         """The one that takes a pose's frames nearest to another's."""
-        return quaternions.unit(self.shares @ product(self.frames(destination), inverse(self.frames(source))))
+        return quaternions.unit(self.bearing @ product(self.frames(destination), inverse(self.frames(source))))
 
     def rotated(self, poses: Floats, rotations: Floats) -> Floats:
         """Each about its centre."""
-        return self.with_frames(poses, product(rotations[..., None, :], self.frames(poses)))
+        frames = self.frames(poses)
+        turned = product(rotations[..., None, :], frames)
+        return self.with_frames(poses, np.where(self.is_loose[:, None], turned, frames))
 
     def orientations(self, coordinates: Floats) -> Floats:
         return np.concatenate([quaternions.axis(self.frames(coordinates), axis) for axis in range(3)], -1) / 3**0.5
@@ -63,14 +66,14 @@ class SpatialBody(Body):
         return float(np.linalg.norm(quaternions.log(self.rotation(first, last))))
 
     def wound_like(self, motion: Floats, pose: Floats, like: Floats) -> Floats:
-        result = motion.copy()
-        result[..., self.angles] *= np.copysign(1, self.by_edge(pose * like).sum(axis=-2) @ self.shares)[..., None]
+        result, signs = motion.copy(), np.copysign(1, self.by_edge(pose * like).sum(axis=-2) @ self.bearing)
+        result[..., self.angles] *= np.where(np.tile(self.is_loose, 4), signs[..., None], 1)
         return result
 
     def misfits(self, given: Floats, found: Floats, *, periodic: bool) -> Floats:
         if periodic:
             turns = np.array([quaternions.ONE, self.rotation(given[0], given[-1])])
-            given = self.with_frames(given, product(turns[:, None], self.frames(found[0])))
+            given = self.rotated(self.with_frames(given, self.frames(found[[0, 0]])), turns)
         return self.difference(self.wound_like(given, given, found), found)
 
     def carried(self, poses: Floats, source: Floats, destination: Floats) -> Floats:

@@ -4,13 +4,15 @@ import numpy as np
 
 from ..._native import FREE
 from ...geometry.arrays import Floats, smooth_step
+from ..body.tree import TreeBody
 from ..program import serpenoid
 from ..program.cycles import leg_cycles
 from ..program.program import Program
+from ..program.small_strokes import small_strokes
 from .control import Control
 
 # How far each kind of move gives way, where the wave gives way by 1.
-TURN, SHIFT, STEERING, OTHER = 3.0, 0.4, 2.0, 0.01
+TURN, SHIFT, STEERING, OTHER, JOINTS = 3.0, 0.4, 2.0, 0.01, 0.1
 COSINES = 6
 RELEASE = 0.25  # cycles from a held pose until a pose is wholly free
 
@@ -31,6 +33,8 @@ def projected(program: Program, guess: Floats, control: Control, tolerance: floa
 def _modes(program: Program) -> Floats:
     """A style's wave and steering, since it charges dearly for other shapes. Without one, any smooth shape."""
     body, waves = program.body, program.task.style.waves
+    if isinstance(body, TreeBody):
+        return _tree_modes(program, body)
     cosines = np.cos(np.pi * np.outer(np.arange(1, COSINES + 1), body.places))
     wave = serpenoid.wave_of(body, program.task.style).angles
     angles = np.vstack([np.full(body.edges, TURN), STEERING * (body.places - 0.5), wave.real, wave.imag])
@@ -46,3 +50,12 @@ def _modes(program: Program) -> Floats:
             for block, begin, end in zip(blocks, begins, begins[1:], strict=False)
         ]
     )
+
+
+def _tree_modes(program: Program, body: TreeBody) -> Floats:
+    """A shift, a turn, the stroke, and each joint the less, the more it costs to move."""
+    small, basis = small_strokes(body.tree, program.task.style.symmetry), body.basis.reshape(-1, body.size)
+    wave = (program.task.style.cycle or small.forward).harmonics[1, 2:].ravel()
+    own = JOINTS * np.sqrt((wave.conj() @ small.effort @ wave).real / np.diag(small.effort + small.restraint))
+    joints = np.vstack([wave.real, wave.imag, np.diag(own)[body.is_free.ravel() > 0]])
+    return np.vstack([SHIFT * basis[:3], basis[3:6], joints @ basis[6:]])

@@ -17,8 +17,10 @@ from ...task import FollowTask, GaitTask
 from ..body.base import Body
 from . import serpenoid
 from .program import Program
+from .small_strokes import small_strokes
 
 TURNING_RADIUS, PIVOTING_RADIUS = 0.2, 0.11  # the body lengths that a radian costs, without a style and with one
+STEERED = 0.5  # of a skeleton's cycles for a turn on the spot, that the same turn adds under way
 COILING_EDGES = 8  # a body of fewer cannot coil, and turns a little with each cycle by keeping a bend
 CHORD = 0.3  # body lengths; what a path does within this, a body does not follow
 COIL = (3.5, 5.5)  # radians from head to tail, between which a curl becomes a coil
@@ -29,6 +31,8 @@ SETTING_OFF = 0.5  # cycles that a leg takes beyond those of its distance
 def usual_stride(program: Program) -> float:
     """Roughly how far one cheap cycle carries the body: a fit to solved gaits of slender bodies."""
     body, style = program.body, program.task.style
+    if body.material.tree:
+        return max((style.cycle or small_strokes(body.material.tree, style.symmetry).forward).stride, 0.02)
     if style.waves:
         return serpenoid.wave_of(body, style).stride
     weights = body.material.drag * body.rest
@@ -39,14 +43,21 @@ def usual_stride(program: Program) -> float:
 def usual_cycles(program: Program) -> float:
     distance, turn = program.distance, abs(net_turns(program)[0])
     style, head_first = program.task.style, program.task.bounds.head_first
-    if not (head_first or style.waves):
+    if not (head_first or style.is_rhythmic):
         return distance / usual_stride(program) + turn / math.pi * cycles_per_half_turn(program)
     # Such a body turns by going round, and cannot back up to a goal that lies aside or behind.
     if not program.periodic:
-        ends = [program.first] if style.waves and program.has_head_goal else [program.first, program.last]
+        ends = [program.first] if style.is_rhythmic and program.has_head_goal else [program.first, program.last]
         asides = np.arccos((-program.body.tailward(np.array(ends)) @ program.travel / (distance or 1)).clip(-1, 1))
         turn = max(turn * (len(ends) - 1), float(asides.sum()) * min(1.0, 4 * distance))
-    return (distance + (PIVOTING_RADIUS if style.waves else TURNING_RADIUS) * turn) / usual_stride(program)
+    return (distance + turning_radius(program) * turn) / usual_stride(program)
+
+
+def turning_radius(program: Program) -> float:
+    """The body lengths that a radian costs a body that goes round."""
+    if program.body.material.tree:
+        return STEERED * usual_stride(program) * cycles_per_half_turn(program) / math.pi
+    return PIVOTING_RADIUS if program.task.style.waves else TURNING_RADIUS
 
 
 def leg_cycles(program: Program) -> Floats:
@@ -72,6 +83,8 @@ def leg_cycles(program: Program) -> Floats:
 
 def cycles_per_half_turn(program: Program) -> float:
     """The cycles that half a turn takes."""
+    if tree := program.body.material.tree:
+        return math.pi / small_strokes(tree, None).turning
     return max(1.0, COILING_EDGES / program.body.edges) ** 2.4
 
 
@@ -90,6 +103,8 @@ def coiling(program: Program) -> tuple[float, float]:
     It does if the pose is a coil, and the end that passes through it first is the outer one. Else it just unbends.
     """
     body, shares = program.body, []
+    if body.material.tree:
+        return 0.0, 0.0
     for pose, outer, slots in ((program.first, 0, program.slots[0]), (program.last, -1, program.slots[-1])):
         turn = np.linalg.norm(body.bends(pose).sum(axis=1)) * (slots[0] == FIXED)
         radii = np.linalg.norm(body.positions(pose) - pose[body.centre], axis=1) if turn > COIL[0] else np.zeros(2)
@@ -99,6 +114,8 @@ def coiling(program: Program) -> tuple[float, float]:
 
 def unbending_cycles(program: Program) -> Floats:
     """How long a curled first pose takes to open before the wave can set in, and a last one to close."""
+    if program.body.material.tree:
+        return np.zeros(2)
     turns = np.linalg.norm(program.body.bends(np.array([program.first, program.last])).sum(axis=2), axis=1)
     result: Floats = UNBENDING / usual_stride(program) * (turns - 1).clip(0) * (program.slots[[0, -1], 0] == FIXED)
     return result * (1 - np.array(coiling(program))) if result.any() else result

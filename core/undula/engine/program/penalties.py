@@ -43,17 +43,19 @@ class Penalties:
     def tolerance(self) -> float:
         """The least that is worth descending to."""
         style = self._program.task.style
-        is_directed = self._limits or self._program.keys or style.waves or style.steady_head or style.upright
+        is_directed = self._limits or self._program.keys or style.is_rhythmic or style.steady_head or style.upright
+        is_directed = is_directed or self._program.body.material.tree
         return DIRECTED_TOLERANCE if is_directed else 0
 
     def costs(self, motion: Floats) -> list[_native.Cost]:
         """Fitted to this motion, and in proportion to its energy."""
         style = self._program.task.style
-        if not self._like and (not (self._styles and style.waves) or style.beats or self._program.keys):
+        is_fitted = self._styles and style.is_rhythmic and not (self._program.keys or (style.waves and style.beats))
+        if not (self._like or is_fitted):
             self._styles = styles_of(self._program, motion)
         costs, scale = list(self._styles), self._like._scale if self._like else 0
         if self._limits and not scale:  # not by its style's cost, which is high in a guess and low in an answer
-            scale = (STYLED if style.waves else 1) * self._program.body.rates(motion).energy / self._program.steps
+            scale = (STYLED if style.is_rhythmic else 1) * self._program.body.rates(motion).energy / self._program.steps
         self._scale: float = scale
         for limit in self._refitted(motion):
             weight, margin = self._settings[limit]

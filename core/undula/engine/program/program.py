@@ -65,7 +65,7 @@ class Program:
 
     @property
     def has_head_goal(self) -> bool:
-        return any(isinstance(each, HeadAt) for each in self.constraints)
+        return any(isinstance(each, HeadAt) for each in self.constraints) and bool(self.slots[-1, 0] == FREE)
 
     @property
     def travel(self) -> Floats:
@@ -164,7 +164,15 @@ def steps_like(task: Task, motion: Floats) -> int:
 
 
 def program_of(task: Task, steps: int, body: Body | None = None) -> Program:
-    body = body or body_of(task.start, task.material)
+    program = _unlocked(task, steps, body or body_of(task.start, task.material))
+    if len(program.body.locked):
+        slots = program.slots
+        slots[:, program.body.locked] = FIXED
+        slots[slots >= 0] = np.unique(slots[slots >= 0], return_inverse=True)[1]
+    return program
+
+
+def _unlocked(task: Task, steps: int, body: Body) -> Program:
     first = body.coordinates(task.start)
     slots = np.full((steps + 1, body.size), FREE)
     slots[0] = FIXED
@@ -175,6 +183,9 @@ def program_of(task: Task, steps: int, body: Body | None = None) -> Program:
 
     assert isinstance(task, GaitTask | ManeuverTask)
     last = body.displaced(first, task.turn * task.axis, task.move)
+    if isinstance(task, ManeuverTask) and task.material.tree:  # its root tells where it is
+        slots[-1, : body.centre.start : body.edges] = FIXED
+        return Program(task, body, first, last, slots, (HeadAt(body, steps, body.head(last)),))
     if isinstance(task, ManeuverTask):
         return Program(task, body, first, last, slots, (BestFit(body, steps, body.poses(last)),))
 

@@ -18,9 +18,11 @@ import numpy as np
 from ... import _native
 from ...geometry.arrays import Floats, smooth_step
 from ...task import GaitTask, ManeuverTask, TripTask
+from ..body.tree import TreeBody
 from . import serpenoid
 from .cycles import coiling, leg_cycles, unbending_cycles
 from .program import Program
+from .tree_style import tree_styles
 from .variety import varied
 
 # Each is a multiple of what the wanted wave itself costs.
@@ -47,6 +49,12 @@ GLIDE_SPAN = 0.25  # radians that the edges turn, on average, while the stiffnes
 
 def styles_of(program: Program, motion: Floats) -> list[_native.Cost]:
     style, body = program.task.style, program.body
+    if isinstance(body, TreeBody):
+        result = tree_styles(program, body, motion)
+        if glides := _glides(program, motion):
+            wanted = np.pad(glides[1].swapaxes(1, 2).reshape(program.steps, -1), ((1, 0), (0, 0))).cumsum(axis=0)
+            result.append(_native.joint_form(glides[0], np.eye(wanted.shape[1]), wanted, True))
+        return result
     if not (style.waves or style.steady_head or style.upright or program.keys or (body.axes > 1 and program.periodic)):
         return []
     main = body.material.stroke_axis(style.stroke)[0]

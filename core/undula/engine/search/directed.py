@@ -72,7 +72,7 @@ DEAREST_RIVAL, OTHER_ROUTE = 1.2, 0.3  # an alternative costs at most so many ti
 
 
 def is_directed(task: Task) -> bool:
-    return isinstance(task, FollowTask) or bool(task.bounds.barriers or task.style.waves)
+    return isinstance(task, FollowTask) or bool(task.bounds.barriers or task.style.is_rhythmic)
 
 
 def coarsening_of(task: Task) -> Coarsening:
@@ -131,7 +131,7 @@ def _sketch(task: Task, control: Control, *, thorough: bool) -> list[Attempt]:
 
 def starts_of(task: Task, effort: float) -> Iterator[tuple[Program, Sequence[Guess]]]:
     """Guesses along the best routes, with a program that suits them. Then others, for when those lead nowhere."""
-    outline, count = program_of(task, 2), math.ceil(effort * (1 if task.style.waves else STARTS_WITHOUT_STYLE))
+    outline, count = program_of(task, 2), math.ceil(effort * (1 if task.style.knows_stroke else STARTS_WITHOUT_STYLE))
     if outline.periodic and not (isinstance(task, FollowTask) or task.bounds.barriers):
         program = _program(task, outline, 0)
         guesses = open_starts.guesses(program, count + SPARE_STARTS)
@@ -213,7 +213,7 @@ def _for(program: Program, multipliers: Floats | None) -> Floats | None:
 def _descend(
     program: Program, starts: Sequence[tuple[Guess, Floats | None]], aim: Aim, control: Control, until: float
 ) -> list[Attempt]:
-    if isinstance(program.task, GaitTask) or not program.task.style.waves:
+    if isinstance(program.task, GaitTask) or not program.task.style.knows_stroke:
         aim = closer(aim)
     else:
         aim = replace(aim, most=round(aim.most * min(max(PATIENT_BELOW / program.steps, 1), MOST_PATIENCE)))

@@ -36,6 +36,7 @@ FAINT = 0.1  # a maneuver's likeness to its start that deserves a note
 LIMIT_ADVICE = {
     "head_first": "going head first. Leave more room to turn in, or let the body back up.",
     "max_curvature": "within max_curvature. Raise it, or ask for gentler turns.",
+    "ranges": "its joints within their ranges. Widen those, or ask for gentler turns or shorter strides.",
     "radius": "the body out of itself. Make it thinner, or leave more room to turn in.",
     "obstacles": "clear of the obstacles. Widen the gaps, or raise max_curvature.",
     "width": "within the path's width. Widen it, round the path's corners, or raise max_curvature.",

@@ -59,7 +59,7 @@ def timed(task: Task, body: Body, motion: Floats) -> Task:
     if not (isinstance(task, ReachTask) and task.via):
         return task
     task = replace(task, via_times=tuple(step / (len(motion) - 1) for step in key_steps_in(motion, task, body)))
-    if not task.style.waves:
+    if not task.style.is_rhythmic:
         return task
     cycles = leg_cycles(program_of(task, 2 * len(task.via) + 2, body)).cumsum()
     return replace(task, via_times=tuple(cycles[:-1] / cycles[-1]))

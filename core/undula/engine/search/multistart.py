@@ -110,7 +110,7 @@ def _explore(plan: Plan, program: Program, level: Level, control: Control) -> tu
         if control.stopping() or (meetings >= MEETINGS * control.effort and not too_soon):
             break
     found, rugged = distinct(tried, level.aim.same), plan.is_rugged(len(tried))
-    if not control.stopping():
+    if plan.breeds and not control.stopping():
         found = _breed(found, RUGGED_GENERATIONS if rugged else GENERATIONS, 1.4 + plan.cycles, level, control)
     return found, rugged
 

@@ -10,7 +10,7 @@ from ..program.cycles import usual_cycles
 from ..program.program import Program
 from ..starts import open_starts
 
-STARTS = 32  # in a batch
+STARTS, TREE_STARTS = 32, 6  # in a batch
 FEW_CYCLES = 4  # below this, starts are cheap
 
 
@@ -25,6 +25,7 @@ class Level:
 
 LEVELS = (Level(9, 12, ROUGH, 8, 0.6), Level(13, 20, CLOSE, 4, 0.8))
 TURNING_LEVELS = (Level(12, 14, ROUGH, 10, 0.6), Level(17, 22, CLOSE, 4, 0.8))  # tight coils need more edges
+TREE_LEVELS = (Level(0, 12, Aim(3e-4, 40, 1.0), 2, 0.7),)
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Plan:
     guesses: Callable[[Program], Sequence[Guess]]
     levels: tuple[Level, ...]
     batches: int = 1  # that the guesses are tried in
+    breeds: bool = True
 
     def is_rugged(self, tried: int) -> bool:
         """Whether minima are many: it turns sharply, or it took more starts than usual."""
@@ -44,6 +46,9 @@ class Plan:
 def open_plan(outline: Program, control: Control) -> Plan:
     """Turning on the spot has the most minima, and is also the cheapest to search."""
     cycles = usual_cycles(outline)
+    if outline.body.material.tree:  # its own strokes are few and good, and its bones do not merge
+        count = math.ceil(TREE_STARTS * control.effort)
+        return Plan(cycles, lambda program: open_starts.guesses(program, count), TREE_LEVELS, breeds=False)
     batches = 4 if cycles < FEW_CYCLES else 2
     count = math.ceil(batches * STARTS * control.effort)
     turns_sharply = abs(math.remainder(outline.turn, math.tau)) > max(math.pi / 2 + 0.01, 2 * outline.distance)

@@ -10,10 +10,12 @@ import numpy as np
 from ...geometry.arrays import Floats, smooth_step
 from ..body.planar import PlanarBody
 from ..body.spatial import SpatialBody
+from ..body.tree import TreeBody
 from ..program import serpenoid
 from ..program.cycles import cycles_per_half_turn, net_turns, usual_cycles
 from ..program.program import Program
 from . import strokes
+from .tree_starts import in_the_open
 
 
 def blend(program: Program) -> Floats:
@@ -43,7 +45,11 @@ DIMENSIONS = 11  # and two more in space
 
 def guesses(program: Program, count: int) -> list[Callable[[], Floats]]:
     """So many waves, and the plain blend, which is right where little more than the shape changes."""
-    waves = [partial(wave, program, choice) for choice in islice(spread(DIMENSIONS + program.body.axes - 1), count)]
+    body, choices = program.body, islice(spread(DIMENSIONS + program.body.axes - 1), count)
+    waves = [
+        partial(in_the_open, program, body, choice, number) if isinstance(body, TreeBody) else partial(wave, program, choice)
+        for number, choice in enumerate(choices)
+    ]
     return [*waves[:1], lambda: program.pinned(blend(program)), *waves[1:]]
 
 
@@ -75,7 +81,8 @@ def wave(program: Program, choice: Floats) -> Floats:
     coil = 8 * (body.places - 0.5) if zigzag < 0.7 else 2 * np.cos(math.tau * body.places)
     coil *= amplitude * (2 * curl - 1) ** 3 / max(1.0, usual)
 
-    stroke = strokes.Stroke(angles, coil, cycles, direction, turn, leaving, aside, facing, choice[DIMENSIONS:])
+    course = strokes.Course(direction, turn, leaving, aside, facing)
+    stroke = strokes.Stroke(angles, coil, cycles, course, choice[DIMENSIONS:])
     if isinstance(body, SpatialBody):
         return program.pinned(strokes.in_space(program, body, stroke))
     assert isinstance(body, PlanarBody)

@@ -11,10 +11,12 @@ from ..._native import FIXED
 from ...geometry import polyline
 from ...geometry.arrays import Floats, smooth_step
 from ...task import FollowTask
+from ..body.tree import TreeBody
 from ..program import serpenoid
 from ..program.cycles import SETTING_OFF, coiling, unbending_cycles, usual_stride
 from ..program.program import Program
 from ..program.variety import varied
+from . import tree_starts
 from .open_starts import spread
 from .route_frames import bearings_along, steered, with_wave
 from .routes import AMPLITUDE, Route, blurred, largest_wave
@@ -34,6 +36,8 @@ def guesses(program: Program, routes: list[Route], count: int, skipped: int) -> 
 
 
 def _along(program: Program, route: Route, choice: Floats, *, is_retry: bool) -> Floats:
+    if isinstance(program.body, TreeBody):
+        return tree_starts.along(program, program.body, route, choice, is_retry=is_retry)
     body, style, (phase, pace, size) = program.body, program.task.style, choice[:3]
     total, times = route.cycles(program), np.linspace(0, 1, program.steps + 1)
     is_fixed, unbending = np.array([True, program.slots[-1, 0] == FIXED]), unbending_cycles(program)

@@ -11,7 +11,7 @@ from ...geometry import polyline, quaternions
 from ...geometry.arrays import Floats
 from ...task import FollowTask
 from ..program import serpenoid
-from ..program.cycles import coiling, usual_stride
+from ..program.cycles import coiling, turning_radius, usual_stride
 from ..program.path import UnrolledPath
 from ..program.program import Program
 from .dubins import ways_between
@@ -23,6 +23,7 @@ SWINGING = 0.8  # of a route's room, that a wave takes
 
 # In the open, a body goes nearly straight, and pivots at each end.
 TURNING_RADII = (0.05, 0.1, 0.2, 0.4)
+STIFFER = 4  # times those, for a skeleton, which cannot coil
 LEAD = 0.04  # body lengths before the first turn, and after the last
 TIGHT = 0.08  # cycles that are charged for a radian at a radius of 1, since tight turns are slow to descend from
 PER_RADIAN = 0.08  # body lengths that a radian costs a body with full grip
@@ -55,12 +56,13 @@ class Route:
         """At each point; more where one would be too wide."""
         usual = program.task.style.waves or WAVES
         crowded = AMPLITUDE / (math.tau * SWINGING * self.room.clip(1e-3))
-        return blurred(crowded.clip(usual, usual if program.task.style.waves else max(usual, MOST_WAVES)), 0.5)
+        return blurred(crowded.clip(usual, usual if program.task.style.knows_stroke else max(usual, MOST_WAVES)), 0.5)
 
     def beats(self, program: Program) -> Floats:
         """The cycles from `begin` until the leading end is at each point. What counts is where the middle then is."""
         rates = self.pace * self.waves(program) / (program.task.style.waves or WAVES) / usual_stride(program)
-        rates *= 1 + _per_radian(program) * self.curvatures**2 / (self.curvatures + 2)
+        easy = 1 if program.body.material.tree else 2  # a curvature below which turning costs little
+        rates *= 1 + _per_radian(program) * self.curvatures**2 / (self.curvatures + easy)
         if program.task.style.waves and self.room.min() < 1:  # where its wave must be smaller, a body slips more
             wave = serpenoid.wave_of(program.body, program.task.style)
             anisotropy = program.body.material.anisotropy.mean()
@@ -103,8 +105,8 @@ def _path_routes(task: FollowTask) -> list[Route]:
 def _routes_round_obstacles(program: Program) -> list[Route]:
     task, body, routes = program.task, program.body, []
     # -1 runs from tail to head, for a body that leads with its head.
-    for order in (-1,) if task.bounds.head_first or task.style.waves or program.has_head_goal else (-1, 1):
-        leaving, arriving = (body.positions(pose)[::order] for pose in (program.first, program.last))
+    for order in (-1,) if task.bounds.head_first or task.style.knows_stroke or program.has_head_goal else (-1, 1):
+        leaving, arriving = (body.centre_line(pose)[::order] for pose in (program.first, program.last))
         arriving = arriving[-1:] if program.has_head_goal else arriving
         found, field = find_routes(task.bounds, leaving, arriving)
         for between in found:
@@ -127,7 +129,7 @@ def _open_routes(program: Program) -> Iterator[Route]:
     aims = quaternions.unit(np.array([leaving[-1] - leaving[-2], arriving[1] - arriving[0]]))
     if program.has_head_goal:
         arriving = body.head(program.last[None])
-    for radius in np.multiply(TURNING_RADII, 1 + any(coils)):
+    for radius in np.multiply(TURNING_RADII, STIFFER if body.material.tree else 1 + any(coils)):
         for way, turn in ways_between(np.array([leaving[-1], arriving[0]]), aims, radius, radius * (len(arriving) > 1)):
             line = np.concatenate([leaving[:-1], way, arriving[1:]])
             if (length := polyline.length(line)) > SHORTEST:
@@ -144,6 +146,8 @@ def largest_wave(waves: float | Floats, room: Floats) -> Floats:
 
 
 def _per_radian(program: Program) -> float:
+    if program.body.material.tree:
+        return turning_radius(program)
     return PER_RADIAN * (1 - float(program.body.material.anisotropy.mean()))
 
 

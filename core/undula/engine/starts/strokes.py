@@ -18,26 +18,31 @@ from ..program.program import Program
 NUDGE = 0.03  # of a flat wave, across its plane, so that it does not rest on a saddle
 
 
-class Stroke(NamedTuple):
-    wave: Complexes  # for each pose and edge. The angle is the imaginary part; a helix has the real part too.
-    coil: Floats  # added to each edge's angle
-    cycles: float
+class Course(NamedTuple):
     direction: int  # 1 for head first
     turn: float  # from the first pose to the last, with its winding
     leaving: Floats  # how much of the first pose is left in each
     aside: float  # how far the body turns to its course
     facing: float  # from 0 to 1: when in a gait's cycle it faces its course
+
+
+class Stroke(NamedTuple):
+    wave: Complexes  # for each pose and edge. The angle is the imaginary part; a helix has the real part too.
+    coil: Floats  # added to each edge's angle
+    cycles: float
+    course: Course
     kind: Floats  # in space, two numbers from 0 to 1 that pick the kind of wave and its plane
 
 
 def in_plane(program: Program, body: PlanarBody, stroke: Stroke) -> Floats:
-    turn, leaving, arriving = stroke.turn, stroke.leaving, stroke.leaving[::-1]
-    course = float(np.angle(-stroke.direction * as_complex(program.travel)))  # the edges point to the tail
+    direction, turn, leaving, aside, facing = stroke.course
+    arriving = leaving[::-1]
+    course = float(np.angle(-direction * as_complex(program.travel)))  # the edges point to the tail
     first = float(body.heading(program.first))
     if program.periodic:
-        first = course - turn / 2 + (stroke.facing - 0.5) * abs(turn)
+        first = course - turn / 2 + (facing - 0.5) * abs(turn)
     middle = first + turn / 2
-    aside = math.remainder(course - middle, math.tau) * stroke.aside
+    aside = math.remainder(course - middle, math.tau) * aside
     headings = middle + aside + leaving * (first - middle - aside) + arriving * (first + turn - middle - aside)
 
     result = np.linspace(program.first, program.last, len(leaving))
@@ -45,7 +50,7 @@ def in_plane(program: Program, body: PlanarBody, stroke: Stroke) -> Floats:
     shapes[:, body.angles] = stroke.wave.imag + stroke.coil
     if body.edges < COILING_EDGES:
         bends = (8 * program.steps * np.gradient(headings) / stroke.cycles).clip(-2.4, 2.4)
-        shapes[:, body.angles] -= stroke.direction * np.outer(bends, body.places - 0.5)
+        shapes[:, body.angles] -= direction * np.outer(bends, body.places - 0.5)
     for pose, fade in _fixed_ends(program, leaving):
         shapes += fade[:, None] * (body.displaced(pose, -body.heading(pose) * Z, np.zeros(2)) - shapes)
     result[:, :-2] = shapes[:, :-2]
@@ -55,11 +60,11 @@ def in_plane(program: Program, body: PlanarBody, stroke: Stroke) -> Floats:
 
 def in_space(program: Program, body: SpatialBody, stroke: Stroke) -> Floats:
     joints = np.diff(polarised(program, stroke.wave + 1j * stroke.coil, stroke.kind), axis=1)
-    for pose, fade in _fixed_ends(program, stroke.leaving):
+    for pose, fade in _fixed_ends(program, stroke.course.leaving):
         joints += fade[:, None, None] * (body.bends(pose).T - joints)
     frames = quaternions.chained(exp(np.pad(joints, ((0, 0), (1, 0), (0, 0)))))
     result = body.with_frames(np.linspace(program.first, program.last, len(frames)), frames)
-    return body.rotated(result, product(_headings(program, body, stroke), inverse(body.heading(result))))
+    return body.rotated(result, product(headings_of(program, body, stroke.course), inverse(body.heading(result))))
 
 
 def polarised(program: Program, wave: Complexes, kind: Floats) -> Floats:
@@ -84,16 +89,16 @@ def _fixed_ends(program: Program, leaving: Floats) -> list[tuple[Floats, Floats]
     return [(pose, fade) for end, pose, fade in ends if program.slots[end, 0] == FIXED]
 
 
-def _headings(program: Program, body: SpatialBody, stroke: Stroke) -> Floats:
-    course, first = -stroke.direction * program.travel, body.heading(program.first)
+def headings_of(program: Program, body: SpatialBody, way: Course) -> Floats:
+    course, first = -way.direction * program.travel, body.heading(program.first)
     if program.periodic:
-        turns = np.outer(np.linspace(0, 1, program.steps + 1) - stroke.facing, stroke.turn * program.axis)
+        turns = np.outer(np.linspace(0, 1, program.steps + 1) - way.facing, way.turn * program.axis)
         return product(exp(turns), first, _towards(first, course, 1))
-    last = product(exp(stroke.turn * program.axis), first)
-    middle = product(exp(stroke.turn / 2 * program.axis), first)
-    middle = product(middle, _towards(middle, course, stroke.aside))
+    last = product(exp(way.turn * program.axis), first)
+    middle = product(exp(way.turn / 2 * program.axis), first)
+    middle = product(middle, _towards(middle, course, way.aside))
     ends = log(product(inverse(middle), np.array([first, last])))
-    return product(middle, exp(np.column_stack([stroke.leaving, stroke.leaving[::-1]]) @ ends))
+    return product(middle, exp(np.column_stack([way.leaving, way.leaving[::-1]]) @ ends))
 
 
 def _towards(frame: Floats, direction: Floats, share: float) -> Floats:

@@ -1,0 +1,83 @@
+"""The costs that give a skeleton's motion its look.
+
+Symmetry and an even stroke are charged on the joints' changes, so steering, which is slow, departs from them cheaply.
+The stroke to keep to is the style's `cycle`, at the phase and size that the motion has, evened out over a few beats.
+"""
+
+import math
+
+import numpy as np
+
+from ... import _native
+from ...geometry.arrays import Floats, smooth_step
+from ...task import Cycle, GaitTask
+from ..body.tree import TreeBody
+from .cycles import leg_cycles, usual_stride
+from .program import Program
+from .small_strokes import ARM, small_strokes
+
+OFF_STROKE = 1.0  # times the cost of moving each joint by itself
+OFF_NEUTRAL = 4.0  # times the energy, for the usual stroke, at a wish of 1
+LEAST_NEUTRAL = 0.1  # with any look, since a joint that is held bent dissipates nothing
+SHAKING, SHAKE = 1.0, 0.1  # times the energy, for a root that swings by so many radians
+LEANING = 8.0  # times the energy, for lying on its side all the way
+EVENING = 1.5  # cycles over which phase and size are evened out
+SETTLING = 0.75  # cycles from a fixed pose until the stroke counts in full
+
+
+def tree_styles(program: Program, body: TreeBody, motion: Floats) -> list[_native.Cost]:
+    style, steps, result = program.task.style, program.steps, []
+    whole, begin, _ = program.window or (program, 0, None)
+    small, count = small_strokes(body.tree, style.symmetry), 3 * (body.edges - 1)
+    usual, none, cycles = small.forward, np.zeros((steps + 1, count)), float(leg_cycles(whole).sum())
+    distance = cycles * usual_stride(whole)
+    if isinstance(program.task, GaitTask):  # so that every stride is judged alike
+        distance = float(np.linalg.norm(program.task.move)) + ARM * abs(program.turn)
+    step_energy = steps * usual.energy * (distance / whole.steps / usual.stride) ** 2
+
+    if small.restraint.any():
+        result.append(_native.joint_form(np.full(steps, steps / 2), small.restraint, none, True))
+    if style.is_rhythmic:
+        shares = small.spans**-2
+        weight = OFF_NEUTRAL * max(style.neutral, LEAST_NEUTRAL) ** 2 * step_energy
+        weight /= float((usual.shapes[:, 2:].var(axis=0).ravel() * shares).sum())
+        result.append(_native.joint_form(np.full(steps, weight), np.diag(shares), none, False))
+    if style.is_rhythmic and style.cycle and not isinstance(program.task, GaitTask):
+        pace, held = cycles / whole.steps, whole.held[whole.slots[whole.held, 0] == _native.FIXED]
+        apart = np.abs(begin + np.arange(steps)[:, None] + 0.5 - held).min(axis=1, initial=math.inf)
+        wanted = _evened(style.cycle, body.joints(motion), small.spans, EVENING / pace, periodic=program.periodic)
+        weights = OFF_STROKE * steps / 2 * smooth_step(apart * pace / SETTLING)
+        result.append(_native.joint_form(weights, small.effort, wanted, True))
+    if style.steady_head:
+        weight = style.steady_head * SHAKING * steps * usual.energy / ((math.tau * SHAKE) ** 2 / 2)
+        result.append(_native.steadiness(np.full(3, weight)))
+    if style.upright:
+        result.append(_native.upright(style.upright * LEANING * step_energy * body.bearing))
+    return result
+
+
+def phasors(cycle: Cycle, joints: Floats, spans: Floats) -> np.ndarray:
+    """How much of the cycle's main wave is in each row of joints, and at what phase, as a complex number."""
+    wave = cycle.harmonics[1, 2:].ravel() / spans
+    parts = joints.reshape(len(joints), -1) / spans @ np.linalg.pinv(np.array([wave.real, -wave.imag]))
+    result: np.ndarray = parts[:, 0] + 1j * parts[:, 1]
+    return result
+
+
+def _evened(cycle: Cycle, joints: Floats, spans: Floats, width: float, *, periodic: bool) -> Floats:
+    """The joints in each pose, were the body to beat evenly. Only their changes count."""
+    steps = len(joints) - 1
+    window = np.hanning(2 * min(round(width), steps) + 3)
+
+    def blurred(values: np.ndarray) -> np.ndarray:
+        middle = slice(len(window) // 2, len(window) // 2 + len(values))
+        return np.convolve(values, window)[middle] / np.convolve(np.ones(len(values)), window)[middle]
+
+    rates = np.tile(phasors(cycle, np.diff(joints, axis=0), spans), 3 if periodic else 1)
+    turns = np.angle(blurred(rates[1:] * rates[:-1].conj())).clip(math.pi / width / 4) if steps > 1 else np.ones(0)
+    clock = np.append(0, turns.cumsum())
+    slow = blurred(rates * np.exp(-1j * clock)) / (2j * np.sin(np.pad(turns, (0, 1), "edge") / 2))
+    phases, own = clock + np.unwrap(np.angle(slow)), slice(steps * periodic, steps * (1 + periodic))
+    halves = np.gradient(phases) / 2
+    before, after = (cycle.at((phases + sign * halves)[own] / math.tau)[:, 2:].reshape(steps, -1) for sign in (-1, 1))
+    return np.pad(np.abs(slow[own, None]) * (after - before), ((1, 0), (0, 0))).cumsum(axis=0)
