@@ -9,6 +9,8 @@ import numpy as np
 from ... import _native
 from ...geometry.arrays import Floats
 from ...task import FollowTask
+from ..body.tree import TreeBody
+from .contacts import pairs_of
 from .path import UnrolledPath
 from .program import Program
 
@@ -53,7 +55,7 @@ class HeadFirst(Limit):
         self.unit = 0.15 * max(slides, 0.05 * wriggles, 1e-12)
 
     def cost(self, penalty: _native.Penalty, checked: Floats | None = None) -> _native.Cost:
-        return self.body.native.head_first(penalty)
+        return self.body.native.head_first(penalty, self.body.bearing if self.body.material.tree else None)
 
 
 class Curvature(Limit):
@@ -68,14 +70,31 @@ class Curvature(Limit):
         return self.body.native.bend_limit(penalty, self.bounds.max_curvature)
 
 
+class Ranges(Limit):
+    name = "ranges"
+    unit = 0.06  # of a range
+
+    def refit(self, motion: Floats) -> None:
+        self.count = self.body.edges - 1
+
+    def cost(self, penalty: _native.Penalty, checked: Floats | None = None) -> _native.Cost:
+        tree = self.body.material.tree
+        assert tree
+        return _native.joint_limit(penalty, tree.cones[1:], tree.ranges[1:])
+
+
 class Sampled(Limit):
     """A limit on points spread along the body."""
 
     def __init__(self, program: Program) -> None:
         super().__init__(program)
         self.unit = max(float(self.bounds.radius.at(self.body.places) @ self.body.shares), 0.02)
-        self._usual = self._spread(None)
+        self._usual = self.on_tree(self.body) if isinstance(self.body, TreeBody) else self._spread(None)
         self.count = len(self._usual)
+
+    def on_tree(self, body: TreeBody) -> Floats:
+        self.unit = max(float(body.tree.balls[:, 3].mean()), self.unit)
+        return body.balls()
 
     def spacing(self) -> Floats:
         return np.maximum(self.bounds.radius.at(self.body.places), THINNEST).clip(max=0.05)
@@ -84,7 +103,7 @@ class Sampled(Limit):
         return self.bounds.radius.at(places)
 
     def samples(self, checked: Floats | None) -> Floats:
-        return self._usual if checked is None else self._spread(checked)
+        return self._usual if checked is None or self.body.material.tree else self._spread(checked)
 
     def _spread(self, checked: Floats | None) -> Floats:
         body, finer = self.body, 1 if checked is None else CHECKING
@@ -105,6 +124,21 @@ class SelfContact(Sampled):
 
     def cost(self, penalty: _native.Penalty, checked: Floats | None = None) -> _native.Cost:
         return self.body.native.self_contact(penalty, self.samples(checked))
+
+
+class Contacts(Sampled):
+    """A skeleton's self-contact."""
+
+    name = "radius"
+    firmness = 3.0
+
+    def __init__(self, program: Program) -> None:
+        super().__init__(program)
+        self.unit = THINNEST
+
+    def cost(self, penalty: _native.Penalty, checked: Floats | None = None) -> _native.Cost:
+        assert self.body.material.tree
+        return self.body.native.contacts(penalty, self._usual, pairs_of(self.body.material.tree))
 
 
 class Avoidance(Sampled):
@@ -130,6 +164,9 @@ class Corridor(Sampled):
         super().__init__(program)
         self.unit = 0.25 * min(task.width, 0.3)
 
+    def on_tree(self, body: TreeBody) -> Floats:
+        return body.spine()
+
     def spacing(self) -> Floats:
         return np.full(self.body.edges, max(self._width / 2, THINNEST))
 
@@ -149,11 +186,13 @@ class Corridor(Sampled):
 
 
 def limits_of(program: Program, *, only_scene: bool = False) -> list[Limit]:
-    task, bounds = program.task, program.task.bounds
+    task, bounds, tree = program.task, program.task.bounds, program.body.material.tree
     own: dict[Callable[[Program], Limit], object] = {
         HeadFirst: bounds.head_first,
         Curvature: bounds.max_curvature,
-        SelfContact: bounds.solid,
+        SelfContact: bounds.solid and not tree,
+        Contacts: bounds.solid and tree and len(pairs_of(tree)),
+        Ranges: tree and (np.isfinite(tree.cones[1:]).any() or np.isfinite(tree.ranges[1:]).any()),
     }
     wanted = ({} if only_scene else own) | {Avoidance: bounds.barriers}
     limits = [kind(program) for kind, is_on in wanted.items() if is_on]

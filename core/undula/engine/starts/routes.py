@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ...geometry import polyline, quaternions
 from ...geometry.arrays import Floats
-from ...task import FollowTask
+from ...task import Bounds, FollowTask, Profile, Task
 from ..program import serpenoid
 from ..program.cycles import coiling, turning_radius, usual_stride
 from ..program.path import UnrolledPath
@@ -81,18 +81,31 @@ class Route:
 def routes_of(program: Program) -> Iterator[Route]:
     """The most promising first. There are none if obstacles leave no way."""
     if isinstance(program.task, FollowTask):
-        return iter(_path_routes(program.task))
-    return iter(_routes_round_obstacles(program)) if program.task.bounds.barriers else _open_routes(program)
+        found = (_path_routes(program.task, bounds) for bounds in _girths(program.task))
+    elif program.task.bounds.barriers:
+        found = (_routes_round_obstacles(program, bounds) for bounds in _girths(program.task))
+    else:
+        return _open_routes(program)
+    return iter(next(filter(None, found), []))
 
 
-def _path_routes(task: FollowTask) -> list[Route]:
+def _girths(task: Task) -> list[Bounds]:
+    """A skeleton is routed as a tube that holds all of it or, where that finds no way, as one of its lesser width."""
+    if not (tree := task.material.tree):
+        return [task.bounds]
+    reaches = np.abs(tree.balls[:, 1:3] - tree.nose[1:])
+    widest, least = (np.linalg.norm(reaches, axis=1) + tree.balls[:, 3]).max(), (reaches.T + tree.balls[:, 3]).max(1).min()
+    return [replace(task.bounds, radius=Profile.even(each)) for each in (widest, least)]
+
+
+def _path_routes(task: FollowTask, bounds: Bounds) -> list[Route]:
     path = UnrolledPath(task)
     points, places = _evenly(path.points)
     swing = AMPLITUDE / (math.tau * (task.style.waves or WAVES))
     points = _taut(points, min(max(task.width - swing, 0.3 * task.width), MOST_SLACK))
     room = np.full(len(points), task.width)
-    if task.bounds.barriers:
-        if (detour := detoured(task.bounds, points, task.width)) is None:
+    if bounds.barriers:
+        if (detour := detoured(bounds, points, task.width)) is None:
             return []
         points, room = blurred(detour[0], 0.06), detour[1]
     even, shorter = _evenly(points)
@@ -102,13 +115,13 @@ def _path_routes(task: FollowTask) -> list[Route]:
     return [Route(even, shorter, np.interp(shorter, along, room), min(begin + lost, end - 1e-3), end)]
 
 
-def _routes_round_obstacles(program: Program) -> list[Route]:
+def _routes_round_obstacles(program: Program, bounds: Bounds) -> list[Route]:
     task, body, routes = program.task, program.body, []
     # -1 runs from tail to head, for a body that leads with its head.
     for order in (-1,) if task.bounds.head_first or task.style.knows_stroke or program.has_head_goal else (-1, 1):
         leaving, arriving = (body.centre_line(pose)[::order] for pose in (program.first, program.last))
         arriving = arriving[-1:] if program.has_head_goal else arriving
-        found, field = find_routes(task.bounds, leaving, arriving)
+        found, field = find_routes(bounds, leaving, arriving)
         for between in found:
             points, places = _evenly(np.concatenate([leaving, between[1:-1], arriving]))
             begin, room = polyline.length(leaving), field.room(points)
