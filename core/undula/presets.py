@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .limits import Limits
 from .model import Preset
 
-__all__ = ["ALL", "EEL", "FISH", "NEMATODE", "PURCELL", "SAND_SWIMMER", "SHARK", "SNAKE", "SPERM", "WHALE"]
+__all__ = ["ALL", "EEL", "FISH", "NEMATODE", "PURCELL", "SAND_SWIMMER", "SHARK", "SNAKE", "SPERM", "SWIMMER", "WHALE"]
 
 
 def _body(largest: float, *shares: float) -> tuple[float, ...]:
@@ -66,6 +66,10 @@ SPERM = Preset(
 )  # fmt: skip
 PURCELL = Preset(
     anisotropy=0.5, bend=1e-3, rigid=True, thickness=0.02, limits=Limits(solid=True, max_curvature=5), points=4,
+)  # fmt: skip
+# The look of any skeleton. It is not among `ALL`, which are chains, and its points are not read.
+SWIMMER = Preset(
+    symmetry="either", neutral=0.5, upright=0.5, steady_head=0.5, limits=Limits(head_first=True, solid=True), points=3,
 )  # fmt: skip
 
 ALL = {
