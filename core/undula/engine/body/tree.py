@@ -106,7 +106,7 @@ class TreeBody(SpatialBody):
 
     @cached_property
     def basis(self) -> Floats:
-        """(2 + joints, 3, size): the moves at rest that shift the body, turn it about its middle, and turn each joint."""
+        """(2 + joints, 3, size): moves at rest that shift the body, turn it about its middle, and turn each joint."""
         changes = TINY * np.eye(3 * self.edges + 3).reshape(-1, self.edges + 1, 3)
         headings = quaternions.exp(changes[:, 1])
         noses = changes[:, 0] + X / 2 - applied(headings, X / 2)

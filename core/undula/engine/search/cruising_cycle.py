@@ -29,7 +29,9 @@ def with_cycle(task: Task) -> Task:
         return task
     symmetry, cycle = _cruising(pickle.dumps((task.material.tree, task.style, task.bounds.solid)))
     if cycle.stride < LEAST_STRIDE:
-        cause = f"can hardly swim: a stroke carries it {cycle.stride:.1g} lengths. Free more joints, or widen their ranges"
+        cause = (
+            f"can hardly swim: a stroke carries it {cycle.stride:.1g} lengths. Free more joints, or widen their ranges"
+        )
         raise InputError("skeleton", cause)
     return replace(task, style=replace(task.style, symmetry=symmetry, cycle=cycle))
 
@@ -56,7 +58,14 @@ def _gait(tree: Tree, style: Style, *, solid: bool) -> Attempt:
     bounds = Bounds(solid=solid, head_first=False)
     for _ in range(STARTS):
         task = GaitTask(
-            start=start, material=material, steps=None, bounds=bounds, style=style, move=-stride * X, turn=0, pin="edges"
+            start=start,
+            material=material,
+            steps=None,
+            bounds=bounds,
+            style=style,
+            move=-stride * X,
+            turn=0,
+            pin="edges",
         )
         program = program_of(replace(task, open_stride=True), STEPS_PER_CYCLE)
         found = attempt(program, open_starts.guesses(program, 1)[0], AIM, control)

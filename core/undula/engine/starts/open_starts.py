@@ -47,7 +47,9 @@ def guesses(program: Program, count: int) -> list[Callable[[], Floats]]:
     """So many waves, and the plain blend, which is right where little more than the shape changes."""
     body, choices = program.body, islice(spread(DIMENSIONS + program.body.axes - 1), count)
     waves = [
-        partial(in_the_open, program, body, choice, number) if isinstance(body, TreeBody) else partial(wave, program, choice)
+        partial(in_the_open, program, body, choice, number)
+        if isinstance(body, TreeBody)
+        else partial(wave, program, choice)
         for number, choice in enumerate(choices)
     ]
     return [*waves[:1], lambda: program.pinned(blend(program)), *waves[1:]]

@@ -94,7 +94,10 @@ def _girths(task: Task) -> list[Bounds]:
     if not (tree := task.material.tree):
         return [task.bounds]
     reaches = np.abs(tree.balls[:, 1:3] - tree.nose[1:])
-    widest, least = (np.linalg.norm(reaches, axis=1) + tree.balls[:, 3]).max(), (reaches.T + tree.balls[:, 3]).max(1).min()
+    widest, least = (
+        (np.linalg.norm(reaches, axis=1) + tree.balls[:, 3]).max(),
+        (reaches.T + tree.balls[:, 3]).max(1).min(),
+    )
     return [replace(task.bounds, radius=Profile.even(each)) for each in (widest, least)]
 
 
