@@ -18,7 +18,7 @@ Each folder imports only from those before it:
 
 import bpy
 
-from . import example, export, revising, rig, settings, sidebar, skin, tracks, travel
+from . import example, export, revising, rig, settings, sidebar, skeletons, skin, tracks, travel
 from .errors import NotSolvedError, SceneError
 from .example import add_example
 from .reading.curves import read_curve
@@ -58,6 +58,7 @@ __all__ = [
 _PARTS = (
     worker,
     settings,
+    skeletons,
     operators,
     example,
     solve_operators,

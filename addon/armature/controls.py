@@ -62,6 +62,14 @@ def of_spine(wiring: Wiring, spine: dict[str, int], joints: Floats) -> dict[str,
     return found
 
 
+def turning(wiring: Wiring, name: str) -> str:
+    """Return the control that turns a bone: itself, unless it copies another. A tweak that cannot turn is none."""
+    line = wiring.carriers(name) if wiring.copied(name) else []
+    candidates = keyable(wiring, line)
+    locks = {each: wiring.bones[each].lock_rotation for each in line if each in candidates}
+    return next((each for each, lock in locks.items() if not (lock[0] and lock[2])), name)
+
+
 def strays(
     wiring: Wiring, skin: Skin, moved: set[str], trunk: list[str], root: str | None, joints: Floats
 ) -> dict[str, int]:

@@ -11,7 +11,7 @@ import numpy as np
 from mathutils import Matrix
 from numpy.typing import NDArray
 
-from ..blender import fcurves, keyframes, revisions, stage
+from ..blender import fcurves, keyframes, layers, ledger, revisions, stage
 from ..blender.evaluation import evaluate, layer_of
 from ..blender.wiring import helpers_following
 from . import coverage
@@ -51,8 +51,18 @@ def has_leftovers(creature: Any) -> bool:
 def now(creature: Any) -> Samples:
     """Return the present pose beneath every bake, with edits that are not keyed."""
     with copy_of(creature) as copy:
-        copy.animation_data_clear()
-        return _gather(copy, [_read(evaluate(copy, creature.id_data))])
+        return still(copy, creature.id_data)
+
+
+def still(copy: Any, scene: Any) -> Samples:
+    """Return the pose that a copy in the scene holds. It loses its animation."""
+    copy.animation_data_clear()
+    return _gather(copy, [_read(evaluate(copy, scene))])
+
+
+def is_ours(action: Any) -> bool:
+    """Whether an action is a bake, a game clip or polish."""
+    return any(name in action for name in (*ledger.PROPERTIES, layers.BENEATH))
 
 
 @contextmanager
@@ -78,13 +88,13 @@ def over(creature: Any, frames: Sequence[float], *, as_played: bool = False) -> 
         return _gather(obj, _play(copy, creature.id_data, frames))
 
 
-def of_clip(creature: Any, action: Any, frames: Sequence[float], under: Samples | None = None) -> Samples:
+def of_clip(creature: Any, action: Any, frames: Sequence[float], under: Samples | None = None, slot: int | None = None) -> Samples:
     """Return what the rig would play with nothing but this action, over its present pose or the one `under`."""
     obj = creature.rig.armature
     with stage.double(obj) as copy, helpers_following(obj, copy):
         for name, basis in under.basis.items() if under else ():
             copy.pose.bones[name].matrix_basis = Matrix(basis[0].tolist())
-        fcurves.assign(copy, action, getattr(fcurves.bag(action, None), "slot_handle", None))
+        fcurves.assign(copy, action, getattr(fcurves.bag(action, slot), "slot_handle", None))
         animation = copy.animation_data
         animation.use_nla = False
         for name, value in fcurves.PLAIN.items():

@@ -15,6 +15,7 @@ from ..blender.wiring import Wiring
 
 Floats = NDArray[np.float64]
 STUB = 0.25  # of a usual bone's length
+LIMB = 0.12  # of the body's length: how far from the spine a joint must be to count as one of a limb
 
 
 class Spine(NamedTuple):
@@ -74,6 +75,26 @@ def by_parents(head: Any, tail: Any, root: Any, skin: Skin) -> Spine:
         if reach := ((skin.below([head], without=spine[1:]) - joints[1]) @ ahead).max(initial=0):
             joints[0] = joints[1] + reach * ahead
     return Spine(spine, joints, riders)
+
+
+def has_limbs(obj: Any, head: str, tail: str) -> bool:
+    """Whether the rig plainly is more than the chain between two bones. Cheap enough for every redraw."""
+    if obj.type != "ARMATURE" or head == tail or not all(name in obj.data.bones for name in (head, tail)):
+        return False
+    ends = obj.data.bones[head], obj.data.bones[tail]
+    along = {bone for end in ends for bone in (end, *end.parent_recursive, *end.children_recursive)}
+    limbs = [
+        _head(bone)
+        for bone in obj.data.bones
+        if bone.use_deform and bone.parent and bone.parent.use_deform and bone.parent not in along
+    ]
+    line, joints = np.array([_head(end) for end in ends]), np.array([_head(bone) for bone in along])
+    if len(limbs) < 2 or not (length := polyline.length(line)):
+        return False
+    gaps = np.minimum(
+        polyline.distances(np.array(limbs), line), np.linalg.norm(joints[:, None] - limbs, axis=2).min(axis=0)
+    )
+    return bool((gaps > LIMB * length).sum() > 1)
 
 
 def unkinked(spine: Spine) -> Spine:

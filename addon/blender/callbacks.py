@@ -21,8 +21,14 @@ def could_be_ground(owner: Any, obj: bpy.types.Object) -> bool:
     return obj.type == "MESH"
 
 
+def could_show_body(owner: Any, obj: Any) -> bool:
+    """A whole skeleton's poses are shown by copies of its armature, and a chain's by curves."""
+    creature = owner.id_data.path_resolve(owner.path_from_id().partition("]")[0] + "]")
+    return bool(obj.type == "ARMATURE") if creature.moves == "SKELETON" else could_be_pose(owner, obj)
+
+
 def could_be_target(owner: Any, obj: bpy.types.Object) -> bool:
-    return could_be_pose(owner, obj) or could_be_goal(owner, obj)
+    return could_show_body(owner, obj) or could_be_goal(owner, obj)
 
 
 def could_be_chased(owner: Any, obj: bpy.types.Object) -> bool:

@@ -2,7 +2,8 @@
 """The meshes that an armature moves, as points on their surfaces at rest. A mesh is read again only once it changes."""
 
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -146,20 +147,29 @@ def _sample(obj: Any, bones: set[str], scene_name: str) -> Surface:
         weights = [(each.weight, each.group) for each in vertex.groups if each.weight and each.group in deforming]
         return max(weights)[1] if weights else -1
 
-    def of(mesh: Any) -> Surface:
-        triangles = np.empty(3 * len(mesh.loop_triangles), np.int32)
-        mesh.loop_triangles.foreach_get("vertices", triangles)
-        points, corners, area = girth.scattered(vertices(mesh), triangles.reshape(-1, 3).astype(np.int64), POINTS)
+    with at_rest(obj, scene_name) as mesh:
+        points, corners, area = girth.scattered(vertices(mesh), triangles_of(mesh), POINTS)
         distinct, which = np.unique(corners, return_inverse=True)
         groups = np.array([heaviest(mesh.vertices[index]) for index in distinct.tolist()], np.int64)
-        return Surface(points, groups[which], names, area)
+    return Surface(points, groups[which], names, area)
 
+
+def triangles_of(mesh: Any) -> NDArray[np.int64]:
+    corners = np.empty(3 * len(mesh.loop_triangles), np.int32)
+    mesh.loop_triangles.foreach_get("vertices", corners)
+    return corners.reshape(-1, 3).astype(np.int64)
+
+
+@contextmanager
+def at_rest(obj: Any, scene_name: str) -> Iterator[Any]:
+    """Lend an object's mesh with its shape keys, and the modifiers that give it its form."""
     if not (_shapers(obj) or obj.data.shape_keys or obj.mode == "EDIT"):
-        return of(obj.data)  # copying a large mesh is slow
+        yield obj.data  # copying a large mesh is slow
+        return
     scene = next(each for each in obj.users_scene if each.name == scene_name)
     with stand_in(obj, scene) as copy:
         for modifier in [each for each in copy.modifiers if each.type in MOVERS]:
             copy.modifiers.remove(modifier)
         if copy.parent and copy.parent_type == "ARMATURE":
             copy.parent_type = "OBJECT"
-        return of(evaluate(copy, scene).data)
+        yield evaluate(copy, scene).data

@@ -29,6 +29,7 @@ def source(creature: Creature, key: str) -> Any:
         "turn": creature.goal,
         "path": route,
         "ground": creature.ground,
+        "skeleton": creature.rig.armature,
     }.get(key.removesuffix("_normals"))
 
 

@@ -14,7 +14,7 @@ from undula.model import stroke_notes
 from ..armature.rig_pose import may_leave_plane
 from ..blender.evaluation import evaluate, require_in_scene, stand_in, to_world, vertices
 from ..errors import SceneError
-from ..settings import Creature, check_numbers, presets
+from ..settings import Creature, check_numbers, is_whole, presets
 
 RADII = 65  # samples of a curve's radius
 FEWER_WAVES = 0.9  # of those asked for, which deserves a note
@@ -24,12 +24,18 @@ LEAST = 0.5  # waves or beats: a slider passes through less on its way from 0, w
 def read(creature: Creature) -> undula.Model:
     """Return the model that the Physics and Style settings describe."""
     check_numbers(creature)
+    if is_whole(creature):
+        return of_settings(creature)
     radii = _radii(creature)
     return of_settings(creature, radii if radii.any() else None)
 
 
 def of_settings(creature: Creature, radii: NDArray[np.float64] | None = None) -> undula.Model:
     """Return the model with this thickness. It reads no object."""
+    look: dict[str, Any] = {"steady_head": creature.steady_head, "upright": creature.upright}
+    look["beats"] = max(creature.beats, LEAST) if creature.beats else None
+    if is_whole(creature):  # its drag and its stiffness are in its bones
+        return undula.Model(symmetry=presets.SYMMETRIES[creature.symmetry], neutral=creature.neutral, **look)
     bend = presets.BEND_PER_STIFFNESS * creature.stiffness
     stroke: Any = creature.stroke.lower() if creature.stroke != "AUTO" and may_leave_plane(creature) else None
     return undula.Model(
@@ -40,15 +46,13 @@ def of_settings(creature: Creature, radii: NDArray[np.float64] | None = None) ->
         thickness=radii,
         waves=max(creature.waves, LEAST) if creature.waves else None,
         amplitude=creature.amplitude if any(creature.amplitude) else None,
-        beats=max(creature.beats, LEAST) if creature.beats else None,
-        steady_head=creature.steady_head,
         vertical_bend=None if creature.vertical_stiffness == 1 else bend * creature.vertical_stiffness,
         twist=None if creature.twist_stiffness == 1 else bend * creature.twist_stiffness,
         vertical_drag=creature.flatness,
-        upright=creature.upright,
         variety=creature.variety,
         seed=creature.seed,
         stroke=stroke,
+        **look,
     )
 
 
@@ -66,6 +70,8 @@ def notes(creature: Creature, problem: undula.Problem) -> list[str]:
 
 def read_limits(creature: Creature, model: undula.Model) -> undula.Limits:
     """Return all the limits but the obstacles, which depend on the plane."""
+    if is_whole(creature):
+        return undula.Limits(head_first=creature.head_first, solid=creature.solid)
     return undula.Limits(
         head_first=creature.head_first,
         solid=creature.solid,

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 import undula
 from undula.geometry import polyline
 
+from ..blender import surfaces
 from ..blender.evaluation import layer_of, stand_in, to_world, vertices
 from ..errors import SceneError
 from ..settings import Creature
@@ -29,7 +30,10 @@ def read_meshes(creature: Creature) -> list[undula.Mesh]:
     own = {creature.baked, creature.start, creature.target, creature.path, creature.prey, creature.ground}
     own.update(key.pose for key in creature.key_poses)
     if creature.rig.armature:
-        own.update(creature.rig.armature.children_recursive)
+        own.update(creature.rig.armature.children_recursive, surfaces.meshes(creature.rig.armature, creature.id_data))
+    own.update(
+        child for obj in list(own) if obj and obj.type == "ARMATURE" for child in obj.children
+    )  # of posed copies
     return _meshes([obj for obj in creature.obstacles.all_objects if obj not in own], creature.id_data)
 
 

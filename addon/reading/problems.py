@@ -11,13 +11,17 @@ import numpy as np
 
 import undula
 from undula.animation import entering, planarity
+from undula.animation.rigging.poses import move_to
 from undula.geometry import polyline
 
 from ..armature import rig_pose, skeleton
 from ..blender import evaluation, keyframes
 from ..errors import SceneError
-from ..settings import UP, Creature, check_numbers
+from ..settings import UP, Creature, check_numbers, is_whole
 from ..settings.request import key_poses_of
+from ..skeletons import poses as skeleton_poses
+from ..skeletons import refusals
+from ..skeletons.reading import read_skeleton
 from . import acting, curves, fins, kept, lifts, models, obstacles, poses, thickness, timeline
 from .messages import scene_error, source
 from .poses import Pose
@@ -44,6 +48,8 @@ def read(
     """
     check(creature)
     try:
+        if is_whole(creature):
+            return _of_skeleton(creature)
         first = rig_pose.start(creature) if creature.rig.armature else None
         if first and creature.rig.match_shot and creature.kind != "GAIT":
             timeline.shot_frames(creature, len(first.lengths))  # refuse too long a shot now, and not after the solve
@@ -80,6 +86,42 @@ def read(
         raise scene_error(creature, error) from None
 
 
+def _of_skeleton(creature: Creature) -> tuple[undula.Problem, list[str]]:
+    scene: Any = creature.id_data
+    rigged = read_skeleton(creature)
+    check_bake(creature, len(rigged.deform))
+    if creature.rig.match_shot and creature.kind != "GAIT":
+        timeline.shot_frames(creature, len(rigged.deform))
+    creature = kept.onward(creature)
+    is_route, is_onward = creature.kind in ("FOLLOW", "CHASE"), isinstance(creature, kept.Onward)
+    is_free = is_route and creature.enter_winding and not (creature.start or creature.rig.match_shot)
+    skeleton, start, via, target, notes = skeleton_poses.read(creature, rigged, has_start=not (is_free or is_onward))
+    start = creature.pose_for(skeleton) if isinstance(creature, kept.Onward) else start
+    model = models.read(creature)
+    limits = models.read_limits(creature, model)
+    if creature.obstacles:
+        limits = dataclasses.replace(limits, obstacles=obstacles.read_meshes(creature))
+    options: dict[str, Any] = {"skeleton": skeleton, "start": start, "model": model, "limits": limits}
+    options["steps"] = creature.steps or None
+    options["timing"] = None if creature.kind == "CHASE" else timeline.timing(creature)
+    times: Any = timeline.key_times(creature)
+    times = times if via and None not in times else None
+    if is_route:
+        route = _route(creature, skeleton.length, None)
+        return undula.Follow(**route, via=via, via_times=times, **options), notes
+    if creature.kind == "REACH":
+        head = None if target else np.array(evaluation.read_matrix(creature.target, scene).translation)
+        return undula.Reach(target=target, head=head, via=via, times=times, **options), notes
+    if creature.goal:
+        assert start is not None
+        matrix = _goal(creature)
+        rotation = np.array(matrix.to_quaternion(), np.float64)
+        move = move_to(skeleton, start, np.array(matrix.translation), rotation)
+        options["move"] = move * (np.linalg.norm(move) >= NO_MOVE * skeleton.length)
+        options["turn"], options["axis"] = planarity.turn_of(rotation, None)
+    return (undula.Gait if creature.kind == "GAIT" else undula.Maneuver)(**options), notes
+
+
 def _has_no_pose(creature: Creature, first: rig_pose.RigPose | None, given: list[Pose]) -> bool:
     """Whether the first pose is ours to choose."""
     if first is None:
@@ -93,14 +135,17 @@ def check(creature: Creature) -> None:
     """Raise SceneError for the faults that show without reading a curve."""
     scene: Any = creature.id_data
     kept.check(creature)
+    if is_whole(creature):
+        _check_skeleton(creature)
     is_optional = creature.rig.armature or creature.kind in ("FOLLOW", "CHASE") or kept.last_frame(creature) is not None
     needed = [(creature.start, "a Start curve")] if creature.start or not is_optional else []
+    shape = "posed copy" if is_whole(creature) else "curve"
     if creature.kind == "REACH":
-        needed += [] if rig_pose.ends_on_shot(creature) else [(creature.target, "a Target curve or empty")]
-    else:
+        needed += [] if rig_pose.ends_on_shot(creature) else [(creature.target, f"a Target {shape} or empty")]
+    elif creature.goal or not (creature.kind == "GAIT" and is_whole(creature)):  # which may choose its own stride
         others = {"FOLLOW": (creature.path, "a Path curve"), "CHASE": (creature.prey, "an animated object as Prey")}
         needed.append(others.get(creature.kind, (creature.goal, "a Goal empty")))
-    needed += [(key.pose, f"a curve for key pose {place}") for place, key in enumerate(key_poses_of(creature), 1)]
+    needed += [(key.pose, f"a {shape} for key pose {place}") for place, key in enumerate(key_poses_of(creature), 1)]
     if creature.ground:
         if creature.space != "AUTO":
             raise SceneError(
@@ -113,11 +158,23 @@ def check(creature: Creature) -> None:
         evaluation.require_in_scene(obj, scene)
         if obj == creature.baked:
             raise SceneError("is the bake, which solving replaces. Pick a duplicate of it", obj)
-    if creature.point_count in (1, 2):
+    if creature.point_count in (1, 2) and not is_whole(creature):
         raise SceneError("Points must be 3 or more, so that the body can bend, or 0 for automatic")
     if creature.steps == 1:
         raise SceneError("Steps must be 2 or more, or 0 for automatic")
     check_bake(creature)
+
+
+def _check_skeleton(creature: Creature) -> None:
+    refusals.check(creature)
+    if creature.ground:
+        raise SceneError(
+            "is the Ground, but a whole skeleton only swims. Clear it, or choose One Chain", creature.ground
+        )
+    target = creature.target if creature.kind == "REACH" and getattr(creature.target, "type", "") != "EMPTY" else None
+    for obj in (creature.start, target, *(key.pose for key in key_poses_of(creature))):
+        if obj and obj.type != "ARMATURE":
+            raise SceneError("cannot show a pose of a whole skeleton. Clear it, and add a posed copy of the rig", obj)
 
 
 def _in_plane_or_space(
@@ -189,7 +246,6 @@ def _reach(creature: Creature, given: list[Pose]) -> Maker:
 
 
 def _follow(creature: Creature, given: list[Pose]) -> Maker:
-    scene: Any = creature.id_data
     own: dict[str, Any]
     via = given[len(given) - len(key_poses_of(creature)) :]
     if has_start := len(given) > len(via):
@@ -199,30 +255,43 @@ def _follow(creature: Creature, given: list[Pose]) -> Maker:
         own = {"length": length, "points": points or poses.fewest_points(creature)}
     times = timeline.key_times(creature)
     own |= {"via": [pose.points for pose in via], "via_times": times if via and None not in times else None}
+    own |= _route(creature, length, via[0].points if via else None)
+
+    def make(options: dict[str, Any]) -> undula.Problem:
+        rolls: dict[str, Any] = {"via_normals": [pose.normals for pose in via]} if "space" in options else {}
+        problem = undula.Follow(**own, **options, **rolls)
+        return problem if has_start else entering.on_path(problem)  # it winds once plane and obstacles are known
+
+    return make
+
+
+def _route(creature: Creature, length: float, key: Any) -> dict[str, Any]:
+    """Return what `Follow` takes of the path or the prey. `key` is the points of the first key pose, if any."""
+    scene: Any = creature.id_data
+    own: dict[str, Any] = {"width": creature.width / 100 * length}
     if creature.kind == "FOLLOW":
         path = curves.read_curve(creature.path, scene=scene, as_path=True)[:: -1 if creature.swap_path else 1]
         if isinstance(creature, kept.Onward):
-            path, own["closed"] = creature.path_ahead(path, via[0].points if via else None), False
+            path, own["closed"] = creature.path_ahead(path, key), False
     else:
         path = evaluation.read_track(creature.prey, scene, timeline.frames(creature))
         if polyline.length(path) < NO_MOVE * length:
             cause = f"does not move in frames {creature.frame_start} to {creature.frame_end}. Animate it, or use Reach"
             raise SceneError(cause, creature.prey)
         own["times"] = np.linspace(0, 1, len(path)).tolist()
+    return own | {"path": path}
 
-    def make(options: dict[str, Any]) -> undula.Problem:
-        rolls: dict[str, Any] = {"via_normals": [pose.normals for pose in via]} if "space" in options else {}
-        problem = undula.Follow(path, creature.width / 100 * length, **own, **options, **rolls)
-        return problem if has_start else entering.on_path(problem)  # it winds once plane and obstacles are known
 
-    return make
+def _goal(creature: Creature) -> Any:
+    scene: Any = creature.id_data
+    matrix = evaluation.read_matrix(creature.goal, scene)
+    if not np.linalg.det(np.array(matrix, np.float64)) > 0:
+        raise SceneError("is mirrored or flattened, so its rotation is not clear. Clear its scale", creature.goal)
+    return matrix
 
 
 def _displacement(creature: Creature, given: list[Pose]) -> Maker:
-    scene: Any = creature.id_data
-    start, matrix = given[0].points, evaluation.read_matrix(creature.goal, scene)
-    if not np.linalg.det(np.array(matrix, np.float64)) > 0:
-        raise SceneError("is mirrored or flattened, so its rotation is not clear. Clear its scale", creature.goal)
+    start, matrix = given[0].points, _goal(creature)
     kind = undula.Gait if creature.kind == "GAIT" else undula.Maneuver
     move = np.array(matrix.translation) - polyline.centre(start)
     if np.linalg.norm(move) < NO_MOVE * polyline.length(start):

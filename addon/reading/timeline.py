@@ -14,8 +14,10 @@ from undula.geometry import polyline
 from ..armature import coverage, rig_pose
 from ..blender import evaluation, keyframes
 from ..errors import SceneError
-from ..settings import Creature
+from ..settings import Creature, is_whole
 from ..settings.request import key_poses_of
+from ..skeletons import poses
+from ..skeletons.reading import read_skeleton
 from . import curves
 from .messages import scene_error
 
@@ -108,6 +110,8 @@ def mark_point(creature: Creature, row: Any) -> NDArray[np.float64] | None:
     if row.target is None:
         return None
     for key in creature.key_poses:
+        if key.pose == row.target and key.pose.type == "ARMATURE" and is_whole(creature):
+            return np.array(poses.nose(creature, read_skeleton(creature), key))
         if key.pose == row.target:
             return np.array(curves.read_curve(key.pose, scene=scene)[-1 if key.swap else 0])
     middle = np.mean(row.target.bound_box, axis=0) if row.target.type == "MESH" else np.zeros(3)

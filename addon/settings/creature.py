@@ -4,6 +4,7 @@
 import math
 
 import bpy
+import numpy as np
 from bpy.props import CollectionProperty, IntProperty, PointerProperty, StringProperty
 
 from ..errors import SceneError
@@ -14,7 +15,7 @@ from .properties import static
 from .request import RequestSettings
 from .revising import RevisingSettings
 from .rig import RigSettings
-from .skeleton import SkeletonSettings
+from .skeleton import RANGES, SkeletonSettings, is_whole
 from .timing import TimingSettings
 
 
@@ -60,3 +61,7 @@ def check_numbers(creature: Creature) -> None:
         for each in owner.bl_rna.properties:
             if each.type == "FLOAT" and math.isnan(getattr(owner, each.identifier)):
                 raise SceneError(f'{each.name} of "{creature.name}" is not a number. Type one')
+    for row in creature.bones if is_whole(creature) else ():
+        for name in ("stiffness", "drag", *RANGES):
+            if np.isnan(getattr(row, name)).any():
+                raise SceneError(f'{row.bl_rna.properties[name].name} of "{row.name}" is not a number. Type one')

@@ -13,6 +13,8 @@ from . import acting
 BEND_PER_STIFFNESS = 1e-4
 FEWEST_POINTS = 25  # of a body that is meant to look smooth
 HEAVY, MOMENTUM = ("SNAKE", "SAND_SWIMMER", "EEL", "FISH", "SHARK", "WHALE"), 0.85
+SKIN_GRIP = 25
+SYMMETRIES: dict[str, Any] = {"AUTO": "either", "TOGETHER": "together", "ALTERNATING": "alternating", "NONE": None}
 
 ITEMS = (
     ("SNAKE", "Snake", "Winds over ground that it grips well", 0),
@@ -67,3 +69,15 @@ def fill(creature: Any, context: Any = None) -> None:
     creature.point_count = preset.points if preset.points < FEWEST_POINTS else 0
     creature.momentum = MOMENTUM * (creature.preset in HEAVY)
     acting.fill(creature)
+    if creature.moves == "SKELETON":
+        fill_skeleton(creature)
+
+
+def fill_skeleton(creature: Any) -> None:
+    """Set the look of a whole skeleton, which is the same for every animal: its build does the rest."""
+    look: Any = undula.presets.SWIMMER
+    creature.grip, creature.stiffness = SKIN_GRIP, 1
+    creature.symmetry = next(key for key, name in SYMMETRIES.items() if name == look.symmetry)
+    creature.neutral, creature.upright, creature.steady_head = look.neutral, look.upright, look.steady_head
+    creature.beats, creature.head_first, creature.solid = look.beats or 0, look.limits.head_first, look.limits.solid
+    creature.momentum, creature.bank, creature.use_tilt = MOMENTUM, acting.SWIMMERS["SHARK"][0], True

@@ -6,7 +6,15 @@ from typing import Any
 import bpy
 from bpy.props import CollectionProperty, EnumProperty, IntProperty, PointerProperty
 
-from ..blender.callbacks import could_be_chased, could_be_goal, could_be_ground, could_be_pose, could_be_target, redraw
+from ..blender.callbacks import (
+    could_be_chased,
+    could_be_goal,
+    could_be_ground,
+    could_be_pose,
+    could_be_target,
+    could_show_body,
+    redraw,
+)
 from . import rows
 from .properties import number, picker, static, swap, switch
 
@@ -40,9 +48,12 @@ def key_poses_of(creature: Any) -> list[Any]:
 class RequestSettings:
     kind: static(EnumProperty, "Motion", "What the creature is asked to do", items=KINDS, update=redraw)
     start: picker(
-        "Start", "The curve that shows the body in the first frame. Optional to follow or chase", could_be_pose
+        "Start",
+        "The curve, or the posed copy of a whole skeleton, that shows the body in the first frame. "
+        "Optional to follow or chase",
+        could_show_body,
     )
-    target: picker("Target", "The curve of the last pose, or an empty for the head to get to", could_be_target)
+    target: picker("Target", "The last pose, or an empty for the head to get to", could_be_target)
     goal: picker(
         "Goal",
         "An empty. The body's centre travels to it, and the body turns as far as the empty is rotated",

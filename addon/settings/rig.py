@@ -8,6 +8,7 @@ from bpy.props import EnumProperty, IntProperty, PointerProperty, StringProperty
 
 from ..blender import anatomy
 from ..blender.callbacks import redraw
+from . import skeleton
 from .properties import number, static, switch
 
 JOINTS = (
@@ -42,6 +43,11 @@ def _guess_bones(rig: Any, context: Any) -> None:
     redraw(rig, context)
 
 
+def _pick(rig: Any, context: Any) -> None:
+    _guess_bones(rig, context)
+    skeleton.new_armature(rig, context)
+
+
 def _keep(rig: Any, key: str) -> None:
     """Note that a bone was chosen. That ends a guess of the root, since a script that sets only the ends wants none."""
     guessed = rig.guessed.split()
@@ -61,7 +67,7 @@ class RigSettings(bpy.types.PropertyGroup):
         "The rig to animate, in place of a curve. Its pose is the start",
         type=bpy.types.Object,
         poll=_is_armature,
-        update=_guess_bones,
+        update=_pick,
     )
     head_bone: StringProperty(
         name="Head", description="The bone at the front end of the body", update=lambda rig, _: _keep(rig, "head_bone")

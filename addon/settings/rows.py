@@ -4,12 +4,14 @@
 import bpy
 from bpy.props import IntProperty, StringProperty
 
-from ..blender.callbacks import could_be_chased, could_be_pose
+from ..blender.callbacks import could_be_chased, could_show_body
 from .properties import frame, number, picker, static, swap, switch
 
 
 class KeyPose(bpy.types.PropertyGroup):
-    pose: picker("Pose", "A curve that shows the body on its way", could_be_pose)
+    pose: picker(
+        "Pose", "A curve, or a posed copy of a whole skeleton, that shows the body on its way", could_show_body
+    )
     swap: swap()
     use_frame: switch("At Frame", "Pass this pose at a given frame, instead of when that takes the least effort")
     frame: frame("Frame", "The frame in which the body has this pose")

@@ -4,8 +4,8 @@
 A feature draws its own controls, in a function `draw(layout, context, creature)`. This folder only places them.
 """
 
-from . import advanced, main, plot, steps, tempo
+from . import advanced, bones, main, plot, steps, tempo
 
-CLASSES = (*tempo.CLASSES, *main.CLASSES, *steps.CLASSES, *advanced.CLASSES)
+CLASSES = (*tempo.CLASSES, *bones.CLASSES, *main.CLASSES, *steps.CLASSES, *advanced.CLASSES)
 
 register, unregister = plot.register, plot.unregister

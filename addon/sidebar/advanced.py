@@ -12,6 +12,11 @@ from .steps import Step, draw_solve_again
 
 
 def _draw_physics(layout: Any, context: Any, creature: settings.Creature) -> None:
+    if settings.is_whole(creature):  # its skin tells the rest
+        column = labelled(layout)
+        for name in ("grip", "stiffness"):
+            column.prop(creature, name)
+        return
     if creature.rig.armature:
         labelled(layout).prop(creature, "measure_skin")
         labelled(layout).prop(creature.rig, "clear_fins")
@@ -38,18 +43,20 @@ def _draw_physics(layout: Any, context: Any, creature: settings.Creature) -> Non
 
 def _draw_limits(layout: Any, context: Any, creature: settings.Creature) -> None:
     column = labelled(layout)
-    for name in ("head_first", "solid", "limit_curvature"):
+    for name in ("head_first", "solid"):
         column.prop(creature, name)
-    row = column.row()
-    row.active = creature.limit_curvature
-    row.prop(creature, "max_curvature")
+    if not settings.is_whole(creature):
+        column.prop(creature, "limit_curvature")
+        row = column.row()
+        row.active = creature.limit_curvature
+        row.prop(creature, "max_curvature")
 
 
 def _draw_solver(layout: Any, context: Any, creature: settings.Creature) -> None:
-    column = labelled(layout)
-    for name in ("space", "belly_down", "plane", "point_count", "steps"):
+    column, is_whole = labelled(layout), settings.is_whole(creature)
+    for name in ("steps",) if is_whole else ("space", "belly_down", "plane", "point_count", "steps"):
         column.prop(creature, name)
-    if creature.rig.armature:
+    if creature.rig.armature and not is_whole:
         rig.interface.draw_joints(layout, context, creature)
 
 

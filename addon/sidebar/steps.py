@@ -8,6 +8,7 @@ from ..baking import results
 from ..settings.request import key_poses_of
 from ..ui import acting, marks
 from ..ui.widgets import beside, labelled, paragraph, picker, remover, section
+from . import bones
 from .main import Sidebar
 
 
@@ -38,9 +39,15 @@ class UNDULA_PT_creature(Step):
 
     @staticmethod
     def fill(layout: Any, context: Any, creature: settings.Creature) -> None:
-        column = layout.column()
-        picker(column, creature, "preset")
+        column, is_whole = layout.column(), settings.is_whole(creature)
+        if not is_whole:
+            picker(column, creature, "preset")
         picker(column, creature.rig, "armature")
+        if creature.rig.armature or is_whole:
+            bones.draw_choice(layout, context, creature)
+        if is_whole:
+            _draw_skeleton(layout, context, creature)
+            return
         if creature.rig.armature is None and creature.start is None:
             picker(column, creature, "length")
         skin.interface.draw(layout, context, creature)
@@ -48,6 +55,15 @@ class UNDULA_PT_creature(Step):
             rig.interface.draw_bones(body, context, creature)
         if body := section(layout, "Style"):
             _draw_style(body, context, creature)
+
+
+def _draw_skeleton(layout: Any, context: Any, creature: settings.Creature) -> None:
+    if creature.rig.armature is None:
+        layout.operator("undula.add_ray", icon="ADD")
+    elif body := section(layout, "Bones"):
+        bones.draw(body, context, creature)
+    if body := section(layout, "Style"):
+        bones.draw_style(body, creature)
 
 
 def _draw_style(layout: Any, context: Any, creature: settings.Creature) -> None:
@@ -71,43 +87,58 @@ class UNDULA_PT_route(Step):
 
     @staticmethod
     def fill(layout: Any, context: Any, creature: settings.Creature) -> None:
-        column = layout.column()
+        column, is_whole = layout.column(), settings.is_whole(creature)
         picker(column, creature, "kind")
         if creature.kind == "FOLLOW":
             picker(column, creature, "path", "swap_path")
         elif creature.kind == "CHASE":
             picker(column, creature, "prey")
-        picker(column, creature, "start", "swap_start")
+        _draw_pose(column, creature, "start")
         if creature.kind == "REACH":
-            is_empty = creature.target and creature.target.type == "EMPTY"
-            picker(column, creature, "target", None if is_empty else "swap_target")
+            _draw_pose(column, creature, "target")
         elif creature.kind in ("GAIT", "MANEUVER"):
             picker(column, creature, "goal")
         else:
             picker(column, creature, "width")
-        picker(column, creature, "ground")
+        if creature.ground or not is_whole:
+            picker(column, creature, "ground")
         picker(column, creature, "obstacles")
         if creature.kind in ("FOLLOW", "CHASE") and creature.rig.armature and not creature.start:
-            beside(column, "").prop(creature, "enter_winding")
+            beside(column, "").prop(creature, "enter_winding", text="Start on Path" if is_whole else "Enter Winding")
         if creature.kind == "FOLLOW" and creature.key_poses:
             beside(column, "").prop(creature, "poses_on_path", text="Pass Key Poses")
         if creature.kind in ("REACH", "FOLLOW"):
             _draw_key_poses(layout, creature)
 
 
+def _draw_pose(layout: Any, creature: settings.Creature, name: str) -> None:
+    obj = getattr(creature, name)
+    if settings.is_whole(creature):
+        row = beside(layout, name.title())
+        row.prop(creature, name, text="")
+        if obj is None:
+            row.operator("undula.add_posed_copy", text="", icon="ADD").use = name
+    else:
+        picker(layout, creature, name, None if obj and obj.type == "EMPTY" else f"swap_{name}")
+
+
 def _draw_key_poses(layout: Any, creature: settings.Creature) -> None:
+    is_whole = settings.is_whole(creature)
     for index, key in enumerate(key_poses_of(creature)):
         column = layout.box().column()
-        picker(column, key, "pose", "swap")
+        picker(column, key, "pose", None if is_whole else "swap")
         row = column.row(align=True)
         row.prop(key, "use_frame")
         field = row.row(align=True)
-        field.active = key.use_frame
+        field.active = key.use_frame or (is_whole and key.pose == creature.rig.armature)
         field.prop(key, "frame", text="")
         if index:
             row.operator("undula.raise_key_pose", text="", icon="TRIA_UP").index = index
         remover(row, "key_poses", index)
-    layout.operator("undula.add_key_pose", icon="ADD")
+    if is_whole:
+        layout.operator("undula.add_posed_copy", text="Add Key Pose", icon="ADD").use = "key_poses"
+    else:
+        layout.operator("undula.add_key_pose", icon="ADD")
 
 
 class UNDULA_PT_acting(Step):
@@ -120,8 +151,11 @@ class UNDULA_PT_acting(Step):
         else:
             _draw_timing(layout, creature)
             marks.draw(layout, context, creature)
-        if body := section(layout, "Look, Bank and Glide", is_open=True):
+        is_whole = settings.is_whole(creature)
+        if body := section(layout, "Look, Bank and Glide", is_open=True, text="Bank and Glide" * is_whole):
             acting.draw(body, context, creature)
+        if is_whole and (body := section(layout, "Other Bones", is_open=True)):
+            bones.draw_layers(body, creature)
         draw_solve_again(layout)
 
 

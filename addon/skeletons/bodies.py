@@ -129,9 +129,16 @@ def _above(wiring: Wiring, names: list[str]) -> tuple[NDArray[np.int64], NDArray
     twins = {twin: index for index, name in enumerate(names) if (twin := wiring.copied(name))}
     for index, name in enumerate(names):
         own = wiring.bones[name].bone
-        twins |= {each: index for each in wiring.carriers(name)[:1] if wiring.bones[each].bone.head_local == own.head_local}
+        twins |= {
+            each: index for each in wiring.carriers(name)[:1] if wiring.bones[each].bone.head_local == own.head_local
+        }
     parents, owners = (
-        np.array([next((known[c] for c in wiring.carriers(name) if known.get(c, at) != at), -1) for name, at in places.items()])
+        np.array(
+            [
+                next((known[c] for c in wiring.carriers(name) if known.get(c, at) != at), -1)
+                for name, at in places.items()
+            ]
+        )
         for known in (places, twins)
     )
     depths = np.array([len(wiring.carriers(name)) for name in names])

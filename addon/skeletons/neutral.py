@@ -4,8 +4,6 @@
 import base64
 import json
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -22,6 +20,7 @@ from ..errors import SceneError
 
 Floats = NDArray[np.float64]
 FRAMES = 24  # that stand for a clip
+NO_SIZE = "is scaled to zero, so it has no body to swim with. Give it a scale"
 
 
 class Stored(NamedTuple):
@@ -82,7 +81,7 @@ def check_scale(obj: Any, world: Floats) -> None:
     if not np.isfinite(world).all():
         raise SceneError("has a transform that is not a number", obj)
     if not transforms.size(world) > 0:
-        raise SceneError("is scaled to zero, so it has no body to swim with. Give it a scale", obj)
+        raise SceneError(NO_SIZE, obj)
     if not transforms.is_even(world):
         raise SceneError("is not scaled evenly, so its bones would shear as they turn. Apply its scale", obj)
 
@@ -97,18 +96,8 @@ def check_pose(obj: Any, samples: shot.Samples, names: list[str]) -> None:
             raise SceneError(f'has a bone, "{name}", that is scaled to zero. Give it a scale in Pose Mode', obj)
 
 
-@contextmanager
-def copy_in(creature: Any, bases: dict[str, Floats]) -> Iterator[Any]:
-    """Lend a copy of the armature, in the scene and without keys, whose bones' channels hold these matrices."""
-    with shot.copy_of(creature) as copy:
-        for bone in copy.pose.bones:
-            if bone.name in bases:
-                bone.matrix_basis = Matrix(bases[bone.name].tolist())
-        yield copy
-
-
 def _first(creature: Any) -> shot.Samples:
-    """Return the pose that the rig shows. If it plays a clip, as an import does, one frame of that would be lopsided."""
+    """Return the pose that the rig shows. One frame of a clip, which an import plays, would be lopsided."""
     obj, now = creature.rig.armature, shot.now(creature)
     check_pose(obj, now, [bone.name for bone in obj.data.bones if bone.use_deform])
     own = coverage.ledger_of(creature).own
@@ -125,7 +114,10 @@ def _first(creature: Any) -> shot.Samples:
 
 
 def _posed(creature: Any, bases: dict[str, Floats]) -> shot.Samples:
-    with copy_in(creature, bases) as copy:
+    with shot.copy_of(creature) as copy:
+        for bone in copy.pose.bones:
+            if bone.name in bases:
+                bone.matrix_basis = Matrix(bases[bone.name].tolist())
         return shot.still(copy, creature.id_data)
 
 

@@ -41,7 +41,9 @@ def limit_of(obj: Any, names: list[str], unbaked: dict[str, Any]) -> Limit | Non
                 if set(pairs) != {OPEN}:
                     return Limit("LIMIT", bone.name, pairs)
         pairs = tuple(
-            (0.0, 0.0) if getattr(bone, f"lock_ik_{a}") else _pair(bone, f"use_ik_limit_{a}", f"ik_min_{a}", f"ik_max_{a}")
+            (0.0, 0.0)
+            if getattr(bone, f"lock_ik_{a}")
+            else _pair(bone, f"use_ik_limit_{a}", f"ik_min_{a}", f"ik_max_{a}")
             for a in "xyz"
         )
         if set(pairs) != {OPEN}:
@@ -84,9 +86,8 @@ def played(creature: Any, clips: list[Any], samples: shot.Samples, names: list[s
     world, rows = samples.world[0], []
     undone = transforms.inverse(world @ np.concatenate([samples.pose[name] for name in names]))
     for action, slot in clips:
-        with neutral.copy_in(creature, {name: each[0] for name, each in samples.basis.items()}) as copy:
-            frames = np.linspace(*action.frame_range, neutral.FRAMES).tolist()
-            pose = shot.with_action(copy, creature.id_data, action, slot, frames).pose
+        first, last = action.frame_range
+        pose = shot.of_clip(creature, action, np.linspace(first, last, neutral.FRAMES).tolist(), samples, slot).pose
         moves = world @ np.stack([pose[name] for name in names], axis=1) @ undone
         turns = poses.turns(moves) if np.isfinite(moves).all() else None
         if turns is not None and poses.is_bending(turns):

@@ -63,9 +63,10 @@ def pose_of(skeleton: Skeleton, moves: Floats) -> Pose:
     return Pose(transforms.apply(moves[0], skeleton.bones[0].head), turns(moves)[skeleton._layout.carriers])
 
 
-def centre(skeleton: Skeleton, pose: Pose) -> Floats:
-    """The point halfway from the nose to the rear, as the root carries it."""
-    return nose(skeleton, pose) - skeleton.length / 2 * quaternions.applied(pose.rotations[0], skeleton.forward)
+def move_to(skeleton: Skeleton, pose: Pose, goal: Floats, turn: Floats) -> Floats:
+    """How far the root's head must go for the middle of the body to be at `goal`, once it has made this turn."""
+    centre = nose(skeleton, pose) - skeleton.length / 2 * quaternions.applied(pose.rotations[0], skeleton.forward)
+    return goal - pose.position - quaternions.applied(turn, centre - pose.position)
 
 
 def nose(skeleton: Skeleton, pose: Pose) -> Floats:
@@ -96,7 +97,9 @@ def widened(skeleton: Skeleton, poses: Sequence[Pose], bones: Collection[int]) -
     bent = ROOM * kinematics.joints(layout, np.array([pose.rotations for pose in poses])) * layout.free
     for index in bones:
         bone, span = changed[index], layout.ranges[index]
-        wide = np.stack([np.minimum(span[:, 0], bent[:, index].min(0)), np.maximum(span[:, 1], bent[:, index].max(0))], 1)
+        wide = np.stack(
+            [np.minimum(span[:, 0], bent[:, index].min(0)), np.maximum(span[:, 1], bent[:, index].max(0))], 1
+        )
         cone = min(np.linalg.norm(bent[:, index], axis=1).max(), np.pi)
         if cone > layout.cones[index]:
             bone = dataclasses.replace(bone, range=np.degrees(cone))

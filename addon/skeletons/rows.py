@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`creature.bones`: what the user has set there, and what a scan finds for the rest."""
+
+import dataclasses
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import undula
+from undula.animation.rigging import poses
+
+from ..settings.skeleton import RANGES
+from .rigged import Rigged
+
+MOVING: dict[str, Any] = {"SWIMS": True, "STEERS": "steers"}  # by role, as `from_skin` takes it
+TRAIL = np.radians([(-10, 10), (-35, 35), (-35, 35)])  # the range of a bone that the solver does not move
+
+
+class Edit(NamedTuple):
+    """What the user has set of a bone. None is left to the scan."""
+
+    role: str | None
+    partner: str | None
+    axes: tuple[float, ...]
+    ranges: tuple[tuple[float, float], ...] | None
+    stiffness: float
+    drag: float
+
+
+def edits(creature: Any, names: list[str]) -> dict[str, Edit]:
+    def of(row: Any) -> Edit:
+        role, partner = (getattr(row, key) if row.is_edited(key) else None for key in ("role", "partner"))
+        pairs = tuple((min(*getattr(row, name), 0), max(*getattr(row, name), 0)) for name in RANGES)
+        own: Any = (row.axes[:], pairs) if row.is_edited("range") else ((), None)
+        return Edit(role, partner, own[0], own[1], row.stiffness, row.drag)
+
+    return {row.name: of(row) for row in creature.bones if row.edited and row.name in names}
+
+
+def applied(skeleton: undula.Skeleton, edited: dict[str, Edit]) -> undula.Skeleton:
+    """Return the skeleton with the partners and the shares of drag that the user has set."""
+    bones, places = list(skeleton.bones), {bone.name: index for index, bone in enumerate(skeleton.bones)}
+    mirrors = [bone.mirror for bone in bones]
+    for name, edit in edited.items():
+        index, drag = places[name], bones[places[name]].drag
+        if drag is not None:
+            bones[index] = dataclasses.replace(bones[index], drag=edit.drag * drag)
+        if edit.partner is not None:
+            pair = index, places.get(edit.partner, index)
+            mirrors = [None if each in pair else each for each in mirrors]
+            if edit.partner in places:
+                mirrors[pair[0]], mirrors[pair[1]] = pair[::-1]
+    bones = [dataclasses.replace(bone, mirror=mirror) for bone, mirror in zip(bones, mirrors, strict=True)]
+    return dataclasses.replace(skeleton, bones=bones)
+
+
+def roles(skeleton: undula.Skeleton, edited: dict[str, Edit], locked: set[str]) -> list[str]:
+    """Return each bone's role. A fixed one that leads to a moving one cannot be left to its own animation."""
+    bones = skeleton.bones
+    moves = [index > 0 and bone.joint != "fixed" for index, bone in enumerate(bones)]
+    leads, found = moves.copy(), ["SWIMS"]
+    for index in range(len(bones) - 1, 0, -1):
+        leads[bones[index].parent or 0] |= leads[index]
+    for index, bone in enumerate(bones[1:], 1):
+        if moves[index]:
+            role = "STEERS" if bone.steers else "SWIMS"
+        elif bone.name in locked:
+            role = "LOCKED"
+        elif leads[index]:  # one that was thinned out shares the bend of the bone before it
+            role = found[bone.parent] if bone.parent and found[bone.parent] in MOVING else "LOCKED"
+        else:
+            role = "OWN"
+        found.append((bone.name in edited and edited[bone.name].role) or role)
+    return found
+
+
+def fill(creature: Any, rigged: Rigged, sources: list[str]) -> None:
+    """Give the creature a row for each bone, in the skeleton's order, and keep what the user has set in them."""
+    rows, skeleton = creature.bones, rigged.skeleton
+    for index, name in enumerate(rigged.deform):
+        if name not in rows:
+            rows.add().name = name
+        if rows[index].name != name:
+            rows.move(rows.find(name), index)
+    while len(rows) > len(rigged.deform):
+        rows.remove(len(rigged.deform))
+    (axes, spans), own = poses.ranges(skeleton), poses.axes_of(rigged.neutral)
+    for index, row in enumerate(rows):
+        if row.is_edited("range"):
+            axes[index] = np.reshape(row.axes, (3, 3)) @ own[index]
+    for index, (row, bone) in enumerate(zip(rows, skeleton.bones, strict=True)):
+        other = index if bone.mirror is None else bone.mirror
+        row.fill(role=rigged.roles[index], control=rigged.keyed[index])
+        row.fill(partner="" if other == index else rigged.deform[other])
+        row.fill(flips=poses.mirrored(skeleton, axes[index], axes[other]))
+        if not row.is_edited("range"):
+            is_fixed = bone.joint == "fixed"
+            row.fill(**dict(zip(RANGES, TRAIL if is_fixed else spans[index], strict=True)))
+            row.fill(axes=(axes[index] @ own[index].T).ravel(), source="GUESS" if is_fixed else sources[index])
+
+
+def reset(creature: Any, index: int) -> None:
+    """Forget what the user has set of a bone, and of its partner."""
+    row = creature.bones[index]
+    for each in filter(None, (row, creature.bones.get(row.partner))):
+        each.fill(edited="", stiffness=1, drag=1)
