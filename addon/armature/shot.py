@@ -88,7 +88,9 @@ def over(creature: Any, frames: Sequence[float], *, as_played: bool = False) -> 
         return _gather(obj, _play(copy, creature.id_data, frames))
 
 
-def of_clip(creature: Any, action: Any, frames: Sequence[float], under: Samples | None = None, slot: int | None = None) -> Samples:
+def of_clip(
+    creature: Any, action: Any, frames: Sequence[float], under: Samples | None = None, slot: int | None = None
+) -> Samples:
     """Return what the rig would play with nothing but this action, over its present pose or the one `under`."""
     obj = creature.rig.armature
     with stage.double(obj) as copy, helpers_following(obj, copy):

@@ -71,7 +71,9 @@ class UNDULA_OT_add_posed_copy(_OnRig):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return super().poll(context) and allowed(cls, None if context.mode == "OBJECT" else "Switch to Object Mode first")
+        return super().poll(context) and allowed(
+            cls, None if context.mode == "OBJECT" else "Switch to Object Mode first"
+        )
 
     def act(self, context: Any, creature: settings.Creature) -> None:
         copy = poses.add_copy(creature, next(name for key, name, _ in USES if key == self.use))
@@ -85,7 +87,7 @@ class UNDULA_OT_add_posed_copy(_OnRig):
 
 
 class UNDULA_UL_bones(bpy.types.UIList):
-    def draw_item(self, context: Any, layout: Any, creature: Any, row: Any, *_: Any) -> None:  # type: ignore[override]
+    def draw_item(self, context: Any, layout: Any, creature: Any, row: Any, *_: Any) -> None:
         split = layout.split(factor=0.55, align=True)
         split.label(text=row.name, translate=False)
         if row == creature.bones[0]:
@@ -149,4 +151,10 @@ def draw_layers(layout: Any, creature: settings.Creature) -> None:
         column.prop(creature.rig, name)
 
 
-CLASSES = (UNDULA_OT_scan_bones, UNDULA_OT_take_neutral, UNDULA_OT_reset_bone, UNDULA_OT_add_posed_copy, UNDULA_UL_bones)
+CLASSES = (
+    UNDULA_OT_scan_bones,
+    UNDULA_OT_take_neutral,
+    UNDULA_OT_reset_bone,
+    UNDULA_OT_add_posed_copy,
+    UNDULA_UL_bones,
+)

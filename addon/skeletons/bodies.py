@@ -58,7 +58,7 @@ def parts_of(obj: Any, scene: Any) -> list[Part]:
     return [
         Part(
             surfaces.remembered(mesh, _form, scene.name),
-            tuple(np.ravel(surfaces.rest_matrix(mesh, obj)).tolist()),
+            tuple(np.array(surfaces.rest_matrix(mesh, obj)).ravel().tolist()),
             surfaces.holder(mesh, obj),
         )
         for mesh in surfaces.meshes(obj, scene)
@@ -77,13 +77,14 @@ def read(wiring: Wiring, parts: list[Part], neutral: shot.Samples) -> Body:
     if len(names) < 2:
         raise SceneError(f'has all its skin on one bone, "{names[0]}", so it has no joint to swim with', obj)
 
-    points, weights, triangles = [], [], []
+    points: list[Floats] = []
+    weights, triangles = [], []
     for part, own in zip(parts, held, strict=True):
         table = np.zeros((len(part.form.vertices), len(names)), np.float32)
         for name, (rows, values) in own.items():
             table[rows, names.index(stead.get(name, name))] += values
         rest = transforms.apply(np.reshape(part.matrix, (4, 4)), part.form.vertices)
-        triangles.append(part.form.triangles + sum(map(len, points)))
+        triangles.append(part.form.triangles + sum(len(each) for each in points))
         points.append(rest)
         weights.append(table)
     bones = [wiring.bones[name].bone for name in names]

@@ -1,6 +1,7 @@
 """A skin as Blender deforms it, and no finer than its drag needs."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...geometry.arrays import Floats, Ints
 from ..bones import transforms
@@ -22,7 +23,7 @@ def thinned(vertices: Floats, triangles: Ints, most: int) -> tuple[Ints, Ints]:
     return kept, corners[(corners != np.roll(corners, 1, axis=1)).all(axis=1)]
 
 
-def deformed(vertices: Floats, weights: Floats, moves: Floats) -> Floats:
+def deformed(vertices: Floats, weights: NDArray[np.float32], moves: Floats) -> Floats:
     """Linear blend skinning, with a matrix for each column of `weights`. A vertex without any stays."""
     totals = weights.sum(axis=1, keepdims=True)
     blends = (weights @ moves.reshape(-1, 16) / np.where(totals > 0, totals, 1)).reshape(-1, 4, 4)

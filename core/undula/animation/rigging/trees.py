@@ -42,7 +42,7 @@ def joined(ends: Floats, parents: Ints, owners: Ints, has_skin: Bools, centre: F
             [END_TO_END, PARENT, np.inf, TOUCHING, BRANCHING],
             np.where(at_end[:, 1] | at_joint[:, 1], REVERSED, np.where(owners == bone, OWNER, NEAREST)),
         )
-        offers = reasons + _gaps(*ends[bone], ends[:, 0]) / (2 * size)
+        offers = reasons + _gaps(ends[bone, 0], ends[bone, 1], ends[:, 0]) / (2 * size)
         is_better = offers < costs
         is_better[order] = False
         costs[is_better], above[is_better] = offers[is_better], bone
