@@ -82,7 +82,8 @@ def has_limbs(obj: Any, head: str, tail: str) -> bool:
     if obj.type != "ARMATURE" or head == tail or not all(name in obj.data.bones for name in (head, tail)):
         return False
     ends = obj.data.bones[head], obj.data.bones[tail]
-    along = {bone for end in ends for bone in (end, *end.parent_recursive, *end.children_recursive)}
+    along = {bone for end in ends for bone in (end, *end.parent_recursive)}
+    along.update(*(end.children_recursive for end in ends if along.isdisjoint(end.children)))
     limbs = [
         _head(bone)
         for bone in obj.data.bones

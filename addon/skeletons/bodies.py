@@ -47,6 +47,7 @@ class Body:
     vertices: Floats
     triangles: NDArray[np.int64]
     weights: NDArray[np.float32]
+    props: set[str]  # the bones that only carry whole objects, such as a saddle, on a body that has a skin
 
     @property
     def names(self) -> list[str]:
@@ -102,7 +103,9 @@ def read(wiring: Wiring, parts: list[Part], neutral: shot.Samples) -> Body:
     centre = (skin.min(axis=0) + skin.max(axis=0)) / 2
     tree = trees.joined(ends, *_above(wiring, names), table.any(axis=0), centre)
     rows = [(names[index], parent, *each) for index, parent, each in zip(*tree, strict=True)]
-    return Body(rows, skin, faces, table[:, tree.order])
+    weighted = {name for part, own in zip(parts, held, strict=True) if not part.holder for name in own}
+    props = {part.holder for part in parts if part.holder and weighted} - weighted
+    return Body(rows, skin, faces, table[:, tree.order], props if len(props) < len(weighted) else set())
 
 
 def _weights(part: Part, wiring: Wiring) -> dict[str, tuple[Any, Any]]:

@@ -98,7 +98,8 @@ def _measure(
         "anisotropy": 1 / creature.grip,
         "forward": AXES.get(creature.forward),
         "back": AXES.get(creature.back),
-        "moving": {name: rows.MOVING.get(e.role, False) for name, e in edited.items() if e.role and name in joints},
+        "moving": dict.fromkeys(body.props.intersection(joints), False)
+        | {name: rows.MOVING.get(e.role, False) for name, e in edited.items() if e.role and name in joints},
         "ranges": spans,
         "clips": played,
         "stiffness": {name: creature.stiffness * getattr(edited.get(name), "stiffness", 1) for name in joints},

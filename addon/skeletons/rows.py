@@ -67,7 +67,9 @@ def roles(skeleton: undula.Skeleton, edited: dict[str, Edit], locked: set[str]) 
         elif bone.name in locked:
             role = "LOCKED"
         elif leads[index]:  # one that was thinned out shares the bend of the bone before it
-            role = found[bone.parent] if bone.parent and found[bone.parent] in MOVING else "LOCKED"
+            above = bone.parent or 0
+            is_same_limb = above and (bone.mirror == index) == (bones[above].mirror == above)
+            role = found[above] if is_same_limb and found[above] in MOVING else "LOCKED"
         else:
             role = "OWN"
         found.append((bone.name in edited and edited[bone.name].role) or role)

@@ -30,6 +30,7 @@ def joined(ends: Floats, parents: Ints, owners: Ints, has_skin: Bools, centre: F
     continues = np.linalg.norm(ends[:, None, 1] - ends[:, 0], axis=-1) < reach  # the column continues the row
     rows = continues & (parents[:, None] == parents) & ~is_loose & ~continues[parents, np.arange(count)]
     is_first = ~rows.any(axis=0)
+    is_later = is_loose & continues.any(axis=0)  # a loose chain is better hung up by its first bone
 
     roots = np.flatnonzero(is_loose)
     bone, order = int(roots[_gaps(ends[roots, 0], ends[roots, 1], centre).argmin()]), []
@@ -42,7 +43,7 @@ def joined(ends: Floats, parents: Ints, owners: Ints, has_skin: Bools, centre: F
             [END_TO_END, PARENT, np.inf, TOUCHING, BRANCHING],
             np.where(at_end[:, 1] | at_joint[:, 1], REVERSED, np.where(owners == bone, OWNER, NEAREST)),
         )
-        offers = reasons + _gaps(ends[bone, 0], ends[bone, 1], ends[:, 0]) / (2 * size)
+        offers = reasons + _gaps(ends[bone, 0], ends[bone, 1], ends[:, 0]) / (4 * size) + is_later / 2
         is_better = offers < costs
         is_better[order] = False
         costs[is_better], above[is_better] = offers[is_better], bone
@@ -53,6 +54,10 @@ def joined(ends: Floats, parents: Ints, owners: Ints, has_skin: Bools, centre: F
     if not has_skin[order[0]]:  # a hub may stand anywhere, such as on the floor, but the body turns about its head
         heads = ends[above == order[0], 0]
         ends[order[0]] += heads[np.linalg.norm(heads - centre, axis=1).argmin()] - ends[order[0], 0]
+    order, waiting = [], order[:1]
+    while waiting:  # limb by limb, as an outliner has them
+        order.append(waiting.pop())
+        waiting += np.flatnonzero(above == order[-1])[::-1].tolist()
     places = {bone: place for place, bone in enumerate(order)}
     return Tree(order, [places.get(int(above[bone])) for bone in order], ends[order])
 
