@@ -44,7 +44,7 @@ class Tree(Body):
         solved, wiring = BonePoses.of(self.motion, np.array(TRIALS)), Wiring(rigged.obj)
         self.length, moving = solved.length, solved.layout.moving.tolist()
         fixed = {index: role for index, role in enumerate(rigged.roles) if index not in moving}
-        self._soft = [index for index, role in fixed.items() if role == "SWIMS"]
+        self._soft = [index for index, role in fixed.items() if role in ("SWIMS", "STEERS")]
         rows = {index: creature.bones[rigged.deform[index]] for index, role in fixed.items() if role == "TRAILS"}
         self._ranges = {index: np.sort([getattr(row, name)[:] for name in RANGES]) for index, row in rows.items()}
 

@@ -96,11 +96,6 @@ def turned(transforms: Floats, vectors: Floats) -> Floats:
     return result
 
 
-def quaternion(rotation: Floats) -> Floats:
-    """(w, x, y, z), of a 3 × 3 matrix."""
-    return np.roll(Rotation.from_matrix(rotation).as_quat(), 1)
-
-
 def size(transform: Floats) -> float:
     """The factor by which a transform scales, on average."""
     return float(np.cbrt(abs(np.linalg.det(transform[:3, :3]))))
