@@ -7,6 +7,8 @@ import undula
 
 from ...armature import rig_pose
 from ...armature.rig_pose import RigPose
+from ...settings import is_whole
+from ...skeletons.reading import read_skeleton
 from ...skeletons.rigged import Rigged
 from .base import Body
 from .chain import Chain
@@ -19,7 +21,7 @@ First = RigPose | Rigged
 
 def first_pose(creature: Any) -> First:
     """Read the creature's rig as a bake needs it."""
-    return rig_pose.start(creature)
+    return read_skeleton(creature) if is_whole(creature) else rig_pose.start(creature)
 
 
 def of(creature: Any, first: First, motion: undula.Motion) -> Body:
