@@ -6,14 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from undula.animation import bodies
 from undula.animation.bones import transforms
 from undula.animation.puppets import joints, root
-from undula.animation.puppets.joints import Joint
+from undula.animation.puppets.joints import Joint, Tree
 
 from ..armature import skeleton
 from ..blender import wiring
+from ..settings import is_whole
+from ..skeletons.reading import read_skeleton
 from . import puppets
 from .puppets import Puppet
+from .recording import Floats
 
 Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])  # the frame whose y is Blender's Z
 
@@ -41,12 +45,9 @@ def rooted(puppet: Puppet, creature: Any, rows: list[slice], engine: Engine, for
 
     The root has the file's own axes, since an engine takes its turn in its own frame.
     """
-    body, tree = skeleton.read(creature), puppet.tree
-    spine, old = [tree[name] for name in body.spine], tree[body.root] if body.root else None
-    own_rest = np.array(creature.rig.armature.data.bones[body.spine[0]].matrix_local)
-    line = transforms.apply(spine[0].rest @ transforms.inverse(own_rest), body.joints)
-    moves = np.stack([each.poses @ transforms.inverse(each.rest) for each in spine], axis=1)
-    lines = np.array([transforms.deformed(line, each) for each in moves])
+    tree = puppet.tree
+    carrier, line, lines = (_of_skeleton if is_whole(creature) else _of_chain)(creature, tree)
+    old = tree[carrier] if carrier else None
     home = root.footing(line, old.rest[:3, 3] if old else None)
     travels = [root.travel(lines[n], home, old.poses[n] @ transforms.inverse(old.rest) if old else None) for n in rows]
     starts = np.concatenate([np.broadcast_to(each[0], each.shape) for each in travels])
@@ -54,13 +55,30 @@ def rooted(puppet: Puppet, creature: Any, rows: list[slice], engine: Engine, for
     # Blender turns the top object of an FBX to make Y up, and turns each bone of a glTF in its own frame.
     is_turned = format_name == "FBX" and not engine.fbx_z_up
     axes, holder = Y_UP if is_turned or format_name == "glTF" else np.eye(4), Y_UP if is_turned else np.eye(4)
-    if body.root and body.root not in puppet.needed():
-        tree = joints.pruned(tree, tree.keys() - {body.root})
-    name = body.root if body.root and body.root not in tree else joints.free_name(tree, "Root")
+    if carrier and carrier not in puppet.needed():
+        tree = joints.pruned(tree, tree.keys() - {carrier})
+    name = carrier if carrier and carrier not in tree else joints.free_name(tree, "Root")
     top = Joint(None, home @ axes, np.concatenate(travels) @ axes, joints.extent(tree) / 8)
     tree = {name: top} | {key: replace(each, parent=each.parent or name) for key, each in tree.items()}
     placed = puppets.moved(replace(puppet, tree=tree), transforms.inverse(home), transforms.inverse(starts))
     return replace(placed, holder=np.tile(holder, (len(starts), 1, 1)), home=holder, carriers=[], has_one_root=True)
+
+
+def _of_chain(creature: Any, tree: Tree) -> tuple[str | None, Floats, Floats]:
+    """Return the root bone, and the line from head to tail: at rest, and in each sample."""
+    body = skeleton.read(creature)
+    spine = [tree[name] for name in body.spine]
+    own_rest = np.array(creature.rig.armature.data.bones[body.spine[0]].matrix_local)
+    line = transforms.apply(spine[0].rest @ transforms.inverse(own_rest), body.joints)
+    moves = np.stack([each.poses @ transforms.inverse(each.rest) for each in spine], axis=1)
+    return body.root, line, np.array([transforms.deformed(line, each) for each in moves])
+
+
+def _of_skeleton(creature: Any, tree: Tree) -> tuple[str | None, Floats, Floats]:
+    rigged = read_skeleton(creature)
+    bones, back = [tree[name] for name in rigged.deform], transforms.inverse(rigged.neutral)
+    rest, poses = np.array([each.rest for each in bones]), np.stack([each.poses for each in bones], axis=1)
+    return rigged.root, bodies.spines_of(rigged.skeleton, rest @ back), bodies.spines_of(rigged.skeleton, poses @ back)
 
 
 def trimmed(puppet: Puppet, rig: Any, root_name: str) -> Puppet:

@@ -10,24 +10,21 @@ import undula
 from undula.animation.bones import clips, lines
 
 from ..armature import rig_pose, skeleton
+from ..baking import first_pose
 from ..baking.clips import add_clip
 from ..errors import NotSolvedError
 from ..reading import models, poses, thickness
 from ..reading.messages import scene_error
+from ..settings import is_whole
+from ..skeletons.reading import read_skeleton
 from ..solving import pipeline
 
 
 class GameSet(pipeline.Pipeline):
     def __init__(self, creature: Any) -> None:
         skeleton.require(creature)
-        first = rig_pose.start(creature)
-        counts = rig_pose.edge_counts(creature, first, creature.point_count or poses.fewest_points(creature))
-        start = lines.refined(first.flat, counts, first.up)  # a game steers its clips on the level
         try:
-            model = rig_pose.suited(models.read(creature), len(start))
-            space: Any = "3d" if creature.space == "SPACE" or model.stroke == "vertical" else "2d"
-            gait = undula.Gait(start, model=model, limits=models.read_limits(creature, model), up=first.up, space=space)
-            gait, _ = thickness.from_skin(creature, first, gait)
+            gait = _of_skeleton(creature) if is_whole(creature) else _of_chain(creature)
         except undula.InputError as error:
             raise scene_error(creature, error) from None
         self.call = partial(clips.game_set, gait, creature.rig.clip_turn)
@@ -37,8 +34,23 @@ class GameSet(pipeline.Pipeline):
         for motion in solved.values():
             if not motion.solved:
                 raise NotSolvedError(motion)
-        first, span = rig_pose.start(creature), np.arange(1, creature.rig.clip_frames + 2)
+        first, span = first_pose(creature), np.arange(1, creature.rig.clip_frames + 2)
         return {name: add_clip(creature, first, motion, span, name) for name, motion in solved.items()}
+
+
+def _of_chain(creature: Any) -> undula.Gait:
+    first = rig_pose.start(creature)
+    counts = rig_pose.edge_counts(creature, first, creature.point_count or poses.fewest_points(creature))
+    start = lines.refined(first.flat, counts, first.up)  # a game steers its clips on the level
+    model = rig_pose.suited(models.read(creature), len(start))
+    space: Any = "3d" if creature.space == "SPACE" or model.stroke == "vertical" else "2d"
+    gait = undula.Gait(start, model=model, limits=models.read_limits(creature, model), up=first.up, space=space)
+    return thickness.from_skin(creature, first, gait)[0]
+
+
+def _of_skeleton(creature: Any) -> undula.Gait:
+    body, model = read_skeleton(creature).skeleton, models.read(creature)
+    return undula.Gait(body.rest, skeleton=body, model=model, limits=models.read_limits(creature, model), up=body.back)
 
 
 def make_game_set(creature: Any) -> dict[str, Any]:

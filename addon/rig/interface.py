@@ -9,8 +9,8 @@ from ..baking import actions
 from ..ui.operators import CreatureOperator, allowed, why_disabled
 from ..ui.solve_operators import BUSY, SolveOperator, running
 from ..ui.widgets import labelled, section
+from . import least_slip
 from .game_set import GameSet
-from .least_slip import LeastSlip
 
 
 class UNDULA_OT_game_set(SolveOperator):
@@ -28,12 +28,12 @@ class UNDULA_OT_least_slip(SolveOperator):
     bl_idname = "undula.least_slip"
     bl_label = "Solve Both Ways"
     bl_description = "Solve on the rig's own joints and on a finer body, and keep the one that skates less"
-    pipeline = LeastSlip
+    pipeline = least_slip.LeastSlip
 
     @classmethod
     def poll(cls, context: Any) -> bool:
         return allowed(
-            cls, BUSY if running() else why_disabled(context.scene, skeleton.require) or why_disabled(context.scene)
+            cls, BUSY if running() else why_disabled(context.scene, least_slip.check) or why_disabled(context.scene)
         )
 
 

@@ -9,13 +9,15 @@ from undula.animation import choice
 
 from ..armature import rig_pose, skeleton
 from ..baking import remarks
+from ..errors import SceneError
 from ..reading import problems
+from ..settings import is_whole
 from ..solving import pipeline
 
 
 class LeastSlip(pipeline.Pipeline):
     def __init__(self, creature: Any) -> None:
-        skeleton.require(creature)
+        check(creature)
         self.problem, self._notes = problems.read(creature, "FINE")
         self._problems = {"FINE": self.problem, "BONES": problems.make_problem(creature, joints="BONES")}
         # Few joints may be unable to do what a finer body can, so they come second.
@@ -23,7 +25,7 @@ class LeastSlip(pipeline.Pipeline):
 
     def bake(self, creature: Any, results: list[pipeline.Solved]) -> undula.Motion:
         solved = dict(zip(self._problems, results, strict=False))
-        skeleton.require(creature)
+        check(creature)
         problems.check(creature)
         first = rig_pose.start(creature)
         slips = {joints: remarks.slip(first, motion) for joints, (motion, _) in solved.items() if motion.solved}
@@ -34,6 +36,12 @@ class LeastSlip(pipeline.Pipeline):
             way = "their own joints" if other == "BONES" else "a finer body"
             creature.notes += f"\nSolved on {way}, they would slip by {slips[other]:.0%}."
         return motion
+
+
+def check(creature: Any) -> None:
+    skeleton.require(creature)
+    if is_whole(creature):
+        raise SceneError("Solve Both Ways is for one chain. A whole skeleton is always solved on its own joints")
 
 
 def solve_least_slip(creature: Any) -> undula.Motion:

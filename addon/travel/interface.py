@@ -28,7 +28,8 @@ class UNDULA_OT_bake_travel(CreatureOperator):
 
     def act(self, context: Any, creature: settings.Creature) -> None:
         for note in lifting.bake_travel(creature).notes:
-            self.report({"INFO"}, note)
+            if note not in creature.warnings:
+                self.report({"INFO"}, note)
 
 
 class UNDULA_OT_clear_travel(CreatureOperator):
@@ -57,6 +58,9 @@ def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
     column = layout.column(align=True)
     column.operator("undula.bake_travel", icon="FORWARD")
     column.operator("undula.clear_travel")
+    for warning in creature.warnings.splitlines():
+        if warning.startswith(lifting.GETS_NOWHERE):
+            paragraph(layout, context, warning, "ERROR")
 
 
 CLASSES = (UNDULA_OT_bake_travel, UNDULA_OT_clear_travel)

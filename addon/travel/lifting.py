@@ -7,6 +7,7 @@ are not read, and objects that only Geometry Nodes name are left behind.
 The wiggle is read with its shape keys, hooks, drivers, IK and NLA strips. A quick one is read up to eight times a
 frame, until the travel's estimated error is under 0.5 %. Of the body's settings, only Grip, Shape, Stretchy, Flatness,
 Space and Plane count. If the body and its controls have a parent, such as a boat, the body crawls relative to that.
+Of a whole skeleton, every bone that holds skin counts, whatever its role and its range.
 """
 
 import dataclasses
@@ -22,7 +23,7 @@ from numpy.typing import NDArray
 
 import undula
 from undula.animation.bones import transforms
-from undula.animation.travel import Carriage, carry, distance
+from undula.animation.travel import NOWHERE, Carriage, carry, carry_skeleton, distance, stride
 from undula.geometry import polyline
 
 from ..armature import shot, skeleton
@@ -34,12 +35,20 @@ from ..blender.keyframes import MOST_FRAMES
 from ..errors import NotSolvedError, SceneError
 from ..reading import curves, models
 from ..reading.messages import reworded
-from ..settings import UP, Creature
+from ..settings import UP, Creature, is_whole
+from ..skeletons.reading import read_skeleton
+from ..skeletons.rigged import Rigged
 from . import carrier, dependencies
 
 Floats = NDArray[np.float64]
 STRAY = 0.01  # body lengths
 TRIALS = 5  # frames
+GETS_NOWHERE = "This cycle gets nowhere"
+FOR_A_CHAIN = "Let the wave run from head to tail, or give the creature a route and press Solve."
+FOR_A_SKELETON = (
+    "Most hand-made cycles are like that. Press Back on the Spot, give the creature a route and press Solve. "
+    "As the Own Cycle, your action then plays on the bones that do not swim."
+)
 
 
 def bake_travel(creature: Creature) -> undula.Motion:
@@ -52,6 +61,7 @@ def bake_travel(creature: Creature) -> undula.Motion:
     obj, span = wiggler(creature), np.arange(scene.frame_start, scene.frame_end + 1)
     if old := carrier.of(obj):
         revisions.check(old)
+    rigged = read_skeleton(creature) if is_whole(creature) else None
     with frame_kept(scene):
         go_to(scene, scene.frame_start)
         ground, riders = dependencies.common_parent(dependencies.connected(obj, scene), scene, old)
@@ -60,11 +70,11 @@ def bake_travel(creature: Creature) -> undula.Motion:
         offsets = {each: carrier.offset(each, old) for each in riders}
         level = np.array(read_matrix(ground, scene) if ground else Matrix(), np.float64)
         with _on_trial(offsets, old, ground, scene) as stand:
-            carriage = _carriage(creature, span, stand, level)
+            carriage = _carriage(creature, rigged, span, stand, level)
 
         if old and old.parent != ground:
             carrier.unload(old)
-        length, places = polyline.length(carriage.lines[0]) / transforms.size(level), carriage.seated(level)
+        length, places = polyline.length(carriage.spine) / transforms.size(level), carriage.seated(level)
         empty = old or carrier.add(obj, scene, 0.15 * length)
         back, warnings = carrier.key(empty, ground, span, places)
         measure = partial(playback.of_object, empty, scene, span, places, length)
@@ -73,8 +83,16 @@ def bake_travel(creature: Creature) -> undula.Motion:
             carrier.set_parent(each, empty, back @ offset)
     names = ", ".join(each.name for each in riders[:4]) + (" and more" if len(riders) > 4 else "")
     note = f'The body travels {distance(carriage.motion):.2f} of its lengths. "{empty.name}" carries {names}.'
-    creature.warnings = "\n".join(warnings)
-    return dataclasses.replace(carriage.motion, notes=(*carriage.motion.notes, note))
+    verdict = _verdict(carriage.motion)
+    creature.warnings = "\n".join(warnings + verdict)
+    return dataclasses.replace(carriage.motion, notes=(*carriage.motion.notes, *verdict, note))
+
+
+def _verdict(motion: undula.Motion) -> list[str]:
+    if (gain := stride(motion)) >= NOWHERE:
+        return []
+    advice = FOR_A_SKELETON if motion.skeleton else FOR_A_CHAIN
+    return [f"{GETS_NOWHERE}: {gain:.2f} body lengths a beat, where a fish makes about 0.6. {advice}"]
 
 
 def clear_travel(creature: Creature) -> None:
@@ -93,6 +111,8 @@ def wiggler(creature: Creature) -> Any:
 def check(creature: Creature) -> None:
     """Raise SceneError for the faults that show without reading a frame."""
     scene: Any = creature.id_data
+    if is_whole(creature):
+        skeleton.require(creature)
     if wiggler(creature) is None:
         raise SceneError("Pick your animated curve as Start, or your armature under Creature")
     require_in_scene(wiggler(creature), scene)
@@ -126,14 +146,16 @@ def _on_trial(offsets: dict[Any, Matrix], old: Any, ground: Any, scene: Any) -> 
         bpy.data.objects.remove(stand)
 
 
-def _carriage(creature: Creature, span: NDArray[np.int_], stand: Any, level: Floats) -> Carriage:
-    obj, read, up = wiggler(creature), partial(_read, creature), UP[creature.plane]
+def _carriage(creature: Creature, rigged: Rigged | None, span: NDArray[np.int_], stand: Any, level: Floats) -> Carriage:
+    obj, up = wiggler(creature), UP[creature.plane]
+    read = partial(_read_bones, creature, rigged) if rigged else partial(_read, creature)
     stand.matrix_basis = Matrix(level.tolist())
     in_space = None if creature.space == "AUTO" and may_leave_plane(creature) else creature.space == "SPACE"
     try:
-        carriage = carry(
-            read, span.astype(float), models.read(creature), None if up is None else np.array(up), in_space
-        )
+        if rigged:
+            carriage = carry_skeleton(read, span.astype(float), rigged.skeleton)
+        else:
+            carriage = carry(read, span.astype(float), models.read(creature), up and np.array(up), in_space)
     except undula.InputError as error:
         raise SceneError(f"{reworded(error.cause)} (frames {span[0]} to {span[-1]})", obj) from None
     if not carriage.motion.solved:
@@ -145,6 +167,17 @@ def _carriage(creature: Creature, span: NDArray[np.int_], stand: Any, level: Flo
             cause = "does not keep its wiggle when it is moved: a constraint, driver or modifier ties it to the world"
             raise SceneError(f"{cause}. Set that to local space, or bake it to keys", obj)
     return carriage
+
+
+def _read_bones(creature: Creature, rigged: Rigged, times: NDArray[Any]) -> list[Floats]:
+    """Return what takes each bone from its neutral pose, at each of these times."""
+    samples = shot.over(creature, times.tolist(), as_played=True)
+    placed = samples.world[:, None] @ np.stack([samples.pose[name] for name in rigged.deform], axis=1)
+    if not np.isfinite(placed).all():
+        raise SceneError("has a transform or a pose that is not a number", rigged.obj)
+    if not transforms.size(placed[0, 0]) > 0:
+        raise SceneError(f'has no size in frame {times[0]:g}, where "{rigged.deform[0]}" is scaled to 0', rigged.obj)
+    return list(placed @ transforms.inverse(rigged.neutral))
 
 
 def _read(creature: Creature, times: NDArray[Any]) -> list[Floats]:

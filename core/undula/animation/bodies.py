@@ -1,17 +1,15 @@
 """A motion's poses, in terms that a chain and a skeleton share."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from ..geometry import polyline, quaternions
 from ..geometry.arrays import Floats
 from ..motion import Motion
-from ..problem import Problem
 from ..skeleton import Pose, Skeleton, kinematics
 from .bones import transforms
+from .skeletons.poses import BonePoses
 
 SAME_REST = 1e-3  # body lengths
 
@@ -50,8 +48,7 @@ def shapes(motion: Motion) -> list[Floats]:
     """The poses as values that can be blended, with no harm to a length or a hinge."""
     if motion.skeleton:
         layout, positions, rotations = motion._bones()
-        axes = np.stack([quaternions.axis(rotations[:, 0], number) for number in range(3)], axis=-1)
-        return [positions, axes, kinematics.joints(layout, rotations)]
+        return [positions, matrix_of(rotations[:, 0]), kinematics.joints(layout, rotations)]
     points, normals = motion.points, [] if motion.normals is None else [motion.normals]
     return [np.diff(points, axis=1), polyline.edge_lengths(points), polyline.centre(points), *normals]
 
@@ -60,38 +57,42 @@ def from_shapes(motion: Motion, values: list[Floats]) -> Rows:
     """The reverse of `shapes`, for a body like that of the motion."""
     if motion.skeleton:
         positions, axes, angles = values
-        left, _, right = np.linalg.svd(axes)
-        root = quaternion_of(left @ right)
-        return {"positions": positions, "rotations": kinematics.rotations_of(motion.skeleton._layout, root, angles)}
+        rotations = kinematics.rotations_of(motion.skeleton._layout, quaternion_of(axes), angles)
+        return {"positions": positions, "rotations": rotations}
     edges, lengths, centres, *normals = values
     along = quaternions.unit(edges)
-    backs = {"normals": quaternions.unit(np.cross(np.cross(along, each), along)) for each in normals}
+    backs = {"normals": quaternions.unit(np.cross(np.cross(along, normals[0]), along))} if normals else {}
     return {"points": polyline.join(lengths[..., None] * along, centres), **backs}
 
 
 def quaternion_of(matrices: Floats) -> Floats:
-    found: Floats = np.roll(Rotation.from_matrix(matrices).as_quat(), 1, axis=-1)
-    return found
+    """Of the nearest rotations."""
+    left, _, right = np.linalg.svd(matrices)
+    left[..., 2] *= np.linalg.det(left @ right)[..., None]
+    return quaternions.of_axes((left @ right).swapaxes(-1, -2))
+
+
+def matrix_of(rotations: Floats) -> Floats:
+    return np.stack([quaternions.axis(rotations, number) for number in range(3)], axis=-1)
 
 
 def spines(motion: Motion, steps: Any = slice(None)) -> Floats:
-    """The line from head to tail in some of the poses. A skeleton's is straight, from its nose through its middle."""
+    """The line from head to tail in some of the poses."""
     if not motion.skeleton:
-        return motion.points[steps]  # type: ignore[no-any-return]
+        return np.asarray(motion.points[steps])
     layout, positions, rotations = motion._bones()
-    positions, rotations = positions[steps], rotations[steps]
-    # The root alone would wag the line with every beat.
-    drags = np.trace(layout.drag[:, :3, :3], axis1=1, axis2=2) + 1e-300
-    shares, arms = drags / drags.sum(), (layout.tails - layout.heads) / 2
-    middles = shares @ (kinematics.heads(layout, positions, rotations) + quaternions.applied(rotations, arms))
-    rest = polyline.centre(spine_at_rest(motion.skeleton)) - shares @ (layout.heads + arms)
-    noses = kinematics.nose(layout, positions, rotations)
-    ways = quaternions.unit(middles + quaternions.applied(rotations[..., 0, :], rest) - noses)
-    return np.stack([noses, noses + layout.length * ways], axis=-2)
+    return spines_of(motion.skeleton, BonePoses(layout, positions[steps], rotations[steps]).moves)
 
 
-def spine_at_rest(skeleton: Skeleton) -> Floats:
-    return skeleton._layout.nose - np.outer([0, skeleton.length], skeleton.forward)
+def spines_of(skeleton: Skeleton, moves: Floats) -> Floats:
+    """A straight line from the nose through the body's middle, when its bones are moved so from rest."""
+    layout, root = skeleton._layout, moves[..., 0, :, :]
+    # The root alone would wag the line with every beat, so the middle sways as the bones do, by their drag.
+    drags, middles = np.trace(layout.drag[:, :3, :3], axis1=1, axis2=2) + 1e-300, (layout.heads + layout.tails) / 2
+    sway = drags / drags.sum() @ transforms.apply(moves - root[..., None, :, :], middles)
+    noses, behind = transforms.apply(root, layout.nose), transforms.turned(root, -layout.length * skeleton.forward)
+    way = quaternions.unit(behind / 2 + sway) * np.linalg.norm(behind, axis=-1, keepdims=True)
+    return np.stack([noses, noses + way], axis=-2)
 
 
 def sticks(motion: Motion, steps: Any) -> Floats:
@@ -108,10 +109,6 @@ def sticks(motion: Motion, steps: Any) -> Floats:
     return np.concatenate([links[..., is_shown, :, :], tips[..., is_shown & is_tip, :, :]], axis=-3)
 
 
-def length_of(problem: Problem) -> float:
-    return skeleton.length if (skeleton := getattr(problem, "skeleton", None)) else polyline.length(problem.start)
-
-
 def is_same_rest(one: Skeleton | None, other: Skeleton | None) -> bool:
     """Whether both are chains, or the same bones in the same places. Their joints and names may differ."""
     if one is None or other is None:
@@ -125,15 +122,5 @@ def is_same_rest(one: Skeleton | None, other: Skeleton | None) -> bool:
 def within_ranges(skeleton: Skeleton, pose: Pose) -> Pose:
     """The pose with each joint brought back to what it can do."""
     layout = skeleton._layout
-    angles = kinematics.joints(layout, pose.rotations).clip(layout.ranges[..., 0], layout.ranges[..., 1])
-    angles *= np.minimum(layout.cones / np.linalg.norm(angles, axis=1).clip(min=1e-300), 1)[:, None]
+    angles = kinematics.allowed(layout, kinematics.joints(layout, pose.rotations))
     return Pose(pose.position, kinematics.rotations_of(layout, pose.rotations[0], angles))
-
-
-def freed(skeleton: Skeleton, moving: Any) -> Skeleton:
-    """With ball joints of any range at the bones that are `moving`, and with the others fixed."""
-    free: dict[str, Any] = {"axis": None, "range": None, "limits": None, "steers": False}
-    bones = [
-        replace(bone, joint="ball" if index in moving else "fixed", **free) for index, bone in enumerate(skeleton.bones)
-    ]
-    return replace(skeleton, bones=bones)

@@ -110,7 +110,7 @@ def _is_same_style(one: Model | None, other: Model | None) -> bool:
 
 def _on_body(motion: Motion, problem: Problem) -> Motion:
     """The motion with the problem's number of points, as a guess."""
-    if not bodies.is_same_rest(motion.skeleton, getattr(problem, "skeleton", None)):
+    if not bodies.is_same_rest(motion.skeleton, problem.skeleton):
         raise InputError("guess", "is of another body")
     if motion.skeleton or motion.points.shape[1] == len(problem.start):
         return motion

@@ -7,7 +7,6 @@ import numpy as np
 from ..geometry import plane, polyline, quaternions
 from ..geometry.arrays import Floats, smooth_step
 from ..motion import Dissipation, Motion
-from ..skeleton.bones import MOST_MOVING_BONES
 from . import bodies
 
 FADE = 12  # frames in which a difference of velocity dies away
@@ -103,14 +102,9 @@ def arrivals(motion: Motion) -> list[float]:
 
 
 def _alike(*motions: Motion) -> list[Motion]:
-    """The motions with one kind of body, which can take all their poses."""
-    if skeleton := motions[-1].skeleton:
-        moving = {bone for each in motions for bone in each._bones()[0].moving.tolist()}
-        if len(skeleton._layout.moving) < len(moving) <= MOST_MOVING_BONES:  # a bone was locked meanwhile
-            skeleton = bodies.freed(skeleton, moving)
-        return [replace(each, skeleton=skeleton) for each in motions]
+    """The motions with normals, unless they share a plane or are a skeleton's."""
     ups = quaternions.unit(np.array([each.up for each in motions]))
-    if all(each.normals is None for each in motions) and (ups @ ups[0]).min() >= 1 - 1e-9:
+    if motions[0].skeleton or (all(each.normals is None for each in motions) and (ups @ ups[0]).min() >= 1 - 1e-9):
         return list(motions)
     return [replace(each, normals=each._normals()) for each in motions]
 

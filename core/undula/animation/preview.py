@@ -39,7 +39,7 @@ def sketch(problem: Problem, guess: Sketch | None = None, *, cancel: Flag | None
     """A valid motion near `guess`, or a rough one if no more than a drag lies between. Check `motion.solved`."""
     motion, kept = draft(problem, (guess.draft or _usable(guess.motion, problem)) if guess else None, cancel)
     route = bodies.spines(motion, slice(None, None, 1 + motion.steps // 50)).mean(axis=1)
-    count = min(MOST_GHOSTS, 2 + int(polyline.length(route) / bodies.length_of(problem) / GHOST_SPACING))
+    count = min(MOST_GHOSTS, 2 + int(polyline.length(route) / problem._length / GHOST_SPACING))
     steps = np.linspace(0, motion.steps, count).round().astype(int)
     ghosts = bodies.sticks(motion, steps) if motion.skeleton else _flanks(problem, motion, steps)
     return Sketch(motion, ghosts, motion.points[:, 0], kept)
@@ -57,7 +57,7 @@ def _flanks(problem: Problem, motion: Motion, steps: Ints) -> Floats:
 
 def is_same_request(one: Problem, other: Problem) -> bool:
     """Whether two problems differ only in their timing, and by what single precision leaves of a scene."""
-    return _is_same(one, other, SAME * bodies.length_of(one))
+    return _is_same(one, other, SAME * one._length)
 
 
 def _is_same(one: Any, other: Any, near: float) -> bool:
@@ -74,10 +74,10 @@ def _is_same(one: Any, other: Any, near: float) -> bool:
 
 
 def _usable(motion: Motion, problem: Problem) -> Motion | None:
-    if motion.skeleton or getattr(problem, "skeleton", None):
+    if motion.skeleton or problem.skeleton:
         return (
             motion
-            if motion.solved and bodies.is_same_rest(motion.skeleton, getattr(problem, "skeleton", None))
+            if motion.solved and bodies.is_same_rest(motion.skeleton, problem.skeleton)
             else None
         )
     is_flat = problem.space == "2d" and problem.ground is None

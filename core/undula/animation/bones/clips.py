@@ -9,8 +9,10 @@ from ...geometry import polyline
 from ...geometry.arrays import Floats
 from ...motion import Dissipation, Motion
 from ...problem import Gait, Reach
+from ...skeleton import Pose
 from ...solving import solve
-from . import root_motion, transforms
+from .. import bodies
+from . import root_motion
 
 
 def game_set(gait: Gait, degrees: float, **options: Any) -> dict[str, Motion]:
@@ -24,15 +26,10 @@ def game_set(gait: Gait, degrees: float, **options: Any) -> dict[str, Motion]:
 
 def _veer(gait: Gait, forward: Motion, angle: float, options: dict[str, Any]) -> Motion:
     """The middle one of three cycles, which neither sets off nor stops."""
-    pose, (first, last) = forward.points[0], polyline.centre(forward.points[[0, -1]])
+    first, last = polyline.centre(bodies.spines(forward, [0, -1]))
     step = root_motion.step(first, last - first, angle, forward.up)
     moves = [np.linalg.matrix_power(step, power) for power in (-1, 0, 1, 2)]
-    before, *via, end = (transforms.apply(move, pose) for move in moves)
-    rolls: dict[str, Any] = {}
-    if forward.normals is not None:
-        backs = [transforms.turned(move, forward.normals[0]) for move in moves]
-        rolls = {"space": "3d", "start_normals": backs[0], "via_normals": backs[1:3], "target_normals": backs[3]}
-    problem = Reach(before, end, via=via, model=gait.model, limits=gait.limits, up=forward.up, **rolls)
+    problem = _through(gait, [bodies.moved(bodies.part(forward, 0), move) for move in moves], forward.up)
     motion = solve(problem, guess=_repeated(forward, moves), **options)  # a search might add beats
     if not motion.solved:
         return motion
@@ -48,15 +45,22 @@ def _veer(gait: Gait, forward: Motion, angle: float, options: dict[str, Any]) ->
         version=motion.version,
         up=motion.up,
         dissipation=rates,
-        points=motion.points[begin : stop + 1],
-        normals=None if motion.normals is None else motion.normals[begin : stop + 1],
+        skeleton=motion.skeleton,
+        **bodies.part(motion, slice(begin, stop + 1)),
     )
+
+
+def _through(gait: Gait, poses: list[bodies.Rows], up: Floats) -> Reach:
+    """The gait's body from the first of the poses to the last, by way of the others."""
+    given: list[Any] = [Pose(each["positions"], each["rotations"]) if gait.skeleton else each["points"] for each in poses]
+    own: dict[str, Any] = {"skeleton": gait.skeleton, "up": up}
+    if "normals" in poses[0]:
+        first, *via, last = (each["normals"] for each in poses)
+        own |= {"space": "3d", "start_normals": first, "via_normals": via, "target_normals": last}
+    return Reach(given[0], given[-1], via=given[1:-1], model=gait.model, limits=gait.limits, **own)
 
 
 def _repeated(cycle: Motion, moves: list[Floats]) -> Motion:
     """A guess that runs through the cycle from each move to the next."""
-    beats = [(move, step) for move in moves[:-1] for step in range(cycle.steps)] + [(moves[-1], 0)]
-    points = np.array([transforms.apply(move, cycle.points[step]) for move, step in beats])
-    if (normals := cycle.normals) is not None:
-        normals = np.array([transforms.turned(move, normals[step]) for move, step in beats])
-    return replace(cycle, points=points, normals=normals, periodic=False)
+    beats = [bodies.moved(bodies.part(cycle, slice(-1)), move) for move in moves[:-1]]
+    return replace(cycle, **bodies.strung(*beats, bodies.moved(bodies.part(cycle, [0]), moves[-1])), periodic=False)
