@@ -23,7 +23,7 @@ def record(creature: Creature, motion: undula.Motion, model: undula.Model) -> No
     for each in motions:
         row = creature.results.add()
         row.cost, row.style_cost, row.cycles = each.energy, each.style_cost, count_cycles(each)
-        row.in_space, row.slip = each.normals is not None, each.residuals.get("slip", -1)
+        row.in_space, row.slip = each.normals is not None or bool(each.skeleton), each.residuals.get("slip", -1)
         row.trip = trips.record(creature, each)
         rates = np.array([each.dissipation.inner, each.dissipation.outer])
         row.rates = json.dumps([[float(f"{rate:.4g}") for rate in part] for part in rates])

@@ -14,7 +14,7 @@ from undula.animation.puppets.joints import Joint, Tree
 from ..armature import skeleton
 from ..blender import wiring
 from ..settings import is_whole
-from ..skeletons.reading import read_skeleton
+from ..skeletons.reading import scan
 from . import puppets
 from .puppets import Puppet
 from .recording import Floats
@@ -75,7 +75,7 @@ def _of_chain(creature: Any, tree: Tree) -> tuple[str | None, Floats, Floats]:
 
 
 def _of_skeleton(creature: Any, tree: Tree) -> tuple[str | None, Floats, Floats]:
-    rigged = read_skeleton(creature)
+    rigged = scan(creature)
     bones, back = [tree[name] for name in rigged.deform], transforms.inverse(rigged.neutral)
     rest, poses = np.array([each.rest for each in bones]), np.stack([each.poses for each in bones], axis=1)
     return rigged.root, bodies.spines_of(rigged.skeleton, rest @ back), bodies.spines_of(rigged.skeleton, poses @ back)

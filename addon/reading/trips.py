@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 import undula
-from undula.animation import pace
+from undula.animation import bodies, pace
 from undula.geometry import polyline
 
 from ..armature import shot
 from ..blender import evaluation, fcurves
 from ..errors import SceneError
-from ..settings import Creature
+from ..settings import Creature, is_whole
 from ..settings.request import key_poses_of
 from . import curves, kept, models
 
@@ -35,7 +35,7 @@ class Line(NamedTuple):
 
 def record(creature: Creature, motion: undula.Motion) -> str:
     """Return a motion's trip as text, with what `read` needs to tell whether the request is still the same."""
-    first = polyline.sample(motion.points[0], np.linspace(0, 1, 9))
+    first = polyline.sample(bodies.spines(motion, 0), np.linspace(0, 1, 9))
     measured = pace.measured(motion)
     start = Line(first, measured.length)
     estimated, since = _estimate(creature, start), kept.record(creature).join
@@ -49,24 +49,31 @@ def read(creature: Creature) -> tuple[pace.Trip | None, bool]:
     """
     rows = creature.results
     if not (creature.result_index < len(rows) and (text := rows[creature.result_index].trip)):
-        return _estimate(creature, None), False
+        return None if is_whole(creature) else _estimate(creature, None), False
     stored = json.loads(text)
     measured, then = pace.Trip(*stored["measured"]), stored["estimated"]
     now = _estimate(creature, Line(np.array(stored["start"]), measured.length))
     is_same = np.allclose(now, then, rtol=SAME, atol=0) if now and then else not (now or then)
-    return (measured, True) if is_same and stored["since"] == kept.last_frame(creature) else (now, False)
+    if is_same and stored["since"] == kept.last_frame(creature):
+        return measured, True
+    if now and is_whole(creature):  # only a solve tells a skeleton's stride
+        return now._replace(beats=now.beats * measured.beats / then[2]) if then and then[2] else None, False
+    return now, False
 
 
 def _estimate(creature: Creature, solved_start: Line | None) -> pace.Trip | None:
     try:
         onward = kept.onward(creature)
-        pose = None if onward is creature else onward.kept.points[-1]
+        pose = None if onward is creature else bodies.spines(onward.kept, -1)
         start = _start(creature, solved_start) if pose is None else Line(pose, polyline.length(pose))
         length = start.length if start else creature.length
         distance = _distance(onward, start, length)
         if distance is None or not np.isfinite(distance + length):
             return None
-        trip = pace.estimated(length, distance, models.of_settings(creature))
+        if is_whole(creature):
+            trip = pace.Trip(length, distance, distance / length)
+        else:
+            trip = pace.estimated(length, distance, models.of_settings(creature))
     except (_UnreadableError, SceneError, undula.InputError):  # Solve names the cause
         return None
     return trip._replace(beats=1) if creature.kind == "GAIT" else trip
@@ -77,6 +84,8 @@ class _UnreadableError(Exception):
 
 
 def _start(creature: Creature, solved: Line | None) -> Line | None:
+    if is_whole(creature):
+        return solved
     drawn = _line(creature.start, swap=creature.swap_start) if creature.start else None
     if creature.rig.armature is None:
         return drawn
@@ -124,6 +133,8 @@ def _line(obj: Any, *, swap: bool = False) -> Line:
             shortening = spline.calc_length() / around
     elif obj and obj.type == "MESH" and (order := curves.chain(obj.data, may_loop=True)):
         points = evaluation.vertices(obj.data)[order]
+    elif obj and obj.type == "ARMATURE" and obj.pose and obj.pose.bones:  # a posed copy of a whole skeleton
+        points = np.mean([(bone.head, bone.tail) for bone in obj.pose.bones], axis=0)
     else:
         raise _UnreadableError
     return _in_world(obj, points[:: -1 if swap else 1], shortening)

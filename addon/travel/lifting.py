@@ -36,7 +36,7 @@ from ..errors import NotSolvedError, SceneError
 from ..reading import curves, models
 from ..reading.messages import reworded
 from ..settings import UP, Creature, is_whole
-from ..skeletons.reading import read_skeleton
+from ..skeletons.reading import scan
 from ..skeletons.rigged import Rigged
 from . import carrier, dependencies
 
@@ -61,7 +61,7 @@ def bake_travel(creature: Creature) -> undula.Motion:
     obj, span = wiggler(creature), np.arange(scene.frame_start, scene.frame_end + 1)
     if old := carrier.of(obj):
         revisions.check(old)
-    rigged = read_skeleton(creature) if is_whole(creature) else None
+    rigged = scan(creature) if is_whole(creature) else None
     with frame_kept(scene):
         go_to(scene, scene.frame_start)
         ground, riders = dependencies.common_parent(dependencies.connected(obj, scene), scene, old)
