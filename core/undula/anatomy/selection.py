@@ -27,13 +27,13 @@ def choose(skin: Skin, plan: BodyPlan, roles: dict[int, Role]) -> tuple[Bools, B
         candidates[bone] = forced[bone] = bool(role)
     candidates[0] = False
     steers = np.zeros_like(candidates)
-    if _swims_with_spine(skin, plan, candidates):
+    moves = _thinned(skin, plan, candidates, forced)
+    if _swims_with_spine(skin, plan, moves):
         steers = candidates & ~plan.is_middle
         is_outer = steers[carriers(skin.parents, steers)[skin.parents]]  # one joint is enough for a rudder
-        candidates &= forced | ~is_outer
+        moves = _thinned(skin, plan, candidates & (forced | ~is_outer), forced)
     for bone, role in roles.items():
         steers[bone] = role == "steers"
-    moves = _thinned(skin, plan, candidates, forced)
     return moves, steers & moves
 
 
@@ -61,7 +61,9 @@ def _girdles(skin: Skin, plan: BodyPlan) -> Bools:
     offsets, result = np.abs(plan.offset(skin.heads)), np.zeros(len(skin.parents), bool)
     for bone in np.flatnonzero(~plan.is_middle & plan.is_middle[skin.parents] & (offsets < GIRDLE)):
         result[bone] = any(
-            offsets[bone] < 0.4 * offsets[child] and skin.branch_shares[child] > 0.1 * skin.branch_shares[bone]
+            offsets[bone] < 0.4 * offsets[child]
+            and skin.branch_shares[child] > 0.1 * skin.branch_shares[bone]
+            and np.linalg.norm(skin.heads[child] - skin.heads[bone]) < 3 * GIRDLE * plan.length
             for child in skin.children[bone]
         )
     return result
@@ -85,8 +87,8 @@ def _off_spine(skin: Skin, plan: BodyPlan) -> Bools:
     return result
 
 
-def _swims_with_spine(skin: Skin, plan: BodyPlan, candidates: Bools) -> bool:
-    moved = np.bincount(carriers(skin.parents, candidates), skin.shares, len(candidates)) * candidates
+def _swims_with_spine(skin: Skin, plan: BodyPlan, moves: Bools) -> bool:
+    moved = np.bincount(carriers(skin.parents, moves), skin.shares, len(moves)) * moves
     is_rear = plan.depth(skin.heads) > plan.depth(plan.centre) - 0.15
     return bool(moved[~plan.is_middle].sum() < SMALL_FINS * moved[plan.is_middle & is_rear].sum())
 
