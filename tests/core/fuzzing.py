@@ -12,8 +12,10 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import trees
 
 import undula
+from undula.solving import refusal
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "0.1"
 NUMBERS = [0, 1, -1, 2, 3, 0.5, 0.999999, 1e-9, 1e-30, 1e-99, 1e-320, 700, 1e6, 1e30, 1e99, -1e99, 1e300, 10**30]
@@ -23,6 +25,14 @@ JUNK += [float("nan"), [0, 0, 0], [1, 0, 0], [0, 1], [[0, 0, 1]], [1e99, 1e-99, 
 
 @cache
 def documents(kind):
+    if kind.startswith("skeleton"):
+        ray = trees.ray(
+            tail={"joint": "hinge", "axis": trees.Y, "limits": (-10, 30)},
+            left={"limits": [(-9, 9)] * 3, "axes": np.eye(3)},
+        )
+        if kind == "skeleton-problems":
+            return [json.loads(undula.problem_to_json(each)) for each in trees.problems(ray)]
+        return [json.loads(undula.motion_to_json(trees.cycle(ray, 4)))]
     return [json.loads(path.read_bytes()) for path in sorted((FIXTURES / kind).glob("*.json"))]
 
 
@@ -57,6 +67,8 @@ def damaged(kind, seed):
     for _ in range(rng.choice([1, 1, 2, 3])):
         if isinstance(document, dict) and rng.random() < 0.25:  # features meet that no fixture combines
             document = document | dict([rng.choice(list(rng.choice(samples).items()))])
+        elif kind.startswith("skeleton") and isinstance(document, dict) and rng.random() < 0.5:
+            document = document | {"skeleton": changed(document.get("skeleton"), rng)}
         else:
             document = changed(document, rng)
     data = json.dumps(document).encode()
@@ -75,7 +87,7 @@ def use_motion(motion, folder):
     assert not motion.cost_per_distance < 0
     with contextlib.suppress(undula.InputError):
         assert np.isfinite(motion.resample(5)).all() or motion.status == "failed"
-        undula.save_motion(motion, folder / "poses.wcon", frames=3)
+        undula.save_motion(motion, folder / ("poses.csv" if motion.skeleton else "poses.wcon"), frames=3)
         motion.repeat(2)
 
 
@@ -86,10 +98,12 @@ def try_file(kind, seed, folder, solves=True):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         try:
-            if kind == "motions":
+            if kind.endswith("motions"):
                 use_motion(undula.load_motion(path), folder)
             elif (problem := undula.load_problem(path)) and solves:
                 use_motion(undula.solve(problem, effort=0.1, threads=1, time_limit=0.03), folder)
+            elif problem.skeleton:
+                refusal(problem)
         except undula.InputError as error:
             assert len(str(error).splitlines()) == 1
             assert len(str(error).encode()) < 500
@@ -104,7 +118,7 @@ def give_up(*_):
 if __name__ == "__main__":
     signal.signal(signal.SIGPROF, give_up)
     with tempfile.TemporaryDirectory() as scratch:
-        for kind in sys.argv[3:] or ("problems", "motions"):
+        for kind in sys.argv[3:] or ("problems", "motions", "skeleton-problems", "skeleton-motions"):
             for seed in range(int(sys.argv[1]), int(sys.argv[2])):
                 signal.setitimer(signal.ITIMER_PROF, 2)
                 try:

@@ -6,8 +6,14 @@ from fuzzing import try_file
 
 @pytest.mark.parametrize(
     ("kind", "seeds", "solves"),
-    [("motions", range(80), False), ("problems", range(300), False), ("problems", range(500, 520), True)],
-    ids=["motions", "problems", "solves"],
+    [
+        ("motions", range(80), False),
+        ("problems", range(300), False),
+        ("problems", range(500, 520), True),
+        ("skeleton-motions", range(150), False),
+        ("skeleton-problems", range(200), False),
+    ],
+    ids=["motions", "problems", "solves", "skeleton motions", "skeleton problems"],
 )
 def test_a_damaged_file_is_refused_or_serves(kind, seeds, solves, tmp_path):
     accepted = sum(try_file(kind, seed, tmp_path, solves) for seed in seeds)

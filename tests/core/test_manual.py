@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"
 README = ROOT / "README.md"
 PAGES = sorted(DOCS.rglob("*.md"))
-LIBRARY = [f"scripting/{name}.md" for name in ("library", "directing", "space", "search")]
+LIBRARY = [f"scripting/{name}.md" for name in ("library", "directing", "space", "skeletons", "search")]
 CODE_PATH = re.compile(
     r"(?<![\w/.])(?:addon|benchmarks|core|examples|native|tests|tools|validation|\.ci|\.github)/[\w/.-]*"
 )
@@ -84,7 +84,13 @@ def test_the_example_in_the_readme_solves():
 
 @pytest.mark.parametrize(
     ("page", "stopped"),
-    [("library.md", {}), ("directing.md", {}), ("space.md", {}), ("search.md", {"draft": "stopped"})],
+    [
+        ("library.md", {}),
+        ("directing.md", {}),
+        ("space.md", {}),
+        ("skeletons.md", {}),
+        ("search.md", {"draft": "stopped"}),
+    ],
 )
 def test_the_examples_solve(page, stopped):
     statuses = {

@@ -4,6 +4,8 @@ To read an export back as a track, write enough frames that no point moves by ov
 Otherwise it is repaired as a tracker's fault.
 """
 
+import csv
+import io
 import json
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from ..errors import InputError
 from ..geometry import plane, polyline
 from ..geometry.arrays import Floats
 from ..motion import Motion
+from ..skeleton import Skeleton, kinematics
 from .documents import PathLike, write_whole
 
 UNITS = ("m", "cm", "mm", "um", "in")
@@ -25,7 +28,7 @@ def is_export(path: PathLike) -> bool:
 
 def losses(motion: Motion, path: PathLike) -> list[str]:
     """Sentences on what a file of this name cannot hold of the poses."""
-    if not is_export(path):
+    if not is_export(path) or motion.skeleton:
         return []
     found = [] if motion.normals is None else ["The normals are left out; only a .json file holds the body's roll."]
     heights = np.ptp((motion.points - motion.points[0, 0]) @ plane.unit(motion.up)) / polyline.length(motion.points[0])
@@ -48,7 +51,12 @@ def export(motion: Motion, path: PathLike, frames: int | None, seconds: float | 
     unit = checks.optional(checks.one_of(*UNITS))("unit", unit)
     poses = motion.points if frames is None else motion.resample(frames)
     times = np.linspace(0, seconds or 1.0, len(poses))
-    if _is_wcon(path):
+    if motion.skeleton and _is_wcon(path):
+        raise InputError("motion", "is a skeleton's, and WCON holds only a midline; use a .csv file")
+    if motion.skeleton:
+        placed = motion._bones()[1:] if frames is None else motion.poses_at(motion.frame_times(frames))
+        text = _bones_csv(motion.skeleton, *placed, times, unit)
+    elif _is_wcon(path):
         text = _wcon(poses @ plane.axes(plane.unit(motion.up))[:2].T, times, unit or "mm", losses(motion, path))
     else:
         text = _csv(poses, times, unit)
@@ -61,8 +69,22 @@ def _csv(poses: Floats, times: Floats, unit: str | None) -> str:
         for frame, (time, pose) in enumerate(zip(times.tolist(), poses, strict=True))
         for point, (x, y, z) in enumerate(pose.tolist())
     )
-    axes = ",".join(f"{axis}_{unit}" if unit else axis for axis in "xyz")
-    return f"frame,time,point,{axes}\n" + "".join(rows)
+    return f"frame,time,point,{','.join(_axes(unit))}\n" + "".join(rows)
+
+
+def _bones_csv(skeleton: Skeleton, positions: Floats, rotations: Floats, times: Floats, unit: str | None) -> str:
+    """Each bone's head and quaternion."""
+    poses = np.concatenate([kinematics.heads(skeleton._layout, positions, rotations), rotations], axis=-1)
+    names = [checks.printable(bone.name) for bone in skeleton.bones]
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow(["frame", "time", "bone", "name", *_axes(unit), "qw", "qx", "qy", "qz"])
+    for frame, (time, pose) in enumerate(zip(times.tolist(), poses, strict=True)):
+        writer.writerows([frame, time, bone, names[bone], *values] for bone, values in enumerate(pose.tolist()))
+    return text.getvalue()
+
+
+def _axes(unit: str | None) -> list[str]:
+    return [f"{axis}_{unit}" if unit else axis for axis in "xyz"]
 
 
 def _wcon(poses: Floats, times: Floats, unit: str, notes: list[str]) -> str:

@@ -1,7 +1,7 @@
 """A motion as one figure. Only `undula plot` imports this, since matplotlib is an extra.
 
 Curvature is positive where the body turns anticlockwise from head to tail. A motion in space is projected onto the
-plane that fits it best, and only its larger bend is shown.
+plane that fits it best, and only its larger bend is shown. A skeleton is drawn as sticks, seen from above.
 """
 
 import io
@@ -17,8 +17,9 @@ from ..errors import InputError, ignoring
 from ..geometry import edge_frames, plane, polyline
 from ..geometry.arrays import Floats
 from ..motion import Motion
+from ..skeleton import Skeleton, kinematics
 
-POSES = 9
+POSES, SKELETON_POSES = 9, 5
 TIME = colormaps["viridis"]
 STRAIGHT = 1e-6  # radians: the least that an axis spans, so that rounding does not look like a wave
 
@@ -34,6 +35,38 @@ def picture(motion: Motion, title: str, kind: str) -> bytes:
 def figure(motion: Motion, title: str) -> Figure:
     if not all((np.abs(each) <= checks.LARGEST).all() for each in (motion.points, motion._normals())):
         raise InputError("points", "are not all numbers, since the motion failed")
+    page = Figure(figsize=(11, 7.5), layout="constrained")
+    summary = f"{motion.status}, energy {motion.energy:.4g} in {motion.steps} steps"
+    page.suptitle(f"{checks.printable(title)}: {summary}", parse_math=False)
+    poses, kymograph, dissipation, loop = page.subplots(2, 2).flat
+    _dissipation(dissipation, motion)
+    if motion.skeleton:
+        _skeleton(motion, motion.skeleton, poses, kymograph, loop)
+    else:
+        _chain(motion, poses, kymograph, loop)
+    return page
+
+
+def _skeleton(motion: Motion, skeleton: Skeleton, poses: Any, kymograph: Any, loop: Any) -> None:
+    layout, positions, rotations = motion._bones()
+    angles = np.degrees(kinematics.joints(layout, rotations))
+    bones = np.union1d(layout.moving, np.flatnonzero(np.abs(angles).max(axis=(0, 2)) > np.degrees(STRAIGHT)))
+    heads, axes = kinematics.heads(layout, positions, rotations), plane.axes(plane.unit(motion.up))[:2]
+    sticks = np.stack([heads[:, layout.parents], heads, motion.points[:, 1:]], axis=2)[:, bones]
+    _poses(poses, motion.points[:, 0] @ axes.T, sticks @ axes.T, axes, SKELETON_POSES)
+    poses.set_title("Poses, from above")
+    kymograph.set_title("Joints, each about the axis that it turns most about")
+    loop.set_title("Joint space")
+    angles, names = angles[:, bones[1:]], [checks.printable(skeleton.bones[bone].name)[:20] for bone in bones[1:]]
+    if not names:
+        return
+    busiest = angles[:, np.arange(len(names)), angles.var(axis=0).argmax(axis=1)]
+    _cells(kymograph, np.arange(len(names) + 1) - 0.5, busiest, "degrees")
+    kymograph.set_yticks(range(len(names)), names, fontsize=min(9, 200 / len(names)), parse_math=False)
+    _loop(loop, angles.reshape(len(angles), -1))
+
+
+def _chain(motion: Motion, poses: Any, kymograph: Any, loop: Any) -> None:
     if not polyline.length(motion.points[0]) > 0:
         raise InputError("points", "the first pose has zero length")
     kept = polyline.distinct(motion.points[0])
@@ -45,14 +78,8 @@ def figure(motion: Motion, title: str) -> Figure:
         up = plane.fit_up((points - points[0, 0]).reshape(-1, 3) / polyline.length(points[0]))
         angles, bend = _busier_bend(points, motion.normals[:, kept[1:]])
     axes = plane.axes(up)[:2]
-
-    page = Figure(figsize=(11, 7.5), layout="constrained")
-    summary = f"{motion.status}, energy {motion.energy:.4g} in {motion.steps} steps"
-    page.suptitle(f"{checks.printable(title)}: {summary}", parse_math=False)
-    poses, kymograph, dissipation, loop = page.subplots(2, 2).flat
-    _poses(poses, points @ axes.T, axes)
+    _poses(poses, points[:, 0] @ axes.T, points[:, None] @ axes.T, axes, POSES)
     poses.set_title("Poses" if motion.normals is None else "Poses, projected")
-    _dissipation(dissipation, motion)
     kymograph.set_title(f"Curvature{bend}")
     loop.set_title(f"Joint space{bend}")
     if angles.size:
@@ -62,7 +89,6 @@ def figure(motion: Motion, title: str) -> Figure:
         for panel in (kymograph, loop):
             panel.text(0.5, 0.5, "One edge has no joints", ha="center", transform=panel.transAxes)
             panel.set(xticks=[], yticks=[])
-    return page
 
 
 def _busier_bend(points: Floats, normals: Floats) -> tuple[Floats, str]:
@@ -75,12 +101,16 @@ def _busier_bend(points: Floats, normals: Floats) -> tuple[Floats, str]:
     return sideways, ", sideways only"
 
 
-def _poses(panel: Any, points: Floats, axes: Floats) -> None:
-    steps = len(points) - 1
-    shown = np.unique(np.linspace(0, steps, POSES).round().astype(int))
-    panel.plot(*points[:, 0].T, color="0.6", linewidth=0.7, zorder=1, label="the head's track")
-    lines = panel.add_collection(LineCollection(list(points[shown]), array=shown / steps, cmap=TIME, linewidths=2))
-    panel.scatter(*points[shown, 0].T, color=TIME(shown / steps), s=24, zorder=3)
+def _poses(panel: Any, heads: Floats, bodies: Floats, axes: Floats, count: int) -> None:
+    """`bodies` has any number of polylines for each pose."""
+    steps = len(heads) - 1
+    shown = np.unique(np.linspace(0, steps, count).round().astype(int))
+    panel.plot(*heads.T, color="0.6", linewidth=0.7, zorder=1, label="the head's track")
+    times = np.repeat(shown / steps, bodies.shape[1])
+    lines = panel.add_collection(
+        LineCollection(list(np.concatenate(bodies[shown])), array=times, cmap=TIME, linewidths=2)
+    )
+    panel.scatter(*heads[shown].T, color=TIME(shown / steps), s=24, zorder=3)
     panel.set_aspect("equal", adjustable="datalim")
     panel.set(xlabel=_direction(axes[0]), ylabel=_direction(axes[1]))
     panel.legend(frameon=False, loc="best")
@@ -97,12 +127,17 @@ def _kymograph(panel: Any, points: Floats, angles: Floats) -> None:
     lengths = polyline.edge_lengths(points) / polyline.length(points[0])
     curvature = angles / np.maximum((lengths[:, 1:] + lengths[:, :-1]) / 2, polyline.DOUBLED)
     # A joint's cell reaches to the middles of its edges.
-    places = polyline.middles(polyline.places(points[0]))
-    times = ((np.arange(len(points) + 1) - 0.5) / (len(points) - 1)).clip(0, 1)
-    most = max(np.abs(curvature).max(), STRAIGHT)
-    cells = panel.pcolormesh(times, places, curvature.T, cmap="RdBu_r", vmin=-most, vmax=most, rasterized=True)
-    panel.set(xlabel="time", ylabel="place on the body, from the head", ylim=(1, 0))
-    panel.figure.colorbar(cells, ax=panel, label="radians per body length")
+    _cells(panel, polyline.middles(polyline.places(points[0])), curvature, "radians per body length")
+    panel.set(ylabel="place on the body, from the head", ylim=(1, 0))
+
+
+def _cells(panel: Any, borders: Floats, values: Floats, unit: str) -> None:
+    """A column for each pose, and a row between each two borders, from the top down."""
+    times = ((np.arange(len(values) + 1) - 0.5) / (len(values) - 1)).clip(0, 1)
+    most = max(np.abs(values).max(), STRAIGHT)
+    cells = panel.pcolormesh(times, borders, values.T, cmap="RdBu_r", vmin=-most, vmax=most, rasterized=True)
+    panel.set(xlabel="time", ylim=(borders[-1], borders[0]))
+    panel.figure.colorbar(cells, ax=panel, label=unit)
 
 
 def _dissipation(panel: Any, motion: Motion) -> None:
