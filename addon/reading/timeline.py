@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 import undula
-from undula.geometry import polyline
 
 from ..armature import coverage, rig_pose
 from ..blender import evaluation, keyframes
@@ -30,7 +29,7 @@ def is_loop(motion: undula.Motion) -> bool:
     first, last = motion.points[[0, -1]]
     if motion.normals is not None and np.abs(motion.normals[-1] - motion.normals[0]).max() > SAME_ROLL:
         return False
-    return motion.periodic and bool(np.abs(last - first).max() < SAME_POSE * polyline.length(first))
+    return motion.periodic and bool(np.abs(last - first).max() < SAME_POSE * motion._length)
 
 
 def comes_round(creature: Creature, motion: undula.Motion) -> bool:

@@ -33,6 +33,7 @@ UNITS = {
 }
 ADAPTIVE = {"METRIC": ("km", "m", "cm", "mm", "µm"), "IMPERIAL": ("mi", "ft", "in", "thou")}
 SPEED_SAMPLES = 256
+SWIMMER = undula.presets.Tempo(0.2, 6, 1.5)  # any animal with fins, wings or flippers
 LEFT = "Your polish and other keys on the body stay in their frames, so move them to suit the new timing."
 
 
@@ -62,7 +63,7 @@ def read(creature: settings.Creature) -> Pace | None:
     trip, is_measured = trips.read(creature)
     if trip is None or not (moving := _moving_frames(kept.onward(creature))) > 0:
         return None
-    tempo = undula.presets.TEMPOS.get(creature.preset.lower())
+    tempo = SWIMMER if settings.is_whole(creature) else undula.presets.TEMPOS.get(creature.preset.lower())
     usual = tempo.at(trip.length * _metres(scene)) if tempo and trip.beats else None
     return Pace(trip, is_measured, moving, scene.render.fps / scene.render.fps_base, usual)
 
@@ -124,7 +125,7 @@ def warning(creature: settings.Creature, found: Pace) -> str | None:
     if not (found.usual and found.is_absurd):
         return None
     slowest, fastest = found.usual
-    animal = creature.preset.lower().replace("_", " ")
+    animal = "swimmer" if settings.is_whole(creature) else creature.preset.lower().replace("_", " ")
     fault = "Too fast" if found.tempo > fastest else "Too slow"
     advice = ". Retime the prey" if creature.kind == "CHASE" else ""
     return f"{fault}: this {animal} would make {_figure(slowest)} to {_figure(fastest)} beats a second{advice}"

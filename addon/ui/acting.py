@@ -3,13 +3,15 @@
 
 from typing import Any
 
+from ..settings import is_whole
 from .widgets import beside, picker, remover
 
 
 def draw(layout: Any, context: Any, creature: Any) -> None:
     column = layout.column()
-    picker(column, creature, "look_at")
-    if creature.look_at:
+    if creature.look_at or not is_whole(creature):  # a look needs a chain's neck
+        picker(column, creature, "look_at")
+    if creature.look_at and not is_whole(creature):
         row = beside(column, "Look")
         row.prop(creature, "look", text="")
         row.prop_decorator(creature, "look")  # the dot that keys it

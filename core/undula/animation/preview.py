@@ -75,11 +75,7 @@ def _is_same(one: Any, other: Any, near: float) -> bool:
 
 def _usable(motion: Motion, problem: Problem) -> Motion | None:
     if motion.skeleton or problem.skeleton:
-        return (
-            motion
-            if motion.solved and bodies.is_same_rest(motion.skeleton, problem.skeleton)
-            else None
-        )
+        return motion if motion.solved and bodies.is_same_rest(motion.skeleton, problem.skeleton) else None
     is_flat = problem.space == "2d" and problem.ground is None
     may_stand_on_end = is_flat and motion.normals is not None  # and then has no flat shape
     return motion if motion.solved and motion.points.shape[1] == len(problem.start) and not may_stand_on_end else None

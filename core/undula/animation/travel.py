@@ -125,7 +125,9 @@ def distance(motion: Motion) -> float:
 def stride(motion: Motion) -> float:
     """The body lengths that a beat gains, on average. They are taken beat by beat, since the way may be a circle."""
     beats = max(int(count_cycles(motion)), 1)
-    centres = polyline.centre(bodies.spines(motion, np.linspace(0, motion.steps, min(beats, 4) + 1).round().astype(int)))
+    centres = polyline.centre(
+        bodies.spines(motion, np.linspace(0, motion.steps, min(beats, 4) + 1).round().astype(int))
+    )
     return polyline.length(centres) / motion._length / beats
 
 

@@ -52,7 +52,9 @@ def _veer(gait: Gait, forward: Motion, angle: float, options: dict[str, Any]) ->
 
 def _through(gait: Gait, poses: list[bodies.Rows], up: Floats) -> Reach:
     """The gait's body from the first of the poses to the last, by way of the others."""
-    given: list[Any] = [Pose(each["positions"], each["rotations"]) if gait.skeleton else each["points"] for each in poses]
+    given: list[Any] = [
+        Pose(each["positions"], each["rotations"]) if gait.skeleton else each["points"] for each in poses
+    ]
     own: dict[str, Any] = {"skeleton": gait.skeleton, "up": up}
     if "normals" in poses[0]:
         first, *via, last = (each["normals"] for each in poses)
