@@ -9,7 +9,6 @@ from ...geometry.arrays import Floats, Ints
 from ...motion import Motion
 from ...skeleton import kinematics
 from ...skeleton.layout import Layout
-from ..bodies import quaternion_of
 from ..bones import transforms
 
 
@@ -54,7 +53,7 @@ class BonePoses(NamedTuple):
     @property
     def frames(self) -> Floats:
         """Where each bone takes the body's axes, of which x points backwards."""
-        return quaternions.aligned(quaternions.product(self.rotations, quaternion_of(self.layout.body_axes.T)))
+        return quaternions.aligned(quaternions.product(self.rotations, quaternions.of_axes(self.layout.body_axes)))
 
     @property
     def moves(self) -> Floats:
