@@ -64,9 +64,12 @@ def of_spine(wiring: Wiring, spine: dict[str, int], joints: Floats) -> dict[str,
 
 def turning(wiring: Wiring, name: str) -> str:
     """Return the control that turns a bone: itself, unless it copies another. A tweak that cannot turn is none."""
-    line = wiring.carriers(name) if wiring.copied(name) else []
-    candidates = keyable(wiring, line)
-    locks = {each: wiring.bones[each].lock_rotation for each in line if each in candidates}
+    if not wiring.copied(name):
+        return name
+    above = wiring.upstream([name])[1:]
+    namesakes = [each for each in above if each.replace("_fk", "") == name.removeprefix("DEF-")]  # as Rigify has them
+    candidates = keyable(wiring, above)
+    locks = {each: wiring.bones[each].lock_rotation for each in (*namesakes, *wiring.carriers(name)) if each in candidates}
     return next((each for each, lock in locks.items() if not (lock[0] and lock[2])), name)
 
 

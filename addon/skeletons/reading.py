@@ -100,13 +100,14 @@ def _measure(
         "back": AXES.get(creature.back),
         "moving": dict.fromkeys(body.props.intersection(joints), False)
         | {name: rows.MOVING.get(e.role, False) for name, e in edited.items() if e.role and name in joints},
+        "mirrors": rows.mirrors(edited, joints),
         "ranges": spans,
         "clips": played,
         "stiffness": {name: creature.stiffness * getattr(edited.get(name), "stiffness", 1) for name in joints},
     }
     try:
         skeleton = undula.Skeleton.from_skin(body.bones, body.vertices, body.triangles, body.weights, **options)
-        return rows.applied(skeleton, edited) if edited else skeleton
+        return rows.with_drag(skeleton, edited) if edited else skeleton
     except undula.InputError as error:
         raise refusals.reworded(creature, error) from None
 

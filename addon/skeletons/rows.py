@@ -37,20 +37,19 @@ def edits(creature: Any, names: list[str]) -> dict[str, Edit]:
     return {row.name: of(row) for row in creature.bones if row.edited and row.name in names}
 
 
-def applied(skeleton: undula.Skeleton, edited: dict[str, Edit]) -> undula.Skeleton:
-    """Return the skeleton with the partners and the shares of drag that the user has set."""
-    bones, places = list(skeleton.bones), {bone.name: index for index, bone in enumerate(skeleton.bones)}
-    mirrors = [bone.mirror for bone in bones]
-    for name, edit in edited.items():
-        index, drag = places[name], bones[places[name]].drag
-        if drag is not None:
-            bones[index] = dataclasses.replace(bones[index], drag=edit.drag * drag)
-        if edit.partner is not None:
-            pair = index, places.get(edit.partner, index)
-            mirrors = [None if each in pair else each for each in mirrors]
-            if edit.partner in places:
-                mirrors[pair[0]], mirrors[pair[1]] = pair[::-1]
-    bones = [dataclasses.replace(bone, mirror=mirror) for bone, mirror in zip(bones, mirrors, strict=True)]
+def mirrors(edited: dict[str, Edit], names: list[str]) -> dict[str, str | None]:
+    """Return the partners that the user has set. One that is not among the names is none."""
+    return {name: e.partner if e.partner in names else None for name, e in edited.items() if e.partner is not None and name in names}
+
+
+def with_drag(skeleton: undula.Skeleton, edited: dict[str, Edit]) -> undula.Skeleton:
+    """Return the skeleton with the shares of drag that the user has set."""
+    bones = [
+        dataclasses.replace(bone, drag=edited[bone.name].drag * bone.drag)
+        if bone.name in edited and bone.drag is not None
+        else bone
+        for bone in skeleton.bones
+    ]
     return dataclasses.replace(skeleton, bones=bones)
 
 
