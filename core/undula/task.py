@@ -12,7 +12,7 @@ import numpy as np
 
 from ._native import Surface
 from .geometry import polyline
-from .geometry.arrays import Bools, Floats, Ints
+from .geometry.arrays import Bools, Complexes, Floats, Ints
 from .geometry.edge_frames import positions
 from .stopping import checkpoint, pieces
 
@@ -193,7 +193,7 @@ class Cycle:
         return float(np.sqrt(2 * self.energy) / max(-self.travel[0], 1e-9))
 
     @property
-    def harmonics(self) -> np.ndarray:
+    def harmonics(self) -> Complexes:
         result = 2 * np.fft.rfft(self.shapes, axis=0)[: (len(self.shapes) + 1) // 2] / len(self.shapes)
         result[0] /= 2
         return result

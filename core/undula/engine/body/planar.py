@@ -3,14 +3,11 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ... import _native
-from ...geometry.arrays import Floats
+from ...geometry.arrays import Complexes, Floats
 from ...task import Material
 from .base import Body
-
-Complexes = NDArray[np.complex128]
 
 
 def as_complex(points: Floats) -> Complexes:

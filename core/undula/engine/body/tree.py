@@ -24,6 +24,8 @@ TINY = 1e-6  # a change from which a derivative is taken
 class TreeBody(SpatialBody):
     """`joints` are rotation vectors (..., joints, 3) from rest, each about its bone's own axes."""
 
+    native: _native.SpatialBody
+
     def __init__(self, material: Material, tree: Tree) -> None:
         self.tree, self.parents = tree, tree.parents[1:]
         self.heads, self.rests = np.vstack([tree.nose, tree.heads[1:]]), np.vstack([quaternions.ONE, tree.frames[1:]])

@@ -44,8 +44,7 @@ class Penalties:
         """The least that is worth descending to."""
         style = self._program.task.style
         is_directed = self._limits or self._program.keys or style.is_rhythmic or style.steady_head or style.upright
-        is_directed = is_directed or self._program.body.material.tree
-        return DIRECTED_TOLERANCE if is_directed else 0
+        return DIRECTED_TOLERANCE if is_directed or self._program.body.material.tree else 0
 
     def costs(self, motion: Floats) -> list[_native.Cost]:
         """Fitted to this motion, and in proportion to its energy."""

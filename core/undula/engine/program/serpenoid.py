@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.arrays import Floats
+from ...geometry.arrays import Complexes, Floats
 from ...task import Material, Style
 from ..body.base import Body
-from ..body.planar import Complexes
 
 _AMPLITUDES = np.linspace(0.05, 1.3, 126)
 _COSINES = np.cos(np.outer(_AMPLITUDES, np.sin(np.linspace(0, math.pi, 12, endpoint=False))))

@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ...geometry import quaternions
-from ...geometry.arrays import Floats
+from ...geometry.arrays import Complexes, Floats
 from ...geometry.plane import X, Z
 from ...geometry.quaternions import applied, inverse, product
 from ...task import Cycle, Material, Symmetry, Tree
@@ -85,7 +85,7 @@ class SmallStrokes:
         result: Floats = CHARGE * (ratio + 1e-12) * shares
         return result
 
-    def _best(self, wanted: Floats, metric: Floats) -> np.ndarray:
+    def _best(self, wanted: Floats, metric: Floats) -> Complexes:
         """Rows a - ib, whose product with exp(it) is the stroke."""
         free = np.ix_(self._free, self._free)
         whiten = np.linalg.inv(np.linalg.cholesky(metric[free]))
@@ -96,10 +96,10 @@ class SmallStrokes:
         weighed = strokes / self.spans
         phases = np.exp(-0.5j * np.angle(-(weighed**2).sum(axis=1)))
         signs = np.sign(((phases[:, None] * weighed).imag @ np.sqrt(1 + np.arange(len(metric)))) + 1e-300)
-        result: np.ndarray = strokes * (signs * phases)[:, None]
+        result: Complexes = strokes * (signs * phases)[:, None]
         return result
 
-    def _lifted(self, stroke: np.ndarray) -> Cycle:
+    def _lifted(self, stroke: Complexes) -> Cycle:
         body, waves = self.body, np.exp(1j * np.linspace(0, math.tau, STEPS + 1))
         joints = np.outer(waves, stroke).real
         swings = body.by_edge(joints @ self._horizontal)

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ... import _native
-from ...geometry.arrays import Floats, smooth_step
+from ...geometry.arrays import Complexes, Floats, smooth_step
 from ...task import Cycle, GaitTask
 from ..body.tree import TreeBody
 from .cycles import leg_cycles, usual_stride
@@ -56,11 +56,11 @@ def tree_styles(program: Program, body: TreeBody, motion: Floats) -> list[_nativ
     return result
 
 
-def phasors(cycle: Cycle, joints: Floats, spans: Floats) -> np.ndarray:
+def phasors(cycle: Cycle, joints: Floats, spans: Floats) -> Complexes:
     """How much of the cycle's main wave is in each row of joints, and at what phase, as a complex number."""
     wave = cycle.harmonics[1, 2:].ravel() / spans
-    parts = joints.reshape(len(joints), -1) / spans @ np.linalg.pinv(np.array([wave.real, -wave.imag]))
-    result: np.ndarray = parts[:, 0] + 1j * parts[:, 1]
+    parts = joints.reshape(-1, len(spans)) / spans @ np.linalg.pinv(np.array([wave.real, -wave.imag]))
+    result: Complexes = parts[:, 0] + 1j * parts[:, 1]
     return result
 
 
@@ -69,7 +69,7 @@ def _evened(cycle: Cycle, joints: Floats, spans: Floats, width: float, *, period
     steps = len(joints) - 1
     window = np.hanning(2 * min(round(width), steps) + 3)
 
-    def blurred(values: np.ndarray) -> np.ndarray:
+    def blurred(values: Complexes) -> Complexes:
         middle = slice(len(window) // 2, len(window) // 2 + len(values))
         return np.convolve(values, window)[middle] / np.convolve(np.ones(len(values)), window)[middle]
 

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.arrays import Floats
+from ...geometry.arrays import Complexes, Floats
 from ..body.base import Body
-from ..body.planar import Complexes
 from ..program.program import Program
 
 LAPS = 4  # of a motion that repeats, so that it has whole beats

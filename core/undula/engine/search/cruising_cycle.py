@@ -40,10 +40,10 @@ def with_cycle(task: Task) -> Task:
 def _cruising(pickled: bytes) -> tuple[Symmetry | None, Cycle]:
     """The arguments are pickled, since each request brings equal ones afresh."""
     tree, style, solid = pickle.loads(pickled)
-    choices = ("together", "alternating") if style.symmetry == "either" else (style.symmetry,)
+    choices: list[Symmetry | None] = ["together", "alternating"] if style.symmetry == "either" else [style.symmetry]
     small = {each: small_strokes(tree, each).forward for each in choices}
     least = min(each.cost_per_distance for each in small.values())
-    choices = tuple(each for each in choices if small[each].cost_per_distance <= RIVAL * least)
+    choices = [each for each in choices if small[each].cost_per_distance <= RIVAL * least]
     gaits = [_gait(tree, replace(style, symmetry=each), solid=solid) for each in choices]
     if not (best := min(gaits, key=cost_per_distance)).valid:
         return choices[0], small[choices[0]]

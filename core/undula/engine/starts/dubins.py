@@ -8,8 +8,8 @@ from itertools import product
 import numpy as np
 
 from ...geometry import plane, polyline
-from ...geometry.arrays import Floats
-from ..body.planar import Complexes, as_complex, as_pairs
+from ...geometry.arrays import Complexes, Floats
+from ..body.planar import as_complex, as_pairs
 
 SPACING = 0.12  # radians between the points of an arc
 DEAD_AHEAD = 1e-6  # radians; a turn this near to a full one counts as none

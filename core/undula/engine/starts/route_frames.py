@@ -6,10 +6,10 @@ import numpy as np
 
 from ..._native import FIXED
 from ...geometry import quaternions
-from ...geometry.arrays import Floats, smooth_step
+from ...geometry.arrays import Complexes, Floats, smooth_step
 from ...geometry.quaternions import inverse, product
 from ..body.base import Body
-from ..body.planar import Complexes, as_complex
+from ..body.planar import as_complex
 from ..body.spatial import SpatialBody
 from ..program.program import Program
 from .strokes import polarised

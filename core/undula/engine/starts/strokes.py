@@ -7,10 +7,10 @@ import numpy as np
 
 from ..._native import FIXED
 from ...geometry import quaternions
-from ...geometry.arrays import Floats
+from ...geometry.arrays import Complexes, Floats
 from ...geometry.plane import X, Y, Z
 from ...geometry.quaternions import exp, inverse, log, product
-from ..body.planar import Complexes, PlanarBody, as_complex
+from ..body.planar import PlanarBody, as_complex
 from ..body.spatial import SpatialBody
 from ..program.cycles import COILING_EDGES
 from ..program.program import Program

@@ -65,7 +65,7 @@ def along(program: Program, body: TreeBody, route: Route, choice: Floats, *, is_
     tangents = np.gradient(route.points, axis=0) * (-1 if route.head_first else 1)
     course = quaternions.unit(bearings_along(program, tangents, route.places, own[:, None])[:, 0])
     middles = np.stack([np.interp(own, route.places, part) for part in route.points.T], axis=-1)
-    clock = np.interp(own, places, route.beats(program)) + np.linspace(0, beats - total, len(own)) + phase
+    clock = np.interp(own, places, route.beats(program)) + np.linspace(phase, phase + beats - total, len(own))
     headings = product(course, quaternions.between(cycle.travel, -X))
     return _beaten(program, body, cycle, middles, headings, clock, 1.0)
 
@@ -82,9 +82,9 @@ def _beaten(
     nearness = 1 - smooth_step(np.abs(steps[:, None] - held) / (FADING * per_cycle))
     nearness /= nearness.sum(axis=1, keepdims=True).clip(1)
 
-    found = phasors(cycle, joints, small_strokes(body.tree, program.task.style.symmetry).spans) if len(held) else held
+    found = phasors(cycle, joints, small_strokes(body.tree, program.task.style.symmetry).spans)
     if (is_phased := np.abs(found) > PHASED).any():
-        lags = np.unwrap(np.angle(found) / math.tau - clock[held], period=1)[is_phased]
+        lags = (np.angle(found) / math.tau - clock[held])[is_phased]
         clock = clock + np.interp(steps, held[is_phased], np.unwrap(lags, period=1))
     shapes = mean + (size + nearness @ (is_phased * np.abs(found).clip(max=1) - size))[:, None, None] * (
         cycle.at(clock) - mean
