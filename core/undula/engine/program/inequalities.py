@@ -72,7 +72,8 @@ class Curvature(Limit):
 
 class Ranges(Limit):
     name = "ranges"
-    unit = 0.06  # of a range
+    unit = 0.2  # of a range
+    firmness = 0.3  # a cheap stroke leans on its ranges all the time, and a harder stop is slow to descend along
 
     def refit(self, motion: Floats) -> None:
         self.count = self.body.edges - 1

@@ -24,11 +24,11 @@ LEAST_STRIDE = 0.005  # body lengths
 
 
 def with_cycle(task: Task) -> Task:
-    """With the style's `cycle`, if the search needs one, and with a symmetry in place of "either"."""
-    if not (task.material.tree and is_directed(task)):
+    """A skeleton's task with the style's `cycle`, and with a symmetry in place of "either"."""
+    if not task.material.tree:
         return task
     symmetry, cycle = _cruising(pickle.dumps((task.material.tree, task.style, task.bounds.solid)))
-    if cycle.stride < LEAST_STRIDE:
+    if cycle.stride < LEAST_STRIDE and is_directed(task):
         cause = (
             f"can hardly swim: a stroke carries it {cycle.stride:.1g} lengths. Free more joints, or widen their ranges"
         )
