@@ -69,7 +69,9 @@ def turning(wiring: Wiring, name: str) -> str:
     above = wiring.upstream([name])[1:]
     namesakes = [each for each in above if each.replace("_fk", "") == name.removeprefix("DEF-")]  # as Rigify has them
     candidates = keyable(wiring, above)
-    locks = {each: wiring.bones[each].lock_rotation for each in (*namesakes, *wiring.carriers(name)) if each in candidates}
+    locks = {
+        each: wiring.bones[each].lock_rotation for each in (*namesakes, *wiring.carriers(name)) if each in candidates
+    }
     return next((each for each, lock in locks.items() if not (lock[0] and lock[2])), name)
 
 

@@ -39,7 +39,11 @@ def edits(creature: Any, names: list[str]) -> dict[str, Edit]:
 
 def mirrors(edited: dict[str, Edit], names: list[str]) -> dict[str, str | None]:
     """Return the partners that the user has set. One that is not among the names is none."""
-    return {name: e.partner if e.partner in names else None for name, e in edited.items() if e.partner is not None and name in names}
+    return {
+        name: e.partner if e.partner in names else None
+        for name, e in edited.items()
+        if e.partner is not None and name in names
+    }
 
 
 def with_drag(skeleton: undula.Skeleton, edited: dict[str, Edit]) -> undula.Skeleton:

@@ -6,6 +6,7 @@ the skin and adds the offset controls. So no control bears on a bone that is key
 """
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import bpy
@@ -56,35 +57,43 @@ def add_chain(
 
     The controls are drawn round the points of the `skin`, which have these `places`. `jaw` is the hinge and the chin.
     """
-    scene: Any = creature.id_data
     joints = polyline.sample(line, layout.ends)
     length, centre = polyline.length(joints), polyline.centre(joints)
     scale = unit_for(length)
+    local, hinge = (joints - centre) / scale, None if jaw is None else (jaw - centre) / scale
+    names = [f"{stem}.{number:02}" for number in range(1, len(joints))]
+    rig = add_armature(creature, centre, scale, lambda bones: _add_bones(bones, names, local, layout, hinge))
+    rig.data[MARK] = True
+    offsets.wire(rig, names, layout)
+    offsets.draw(rig, names, layout.girths(line, skin, places) / scale, rig.pose.bones.get(JAW))
+    adopt(creature, rig, names[0], names[-1], "Root")
+    return rig
+
+
+def add_armature(creature: Creature, place: Floats, scale: float, add_bones: Callable[[Any], None]) -> Any:
+    """`add_bones` fills its edit bones."""
+    scene: Any = creature.id_data
     name = f"{creature.name} Rig"
     rig: Any = bpy.data.objects.new(name, bpy.data.armatures.new(name))
-    rig.matrix_world = Matrix.LocRotScale(centre.tolist(), None, (scale, scale, scale))
-    rig.data[MARK] = True
+    rig.matrix_world = Matrix.LocRotScale(place.tolist(), None, (scale, scale, scale))
     rig.data.display_type = "STICK"
     scene.collection.objects.link(rig)
-    local = (joints - centre) / scale
-    names = [f"{stem}.{number:02}" for number in range(1, len(joints))]
-
     view_layer = layer_of(scene)
     active, view_layer.objects.active = view_layer.objects.active, rig
     with bpy.context.temp_override(scene=scene, view_layer=view_layer, active_object=rig, object=rig):
         bpy.ops.object.mode_set(mode="EDIT")
-        _add_bones(rig.data.edit_bones, names, local, layout, None if jaw is None else (jaw - centre) / scale)
+        add_bones(rig.data.edit_bones)
         bpy.ops.object.mode_set(mode="OBJECT")
     rig.select_set(False, view_layer=view_layer)
     view_layer.objects.active = active
-    offsets.wire(rig, names, layout)
-    offsets.draw(rig, names, layout.girths(line, skin, places) / scale, rig.pose.bones.get(JAW))
+    return rig
 
+
+def adopt(creature: Creature, rig: Any, head: str = "", tail: str = "", root: str = "") -> None:
     settings = creature.rig
     settings.armature = rig
-    settings.head_bone, settings.tail_bone, settings.root_bone = names[0], names[-1], "Root"
+    settings.head_bone, settings.tail_bone, settings.root_bone = head, tail, root
     warn(creature, take_off(creature))  # which was of another rig
-    return rig
 
 
 def _add_bones(bones: Any, names: list[str], joints: Floats, layout: Layout, jaw: Floats | None) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from mathutils import Matrix
 from numpy.typing import NDArray
 
-from undula.animation.skins import figure, looks
+from undula.animation.skins import figure, looks, ray
 from undula.animation.skins.layout import Layout
 from undula.animation.skins.shells import Shell, Tissue
 from undula.geometry import polyline, tube
@@ -62,6 +62,35 @@ def add_body(creature: Creature, *, bones: int | None = None) -> bpy.types.Objec
     _turn_along(rig, pose)
     if motion and curve:
         pipeline.bake_result(creature, creature.result_index)
+    return obj
+
+
+def add_ray(creature: Creature) -> bpy.types.Object:
+    """Make a rigged ray of the creature's length, and return the mesh object. The creature moves its whole skeleton."""
+    scene: Any = creature.id_data
+    chains.check(None)
+    check(creature)
+    pose = _first_pose(creature)
+    scale = keyed_curves.unit_for(creature.length)
+    body = ray.ray(creature.length / scale)
+
+    def add_bones(bones: Any) -> None:
+        for name, parent, head, tail in body.bones:
+            bone = bones.new(name)
+            bone.head, bone.tail, bone.parent = head, tail, None if parent is None else bones[parent]
+            bone.align_roll((0, 0, 1))
+
+    rig = chains.add_armature(creature, polyline.centre(pose), scale, add_bones)
+    _turn_along(rig, pose)
+    obj: Any = bpy.data.objects.new(f"{creature.name} Body", _mesh(f"{creature.name} Body", body.shell, "ray"))
+    scene.collection.objects.link(obj)
+    for (name, *_), weights in zip(body.bones, body.weights.T, strict=True):
+        group = obj.vertex_groups.new(name=name)
+        for weight in np.unique(weights[weights > 0]).tolist():
+            group.add(np.flatnonzero(weights == weight).tolist(), weight, "REPLACE")
+    obj.modifiers.new("Armature", "ARMATURE").object = obj.parent = rig
+    creature.moves = "SKELETON"
+    chains.adopt(creature, rig)
     return obj
 
 

@@ -45,6 +45,24 @@ class UNDULA_OT_add_body(_MakesRig):
         self.report({"INFO"}, f'Added "{generating.add_body(creature, bones=self.bones or None).name}"')
 
 
+class UNDULA_OT_add_ray(CreatureOperator):
+    bl_idname = "undula.add_ray"
+    bl_label = "Add Ray"
+    bl_description = "Make a rigged manta ray, and let its whole skeleton swim"
+    bl_options = {"REGISTER", "UNDO"}  # noqa: RUF012
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        def check(creature: settings.Creature) -> None:
+            bones.check(None)
+            generating.check(creature)
+
+        return allowed(cls, why_disabled(context.scene, check))
+
+    def act(self, context: Any, creature: settings.Creature) -> None:
+        self.report({"INFO"}, f'Added "{generating.add_ray(creature).name}"')
+
+
 class UNDULA_OT_bind_mesh(_MakesRig):
     bl_idname = "undula.bind_mesh"
     bl_label = "Rig Selected Mesh"
@@ -71,4 +89,4 @@ def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
     row.operator("undula.bind_mesh")
 
 
-CLASSES = (UNDULA_OT_add_body, UNDULA_OT_bind_mesh)
+CLASSES = (UNDULA_OT_add_body, UNDULA_OT_add_ray, UNDULA_OT_bind_mesh)

@@ -25,7 +25,18 @@ REST = 0.5  # seconds without a change, after which the motion is made valid, an
 RESETS = ("undo_post", "redo_post", "load_post")
 NOT_READ = {"name", "notes", "solution", "choice", "results", "result_index", "ticket", "baked", "action", "rna_type"}
 NOT_READ |= {"look_at", "look", "look_height", "look_neck", "look_limit", "glides"}
-NOT_READ |= {"uid", "warnings", "baked_as", "takes", "take_index", "bone_index", "other_look", "cycle", "cycle_offset", "trail"}
+NOT_READ |= {
+    "uid",
+    "warnings",
+    "baked_as",
+    "takes",
+    "take_index",
+    "bone_index",
+    "other_look",
+    "cycle",
+    "cycle_offset",
+    "trail",
+}
 
 
 @dataclass

@@ -38,7 +38,9 @@ def add_skin(obj, name, balls, names):
     shape.free()
     points = np.array([vertex.co for vertex in skin.data.vertices])
     along = np.linspace(0.1, 0.9, 9)
-    lines = [[obj.data.bones[each].head_local.lerp(obj.data.bones[each].tail_local, t) for t in along] for each in names]
+    lines = [
+        [obj.data.bones[each].head_local.lerp(obj.data.bones[each].tail_local, t) for t in along] for each in names
+    ]
     nearest = np.linalg.norm(points[:, None, None] - np.array(lines), axis=-1).min(axis=2).round(5).argmin(axis=1)
     for index, each in enumerate(names):
         skin.vertex_groups.new(name=each).add(np.flatnonzero(nearest == index).tolist(), 1, "REPLACE")

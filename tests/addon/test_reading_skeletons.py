@@ -284,7 +284,11 @@ FAULTS = {  # with the words of the refusal, and whether Solve is greyed out wit
     "all locked by IK": (lock_by_ik, "no bone that is free to swim", False),
     "too many bones": (lambda c: setattr(c.rig, "armature", many(c, 2001)), "2001 bones .* the most is 2000", True),
     "too many moving": (too_many_moving, "50 bones that are set to move, and the most is 48", True),
-    "deleted bone": (lambda c: edit(c.rig.armature, lambda b: b.remove(b["tip"])), 'no longer has the bone "tip"', True),
+    "deleted bone": (
+        lambda c: edit(c.rig.armature, lambda b: b.remove(b["tip"])),
+        'no longer has the bone "tip"',
+        True,
+    ),
     "zero scale": (lambda c: setattr(c.rig.armature, "scale", (0, 0, 0)), "scaled to zero", True),
     "uneven scale": (lambda c: setattr(c.rig.armature, "scale", (1, 2, 1)), "not scaled evenly", False),
     "bone of zero scale": (shrink_bone, '"tail", that is scaled to zero', False),

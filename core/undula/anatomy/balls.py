@@ -1,68 +1,83 @@
 """Balls that stand for the skin in contact."""
 
-import heapq
+from itertools import product
 
 import numpy as np
 
 from ..geometry.arrays import Floats, Ints
-from .skin import Skin
+from .skin import Patch, Skin
 
-MOST_BALLS = 128
-SAMPLES = 4000
-FEWEST_SAMPLES = 6  # of a ball
-CLOSE = 0.004  # in lengths: a ball that is this near to its skin is not split
+MOST_BALLS = 136
+SAMPLES = 3000
+CANDIDATES = (40, 250)  # the fewest and the most for one part
+PROUD = 0.007  # in lengths: how far a ball stands out of its skin
+CLOSE = 0.006  # and how near to a ball all the skin must be for no more to be added
+_COMPASS = np.array([way for way in product((-1, 0, 1), repeat=3) if any(way)])
 
 
 def balls_of(skin: Skin, owners: Ints, length: float) -> dict[int, Floats]:
     """Rows (x, y, z, radius) for each of the `owners` that has skin.
 
-    The skin under the ball that fits worst is halved, again and again. So a round trunk keeps a few large balls, and
-    a flat fin gets many small ones.
+    Each ball lies inside the skin, and goes where that is farthest from the balls so far. So a round trunk gets a few
+    large ones, and a flat fin many small ones.
     """
-    points, holders = _samples(skin, owners)
-    heap: list[tuple[float, int, int, Floats, Floats, Floats]] = []
-
-    def add(bone: int, cluster: Floats, number: int) -> None:
-        ball, misfit, along = _fitted(cluster)
-        is_split = misfit > CLOSE * length and len(cluster) >= 2 * FEWEST_SAMPLES
-        heapq.heappush(heap, (-misfit * len(cluster) ** 0.25 * is_split, number, bone, ball, cluster, along))
-
-    for bone in np.unique(holders).tolist():
-        add(bone, points[holders == bone], -bone)
-    while len(heap) < MOST_BALLS and heap[0][0] < 0:
-        number = 2 * len(heap)
-        _, _, bone, _, cluster, along = heapq.heappop(heap)
-        order, cut = along.argsort(), np.clip((along < 0).sum(), FEWEST_SAMPLES // 2, len(along) - FEWEST_SAMPLES // 2)
-        add(bone, cluster[order[:cut]], number)
-        add(bone, cluster[order[cut:]], number + 1)
-    rows = np.array([entry[3] for entry in heap])
-    rows[:, 3] = rows[:, 3].clip(CLOSE * length / 2)
-    bones = np.array([entry[2] for entry in heap])
-    return {bone: rows[bones == bone] for bone in np.unique(bones).tolist()}
+    samples, holders = _samples(skin, owners)
+    points = (samples.points - skin.branch_centres[0]) / length
+    covers = {bone: _Cover(points[holders == bone], samples.normals[holders == bone]) for bone in set(holders.tolist())}
+    for _ in range(MOST_BALLS - len(covers)):
+        worst = max(covers.values(), key=lambda cover: cover.widest)
+        if worst.widest < CLOSE:
+            break
+        worst.add()
+    return {bone: length * cover.balls[cover.chosen] + [*skin.branch_centres[0], 0] for bone, cover in covers.items()}
 
 
-def _fitted(points: Floats) -> tuple[Floats, float, Floats]:
-    """The ball, how far it and the skin stand out of each other, and the points' places along their longest way."""
-    mean = points.sum(axis=0) / len(points)
-    arms = points - mean
-    axes = np.linalg.eigh(arms.T @ arms)[1]
-    places = arms @ axes
-    least, most = places.min(axis=0), places.max(axis=0)
-    places -= (least + most) / 2
-    distances = np.sqrt((places**2).sum(axis=1))
-    radius = distances.sum() / len(points)
-    misfit = max(distances.max() - radius, radius - (most - least).min() / 2)
-    return np.append(mean + axes @ (least + most) / 2, radius), misfit, places[:, 2]
+class _Cover:
+    """The balls that one part might have, and those chosen so far."""
+
+    def __init__(self, points: Floats, normals: Floats) -> None:
+        count = int(np.clip(len(points) // 2, *CANDIDATES))
+        ends = points[(_evenly(count) * len(points)).astype(int)]
+        rim = points[(points @ _COMPASS.T).argmax(axis=0)]
+        middle = points.mean(axis=0, keepdims=True)
+        centres = np.concatenate(
+            [ends.mean(axis=1), 0.9 * rim + 0.1 * middle, 0.9 * ends[::3, 0] + 0.1 * ends[::3, 1], middle]
+        )
+        squares = (centres**2).sum(axis=1)[:, None] - 2 * centres @ points.T + (points**2).sum(axis=1)
+        distances = np.sqrt(np.abs(squares, dtype=np.float32))
+        nearest, radii = distances.argmin(axis=1), distances.min(axis=1)
+        outward = normals * np.copysign(1, np.vdot(points - centres[-1], normals))
+        is_inside = ((centres - points[nearest]) * outward[nearest]).sum(axis=1) < PROUD / 2
+        is_inside[radii.argmin()] = True
+        self.balls = np.c_[centres, radii + PROUD][is_inside]
+        self.clearances = (distances - (radii + PROUD)[:, None])[is_inside].clip(0)
+        # Skin that no candidate comes near, such as a spike, must not draw all the balls.
+        self.floor = self.clearances.min(axis=0)
+        self.chosen = [int(self.clearances.sum(axis=1).argmin())]
+        self.gaps = self.clearances[self.chosen[0]]
+        self.widest = float((self.gaps - self.floor).max())
+
+    def add(self) -> None:
+        bare = (self.gaps - self.floor).argmax()
+        near = np.flatnonzero(self.clearances[:, bare] <= self.floor[bare] + 0.4 * self.widest)
+        best = near[(np.minimum(self.clearances[near], self.gaps) ** 2).sum(axis=1).argmin()]
+        self.chosen.append(int(best))
+        self.gaps = np.minimum(self.gaps, self.clearances[best])
+        self.widest = float((self.gaps - self.floor).max())
 
 
-def _samples(skin: Skin, owners: Ints) -> tuple[Floats, Ints]:
+def _evenly(count: int) -> Floats:
+    """Roberts' sequence, which fills the unit square."""
+    return np.outer(np.arange(count) + 0.5, [0.7548776662466927, 0.5698402909980532]) % 1
+
+
+def _samples(skin: Skin, owners: Ints) -> tuple[Patch, Ints]:
     """Points spread evenly over the skin, and the part that holds most of each."""
-    totals, steps = skin.faces.areas.cumsum(), np.arange(SAMPLES) + 0.5
-    corners = skin.triangles[np.searchsorted(totals, steps / SAMPLES * totals[-1])]
-    square = np.outer(steps, [0.7548776662466927, 0.5698402909980532]) % 1  # Roberts' sequence
+    totals, square = skin.faces.areas.cumsum(), _evenly(SAMPLES)
+    faces = np.searchsorted(totals, (np.arange(SAMPLES) + 0.5) / SAMPLES * totals[-1])
     folded = np.where(square.sum(axis=1, keepdims=True) > 1, 1 - square, square)
-    shares = np.c_[folded, 1 - folded.sum(axis=1)]
-    parts = np.unique(owners)
+    corners, shares, parts = skin.triangles[faces], np.c_[folded, 1 - folded.sum(axis=1)], np.unique(owners)
     weights = (parts[:, None] == owners) @ skin.weights
     holders = (weights[:, corners] * shares).sum(axis=2).argmax(axis=0)
-    return np.einsum("ij,ijk->ik", shares, skin.vertices[corners]), parts[holders]
+    points = np.einsum("ij,ijk->ik", shares, skin.vertices[corners])
+    return Patch(points, np.full(SAMPLES, skin.area / SAMPLES), skin.faces.normals[faces]), parts[holders]

@@ -86,7 +86,7 @@ def _long_axis(skin: Skin, side: Floats, is_middle: Bools) -> Floats:
 
 def _faces(skin: Skin, axis: Floats, limbs: Floats) -> float:
     """Above 0 if the front is along `axis`. Each sign of it is weak, so they vote."""
-    centre, size = skin.branch_centres[0], np.sqrt(axis @ skin.whole.spread() @ axis) + 1e-300
+    centre, size = skin.branch_centres[0], np.sqrt(axis @ skin.spread @ axis) + 1e-300
     named = np.array([bool(_FRONT.search(name)) - bool(_REAR.search(name)) for name in skin.names]) * skin.shares
     names = 2 * np.sign(named @ (skin.branch_centres - centre) @ axis)
     taper = -skin.whole.mean(((skin.whole.points - centre) @ axis / size) ** 3)  # a tail is the thin end

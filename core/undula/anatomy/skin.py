@@ -77,6 +77,17 @@ class Skin:
         return self._weighted(np.ones(len(self.vertices)))
 
     @cached_property
+    def spread(self) -> Floats:
+        return self.whole.spread()
+
+    @cached_property
+    def skewness(self) -> Floats:
+        """The third moments (3, 3, 3), of the skin stretched so that its thin ways count too."""
+        sizes, axes = np.linalg.eigh(self.spread)
+        arms = (axes / np.sqrt(sizes + 0.02 * sizes.sum())) @ axes.T @ (self.whole.points - self.branch_centres[0]).T
+        return np.array([(arms * (row * self.whole.areas)) @ arms.T for row in arms]) / self.area
+
+    @cached_property
     def shares(self) -> Floats:
         """Of the area, for each bone."""
         return np.array([patch.areas.sum() for patch in self.own]) / self.area

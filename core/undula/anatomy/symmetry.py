@@ -21,7 +21,7 @@ def mirror_normal(skin: Skin, forward: Floats | None, back: Floats | None) -> Fl
     if forward is not None and back is not None:
         return plane.unit(np.cross(forward, back))
     given = back if forward is None else forward
-    longest = np.linalg.eigh(skin.whole.spread())[1][:, 2]
+    longest = np.linalg.eigh(skin.spread)[1][:, 2]
     tried = [normal for normal in _across_twins(skin) if given is None or abs(normal @ given) < 0.5]
     votes = [_vote(skin, normal) for normal in tried]
     if max(votes, default=0) > 0:
@@ -39,8 +39,8 @@ def mirrors(skin: Skin, normal: Floats) -> Ints:
         if (twin := result[bone]) < bone:
             continue
         pairs = combinations(children, 2) if twin == bone else ((a, b) for a in children for b in skin.children[twin])
-        for _, a, b in sorted((_misfit(skin, normal, a, b, is_limb=twin != bone), a, b) for a, b in pairs):
-            if _ < np.inf and result[a] == result[b] == UNPAIRED:
+        for misfit, a, b in sorted((_misfit(skin, normal, a, b, is_limb=twin != bone), a, b) for a, b in pairs):
+            if misfit < np.inf and result[a] == result[b] == UNPAIRED:
                 result[a], result[b] = b, a
         single = [child for child in children if result[child] == UNPAIRED and twin == bone]
         for child in single:
@@ -86,7 +86,7 @@ def _across_twins(skin: Skin) -> list[Floats]:
 
 def _are_halves(skin: Skin, a: int, b: int) -> bool:
     """Whether these are the front and the rear of a slender body that has its root in the middle."""
-    _, across, along = np.linalg.eigvalsh(skin.whole.spread())
+    _, across, along = np.linalg.eigvalsh(skin.spread)
     return bool(skin.branch_shares[[a, b]].sum() > 0.75 and along > 6 * across and not _named_alike(skin, a, b))
 
 
@@ -100,15 +100,9 @@ def _vote(skin: Skin, normal: Floats) -> float:
 
 
 def _lopsidedness(skin: Skin, normal: Floats) -> float:
-    """The size of the skin's second and third moments that are odd across the plane, so that symmetry makes them 0."""
-    arms = skin.whole.points - skin.branch_centres[0]
-    sizes, axes = np.linalg.eigh(skin.whole.spread())
-    arms = arms @ (axes / np.sqrt(sizes + 0.02 * sizes.sum())) @ axes.T  # so that a thin way counts too
-    across = arms @ normal
-    within = arms - np.outer(across, normal)
-    weights = across * skin.whole.areas / skin.area
-    moments = [weights @ within, [weights @ across**2], ((within.T * weights) @ within).ravel()]
-    return float(np.linalg.norm(np.concatenate(moments)))
+    """How much the skin's third moments change in this mirror."""
+    mirror = np.eye(3) - 2 * np.outer(normal, normal)
+    return float(np.linalg.norm(skin.skewness - np.einsum("abc,ai,bj,ck", skin.skewness, mirror, mirror, mirror))) / 3
 
 
 def _fitted(skin: Skin, twins: Ints) -> Floats:
@@ -125,7 +119,7 @@ def _fitted(skin: Skin, twins: Ints) -> Floats:
 def _without_twins(skin: Skin, along: Floats, back: Floats | None) -> Floats:
     """The level way across the body, unless the skin is plainly more symmetric in another."""
     level = np.cross(along, plane.across(along, *(() if back is None else (back,)), plane.Z, plane.Y))
-    others = [] if back is not None else list(np.linalg.eigh(skin.whole.spread())[1].T)
+    others = [] if back is not None else list(np.linalg.eigh(skin.spread)[1].T)
     tried = [level, *(plane.across(along, axis) for axis in others if abs(axis @ along) < 0.7)]
     costs = np.array([_lopsidedness(skin, normal) for normal in tried])
     costs[1:] = 5 * costs[1:] + 0.03

@@ -66,7 +66,7 @@ class Look:
     belly: Colour
     dark: Colour
     bright: Colour
-    pattern: Literal["diamonds", "bands", "rings", "spots", "gills", "pleats", "none"] = "none"
+    pattern: Literal["diamonds", "bands", "rings", "spots", "gills", "pleats", "shoulders", "none"] = "none"
     heights: tuple[float, ...] = (1.0,)
     scales: bool = False
     eyes: Eyes | None = None
@@ -123,6 +123,7 @@ LOOKS = {
             Fin(0.84, 0.955, 1, 0.17, 90, 2.5),
         ),
     ),
+    "ray": Look((0.13, 0.18, 0.26), (0.93, 0.95, 0.96), _BLACK, (0.82, 0.87, 0.9), "shoulders", eyes=Eyes(iris=_BLACK)),
     "nematode": Look((0.87, 0.76, 0.62), (0.95, 0.9, 0.8), (0.7, 0.55, 0.42), (1, 1, 1), "rings", crawls=True),
     "sperm": Look((0.82, 0.86, 0.92), (0.9, 0.92, 0.95), (0.62, 0.68, 0.82), (1, 1, 1), heights=(0.6, *[1.0] * 6)),
 }  # fmt: skip
@@ -178,6 +179,18 @@ def paint(look: Look) -> Floats:
         coat(look.dark, np.where(is_gill, 0.1 - np.abs(slits % 1 - 0.5), -9), 0.1)
     elif look.pattern == "pleats":
         coat(look.dark, np.where((down > 0.64) & (along < 0.45), np.cos(2 * np.pi * 20 * down) - 0.6, -9), 0.6, 0.5)
+    elif look.pattern == "shoulders":  # a ray's back and belly are each seen flat; see ray.py
+        front, rear = along - 0.085 - 0.25 * down, 0.2 + 0.03 * np.cos(16 * down) - along
+        coat(
+            look.bright,
+            np.minimum(np.minimum(front, rear), down - 0.012 - 1.6 * (along - 0.15) ** 2 - 0.2 * along + 0.01),
+            0.014,
+            0.9,
+        )
+        coat(look.bright, np.where(down < 0.55, down - 0.46, -9), 0.14, 0.55)
+        slits = (along - 0.135 + 6 * (down - 0.97) ** 2) / 0.019
+        is_gill = (np.abs(slits - 2.5) < 2.5) & (np.abs(down - 0.966 - 0.002 * slits) < 0.013)
+        coat(look.dark, np.where(is_gill, 0.09 - np.abs(slits % 1 - 0.5), -9), 0.1, 0.8)
     if look.scales:
         lattice = np.minimum((along * 170 + around * 20) % 1, (along * 170 - around * 20) % 1)
         plates = along * 128 % 1
