@@ -20,8 +20,8 @@ STEPS = 16  # of a cycle
 WIDEST_JOINT, WIDEST_SWING = 1.0, 0.9  # radians, for a joint that has no range, and for any bone in the scene
 USUAL_SIZE = 0.75  # of what the ranges allow
 CHARGE = 1.0  # on the shares of the ranges, over the dissipation of the same stroke; without it, light tips win
-SHARING = 5  # rounds
 LOPSIDED, IDLE = 10.0, 30.0  # times its own cost, for beating against the symmetry, and with a bone that only steers
+STRICTER = 100  # times those, in a start
 ARM = 0.3  # body lengths; a radian of turn counts for so much travel
 
 
@@ -74,11 +74,8 @@ class SmallStrokes:
 
     def cycles(self, travel: Floats, turn: Floats, count: int) -> list[Cycle]:
         """The best strokes for a move in the body's axes, as large as the ranges allow, the best first."""
-        charge = np.diag(self._charge)
-        for _ in range(SHARING):  # the charge moves to the joints that reach their ranges first
-            strokes = self._best(np.append(travel, ARM**2 * turn), self._dissipation + np.diag(charge) + self.restraint)
-            shares = np.linalg.norm((strokes[0] / self.spans).reshape(-1, 3), axis=1)
-            charge = charge * np.repeat(1.5 * shares / shares.max(), 3).clip(0.5)
+        metric = self._dissipation + self._charge + STRICTER * self.restraint
+        strokes = self._best(np.append(travel, ARM**2 * turn), metric)
         return [self._lifted(stroke) for stroke in strokes[:count]]
 
     @cached_property

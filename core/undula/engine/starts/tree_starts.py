@@ -37,11 +37,11 @@ def in_the_open(program: Program, body: TreeBody, choice: Floats, number: int) -
     travel, turned = applied(middle, program.travel), applied(middle, turn * program.axis)
     cycles = small_strokes(body.tree, style.symmetry).cycles(travel, turned, STROKES)
     cycle = cycles[int(rank**2 * len(cycles))]
-    if style.cycle and not number and -travel[0] > ARM * abs(turn):
+    if style.cycle and number % 2 == 0 and -travel[0] > ARM * abs(turn):
         cycle = style.cycle
     wanted, made = np.append(travel, ARM * turned), np.append(cycle.travel, ARM * cycle.turn)
-    needed = min(float(wanted @ wanted / max(wanted @ made, 1e-12)), 2 * usual + 1)
-    beats = needed * (0.5 + 0.6 * pace if not style.is_rhythmic else 0.75 + 0.5 * pace)
+    needed = min(float(wanted @ wanted / max(wanted @ made, 1e-12)), 1.2 * usual + 1)
+    beats = needed * (0.6 + 0.8 * pace)
     beats = max(1, round(beats)) if program.periodic else max(beats + SETTING_OFF, 1)
     first, last = (
         body.head(np.array([program.first, program.last])) + body.tailward(np.array([program.first, program.last])) / 2
