@@ -11,10 +11,11 @@ import pytest
 from addon import sidebar
 from addon.settings import KINDS
 from scenery import link
+from swimmers import swimmer
 
 FUNCTIONS = bpy.types.UILayout.bl_rna.functions
 # What a solve leaves, and what other controls set.
-NOT_SETTINGS = {"baked", "notes", "results", "result_index", "action", "shot", "rna_type"}
+NOT_SETTINGS = {"baked", "notes", "results", "result_index", "action", "shot", "source", "rna_type"}
 
 
 class Listing:
@@ -75,13 +76,18 @@ def test_every_setting_and_button_can_be_reached(scene):
     addon.solve(creature)
     creature.results.add()
     for each in creature.bl_rna.properties:
-        if each.type == "COLLECTION" and each.identifier != "results":
+        if each.type == "COLLECTION" and each.identifier not in ("results", "bones"):
             for _ in range(2):
                 getattr(creature, each.identifier).add()
     creature.marks[0].target = creature.look_at = link("Camera", None)
     for creature.kind, *_ in KINDS:
         found |= drawn()
         creature.start = None
+    whole = swimmer()
+    whole.bone_index = whole.bones.find("wing.L")
+    found |= drawn()
+    whole.rig.armature = None
+    found |= drawn()
     assert set(settings_of(scene.undula.bl_rna)) - found == set()
     assert {f"undula.{name}" for name in dir(bpy.ops.undula)} - found == {"undula.cancel"}  # only during a solve
 
@@ -91,6 +97,13 @@ def test_a_first_shot_needs_nothing_unfolded_and_shows_no_physics():
     found = drawn(unfold=False)
     assert {"undula.solve", *(("Creature", name) for name in ("preset", "kind", "target", "frame_end"))} <= found
     assert found.isdisjoint(("Creature", name) for name in ("grip", "stiffness", "steps"))
+
+
+def test_a_whole_skeleton_shows_nothing_that_only_a_chain_has():
+    swimmer()
+    assert {("Creature", "moves"), ("RigSettings", "armature"), ("Creature", "path")} <= drawn(unfold=False)
+    of_chains = ("preset", "waves", "stroke", "thickness", "stretchy", "max_curvature", "space", "ground", "look_at")
+    assert drawn().isdisjoint([("RigSettings", "head_bone"), *(("Creature", name) for name in of_chains)])
 
 
 @pytest.mark.parametrize("meddle", ["active_index", "armature"])
