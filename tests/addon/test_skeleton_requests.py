@@ -100,9 +100,13 @@ def test_posed_copies_show_poses_and_only_a_range_that_was_set_holds_them_back()
     posed_copy(creature, "key_poses", (0, -0.5, 0), lift=70)
     target = posed_copy(creature, "target", (0, -1, 0))
     assert len(target.children) == 2
-    np.testing.assert_allclose(skin_points(target).mean(axis=0) - skin_points(creature.rig.armature).mean(axis=0), (0, -1, 0), atol=1e-5)
+    np.testing.assert_allclose(
+        skin_points(target).mean(axis=0) - skin_points(creature.rig.armature).mean(axis=0), (0, -1, 0), atol=1e-5
+    )
     problem = addon.make_problem(creature)
-    np.testing.assert_allclose([problem.via[0].position, problem.target.position], [(0, -1, 0), (0, -1.5, 0)], atol=1e-6)
+    np.testing.assert_allclose(
+        [problem.via[0].position, problem.target.position], [(0, -1, 0), (0, -1.5, 0)], atol=1e-6
+    )
     assert turn_of(problem, problem.via[0], "wing.L") == pytest.approx(70, abs=0.01)
     creature.bones["wing.L"].vertical = np.radians((-20, 20))
     problem, notes = addon.reading.problems.read(creature)
