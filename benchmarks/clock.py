@@ -25,11 +25,13 @@ def spent(work: Callable[[], T]) -> tuple[float, T]:
     return timed(work, time.process_time)
 
 
-def fastest(work: Callable[[], T], enough: float = ENOUGH) -> tuple[float, T]:
+def fastest(
+    work: Callable[[], T], enough: float = ENOUGH, measure: Callable[[Callable[[], T]], tuple[float, T]] = timed
+) -> tuple[float, T]:
     """The best of as many runs as begin within `enough` seconds, since noise only ever adds time."""
-    runs = [timed(work)]
+    runs = [measure(work)]
     while len(runs) < MOST_REPEATS and sum(seconds for seconds, _ in runs) < enough:
-        runs.append(timed(work))
+        runs.append(measure(work))
     return min(runs, key=lambda run: run[0])
 
 

@@ -2,14 +2,16 @@
 
 import json
 import os
+import pickle
 import re
 import subprocess
 import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from . import problems
-from .clock import ENOUGH, MOST_REPEATS, timed
+import undula
+
+from .clock import ENOUGH, MOST_REPEATS, spent
 from .internals import KERNELS, NEWTON_TOLERANCE, Start
 
 MOST_ITERATIONS = 12
@@ -26,15 +28,17 @@ class Descent(NamedTuple):
     kernels: str
 
 
-def measure(points: int, steps: int, *, rigid: bool, portable: bool = False, spatial: bool = False) -> Descent:
-    command = [sys.executable, "-m", __name__, json.dumps([points, steps, rigid, spatial])]
+def measure(problem: undula.Problem, *, portable: bool = False) -> Descent:
+    command = [sys.executable, "-m", __name__]
     environment = {**os.environ, "UNDULA_PORTABLE": "1"} if portable else None
-    output = subprocess.check_output(command, cwd=Path(__file__).parents[1], env=environment)
+    output = subprocess.check_output(
+        command, input=pickle.dumps(problem), cwd=Path(__file__).parents[1], env=environment
+    )
     return Descent(*json.loads(output))
 
 
-def _measure_here(points: int, steps: int, rigid: bool, spatial: bool) -> Descent:
-    start = Start.of(problems.corner(points, steps, rigid=rigid, spatial=spatial))
+def _measure_here(problem: undula.Problem) -> Descent:
+    start = Start.of(problem)
     resident = _megabytes("VmRSS")
     runs = [_descend(start)]
     megabytes = _megabytes("VmHWM") - resident
@@ -46,7 +50,7 @@ def _measure_here(points: int, steps: int, rigid: bool, spatial: bool) -> Descen
 def _descend(start: Start) -> tuple[float, float, float]:
     newton = start.restored()
     iterations, factorisations, projections = newton.iterations, newton.factorisations, newton.projections
-    seconds, _ = timed(lambda: newton.descend(MOST_ITERATIONS, NEWTON_TOLERANCE))
+    seconds, _ = spent(lambda: newton.descend(MOST_ITERATIONS, NEWTON_TOLERANCE))
     count = newton.iterations - iterations
     return seconds / count, (newton.factorisations - factorisations) / count, (newton.projections - projections) / count
 
@@ -58,4 +62,4 @@ def _megabytes(key: str) -> float:
 
 
 if __name__ == "__main__":
-    print(json.dumps(_measure_here(*json.loads(sys.argv[1]))))
+    print(json.dumps(_measure_here(pickle.load(sys.stdin.buffer))))

@@ -65,11 +65,11 @@ class Start:
         newton.restore(MOST_RESTORING)
         return newton
 
-    def points(self, motion: Floats) -> Floats:
-        return self.program.body.positions(motion)
+    def poses(self, motion: Floats) -> Floats:
+        return self.program.body.poses(motion)
 
-    def coordinates(self, points: Floats) -> Floats:
-        return self.program.body.coordinates(points)
+    def coordinates(self, poses: Floats) -> Floats:
+        return self.program.body.coordinates(poses)
 
     def measure(self, motion: Floats) -> tuple[float, Floats]:
         """The energy, and each step's net force and torque."""

@@ -6,8 +6,11 @@ LAPACK only factors one block-tridiagonal matrix of the same size.
 
 import functools
 import math
+from collections.abc import Callable, Mapping
 
-from . import descent, lapack
+import undula
+
+from . import descent, lapack, problems
 from .report import duration, figure, table
 
 POINTS, STEPS = 33, 256
@@ -15,7 +18,14 @@ BODIES = {"rigid": True, "elastic": False}
 TURNS = 3  # that two sizes take, so that a slow spell of the machine hits both
 POINT_COUNTS = (9, 17, 33, 64)
 
-_measure = functools.cache(descent.measure)
+
+def _of_corner(
+    points: int, steps: int, *, rigid: bool, portable: bool = False, spatial: bool = False
+) -> descent.Descent:
+    return descent.measure(problems.corner(points, steps, rigid=rigid, spatial=spatial), portable=portable)
+
+
+_measure = functools.cache(_of_corner)
 
 
 def against_lapack() -> str:
@@ -35,7 +45,7 @@ def in_space() -> str:
     rows, sizes = [], ((STEPS, False), (STEPS, True), (10 * STEPS, True))
     for body, rigid in BODIES.items():
         turns = [
-            [descent.measure(POINTS, steps, rigid=rigid, spatial=spatial) for steps, spatial in sizes] for _ in range(2)
+            [_of_corner(POINTS, steps, rigid=rigid, spatial=spatial) for steps, spatial in sizes] for _ in range(2)
         ]
         flat, few, many = map(min, zip(*turns, strict=True))
         against_plane = [duration(flat.seconds), duration(few.seconds), figure(few.seconds / flat.seconds)]
@@ -46,13 +56,14 @@ def in_space() -> str:
 
 
 def growth() -> str:
-    return "\n\n".join([_in_steps(), _in_points(), _by_kernels()])
+    corners = {body: functools.partial(problems.corner, POINTS, rigid=rigid) for body, rigid in BODIES.items()}
+    return "\n\n".join([in_steps(corners), _in_points(), _by_kernels()])
 
 
-def _in_steps() -> str:
+def in_steps(cases: Mapping[str, Callable[[int], undula.Problem]]) -> str:
     rows = []
-    for body, rigid in BODIES.items():
-        turns = [[descent.measure(POINTS, steps, rigid=rigid) for steps in (STEPS, 10 * STEPS)] for _ in range(TURNS)]
+    for body, at in cases.items():
+        turns = [[descent.measure(at(steps)) for steps in (STEPS, 10 * STEPS)] for _ in range(TURNS)]
         few, many = map(min, zip(*turns, strict=True))
         times = [duration(few.seconds), duration(many.seconds), figure(many.seconds / few.seconds)]
         memory = [f"{figure(few.megabytes)} MB", f"{figure(many.megabytes)} MB", figure(many.megabytes / few.megabytes)]

@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..clock import ENOUGH, fastest, timed
+from ..clock import ENOUGH, fastest, spent
 from ..internals import Answer, Start
 from .capping import within
-from .model import Angles, Model, Vertices
+from .chains import Angles, Vertices
+from .model import Model
+from .skeletons import Bones, Joints
 from .solvers import FATROP, IPOPT, TOLERANCE, Peer, Solver
 
-PEERS, MODELS = (IPOPT, FATROP), (Angles, Vertices)
-CAP = 6.0  # seconds for one solve
+PEERS = IPOPT, FATROP
+CHAINS, SKELETONS = (Angles, Vertices), (Joints, Bones)
+CAP = 6.0  # seconds of processor time for one solve
 LEAST_CAP = 0.5
 TRUST_CAP, TRUST_MOST_UNKNOWNS = 5.0, 500
 FEASIBLE = 1e-4  # loose, since the engine's residuals are relative and the peers' absolute
@@ -39,10 +42,10 @@ class Race:
 
 
 def race(start: Start) -> Race:
-    newton, runs = _judged(start, *fastest(start.by_newton)), {}
+    newton, runs = _judged(start, *fastest(start.by_newton, measure=spent)), {}
     for peer in PEERS:
         cap = CAP
-        for model in MODELS:
+        for model in SKELETONS if start.task.material.tree else CHAINS:
             run = runs[peer.name, model.name] = _by_peer(peer, model(start), cap)
             if run.agrees_with(newton):  # a slower run of this solver could not count
                 cap = min(cap, max(1.5 * run.seconds, LEAST_CAP))
@@ -57,14 +60,14 @@ def best(runs: list[Run]) -> Run | None:
 def _by_peer(peer: Peer, model: Model, cap: float) -> Run:
     solver = Solver(peer, model)
     try:
-        seconds, (unknowns, statistics) = within(cap, lambda: timed(solver.solve))
+        seconds, (unknowns, statistics) = within(cap, lambda: spent(solver.solve))
     except TimeoutError:
         return Run("capped", cap)
     except EOFError:
         return Run("failed", 0.0)
     if seconds < ENOUGH:
-        seconds, (unknowns, statistics) = fastest(solver.solve)
-    evaluating = sum(value for name, value in statistics.items() if name.startswith("t_wall_nlp_"))
+        seconds, (unknowns, statistics) = fastest(solver.solve, measure=spent)
+    evaluating = sum(value for name, value in statistics.items() if name.startswith("t_proc_nlp_"))
     return _judged(model.start, seconds, solver.answer(unknowns, statistics), evaluating)
 
 

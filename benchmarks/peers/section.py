@@ -7,18 +7,18 @@ import undula
 
 from ..internals import Start
 from ..report import duration, figure, table
-from .race import MODELS, PEERS, Race, Run, best, race
-
-COLUMNS = [(peer.name, model.name) for peer in PEERS for model in MODELS]
+from .race import PEERS, Race, Run, best, race
 
 
 def run(cases: dict[str, undula.Problem]) -> str:
+    """The cases are all chains, or all skeletons."""
     races, rows = [], []
     for name, problem in cases.items():
         start = Start.of(problem)
         races.append(race(start))
         rows.append([name, f"{len(start.task.start)} × {len(start.guess) - 1}", *_cells(races[-1])])
-    header = ["Case", "Points × steps", "Newton", *(", ".join(column) for column in COLUMNS), "trust-constr", "Ratio"]
+    size = "Bones × steps" if start.task.material.tree else "Points × steps"
+    header = ["Case", size, "Newton", *map(", ".join, races[0].peers), "trust-constr", "Ratio"]
     return "\n\n".join(
         [
             table(["Against", "Newton is faster by", "Least", "Most", "Cases", "Of them capped"], summary(races)),
@@ -61,7 +61,7 @@ def _cells(found: Race) -> list[str]:
     newton, rival, ratio = found.newton, best(list(found.peers.values())), "–"
     if rival and newton.status == "solved":
         ratio = "> " * (rival.status == "capped") + figure(rival.seconds / newton.seconds)
-    runs = [newton, *(found.peers[column] for column in COLUMNS), found.trust]
+    runs = [newton, *found.peers.values(), found.trust]
     return [*(_cell(run, newton) if run else "not run" for run in runs), ratio]
 
 

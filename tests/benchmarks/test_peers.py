@@ -1,7 +1,6 @@
 """The peers are given the same problem as the engine, and their results are counted fairly."""
 
 import os
-import time
 
 import casadi
 import numpy as np
@@ -10,7 +9,7 @@ from benchmarks import problems
 from benchmarks.internals import Start
 from benchmarks.peers import layouts
 from benchmarks.peers.capping import within
-from benchmarks.peers.race import MODELS, PEERS, Race, Run
+from benchmarks.peers.race import CHAINS, PEERS, Race, Run
 from benchmarks.peers.section import summary
 from benchmarks.peers.solvers import Solver
 
@@ -35,7 +34,7 @@ def shaken(motion):
     return motion + np.random.default_rng(1).normal(0, 0.2, motion.shape)
 
 
-@pytest.mark.parametrize("coordinates", MODELS)
+@pytest.mark.parametrize("coordinates", CHAINS)
 @pytest.mark.parametrize("rigid", RIGID)
 @pytest.mark.parametrize("scheme", ["segment", "paper"])
 def test_energy_and_balances_equal_the_engines(scheme, rigid, coordinates):
@@ -51,7 +50,7 @@ def test_energy_and_balances_equal_the_engines(scheme, rigid, coordinates):
     assert pytest.approx(expected, abs=1e-12) == casadi.evalf(casadi.horzcat(*balances)).full().T
 
 
-@pytest.mark.parametrize("coordinates", MODELS)
+@pytest.mark.parametrize("coordinates", CHAINS)
 def test_the_fit_equals_the_engines(coordinates):
     start = start_of("maneuver")
     model, motion = coordinates(start), shaken(start.guess)
@@ -61,7 +60,7 @@ def test_the_fit_equals_the_engines(coordinates):
 
 @pytest.mark.parametrize("layout", [layouts.plain, layouts.staged])
 def test_assembled_derivatives_equal_casadis_own(layout):
-    assembly = layout(MODELS[1](start_of("total"))).assembly
+    assembly = layout(CHAINS[1](start_of("total"))).assembly
     s = assembly.symbols()
     hessian, slope = casadi.hessian(s["lam_f"] * s["f"] + casadi.dot(s["lam_g"], s["g"]), s["x"])
     errors = [
@@ -76,7 +75,7 @@ def test_assembled_derivatives_equal_casadis_own(layout):
         assert np.abs(error.full()).max() < 1e-9
 
 
-@pytest.mark.parametrize("coordinates", MODELS)
+@pytest.mark.parametrize("coordinates", CHAINS)
 def test_pinning_the_total_length_equals_the_engines(coordinates):
     start = start_of("total")
     model, motion = coordinates(start), shaken(start.guess)
@@ -85,7 +84,7 @@ def test_pinning_the_total_length_equals_the_engines(coordinates):
     assert pins == pytest.approx(np.concatenate(expected), abs=1e-12)
 
 
-@pytest.mark.parametrize("coordinates", MODELS)
+@pytest.mark.parametrize("coordinates", CHAINS)
 @pytest.mark.parametrize("peer", PEERS, ids=lambda peer: peer.name)
 @pytest.mark.parametrize("kind", ["reach", "edges", "maneuver"])
 def test_newtons_minimum_is_the_peers_too(kind, peer, coordinates):
@@ -119,6 +118,6 @@ def test_failures_are_left_out_and_caps_are_lower_bounds():
 def test_a_hung_or_crashed_solver_does_not_end_the_run():
     assert within(60, lambda: 3) == 3
     with pytest.raises(TimeoutError):
-        within(0.01, lambda: time.sleep(60))
+        within(0.01, lambda: sum(range(10**11)))
     with pytest.raises(EOFError):
         within(60, lambda: os._exit(1))
