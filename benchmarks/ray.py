@@ -10,6 +10,7 @@ from .judge.lines import Floats
 
 SLIP = 0.02  # the drag along the skin, over that across it
 BEND = 2e-3  # for a unit of cross-section
+GAUSS = -(3**-0.5), 3**-0.5
 # The length, width, thickness and range of each bone, from the trunk outwards.
 TRUNK = 0.4, 0.2, 0.08
 TAIL = (0.15, 0.14, 0.06, 15), (0.15, 0.08, 0.05, 20), (0.15, 0.04, 0.04, 25), (0.15, 0.02, 0.04, 30)
@@ -40,7 +41,7 @@ def _box(
     """Its drag is that of its four long faces, by Gauss's rule."""
     length, width, thickness = size
     axes, drag = np.array([way, np.cross([0, 0, 1], way), [0, 0, 1]]), np.zeros((6, 6))
-    for normal, side, along, across in product((1, 2), (-1, 1), *[(-(3**-0.5), 3**-0.5)] * 2):
+    for normal, side, along, across in product((1, 2), (-1, 1), GAUSS, GAUSS):
         shares = np.array([1 + along, side, across] if normal == 1 else [1 + along, across, side])
         to_point = np.c_[np.eye(3), np.cross((shares * size / 2) @ axes, np.eye(3))]
         law = SLIP * np.eye(3) + (1 - SLIP) * np.outer(axes[normal], axes[normal])
