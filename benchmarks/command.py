@@ -37,6 +37,7 @@ USUAL: dict[str, Section] = {
     "scale": lambda _: _module("solves").scale(),
     "sizes": lambda _: _module("sizes").run(),
     "long": lambda options: _module("presets.long_trips").run(options.lengths),
+    "skeleton": lambda options: _module("skeletons").run(options.only),
     "lift": lambda _: _module("presets.lifts").run(),
     "strides": lambda _: _module("presets.strides").run(),
     "overrun": lambda _: _module("presets.overrun").run(),
@@ -73,7 +74,13 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument_group("presets, again, compare and sheets").add_argument
     add("--first", type=int, default=FIRST_REPORTED, metavar="SEED", help="tune below this default: %(default)s")
     add("--requests", type=Path, metavar="DIR", help="problem files, in place of seeds")
-    add("--only", nargs="+", default=[""], metavar="WORD", help="requests, or rows of drag, with one in their name")
+    add(
+        "--only",
+        nargs="+",
+        default=[""],
+        metavar="WORD",
+        help="requests, rows of drag or parts of skeleton, with one in their name",
+    )
     add("--time-limit", type=float, default=60, metavar="SECONDS", help="of each solve (default: 60)")
     add("--motions", type=Path, nargs="+", default=[], metavar="DIR", help="saved motions, the old ones first")
     add("--save", type=Path, metavar="DIR", help="for the sheets, or for problems/ and motions/ of presets")

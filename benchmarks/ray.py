@@ -56,6 +56,19 @@ def reach(body: undula.Skeleton, steps: int, move: tuple[float, ...] = (0.3, 0, 
     return undula.Reach(body.rest, body.pose(move, turn=(0, 0, turn)), skeleton=body, steps=steps)
 
 
+def gait(_: float) -> undula.Gait:
+    body, look = skeleton(), undula.presets.SWIMMER
+    return undula.Gait(body.rest, skeleton=body, model=look)
+
+
+def path(lengths: float) -> undula.Follow:
+    """It winds from side to side, and up and down."""
+    along = np.linspace(0, 1.1 * lengths, round(20 * lengths))
+    points = np.c_[along, 1 - np.cos(along / 2), 0.6 * np.cos(along / 3) - 0.6]
+    points = points[np.r_[0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum()] <= lengths + 1]
+    return undula.Follow(points, 0.3, skeleton=skeleton(), model=undula.presets.SWIMMER)
+
+
 def races() -> dict[str, undula.Problem]:
     """Without ranges, which Undula keeps by penalties and other solvers by barriers, so that all solve one problem."""
     cases: dict[str, undula.Problem] = {}

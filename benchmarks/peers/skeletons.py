@@ -61,7 +61,10 @@ class Skeleton(Model):
         assert tree
         self.tree, self.bones = tree, range(len(tree.parents))
         self.axes = np.stack([quaternions.axis(tree.frames, axis) for axis in range(3)], axis=1)  # as rows
-        self.halves = tree.lengths[:, None] / 2 * self.axes[:, 0]
+        # A bone's wrench acts at its middle. The engine puts the root's in the middle of the whole body.
+        self.lengths = start.program.body.rest
+        self.halves = self.lengths[:, None] / 2 * self.axes[:, 0]
+        self.halves[0] = tree.nose + np.array([0.5, 0, 0]) - tree.heads[0]
         self.offsets = tree.heads - tree.heads[tree.parents]
         to_heads = np.tile(np.eye(6), (len(self.bones), 1, 1))
         to_heads[:, :3, 3:] = np.cross(np.eye(3), self.halves[:, None])
@@ -91,7 +94,7 @@ class Skeleton(Model):
     def pins(self, first: Symbols) -> Symbols:
         """The centre is the guess's."""
         first, wanted = (casadi.horzcat(*self.pose(each).middles) for each in (first, casadi.SX(self.guess[0])))
-        return (first - wanted) @ (self.tree.lengths / self.tree.lengths.sum())
+        return (first - wanted) @ (self.lengths / self.lengths.sum())
 
     def closure(self, first: Symbols, last: Symbols) -> Symbols:
         assert isinstance(self.task, GaitTask) and self.task.turn == 0

@@ -30,9 +30,13 @@ class Run(NamedTuple):
 
 def run(lengths: Sequence[float]) -> str:
     """Directed trips have only the first length. Ratios are to the same trip at that length."""
+    return tabled({name: (trip, lengths[: None if name in FREE else 1]) for name, trip in (FREE | DIRECTED).items()})
+
+
+def tabled(cases: dict[str, tuple[Trip, Sequence[float]]]) -> str:
     rows = []
-    for name, trip in (FREE | DIRECTED).items():
-        runs = {each: in_new_process(partial(_run, trip, each)) for each in lengths[: None if name in FREE else 1]}
+    for name, (trip, lengths) in cases.items():
+        runs = {each: in_new_process(partial(_run, trip, each)) for each in lengths}
         first = runs[lengths[0]]
         for length, each in runs.items():
             ratios = map(figure, (each.seconds / first.seconds, each.megabytes / first.megabytes))

@@ -1,0 +1,52 @@
+"""The peers are given the same skeleton as the engine."""
+
+import casadi
+import numpy as np
+import pytest
+from benchmarks import ray
+from benchmarks.internals import Start
+from benchmarks.peers.race import PEERS, SKELETONS
+from benchmarks.peers.solvers import Solver
+
+import undula
+
+BODY = ray.skeleton(hinges=True, ranges=False)
+
+
+@pytest.mark.parametrize("coordinates", SKELETONS)
+def test_energy_and_balances_equal_the_engines(coordinates):
+    start = Start.of(ray.reach(BODY, 8))
+    body, model = start.program.body, coordinates(start)
+    moves = np.random.default_rng(1).normal(0, 0.1, (3, body.size))
+    moves[:, body.locked] = 0
+    motion = body.moved(start.guess[:3], moves)
+    unknowns = model.from_engine(motion)
+    poses = [casadi.SX(pose) for pose in unknowns]
+    costs, balances = zip(*map(model.step, poses, poses[1:]), strict=True)
+    energy, expected = start.measure(motion)
+    # The engine takes each torque about the step's mean centre, and the model about the root's middle.
+    arms = motion[:, -3:] - np.array([casadi.evalf(model.pose(pose).middles[0]).full()[:, 0] for pose in poses])
+    expected[:, 3:] += np.cross((arms[1:] + arms[:-1]) / 2, expected[:, :3])
+
+    share = 2 / model.steps  # of a rate, since these two steps fill the time
+    assert share * float(sum(costs)) == pytest.approx(energy, rel=1e-12)
+    assert share * casadi.evalf(casadi.horzcat(*balances)).full().T == pytest.approx(expected, abs=1e-12)
+    assert np.abs(casadi.evalf(model.rigidity(poses[1])).full()).sum() < 1e-12
+    assert start.poses(model.to_engine(unknowns)) == pytest.approx(start.poses(motion), abs=1e-12)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("coordinates", SKELETONS)
+@pytest.mark.parametrize("peer", PEERS, ids=lambda peer: peer.name)
+@pytest.mark.parametrize("kind", ["reach", "gait"])
+def test_newtons_minimum_is_the_peers_too(kind, peer, coordinates):
+    move = (0.05, 0, 0)
+    start = Start.of(
+        ray.reach(BODY, 10, move) if kind == "reach" else undula.Gait(BODY.rest, move, skeleton=BODY, steps=10)
+    )
+    ours = start.by_newton()
+    solver = Solver(peer, coordinates(Start(start.task, start.program, ours.motion)))
+    theirs = solver.answer(*solver.solve())
+    assert ours.converged and theirs.converged
+    assert start.violation(theirs.motion) < 1e-4
+    assert start.measure(theirs.motion)[0] == pytest.approx(start.measure(ours.motion)[0], rel=1e-4)
