@@ -11,7 +11,7 @@ from . import selection
 from .balls import balls_of
 from .body_plan import BodyPlan
 from .inputs import Ranges, Role
-from .parts import arm_to, axes_of, parts_of
+from .parts import arm_to, axes_of, parts_of, stream_of
 from .skin import Skin
 from .symmetry import UNPAIRED
 
@@ -22,6 +22,7 @@ def bones_of(
     skin: Skin,
     plan: BodyPlan,
     anisotropy: float,
+    streamlining: float,
     roles: dict[int, Role],
     ranges: dict[int, float | Ranges],
     clips: Floats | None,
@@ -49,7 +50,7 @@ def bones_of(
             "tail": head + arm,
             "joint": "ball" if bone in parts else "fixed",
             "axes": parts[bone].axes if bone in parts else axes_of(plane.unit(arm), plan.back, plan),
-            "drag": patch.drag(head, slip),
+            "drag": patch.drag(head, slip, np.sqrt(streamlining) * stream_of(parts[owners[bone]], plan, owners[bone])),
             "balls": balls.get(bone, ()),
             "mirror": None if plan.mirrors[bone] == UNPAIRED else int(plan.mirrors[bone]),
             "steers": bool(steers[bone]),

@@ -37,6 +37,13 @@ def parts_of(skin: Skin, plan: BodyPlan, owners: Ints) -> dict[int, Part]:
     return {bone: Part(a.axes, (a.length + b.length) / 2, (a.widths + b.widths) / 2) for bone, (a, b) in pairs.items()}
 
 
+def stream_of(part: Part, plan: BodyPlan, bone: int) -> Floats:
+    """The way in which a part cuts the water: along a spine, or forward within a fin. A paddle has none."""
+    along, _, normal = part.axes
+    result: Floats = along if plan.is_middle[bone] else plan.forward - (plan.forward @ normal) * normal
+    return result
+
+
 def axes_of(along: Floats, normal: Floats, plan: BodyPlan) -> Floats:
     normal = plane.across(along, normal, -plan.forward, plan.back)
     return np.array([along, np.cross(normal, along), normal])

@@ -38,10 +38,13 @@ class Patch(NamedTuple):
         result: Floats = (self.normals.T * self.areas) @ self.normals / self.areas.sum()
         return result
 
-    def drag(self, head: Floats, slip: float) -> Floats:
-        """The integral of ε I + (1 − ε) n nᵀ, with `slip` for ε, as a form on twists about `head`."""
-        arms = self.points - head
-        pushes = np.hstack([self.normals, np.cross(arms, self.normals)])
+    def drag(self, head: Floats, slip: float, stream: Floats) -> Floats:
+        """The integral of ε I + (1 − ε) n nᵀ, with `slip` for ε, as a form on twists about `head`.
+
+        Each normal first loses its part along `stream`, times the square of that vector's length.
+        """
+        arms, normals = self.points - head, self.normals @ (np.eye(3) - np.outer(stream, stream))
+        pushes = np.hstack([normals, np.cross(arms, normals)])
         first, second = np.cross(self.areas @ arms, np.eye(3)), (arms.T * self.areas) @ arms
         even = np.block([[self.areas.sum() * np.eye(3), first], [first.T, np.trace(second) * np.eye(3) - second]])
         tensor = slip * even + (1 - slip) * (pushes.T * self.areas) @ pushes

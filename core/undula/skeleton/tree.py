@@ -74,7 +74,8 @@ class Skeleton:
         triangles: Array,
         weights: Array,
         *,
-        anisotropy: float = 0.04,
+        anisotropy: float = 0.004,
+        streamlining: float = 1.0,
         forward: Array | None = None,
         back: Array | None = None,
         moving: Mapping[Any, bool | str] | None = None,
@@ -87,7 +88,8 @@ class Skeleton:
 
         A bone is (name, parent, head, tail), after its parent. Further roots are hung on the first, and tails are aimed
         anew along the skin. `weights` has a row for each vertex and a column for each bone. `anisotropy` is the drag
-        along a thin tube of this skin over that across it.
+        along a thin tube of this skin over that across it. `streamlining`, from 0 to 1, takes away the drag of snouts
+        and leading edges, whose pressure a body in water wins back at its rear.
 
         The dictionaries overrule what is found, and their keys are the names or places of bones. `moving` is True,
         False or "steers". `mirrors` is the bone on the other side, or None. `ranges` is the largest angle, or
@@ -103,6 +105,7 @@ class Skeleton:
             skin,
             plan,
             checks.between(0, 1, open_below=True)("anisotropy", anisotropy),
+            checks.between(0, 1)("streamlining", streamlining),
             inputs.by_bone("moving", moving, skin.names, inputs.role),
             inputs.by_bone("ranges", ranges, skin.names, inputs.ranges),
             None if clips is None else inputs.clips(clips, len(skin.names)),

@@ -45,22 +45,28 @@ def ray(length: float = 1.0) -> Ray:
     shell = shells.joined([_disc(), _tail(), _dorsal_fin(), *paired])
     weights = _weights(shell.vertices)
     shell = replace(shell, vertices=length * (shell.vertices - [0, 0.5, 0]))
-    bones = [(name, parent, *length * (np.array(ends) - [0, 0.5, 0])) for name, parent, *ends in _bones()]
     triangles = np.array([(face[0], *pair) for face in shell.faces for pair in pairwise(face[1:])])
-    return Ray(bones, shell.vertices, triangles, weights, shell)
+    return Ray(_bones(length), shell.vertices, triangles, weights, shell)
 
 
-def _bones() -> list[tuple[str, int | None, tuple[float, ...], tuple[float, ...]]]:
-    bones: list[tuple[str, int | None, tuple[float, ...], tuple[float, ...]]]
-    bones = [("Body", None, (0, CHEST, 0), (0, NECK, 0)), ("Head", 0, (0, NECK, 0), (0, OUTLINE[0, 1], 0))]
-    spine = [(0, place, 0) for place in (*SPINE.values(), 1)]
-    chains = [(list(SPINE), spine)]
+def _bones(length: float) -> list[tuple[str, int | None, Floats, Floats]]:
+    def middle(*places: float) -> Floats:
+        return np.outer(places, [0, 1, 0])
+
+    wing = np.c_[WING, np.interp(WING[:, 0], OUTLINE[:, 0], OUTLINE[:, 4])]
+    chains = [
+        (["Body"], middle(CHEST, NECK)),
+        (["Head"], middle(NECK, OUTLINE[0, 1])),
+        ([*SPINE], middle(*SPINE.values(), 1)),
+    ]
     for letter, side in (("L", 1), ("R", -1)):
-        joints = [(side * x, place, np.interp(x, OUTLINE[:, 0], OUTLINE[:, 4])) for x, place in WING]
-        chains.append(([f"Wing.{number}.{letter}" for number in range(1, len(WING))], joints))
+        chains.append(([f"Wing.{number}.{letter}" for number in range(1, len(WING))], wing * [side, 1, 1]))
+    bones: list[tuple[str, int | None, Floats, Floats]] = []
     for names, joints in chains:
-        for index, (name, (head, tail)) in enumerate(zip(names, pairwise(joints), strict=True)):
-            bones.append((name, len(bones) - 1 if index else 0, head, tail))
+        parent = 0 if bones else None
+        for name, (head, tail) in zip(names, pairwise(length * (joints - [0, 0.5, 0])), strict=True):
+            bones.append((name, parent, head, tail))
+            parent = len(bones) - 1
     return bones
 
 
@@ -75,9 +81,9 @@ def _weights(vertices: Floats) -> Floats:
     left, right = (chain(side * x, WING[:-1, 0], 0.15) for side in (1, -1))
     trunk = 1 - (left + right).sum(axis=1, keepdims=True)
     middle = trunk * np.hstack([chain(-place, np.array([-NECK]), 0.1), chain(place, np.array([*SPINE.values()]), 0.15)])
-    others = np.round(np.hstack([middle, left, right]) * LEVELS) / LEVELS
-    body = (1 - others.sum(axis=1, keepdims=True)) * (trunk - middle.sum(axis=1, keepdims=True) > 1 / LEVELS)
-    return np.hstack([body.clip(0), others])
+    shares = np.hstack([trunk - middle.sum(axis=1, keepdims=True), middle, left, right])
+    result: Floats = np.diff(np.round(LEVELS * shares.cumsum(axis=1)), prepend=0) / LEVELS
+    return result
 
 
 def _disc() -> Shell:
@@ -111,7 +117,8 @@ def _rod(line: Floats, widths: Floats, heights: Floats, tissue: Tissue, sides: i
 
 def _tail() -> Shell:
     along = np.linspace(0, 1, 26)
-    radii = (0.002 + 0.006 * (1 - along) + 0.014 * (1 - along) ** 7) * (along % 1 > 0)
+    radii: Floats = 0.002 + 0.006 * (1 - along) + 0.014 * (1 - along) ** 7
+    radii[[0, -1]] = 0
     return _rod(np.c_[0 * along, 0.47 + 0.53 * along, 0.003 * (1 - along)], radii, 0.8 * radii, Tissue.FIN, 8)
 
 
