@@ -88,7 +88,7 @@ class UNDULA_OT_add_posed_copy(_OnRig):
 
 class UNDULA_UL_bones(bpy.types.UIList):
     def draw_item(self, context: Any, layout: Any, creature: Any, row: Any, icon: Any, owner: Any, name: Any) -> None:  # type: ignore[override]
-        split = layout.split(factor=0.55, align=True)
+        split = layout.split(factor=0.5, align=True)
         split.label(text=row.name, translate=False)
         if row == creature.bones[0]:
             split.label(text="Body", icon="BONE_DATA")

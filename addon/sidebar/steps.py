@@ -43,8 +43,7 @@ class UNDULA_PT_creature(Step):
         if not is_whole:
             picker(column, creature, "preset")
         picker(column, creature.rig, "armature")
-        if creature.rig.armature or is_whole:
-            bones.draw_choice(layout, context, creature)
+        bones.draw_choice(layout, context, creature)
         if is_whole:
             _draw_skeleton(layout, context, creature)
             return
