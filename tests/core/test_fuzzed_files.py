@@ -12,8 +12,9 @@ from fuzzing import try_file
         ("problems", range(500, 520), True),
         ("skeleton-motions", range(150), False),
         ("skeleton-problems", range(200), False),
+        ("skeleton-problems", range(200, 240), True),
     ],
-    ids=["motions", "problems", "solves", "skeleton motions", "skeleton problems"],
+    ids=["motions", "problems", "solves", "skeleton motions", "skeleton problems", "skeleton solves"],
 )
 def test_a_damaged_file_is_refused_or_serves(kind, seeds, solves, tmp_path):
     accepted = sum(try_file(kind, seed, tmp_path, solves) for seed in seeds)

@@ -93,7 +93,8 @@ class Bone:
     other side, or the bone itself if it lies in the middle.
 
     A "ball" turns about the bone's three `axes`, which by default run along it, across it and towards the skeleton's
-    back. A "hinge" turns about `axis`. A "fixed" bone moves with its parent. `range` is the largest angle from rest.
+    back. A "hinge" turns about `axis`. A "fixed" bone moves with its parent. `range` is the largest angle from rest,
+    and no joint turns further than 170°.
     `limits` are (least, most) about each of the three axes, or one such pair for a hinge. `bend` is the joint's
     resistance: one weight, or one for each axis. A bone that `steers` takes no part in the stroke.
 

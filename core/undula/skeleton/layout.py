@@ -15,6 +15,7 @@ from .bones import Bone
 
 LOCKED = np.radians(1e-3)  # a range that is no range
 PLAY = np.radians(0.5)  # of the one locked axis of a ball joint, which only a limit holds
+WIDEST = 170.0  # degrees; past half a turn, a pose no longer tells which way a joint has gone
 SHORTEST = 0.5  # of its greatest width: the length of a body that is far wider than long
 
 
@@ -60,7 +61,7 @@ class Layout:
         body_axes = _body_axes(forward, back)
 
         axes, ranges, bend = map(np.array, zip(*(_freedom(bone, body_axes) for bone in bones), strict=True))
-        cones = np.radians([180 if bone.range is None else bone.range for bone in bones])
+        cones = np.radians([WIDEST if bone.range is None else min(bone.range, WIDEST) for bone in bones])
         free = (ranges[..., 1] - ranges[..., 0] > LOCKED) & (cones > LOCKED)[:, None]
         free[0] = True
         ranges[~free] = 0

@@ -89,5 +89,5 @@ def check_pose(skeleton: Skeleton, key: str, pose: object, index: int | None = N
         about = "" if free.sum() == 1 else f" about its {('first', 'second', 'third')[axis]} axis"
         cause = f"turns {name} {beyond[axis]:.3g}° past its limits{about}"
     else:
-        cause = f"turns {name} by {np.linalg.norm(turn):.3g}°, but its range is {skeleton.bones[bone].range or 0:g}°"
+        cause = f"turns {name} by {np.linalg.norm(turn):.3g}°, but its range is {np.degrees(layout.cones[bone]):g}°"
     raise InputError(key, cause if index is None else f"pose {index + 1} {cause}", index)

@@ -66,7 +66,7 @@ class SkeletonAxes(Placement):
         return np.concatenate([heads, signs[:, None, None] * local], axis=-1)
 
     def sequence_to_local(self, positions: Floats, rotations: Floats) -> Floats:
-        """Likewise, for poses that follow each other closely: a joint may pass half a turn."""
+        """Likewise, for poses that follow each other closely, so that no quaternion flips."""
         poses = self.poses_to_local(positions, rotations)
         poses[..., 3:] = quaternions.aligned(poses[..., 3:])
         return poses
@@ -125,7 +125,7 @@ class SkeletonAxes(Placement):
             frames=quaternions.of_axes(axes),
             hinged=hinged,
             bend=bend / self.energy,
-            cones=np.append(np.inf, np.where(layout.cones < np.pi, layout.cones, np.inf)[moving[1:]]),
+            cones=np.append(np.inf, layout.cones[moving[1:]]),
             ranges=ranges,
             drag=change @ layout.merged_drag @ change.T / self.energy,
             mirrors=np.array([-1 if bone.mirror is None else places.get(bone.mirror, -1) for bone in bones]),
