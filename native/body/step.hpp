@@ -19,16 +19,20 @@ struct Pose {
     // Takes the centre and the edges' lengths from a stored pose, and joins the edges, whose axes must be set.
     void join(const B& body, const double* pose) {
         const double* tail = pose + body.stored - body.size;
-        typename B::Vec mean;
         for (int e = 0; e < body.edges; ++e) {
             auto& edge = edges[e];
             edge.log_length = body.stretch[e] < 0 ? 0 : tail[body.stretch[e]];
             edge.length = body.stretch[e] < 0 ? body.rest[e] : body.rest[e] * std::exp(edge.log_length);
-            const int parent = body.tree.parents[e];
-            edge.offset = e ? edges[parent].offset + edges[parent].at(body.tree.heads[e]) : typename B::Vec{};
-            mean += edge.at(body.tree.means[e]);
         }
-        for (auto& edge : edges) edge.offset += 0.5 * edge.vector() - mean;
+        typename B::Vec middle;
+        for (int e = 0; e < body.edges; ++e) middle = middle - edges[e].at(body.tree.means[e]);
+        edges[0].offset = middle += 0.5 * edges[0].vector();
+        for (int e = 1; e < body.edges; ++e) {
+            const int parent = body.tree.parents[e];
+            if (parent != e - 1) middle = edges[parent].offset;
+            edges[e].offset = middle +=
+                edges[parent].at(body.tree.heads[e] - body.tree.middle) + 0.5 * edges[e].vector();
+        }
         carried.resize(body.edges);
         centre = B::Vec::read(tail + body.centre);
     }

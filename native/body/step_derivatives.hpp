@@ -3,8 +3,8 @@
 // Terms add their derivatives by each edge's own midpoint and shape, which is cheap. Midpoints depend on all the
 // shapes through sums along the tree, so one pass at the end carries the lot over in O(edges²).
 //
-// Take the levers c and α of math/tree.hpp, and a lever's Jacobian τ by its edge's shape. With the `place` Hessians P, their
-// total M, the `mixed` Hessian C, Sᵢ = Σₑ Pₑτᵢ(cₑᵢ) + Cᵢ and Aᵢ = τᵢ(αᵢ), the Hessian's entry for edges i > j is
+// Take the levers c and α of math/tree.hpp, and a lever's Jacobian τ by its edge's shape. With the `place` Hessians P,
+// their total M, the `mixed` Hessian C, Sᵢ = Σₑ Pₑτᵢ(cₑᵢ) + Cᵢ and Aᵢ = τᵢ(αᵢ), the Hessian's entry for edges i > j is
 //
 //     Sᵢᵀ·τⱼ(cᵢⱼ − αⱼ) − Aᵢᵀ·(Sⱼ − M·Aⱼ).
 //
@@ -35,7 +35,8 @@ struct DenseDerivatives {
 // Adds to `out` the gradient by a pose's move, of a function with the given gradient by each edge's midpoint.
 // `by_shape` is told an edge and the load that the midpoints put on it, and returns the whole gradient by its shape.
 template <class B, class ByPlace, class ByShape>
-void pull_back(const B& body, const Pose<B>& pose, ByPlace by_place, ByShape by_shape, double* __restrict out) {
+[[gnu::flatten]] void pull_back(const B& body, const Pose<B>& pose, ByPlace by_place, ByShape by_shape,
+                                double* __restrict out) {
     const auto& tree = body.tree;
     typename B::Vec total, *__restrict carried = pose.carried.data();
     for (int e = 0; e < body.edges; ++e) total += by_place(e);
@@ -118,7 +119,7 @@ private:
 
     // The generators of side a's entries, for their products with side b's.
     template <int kinds>
-    void generate(const Step<B>& step, int a, int b) {
+    [[gnu::flatten]] void generate(const Step<B>& step, int a, int b) {
         const auto place = [&](int e) {
             return b >= a ? edges[e].hessian.place[b][a] : transposed(edges[e].hessian.place[a][b]);
         };
