@@ -5,7 +5,8 @@ from itertools import product
 import numpy as np
 
 from ..geometry.arrays import Floats, Ints
-from .skin import Patch, Skin
+from .body_plan import BodyPlan
+from .skin import Skin
 
 MOST_BALLS = 136
 SAMPLES = 3000
@@ -15,27 +16,30 @@ CLOSE = 0.006  # and how near to a ball all the skin must be for no more to be a
 _COMPASS = np.array([way for way in product((-1, 0, 1), repeat=3) if any(way)])
 
 
-def balls_of(skin: Skin, owners: Ints, length: float) -> dict[int, Floats]:
+def balls_of(skin: Skin, plan: BodyPlan, owners: Ints) -> dict[int, Floats]:
     """Rows (x, y, z, radius) for each of the `owners` that has skin.
 
     Each ball lies inside the skin, and goes where that is farthest from the balls so far. So a round trunk gets a few
     large ones, and a flat fin many small ones.
     """
-    samples, holders = _samples(skin, owners)
-    points = (samples.points - skin.branch_centres[0]) / length
-    covers = {bone: _Cover(points[holders == bone], samples.normals[holders == bone]) for bone in set(holders.tolist())}
+    points, normals, holders = _samples(skin, plan, owners)
+    points = (points - plan.centre) / plan.length
+    along = points @ plan.forward
+    ends = np.array([[*plan.forward, along.max()], [*-plan.forward, -along.min()]])
+    covers = {bone: _Cover(points[holders == bone], normals[holders == bone], ends) for bone in set(holders.tolist())}
     for _ in range(MOST_BALLS - len(covers)):
         worst = max(covers.values(), key=lambda cover: cover.widest)
         if worst.widest < CLOSE:
             break
         worst.add()
-    return {bone: length * cover.balls[cover.chosen] + [*skin.branch_centres[0], 0] for bone, cover in covers.items()}
+    return {bone: plan.length * cover.balls[cover.chosen] + [*plan.centre, 0] for bone, cover in covers.items()}
 
 
 class _Cover:
     """The balls that one part might have, and those chosen so far."""
 
-    def __init__(self, points: Floats, normals: Floats) -> None:
+    def __init__(self, points: Floats, normals: Floats, ends: Floats) -> None:
+        """`ends` are the planes at the nose and the rear, as (normal, offset). They close a skin that is open."""
         count = int(np.clip(len(points) // 2, *CANDIDATES))
         ends = points[(_evenly(count) * len(points)).astype(int)]
         rim = points[(points @ _COMPASS.T).argmax(axis=0)]
@@ -46,6 +50,7 @@ class _Cover:
         squares = (centres**2).sum(axis=1)[:, None] - 2 * centres @ points.T + (points**2).sum(axis=1)
         distances = np.sqrt(np.abs(squares, dtype=np.float32))
         nearest, radii = distances.argmin(axis=1), distances.min(axis=1)
+        radii = np.minimum(radii, (ends[:, 3] - centres @ ends[:, :3].T).min(axis=1))
         outward = normals * np.copysign(1, np.vdot(points - centres[-1], normals))
         is_inside = ((centres - points[nearest]) * outward[nearest]).sum(axis=1) < PROUD / 2
         is_inside[radii.argmin()] = True
@@ -71,13 +76,16 @@ def _evenly(count: int) -> Floats:
     return np.outer(np.arange(count) + 0.5, [0.7548776662466927, 0.5698402909980532]) % 1
 
 
-def _samples(skin: Skin, owners: Ints) -> tuple[Patch, Ints]:
-    """Points spread evenly over the skin, and the part that holds most of each."""
+def _samples(skin: Skin, plan: BodyPlan, owners: Ints) -> tuple[Floats, Floats, Ints]:
+    """Points spread evenly over the skin and at its tips, their normals, and the part that holds most of each."""
     totals, square = skin.faces.areas.cumsum(), _evenly(SAMPLES)
     faces = np.searchsorted(totals, (np.arange(SAMPLES) + 0.5) / SAMPLES * totals[-1])
     folded = np.where(square.sum(axis=1, keepdims=True) > 1, 1 - square, square)
-    corners, shares, parts = skin.triangles[faces], np.c_[folded, 1 - folded.sum(axis=1)], np.unique(owners)
+    places = (skin.vertices @ np.array([plan.forward, plan.side, plan.back]).T)[skin.triangles.ravel()]
+    tips, corner = np.divmod(np.r_[places.argmin(axis=0), places.argmax(axis=0)], 3)
+    faces, shares = np.r_[faces, tips], np.r_[np.c_[folded, 1 - folded.sum(axis=1)], np.eye(3)[corner]]
+    corners, parts = skin.triangles[faces], np.unique(owners)
     weights = (parts[:, None] == owners) @ skin.weights
     holders = (weights[:, corners] * shares).sum(axis=2).argmax(axis=0)
     points = np.einsum("ij,ijk->ik", shares, skin.vertices[corners])
-    return Patch(points, np.full(SAMPLES, skin.area / SAMPLES), skin.faces.normals[faces]), parts[holders]
+    return points, skin.faces.normals[faces], parts[holders]

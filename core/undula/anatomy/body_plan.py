@@ -54,7 +54,8 @@ def plan_of(skin: Skin, forward: Floats | None, back: Floats | None, given: dict
     side = symmetry.mirror_normal(skin, forward, back)
     mirrors = symmetry.mirrors(skin, side)
     for bone, twin in given.items():
-        mirrors[np.isin(mirrors, [bone] if twin is None else [bone, twin])] = symmetry.UNPAIRED
+        parted = [bone] if twin is None else [bone, twin]
+        mirrors[np.isin(mirrors, parted)] = mirrors[parted] = symmetry.UNPAIRED
         if twin is not None:
             mirrors[[bone, twin]] = twin, bone
     is_middle = mirrors == np.arange(len(mirrors))

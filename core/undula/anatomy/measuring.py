@@ -38,7 +38,7 @@ def bones_of(
     limits = joint_ranges.guessed(skin, plan, parts, owners, steers)
     if clips is not None:
         limits = joint_ranges.from_clips(clips, owners[skin.parents], plan, parts, limits)
-    balls = balls_of(skin, owners, plan.length)
+    balls = balls_of(skin, plan, owners)
     slip = anisotropy / (2 - anisotropy)  # which gives a thin tube this anisotropy
     result = []
     for bone, (name, head, patch) in enumerate(zip(skin.names, skin.heads, skin.own, strict=True)):

@@ -117,8 +117,7 @@ def _rod(line: Floats, widths: Floats, heights: Floats, tissue: Tissue, sides: i
 
 def _tail() -> Shell:
     along = np.linspace(0, 1, 26)
-    radii: Floats = 0.002 + 0.006 * (1 - along) + 0.014 * (1 - along) ** 7
-    radii[[0, -1]] = 0
+    radii = np.pad(0.002 + 0.006 * (1 - along[1:-1]) + 0.014 * np.exp(-8 * along[1:-1]), 1)
     return _rod(np.c_[0 * along, 0.47 + 0.53 * along, 0.003 * (1 - along)], radii, 0.8 * radii, Tissue.FIN, 8)
 
 
