@@ -19,7 +19,7 @@ SETTLED = 2e-5  # radians, or shares of the rig's size: a little more than singl
 ROUGH = 3e-4  # likewise: Blender blends two rotations that are nearly alike with an error of up to 1e-4
 PROBES = 4  # frames in which Blender checks a forecast
 # These act alike in all poses. A limit or an IK may set in between the probes.
-SMOOTH = ("COPY_ROTATION", "COPY_TRANSFORMS", "COPY_LOCATION", "COPY_SCALE", "ARMATURE", "CHILD_OF")
+SMOOTH = ("COPY_ROTATION", "COPY_TRANSFORMS", "COPY_LOCATION", "COPY_SCALE", "ARMATURE", "CHILD_OF", "STRETCH_TO")
 
 
 def constraints(obj: Any, driven: list[str], wiring: Wiring | None = None) -> list[Any]:

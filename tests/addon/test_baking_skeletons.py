@@ -241,6 +241,7 @@ def test_a_motion_of_another_body_is_refused():
 def test_rigifys_shark_is_keyed_on_its_controls():
     creature = whole(obj := skinned_shark())
     addon.bake(creature, motion := flap(creature, turn=1))
-    assert not [name for name in keyed(obj) if name.startswith(("DEF-", "MCH-", "ORG-"))]
-    assert misses(creature, motion).max() < 0.02
+    # Rigify gives these no control.
+    assert all("shoulder" in name or "chest_fin" in name for name in keyed(obj) if name[:4] in ("DEF-", "MCH-", "ORG-"))
+    assert misses(creature, motion).max() < 0.01
     assert not creature.warnings

@@ -2,6 +2,7 @@
 """Which pose bones must get keys for a whole skeleton to move, and which of its bones each goes with."""
 
 from collections.abc import Collection
+from itertools import takewhile
 from statistics import median_low
 from typing import NamedTuple
 
@@ -52,11 +53,22 @@ def _riders(
 ) -> dict[str, str]:
     trunk = {*wiring.common_carriers(segments), *([root, *wiring.carriers(root)] if root else [])} - set(segments)
     stops, seats, found = {*segments, *trunk}, list[str](), dict[str, str]()
-    keyable = controls.keyable(wiring, wiring.upstream(rigged.deform, stops))
+    movable = controls.keyable(wiring, wiring.upstream(rigged.deform, stops))
     for index, bone in enumerate(rigged.skeleton.bones):
         seats.append(rigged.keyed[index] if index in placed else seats[bone.parent])
         for name in wiring.upstream([rigged.deform[index]], stops):
             line = [each for each in (name, *wiring.carriers(name)) if each not in trunk]
-            if segments.keys().isdisjoint(line) and (loose := [each for each in line if each in keyable]):
+            loose = [each for each in line if each in movable or (each == line[-1] and each in rigged.deform)]
+            if loose and segments.keys().isdisjoint(line):
                 found.setdefault(loose[-1], seats[index])
+        if index not in placed and _is_hinged(wiring, rigged.keyed[index], {*stops, *found}):
+            found.setdefault(rigged.keyed[index], seats[index])
     return found
+
+
+def _is_hinged(wiring: Wiring, name: str, stops: set[str]) -> bool:
+    """Whether a control does not turn with what carries it, as Rigify's head does not."""
+    between = takewhile(lambda each: each not in stops, wiring.carriers(name))
+    return name not in stops and any(
+        wiring.is_hinge(each) for bone in between if not wiring.copied(bone) for each in wiring.constraints[bone]
+    )
