@@ -6,7 +6,7 @@ import addon
 import bpy
 import numpy as np
 import pytest
-from addon.baking import clips, first_pose
+from addon.baking import actions, clips, first_pose
 from addon.skeletons.reading import read_skeleton
 from control_rigs import follow, skinned_shark
 from keying import bend, content, curve_of, kept, key, reopened
@@ -91,7 +91,7 @@ def test_of_a_clip_that_keys_every_bone_only_the_jaw_plays_on_and_clearing_bring
     assert misses(creature, motion, MOVED).max() < 1e-4
     assert np.allclose(own(obj, "jaw"), jaw, atol=1e-5)
     assert np.ptp(own(obj, "wing1.L"), axis=0).max() < 1e-5
-    addon.clear_bake(creature)
+    actions.clear_bake(creature)
     assert obj.animation_data.action == clip
     assert content(clip) == keys
     assert np.allclose(matrices(obj, FRAMES), played, atol=1e-5)

@@ -18,9 +18,19 @@ BONES = [
     ("root", (0, 0, 0), (0, 0.3, 0), None, False),
     ("body", (0.4, 0, 0), (-0.4, 0, 0), "root", False),
     ("jaw", (0.4, 0, -0.05), (0.55, 0, -0.05), "body", False),
-    *((name, (-0.4 - i / 5, 0, 0), (-0.6 - i / 5, 0, 0), TAIL[i - 1] if i else "body", True) for i, name in enumerate(TAIL)),
     *(
-        (f"wing{i}.{side}", (0, way * (0.2 + 0.4 * i), 0), (0, way * (0.6 + 0.4 * i), 0), f"wing0.{side}" if i else "body", bool(i), 0.3)
+        (name, (-0.4 - i / 5, 0, 0), (-0.6 - i / 5, 0, 0), TAIL[i - 1] if i else "body", True)
+        for i, name in enumerate(TAIL)
+    ),
+    *(
+        (
+            f"wing{i}.{side}",
+            (0, way * (0.2 + 0.4 * i), 0),
+            (0, way * (0.6 + 0.4 * i), 0),
+            f"wing0.{side}" if i else "body",
+            bool(i),
+            0.3,
+        )
         for side, way in (("L", 1), ("R", -1))
         for i in range(2)
     ),
@@ -69,7 +79,9 @@ def flap(creature, *, beats=2, far=1.0, turn=0.0, periodic=False, skeleton=None,
             angle = swing * np.cos(2 * np.pi * beats * time - 3 * np.linalg.norm(bone.head - first) / skeleton.length)
             joints[bone.name] = angle if bone.joint == "hinge" else (0, angle, 0)
         way = far * skeleton.length * time * np.sinc(turn * time / (2 * np.pi)) * np.exp(0.5j * turn * time)
-        nod = Rotation.from_rotvec(turn * time * skeleton.back) * Rotation.from_rotvec(0.1 * np.sin(2 * np.pi * beats * time) * left)
+        nod = Rotation.from_rotvec(turn * time * skeleton.back) * Rotation.from_rotvec(
+            0.1 * np.sin(2 * np.pi * beats * time) * left
+        )
         place = first + way.real * skeleton.forward + way.imag * left
         poses.append(skeleton.pose(place, turn=nod.as_rotvec(degrees=True), joints=joints))
     return undula.Motion(
