@@ -41,11 +41,11 @@ class _Cover:
     def __init__(self, points: Floats, normals: Floats, ends: Floats) -> None:
         """`ends` are the planes at the nose and the rear, as (normal, offset). They close a skin that is open."""
         count = int(np.clip(len(points) // 2, *CANDIDATES))
-        ends = points[(_evenly(count) * len(points)).astype(int)]
+        chords = points[(_evenly(count) * len(points)).astype(int)]
         rim = points[(points @ _COMPASS.T).argmax(axis=0)]
         middle = points.mean(axis=0, keepdims=True)
         centres = np.concatenate(
-            [ends.mean(axis=1), 0.9 * rim + 0.1 * middle, 0.9 * ends[::3, 0] + 0.1 * ends[::3, 1], middle]
+            [chords.mean(axis=1), 0.9 * rim + 0.1 * middle, 0.9 * chords[::3, 0] + 0.1 * chords[::3, 1], middle]
         )
         squares = (centres**2).sum(axis=1)[:, None] - 2 * centres @ points.T + (points**2).sum(axis=1)
         distances = np.sqrt(np.abs(squares, dtype=np.float32))
