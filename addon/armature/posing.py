@@ -106,7 +106,10 @@ def _is_smooth(wiring: Wiring, names: list[str]) -> bool:
     drivers = [each.driver for each in animation.drivers if each.data_path.startswith(paths)] if animation else []
     reads = (target.data_path for driver in drivers for each in driver.variables for target in each.targets)
     kinds = (each.type for name in bones for each in wiring.constraints[name])
-    return all(kind in SMOOTH for kind in kinds) and all(path.endswith('"]') for path in reads)  # custom properties
+    # A driver may read what no key of ours changes: a custom property, or the scale of another control.
+    others = tuple(bone.path_from_id("scale") for name, bone in wiring.bones.items() if name not in names)
+    is_apart = all(path.endswith('"]') or path.startswith(others) for path in reads)
+    return is_apart and all(kind in SMOOTH for kind in kinds)
 
 
 def _at(matrices: Matrices, rows: NDArray[np.int_]) -> Matrices:
