@@ -66,7 +66,7 @@ INDEFINITE = np.eye(6) + 1.1 * (np.eye(6, k=3) + np.eye(6, k=-3))
         (lambda: ray(left={"mirror": 9}), "skeleton: bone 'left' has the mirror 9"),
         (lambda: ray(right={"mirror": None}), "skeleton: bone 'left' mirrors bone 'right', which does not"),
         (lambda: ray(tail={"mirror": 2}, fluke={"mirror": 1}), "skeleton: bone 'fluke' mirrors bone 'tail', but hangs"),
-        (lambda: ray(left={"drag": SKEWED}), "drag: is not symmetric"),
+        (lambda: ray(left={"drag": SKEWED}), "drag: is not symmetric.*in bone 'left'"),
         (lambda: ray(left={"drag": INDEFINITE}), "drag: is not positive"),
         (lambda: ray(left={"drag": -1e-12 * np.eye(6)}), "drag: is not positive"),
         (lambda: ray(left={"drag": np.eye(3)}), "drag: must be 6 rows of 6 numbers"),
@@ -200,11 +200,12 @@ def test_a_problem_survives_a_file_and_a_pickle(problem):
         (lambda file: file.update(medium={"kind": "honey"}), "medium.kind: 'honey' is not known"),
         (
             lambda file: file["skeleton"][3].update(drag=INDEFINITE.tolist()),
-            r"skeleton: bone 4 \('left'\) has a bad drag",
+            r"skeleton: bone 4 has a bad drag: is not positive.*'left'",
         ),
         (lambda file: file["skeleton"][3].update(rang=3), r"skeleton: bone 4 .* did you mean 'range'"),
         (lambda file: file["skeleton"][3].pop("head"), r"skeleton: bone 4 \('left'\) needs the key 'head'"),
         (lambda file: file["start"].pop("position"), "start: must be a pose with just a 'position' and 'rotations'"),
+        (lambda file: file.update(space="2d"), 'space: must be "3d" for a skeleton'),
         (lambda file: file.pop("skeleton"), "forward: is only for a skeleton"),
     ],
 )

@@ -123,6 +123,8 @@ def _problem(document: dict[str, Any]) -> Problem:
     kind = KINDS[checks.one_of(*KINDS)("kind", document.pop("kind"))]
     _check_medium(document.pop("medium", None))
     document["skeleton"] = _skeleton(document)
+    if document["skeleton"] and document.get("space") == "2d":
+        raise InputError("space", 'must be "3d" for a skeleton')
     for key in _DIRECTIONS:
         if document.pop(key, None) is not None and not document["skeleton"]:
             raise InputError(key, "is only for a skeleton, and this body is a chain")

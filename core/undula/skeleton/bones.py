@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from dataclasses import KW_ONLY
-from typing import Any, Literal, get_args
+from functools import wraps
+from typing import Any, Literal, TypeVar, get_args
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..checking.fields import Checked, record
 from ..errors import InputError
 from ..geometry.arrays import Floats, read_only
 
+T = TypeVar("T")
 Joint = Literal["ball", "hinge", "fixed"]
 
 MOST_BONES = 2000
@@ -85,6 +87,24 @@ def _balls(key: str, value: Any) -> Floats:
     return balls
 
 
+def _names_itself(cls: type[T]) -> type[T]:
+    """An error in any field after the name tells the name, since bones are made by the dozen."""
+    plain = cls.__init__
+
+    @wraps(plain)
+    def build(self: Any, *values: Any, **keys: Any) -> None:
+        try:
+            plain(self, *values, **keys)
+        except InputError as error:
+            if not vars(self).get("name"):
+                raise
+            raise InputError(error.key, f"{error.cause} (in bone {checks.shown(self.name)})") from None
+
+    cls.__init__ = build  # type: ignore[method-assign]
+    return cls
+
+
+@_names_itself
 @record
 class Bone:
     """A rigid bone at rest, in scene units and degrees. Its `joint` is at its `head`, and joins it to its `parent`.

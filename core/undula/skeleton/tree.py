@@ -37,7 +37,7 @@ def _bone(key: str, value: Any) -> Bone:
     try:
         return Bone(**value)
     except InputError as error:
-        raise InputError(key, f"{called}has a bad {error}") from None
+        raise InputError(key, f"has a bad {error}") from None
 
 
 @record
