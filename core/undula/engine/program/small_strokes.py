@@ -78,6 +78,13 @@ class SmallStrokes:
         strokes = self._best(np.append(travel, ARM**2 * turn), metric)
         return [self._lifted(stroke) for stroke in strokes[:count]]
 
+    def size_of(self, joints: Floats) -> float:
+        """How much of what is allowed a stroke takes, given its joints in each step."""
+        beating = (joints - joints.mean(axis=0)).reshape(len(joints), -1)
+        shares = np.linalg.norm((beating / self.spans).reshape(len(joints), -1, 3), axis=-1)
+        swings = np.linalg.norm(self.body.by_edge(beating @ self._horizontal), axis=1)
+        return float(max(shares.max(), swings.max() / WIDEST_SWING))
+
     @cached_property
     def _charge(self) -> Floats:
         shares = np.diag(self.spans**-2)
@@ -104,10 +111,7 @@ class SmallStrokes:
     def _lifted(self, stroke: Complexes) -> Cycle:
         body, waves = self.body, np.exp(1j * np.linspace(0, math.tau, STEPS + 1))
         joints = np.outer(waves, stroke).real
-        swings = body.by_edge(joints @ self._horizontal)
-        shares = np.linalg.norm((joints / self.spans).reshape(STEPS + 1, -1, 3), axis=-1)
-        joints *= USUAL_SIZE / max(shares.max(), np.linalg.norm(swings, axis=1).max() / WIDEST_SWING)
-        joints = joints.reshape(STEPS + 1, -1, 3)
+        joints = (USUAL_SIZE / self.size_of(joints[:-1]) * joints).reshape(STEPS + 1, -1, 3)
         room = joints.max(axis=0) / USUAL_SIZE  # a joint that bends one way only beats about a bent pose
         joints += np.minimum(np.maximum(0, self._lows + room), self._highs - room) * body.is_free
         return cycle_of(body, body.native.lifted(body.assembled(np.zeros(3), quaternions.ONE, joints))[0])

@@ -1,7 +1,8 @@
 """The costs that give a skeleton's motion its look.
 
 Symmetry and an even stroke are charged on the joints' changes, so steering, which is slow, departs from them cheaply.
-The stroke to keep to is the style's `cycle`, at the phase and size that the motion has, evened out over a few beats.
+The stroke to keep to is the main wave of the style's `cycle`, at the phase and size that the motion has, evened out over
+a few beats. Left to itself, the cheapest stroke has an even speed and a snap at each end, which looks mechanical.
 """
 
 import math
@@ -17,11 +18,12 @@ from .program import Program
 from .small_strokes import ARM, small_strokes
 
 OFF_STROKE = 1.0  # times the cost of moving each joint by itself
-OFF_NEUTRAL = 4.0  # times the energy, for the usual stroke, at a wish of 1
+OFF_NEUTRAL = 0.3  # times the energy, for the usual stroke, at a wish of 1
 LEAST_NEUTRAL = 0.1  # with any look, since a joint that is held bent dissipates nothing
 SHAKING, SHAKE = 1.0, 0.1  # times the energy, for a root that swings by so many radians
 LEANING = 8.0  # times the energy, for lying on its side all the way
-EVENING = 1.5  # cycles over which phase and size are evened out
+EVENING = 2.0  # cycles to either side, over which phase and size are evened out
+LAPS = 9  # of a loop, so that its middle one is evened out as if it had no end
 SETTLING = 0.75  # cycles from a fixed pose until the stroke counts in full
 
 
@@ -42,7 +44,7 @@ def tree_styles(program: Program, body: TreeBody, motion: Floats) -> list[_nativ
         weight = OFF_NEUTRAL * max(style.neutral, LEAST_NEUTRAL) ** 2 * step_energy
         weight /= float((usual.shapes[:, 2:].var(axis=0).ravel() * shares).sum())
         result.append(_native.joint_form(np.full(steps, weight), np.diag(shares), none, False))
-    if style.is_rhythmic and style.cycle and not isinstance(program.task, GaitTask):
+    if style.is_rhythmic and style.cycle:
         pace, held = cycles / whole.steps, whole.held[whole.slots[whole.held, 0] == _native.FIXED]
         apart = np.abs(begin + np.arange(steps)[:, None] + 0.5 - held).min(axis=1, initial=math.inf)
         wanted = _evened(style.cycle, body.joints(motion), small.spans, EVENING / pace, periodic=program.periodic)
@@ -65,19 +67,19 @@ def phasors(cycle: Cycle, joints: Floats, spans: Floats) -> Complexes:
 
 
 def _evened(cycle: Cycle, joints: Floats, spans: Floats, width: float, *, periodic: bool) -> Floats:
-    """The joints in each pose, were the body to beat evenly. Only their changes count."""
-    steps = len(joints) - 1
-    window = np.hanning(2 * min(round(width), steps) + 3)
+    """The joints in each pose, were they to beat as even sines. Only their changes count."""
+    steps, found = len(joints) - 1, phasors(cycle, joints, spans)
+    found = np.tile(found[:-1], LAPS) if periodic else found
+    window = np.hanning(2 * min(round(width), len(found)) + 3)
 
     def blurred(values: Complexes) -> Complexes:
         middle = slice(len(window) // 2, len(window) // 2 + len(values))
         return np.convolve(values, window)[middle] / np.convolve(np.ones(len(values)), window)[middle]
 
-    rates = np.tile(phasors(cycle, np.diff(joints, axis=0), spans), 3 if periodic else 1)
-    turns = np.angle(blurred(rates[1:] * rates[:-1].conj())).clip(math.pi / width / 4) if steps > 1 else np.ones(0)
-    clock = np.append(0, turns.cumsum())
-    slow = blurred(rates * np.exp(-1j * clock)) / (2j * np.sin(np.pad(turns, (0, 1), "edge") / 2))
-    phases, own = clock + np.unwrap(np.angle(slow)), slice(steps * periodic, steps * (1 + periodic))
-    halves = np.gradient(phases) / 2
-    before, after = (cycle.at((phases + sign * halves)[own] / math.tau)[:, 2:].reshape(steps, -1) for sign in (-1, 1))
-    return np.pad(np.abs(slow[own, None]) * (after - before), ((1, 0), (0, 0))).cumsum(axis=0)
+    beating = found - blurred(found)
+    pairs = beating[1:] * beating[:-1].conj()
+    weights = np.abs(pairs).clip(1e-12, 0.1) + 0j
+    turns = (blurred(weights * np.angle(pairs)) / blurred(weights)).real
+    waves = np.exp(1j * np.append(0, turns.cumsum()))
+    even = (waves * blurred(beating / waves))[LAPS // 2 * steps * periodic :][: steps + 1]
+    return np.ascontiguousarray(np.outer(even, cycle.harmonics[1, 2:]).real)

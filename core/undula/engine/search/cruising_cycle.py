@@ -4,8 +4,6 @@ import pickle
 from dataclasses import replace
 from functools import lru_cache
 
-import numpy as np
-
 from ...errors import InputError
 from ...geometry.plane import X
 from ...task import Bounds, Cycle, GaitTask, Material, Style, Symmetry, Task, Tree
@@ -20,6 +18,9 @@ from .stride import beats_in, best_stride, cost_per_distance
 AIM = Aim(1e-3, 30, 1.0, "at steps")
 STARTS, SHORTER = 4, 0.6  # after a start that fails, the next one takes so much of its stride
 RIVAL = 2.0  # times the cost per distance of the other symmetry's small stroke, above which one is not tried
+SMALLEST = 0.6  # of its ranges, that a stroke leaves unused at a wish of 1 to stay near the neutral pose
+MOST_SIZINGS, LONGER = 6, 1.25  # strides that are tried for that, each at most so many times the last
+STRAINING = 1.25  # times the least cost per distance; a larger stroke is not worth more
 LEAST_STRIDE = 0.005  # body lengths
 
 
@@ -48,40 +49,49 @@ def _cruising(pickled: bytes) -> tuple[Symmetry | None, Cycle]:
     if not (best := min(gaits, key=cost_per_distance)).valid:
         return choices[0], small[choices[0]]
     symmetry = best.program.task.style.symmetry
-    return symmetry, cycle_of(small_strokes(tree, symmetry).body, best.motion)
+    body = small_strokes(tree, symmetry).body
+    if style.is_rhythmic:  # the stroke is rounded off. It keeps its size, and slips or grips to make the beats
+        task = replace(best.program.task, style=replace(best.program.task.style, cycle=cycle_of(body, best.motion)))
+        stride = 1 / style.beats if style.beats else best.program.distance
+        while (longer := _at_stride(task, best, min(LONGER * best.program.distance, stride))).valid:
+            if (best := longer).program.distance > stride - 1e-9:
+                break
+    return symmetry, cycle_of(body, best.motion)
 
 
 def _gait(tree: Tree, style: Style, *, solid: bool) -> Attempt:
+    """At the cheapest stride or, with a wish to stay near the neutral pose, at the one that has the wished size."""
     small, control = small_strokes(tree, style.symmetry), Control()
-    stride = min(small.forward.stride, 1 / style.beats if style.beats else np.inf)
-    start, material = small.body.poses(small.body.neutral), Material.of_tree(tree)
-    bounds = Bounds(solid=solid, head_first=False)
-    for _ in range(STARTS):
+    start, material, bounds = small.body.poses(small.body.neutral), Material.of_tree(tree), Bounds(solid=solid)
+    for shortened in range(STARTS):
+        move = -small.forward.stride * SHORTER**shortened * X
         task = GaitTask(
-            start=start,
-            material=material,
-            steps=None,
-            bounds=bounds,
-            style=style,
-            move=-stride * X,
-            turn=0,
-            pin="edges",
+            start=start, material=material, steps=None, bounds=bounds, style=style, move=move, turn=0, pin="edges"
         )
-        program = program_of(replace(task, open_stride=True), STEPS_PER_CYCLE)
+        program = program_of(task := replace(task, open_stride=True), STEPS_PER_CYCLE)
         found = attempt(program, open_starts.guesses(program, 1)[0], AIM, control)
         if found.valid and beats_in(found) == 1:
             break
-        stride *= SHORTER
     else:
         return replace(found, valid=False)
-    task = replace(task, open_stride=True)
-    if not style.beats:
+    if not style.neutral:
         return best_stride(task, found, AIM, control)
-    while stride < 1 / style.beats:  # as far towards the wish as the ranges let it
-        stride = min(1.15 * stride, 1 / style.beats)
-        program = program_of(replace(task, move=-stride * X), STEPS_PER_CYCLE)
-        longer = attempt(program, program.pinned(found.motion), AIM, control)
-        if not (longer.valid and beats_in(longer) == 1):
+
+    least = cost_per_distance(found)
+    for _ in range(MOST_SIZINGS):
+        lack = (1 - SMALLEST * style.neutral) / small.size_of(small.body.joints(found.motion[:-1]))
+        if abs(lack - 1) < 0.05:
             break
-        found = longer
+        other = _at_stride(task, found, min(lack, LONGER) * found.program.distance)
+        least = min(least, cost_per_distance(other))
+        if not other.valid or (lack > 1 and cost_per_distance(other) > STRAINING * least):
+            break
+        found = other
     return found
+
+
+def _at_stride(task: Task, gait: Attempt, stride: float) -> Attempt:
+    assert isinstance(task, GaitTask)
+    program = program_of(replace(task, move=-stride * X), STEPS_PER_CYCLE, gait.program.body)
+    found = attempt(program, program.pinned(gait.motion), AIM, Control())
+    return replace(found, valid=found.valid and beats_in(found) == 1)

@@ -96,10 +96,14 @@ def _find_stride(task: Task, body: Body, motion: Floats | None, control: Control
         motion = None
     if task.style.waves and not task.style.beats:
         usual *= stride.SHORT_OF_ENDLESS
-    task = replace(task, move=task.move * (usual if motion is None or task.style.beats else max(guessed, 0.1 * usual)))
+    task = replace(
+        task,
+        move=task.move
+        * (usual if motion is None or task.style.beats or task.style.neutral else max(guessed, 0.1 * usual)),
+    )
     with control.part(0.7):
         found = _find_near(task, body, motion, control)
-    if not found[0].valid or task.style.beats or control.draft:
+    if not found[0].valid or task.style.beats or task.style.neutral or control.draft:
         return found
     found = [gait for gait in found if stride.beats_in(gait) == 1] or found[:1]
     aim = directed.closer(directed.LAST_RESORT) if directed.is_directed(task) else EXACT
