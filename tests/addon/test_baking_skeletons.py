@@ -11,7 +11,7 @@ from addon.skeletons.reading import read_skeleton
 from control_rigs import follow, skinned_shark
 from keying import bend, content, curve_of, kept, key, reopened
 from rigging import fcurves, matrices, wriggle
-from scenery import link
+from scenery import draw, link, short_trip
 from winged import TAIL, WINGS, flap, misses, ray, whole
 
 FRAMES = range(1, 26)
@@ -225,6 +225,27 @@ def test_a_skeleton_banks_and_is_told_that_it_cannot_look():
     left, right = matrices(obj, [49], ["wing0.L", "wing0.R"])[0, :, 2, 3]
     assert 15 < np.degrees(np.arcsin((right - left) / 0.4)) < 40
     assert "Look At is left out" in creature.notes
+
+
+def test_a_stroke_of_too_few_frames_is_named():
+    creature = whole(ray())
+    addon.bake(creature, flap(creature, beats=5))
+    assert "A stroke takes only 5.0 frames" in creature.notes
+
+
+@pytest.mark.slow
+def test_solve_all_bakes_a_skeleton_beside_a_chain_and_gives_the_same_scene_twice():
+    short_trip()
+    creature = whole(obj := ray(), frame_end=100)
+    creature.path = draw(np.linspace((-1.6, 0, 0), (2, 0, 0), 5))
+    played = []
+    for _ in range(2):
+        assert bpy.ops.undula.solve_all() == {"FINISHED"}
+        played.append(matrices(obj, range(1, 101, 9)))
+    assert bpy.context.scene.undula.creatures[0].baked.type == "CURVE"
+    assert misses(creature, addon.retime(creature)).max() < 1e-4
+    assert played[0][-1, 1, 0, 3] > 1
+    assert np.allclose(*played, atol=1e-5)
 
 
 def test_a_motion_of_another_body_is_refused():

@@ -1,5 +1,7 @@
 """What a bake lays over a skeleton's motion, on motions that are made by formula."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -66,6 +68,15 @@ def test_spreading_leaves_a_locked_joint_straight_and_a_branch_on_its_parent():
     smooth = spreading.spread(frames_of(swim(eel(extra=[fin]))), {1, 2, 4, 5, 8, 10, 11, 12})
     assert np.abs(bends(smooth)[:, 6]).max() < 1e-9 < 2 < np.abs(bends(smooth)[:, 3]).max()
     assert np.allclose(smooth.rotations[:, 12], smooth.rotations[:, 4])
+
+
+def test_spreading_follows_the_joints_where_tails_point_anywhere():
+    skeleton = eel()
+    bones = [dataclasses.replace(bone, tail=np.add(bone.head, (0, 0, 0.05))) for bone in skeleton.bones[:-1]]
+    solved = frames_of(swim(skeleton))
+    odd = solved._replace(layout=dataclasses.replace(skeleton, bones=[*bones, skeleton.bones[-1]])._layout)
+    soft = {1, 2, 4, 5, 7, 8, 10, 11}
+    assert np.abs(spreading.spread(odd, soft).heads - spreading.spread(solved, soft).heads).max() < 0.003
 
 
 @pytest.mark.parametrize("turn", [0, 3])

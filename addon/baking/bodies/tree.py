@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 import undula
+from undula.animation.beats import count_cycles
 from undula.animation.bodies import is_same_rest
 from undula.animation.bones import root_motion, transforms
 from undula.animation.skeletons import phase, spreading, trailing
@@ -29,6 +30,7 @@ from .. import remarks
 from . import driven, own_cycle
 from .base import Body
 
+FEWEST = 6  # frames in a stroke: with fewer it flickers
 TRIALS = (0.31, 0.62, 0.93)  # times of the motion at which a rig's controls are tried
 
 
@@ -99,6 +101,8 @@ class Tree(Body):
             found.append("The rig's controls cannot make this motion, so its deform bones are keyed too.")
         elif self._miss > remarks.EXACT:
             found.append(f"The keys are on controls, which leave bones up to {self._miss:.1%} of the length off.")
+        if (frames := (self._creature.frame_end - self._creature.frame_start + 1) / (count_cycles(self.motion) or 1)) < FEWEST:
+            found.append(f"A stroke takes only {frames:.1f} frames, so it flickers. Give the motion more frames.")
         if cycle and not (self.cycled or self._cycled_riders):
             found.append(f'The cycle "{cycle.name}" keys no bone whose role is Own Animation.')
         keyed = [*self._bones.segments, *self.riders, *filter(None, [self.root])]

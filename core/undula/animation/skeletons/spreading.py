@@ -16,11 +16,6 @@ from .poses import BonePoses, joint_vectors
 IN_LINE = np.cos(np.radians(50))  # a child that turns off more sharply is a branch
 
 
-def between(layout: Layout, soft: Collection[int]) -> list[int]:
-    """Those of the fixed bones `soft` that take a share of some bend."""
-    return [bone for run in _runs(layout, soft) for bone in run[1:] if bone in soft]
-
-
 def spread(poses: BonePoses, soft: Collection[int]) -> BonePoses:
     """The poses with their bends shared with the fixed bones `soft`."""
     layout = poses.layout
@@ -41,12 +36,13 @@ def spread(poses: BonePoses, soft: Collection[int]) -> BonePoses:
 
 def _runs(layout: Layout, soft: Collection[int]) -> list[list[int]]:
     """Bones that follow each other in a line, with soft joints and solved ones. A hinge shares its bend with none."""
-    arms = quaternions.unit(layout.tails - layout.heads)
+    arms, offsets = (quaternions.unit(each) for each in (layout.tails - layout.heads, layout.heads - layout.heads[layout.parents]))
     following: dict[int, tuple[float, int]] = {}
     for bone, parent in enumerate(layout.parents.tolist()):
         if bone and (bone in soft or layout.free[bone].sum() > 1):
-            offset = quaternions.unit(layout.heads[bone] - layout.heads[parent])
-            straightness = float(min(offset @ arms[bone], offset @ arms[parent]))
+            # An imported bone's tail may point anywhere, so the heads before and after it count too.
+            before, after = [arms[parent], offsets[parent]], [arms[bone], *offsets[layout.parents == bone]]
+            straightness = float(min((ways @ offsets[bone]).max() for ways in map(np.array, (before, after))))
             if straightness > following.get(parent, (IN_LINE, 0))[0]:
                 following[parent] = straightness, bone
     runs = [[bone] for bone in sorted(following.keys() - {bone for _, bone in following.values()})]
