@@ -82,9 +82,10 @@ def test_it_plays_the_motion_with_no_limb_through_the_body(shared, scene, model)
         found |= skin.crossings(neutral, APART * skeleton.length)
     assert [(skeleton.bones[one].name, skeleton.bones[other].name) for one, other in found] == []
 
-    # The check can fail: a limb that is swung half round goes through the body.
-    limb = next(bone for bone in skeleton.bones[1:] if bone.joint != "fixed" and bone.name in solved[-3:])
-    obj.animation_data.action = None
-    obj.pose.bones[limb.name].rotation_quaternion = (0, 1, 0, 0)
-    obj.pose.bones[limb.name].scale *= 3
+    # The check can fail: a limb that is turned inwards, and is long enough, goes through the body.
+    limb = next(
+        bone for index, bone in enumerate(skeleton.bones) if bone.name in solved and bone.mirror not in (None, index)
+    )
+    obj.animation_data.action, bone = None, obj.pose.bones[limb.name]
+    bone.rotation_quaternion, bone.scale = (0, 1, 0, 0), 4 * bone.scale
     assert skin.crossings(neutral, APART * skeleton.length)

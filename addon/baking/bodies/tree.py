@@ -101,7 +101,9 @@ class Tree(Body):
             found.append("The rig's controls cannot make this motion, so its deform bones are keyed too.")
         elif self._miss > remarks.EXACT:
             found.append(f"The keys are on controls, which leave bones up to {self._miss:.1%} of the length off.")
-        if (frames := (self._creature.frame_end - self._creature.frame_start + 1) / (count_cycles(self.motion) or 1)) < FEWEST:
+        if (
+            frames := (self._creature.frame_end - self._creature.frame_start + 1) / (count_cycles(self.motion) or 1)
+        ) < FEWEST:
             found.append(f"A stroke takes only {frames:.1f} frames, so it flickers. Give the motion more frames.")
         if cycle and not (self.cycled or self._cycled_riders):
             found.append(f'The cycle "{cycle.name}" keys no bone whose role is Own Animation.')

@@ -14,6 +14,7 @@ from ...skeleton.layout import Layout
 from .poses import BonePoses, joint_vectors
 
 IN_LINE = np.cos(np.radians(50))  # a child that turns off more sharply is a branch
+FORK = 0.02  # of that cosine: two children that are so nearly alike are both branches
 
 
 def spread(poses: BonePoses, soft: Collection[int]) -> BonePoses:
@@ -36,19 +37,24 @@ def spread(poses: BonePoses, soft: Collection[int]) -> BonePoses:
 
 def _runs(layout: Layout, soft: Collection[int]) -> list[list[int]]:
     """Bones that follow each other in a line, with soft joints and solved ones. A hinge shares its bend with none."""
-    arms, offsets = (quaternions.unit(each) for each in (layout.tails - layout.heads, layout.heads - layout.heads[layout.parents]))
-    following: dict[int, tuple[float, int]] = {}
+    arms = quaternions.unit(layout.tails - layout.heads)
+    offsets = quaternions.unit(layout.heads - layout.heads[layout.parents])
+    offsets[0] = layout.body_axes[0]
+    children: dict[int, dict[int, float]] = {}
     for bone, parent in enumerate(layout.parents.tolist()):
         if bone and (bone in soft or layout.free[bone].sum() > 1):
             # An imported bone's tail may point anywhere, so the heads before and after it count too.
             before, after = [arms[parent], offsets[parent]], [arms[bone], *offsets[layout.parents == bone]]
-            straightness = float(min((ways @ offsets[bone]).max() for ways in map(np.array, (before, after))))
-            if straightness > following.get(parent, (IN_LINE, 0))[0]:
-                following[parent] = straightness, bone
-    runs = [[bone] for bone in sorted(following.keys() - {bone for _, bone in following.values()})]
+            children.setdefault(parent, {})[bone] = min(max(ways @ offsets[bone]) for ways in (before, after))
+    following = {}
+    for parent, straightness in children.items():
+        best = [bone for bone, each in straightness.items() if each > max(IN_LINE, max(straightness.values()) - FORK)]
+        if len(best) == 1:
+            following[parent] = best[0]
+    runs = [[bone] for bone in sorted(following.keys() - following.values())]
     for run in runs:
         while run[-1] in following:
-            run.append(following[run[-1]][1])
+            run.append(following[run[-1]])
     return [run for run in runs if 0 < sum(bone in soft for bone in run[1:]) < len(run) - 1]
 
 
