@@ -11,8 +11,8 @@ from ...geometry.arrays import Floats
 from ...skeleton import Pose, Skeleton, kinematics
 from ..bones import transforms
 
-STILL = np.radians(1)  # a bone that turns less in a clip is not animated
-NEAR = np.radians(20)  # how far beyond a clip's swing the rest pose may lie, and still be its middle
+STILL = np.radians(0.2)  # a bone that turns less in a clip is not animated
+SLIGHT, NEAR = np.radians(2), 0.25  # a middle within this and this share of its swing is meant to be the rest pose
 ROOM = 1.05  # a pose that a range is widened for does not lie on its very end
 
 
@@ -45,17 +45,18 @@ def is_bending(rotations: Floats) -> bool:
 def middle(played: Floats, shown: Floats) -> Floats:
     """A neutral pose for a rig that is in the midst of a clip. These are bones' channels, as matrices.
 
-    The bones that `played` (frames, bones, 4, 4) turns get their rest pose if the clip swings about that, and otherwise
-    their mean. The others stay as they are `shown`.
+    The bones that `played` (frames, bones, 4, 4) turns get their median, so that a jaw that bites once is shut, or
+    their rest pose if they swing about that. The others stay as they are `shown`.
     """
-    rotations, sizes = turns(played), np.linalg.norm(played[..., :3, :3], axis=-2)
+    rotations = turns(played)
     mean = np.linalg.eigh(np.einsum("fbi,fbj->bij", rotations, rotations))[1][..., -1]
-    swings = angles(rotations, mean).max(axis=0)
-    moves = swings > STILL
-    is_about_rest = (angles(mean, quaternions.ONE) < swings + NEAR)[moves].all() and np.ptp([*sizes.flat, 1]) < 0.5
-    means = quaternions.applied(mean[:, None], np.eye(3)).swapaxes(1, 2) * sizes.mean(axis=0)[:, None]
-    chosen = np.eye(4) if is_about_rest else transforms.affine(means, played[..., :3, 3].mean(axis=0))
-    return np.where(moves[:, None, None], chosen, shown)
+    median = quaternions.unit(np.median(rotations * np.sign((rotations * mean).sum(axis=-1, keepdims=True)), axis=0))
+    swings = angles(rotations, median).max(axis=0)
+    median[angles(median, quaternions.ONE) < SLIGHT + NEAR * swings] = quaternions.ONE
+    sizes = np.median(np.linalg.norm(played[..., :3, :3], axis=-2), axis=0)
+    linear = quaternions.applied(median[:, None], np.eye(3)).swapaxes(1, 2) * sizes[:, None]
+    chosen = transforms.affine(linear, np.median(played[..., :3, 3], axis=0))
+    return np.where((swings > STILL)[:, None, None], chosen, shown)
 
 
 def pose_of(skeleton: Skeleton, moves: Floats) -> Pose:
