@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The controls of a rig whose spine follows constraints, and which segment of the body each moves with."""
 
+from itertools import takewhile
 from statistics import median_low
 from typing import Any
 
@@ -62,16 +63,21 @@ def of_spine(wiring: Wiring, spine: dict[str, int], joints: Floats) -> dict[str,
     return found
 
 
-def turning(wiring: Wiring, name: str) -> str:
-    """Return the control that turns a bone: itself, unless it copies another. A tweak that cannot turn is none."""
+def turning(wiring: Wiring, names: list[str]) -> list[str]:
+    """Return the control that turns each deform bone."""
+    doubles = set(map(wiring.copied, names))
+    return [_turning(wiring, name, doubles) for name in names]
+
+
+def _turning(wiring: Wiring, name: str, doubles: set[str | None]) -> str:
+    """That is the bone itself, unless it copies another. A tweak that cannot turn is no control."""
     if not wiring.copied(name):
         return name
     above = wiring.upstream([name])[1:]
     namesakes = [each for each in above if each.replace("_fk", "") == name.removeprefix("DEF-")]  # as Rigify has them
-    candidates = keyable(wiring, above)
-    locks = {
-        each: wiring.bones[each].lock_rotation for each in (*namesakes, *wiring.carriers(name)) if each in candidates
-    }
+    others = doubles - {wiring.copied(name)}  # beyond what another deform bone copies lie that bone's controls
+    line, candidates = takewhile(lambda each: each not in others, wiring.carriers(name)), keyable(wiring, above)
+    locks = {each: wiring.bones[each].lock_rotation for each in (*namesakes, *line) if each in candidates}
     return next((each for each, lock in locks.items() if not (lock[0] and lock[2])), name)
 
 

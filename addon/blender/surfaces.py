@@ -86,6 +86,11 @@ def remembered(obj: Any, read: Callable[..., Reading], *arguments: Any) -> Readi
     return _read[key][1]
 
 
+def forget() -> None:
+    """Have every mesh read again. A fingerprint may miss a change to a few weights."""
+    _read.clear()
+
+
 def forget_gone(known: dict[Any, Any]) -> None:
     """Drop the entries of objects that were deleted, or closed with their file. A key begins with a `session_uid`."""
     present = {obj.session_uid for obj in bpy.data.objects}

@@ -8,6 +8,7 @@ from bpy.props import EnumProperty
 
 from .. import settings
 from ..armature import spine
+from ..blender import surfaces
 from ..settings.skeleton import RANGES
 from ..skeletons import neutral, poses, reading, refusals, rows
 from ..ui.operators import CreatureOperator, allowed, select_only, why_disabled
@@ -32,6 +33,7 @@ class UNDULA_OT_scan_bones(_OnRig):
     bl_description = "List the bones of the rig as it is now. What you have set stays"
 
     def act(self, context: Any, creature: settings.Creature) -> None:
+        surfaces.forget()
         reading.scan(creature)
 
 

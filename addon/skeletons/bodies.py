@@ -4,6 +4,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import bpy
 import numpy as np
 from numpy.typing import NDArray
 
@@ -101,7 +102,8 @@ def read(wiring: Wiring, parts: list[Part], neutral: shot.Samples) -> Body:
 
     ends = transforms.apply(moves[:, None], np.array([(bone.head_local, bone.tail_local) for bone in bones]))
     centre = (skin.min(axis=0) + skin.max(axis=0)) / 2
-    tree = trees.joined(ends, *_above(wiring, names), table.any(axis=0), centre)
+    is_side = np.array([bpy.utils.flip_name(name) != name for name in names])
+    tree = trees.joined(ends, *_above(wiring, names), table.any(axis=0), is_side, centre)
     rows = [(names[index], parent, *each) for index, parent, each in zip(*tree, strict=True)]
     weighted = {name for part, own in zip(parts, held, strict=True) if not part.holder for name in own}
     props = {part.holder for part in parts if part.holder and weighted} - weighted

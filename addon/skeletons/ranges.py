@@ -77,8 +77,12 @@ def clips_of(creature: Any) -> list[tuple[Any, int | None]]:
 
 def fingerprint(clips: list[tuple[Any, int | None]]) -> list[Any]:
     """Return what changes when the clips do. It is quick, since the preview asks at every drag."""
-    curves = (each for clip in clips for own in _bone_curves(*clip).values() for each in own)
-    return [(each.data_path, len(each.keyframe_points), each.evaluate(sum(each.range()) / 2.1)) for each in curves]
+    found = []
+    for curve in (each for clip in clips for own in _bone_curves(*clip).values() for each in own):
+        keys = np.empty(2 * len(curve.keyframe_points), np.float32)
+        curve.keyframe_points.foreach_get("co", keys)
+        found.append((curve.data_path, curve.mute, hash(keys.tobytes())))
+    return found
 
 
 def played(creature: Any, clips: list[Any], samples: shot.Samples, names: list[str]) -> Floats | None:

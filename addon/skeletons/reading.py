@@ -55,7 +55,7 @@ def scan(creature: Any) -> Rigged:
     """Read the rig as it is now, and fill the rows."""
     body, samples = read_body(creature)
     obj, names, wiring = creature.rig.armature, body.names, Wiring(creature.rig.armature)
-    keyed = _remembered(creature, "controls", body, lambda: [controls.turning(wiring, name) for name in names])
+    keyed = _remembered(creature, "controls", body, lambda: controls.turning(wiring, names))
     clips = ranges.clips_of(creature)
     state: Any = body, ranges.fingerprint(clips)
     played = _remembered(creature, "clips", state, lambda: ranges.played(creature, clips, samples, names))

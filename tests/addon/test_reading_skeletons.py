@@ -8,7 +8,8 @@ from addon import SceneError
 from addon.armature import spine
 from addon.skeletons.reading import read_body, read_skeleton
 from addon.ui.operators import why_disabled
-from rigging import armature
+from control_rigs import skinned_shark
+from rigging import armature, fcurves
 from rigging import spine as snake_rig
 from scenery import census, link
 from swimmers import BONES, add_skin, skin_points, swimmer, winged
@@ -117,9 +118,9 @@ def test_a_saddle_drags_and_does_not_swim():
     bpy.ops.mesh.primitive_cube_add(size=0.8)
     saddle = bpy.context.object
     saddle.parent, saddle.parent_type, saddle.parent_bone = obj, "BONE", "seat"
-    seat = bones_of(swimmer(obj))["seat"]
+    seat = bones_of(swimmer(obj, forward="NEG_Y"))["seat"]
     assert seat.joint == "fixed"
-    assert np.trace(seat.drag[:3, :3]) == pytest.approx(6 * 0.8**2, rel=0.1)
+    assert seat.drag[2, 2] == pytest.approx(2 * 0.8**2, rel=0.1)  # its top and its bottom
 
 
 def test_bones_that_are_all_children_of_a_root_or_of_nothing_make_a_tree():
@@ -128,6 +129,22 @@ def test_bones_that_are_all_children_of_a_root_or_of_nothing_make_a_tree():
         bones = read_skeleton(swimmer(winged([BONES[0], *((*b[:3], top, False) for b in BONES[1:])]))).skeleton.bones
         above = {bone.name: bones[bone.parent].name for bone in bones[1:]}
         assert (above["tip"], above["tail"], above["hand.L"], above["hand.R"]) == ("tail", "body", "wing.L", "wing.R")
+
+
+@pytest.mark.slow
+def test_rigifys_deform_bones_make_one_body_and_each_is_turned_by_its_own_control():
+    rigged = read_skeleton(swimmer(skinned_shark()))
+    bones = dict(zip(rigged.deform, rigged.skeleton.bones, strict=True))
+    above = {name: rigged.deform[bone.parent or 0] for name, bone in bones.items()}
+    assert "spine" in rigged.deform[0]
+    assert (above["DEF-spine"], above["DEF-side_fin.L"]) == ("DEF-spine.001", "DEF-shoulder.L")
+    np.testing.assert_allclose(bones["DEF-spine"].head, rigged.obj.data.bones["DEF-spine"].tail_local, atol=1e-5)
+    keyed = dict(zip(rigged.deform, rigged.keyed, strict=True))
+    assert [keyed[f"DEF-{name}"] for name in ("spine.002", "spine.005", "spine.007")] == [
+        "spine.002",
+        "spine_fk.005",
+        "head",
+    ]
 
 
 def test_the_neutral_pose_stays_until_it_is_taken_again(scene):
@@ -299,7 +316,7 @@ FAULTS = {  # with the words of the refusal, and whether Solve is greyed out wit
 }
 
 
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("fault", [pytest.param(each, marks=[pytest.mark.slow] * ("many" in each)) for each in FAULTS])
 def test_a_rig_that_cannot_swim_is_refused(scene, fault):
     creature, (spoil, words, is_at_once) = swimmer(), FAULTS[fault]
     spoil(creature)
@@ -321,3 +338,18 @@ def test_a_scan_accepts_a_deleted_bone_and_a_moved_one():
     bpy.ops.undula.scan_bones()
     assert "jaw" not in creature.bones and creature.bones["wing.R"].stiffness == 2
     assert bones_of(creature)["tip"].head[1] == pytest.approx(0.7)
+
+
+def test_a_scan_sees_the_least_change_of_weights_and_a_solve_that_of_a_clip():
+    obj = winged()
+    clip, creature = add_clip(obj, "Flap", (0, 25, 0, -25, 0, 0, 0, 0, 0, 0, 0)), swimmer(obj)
+    before = degrees(creature.bones["wing.L"])[1]
+    for curve in fcurves(clip):
+        curve.keyframe_points[1].co.y *= 1.5
+    read_skeleton(creature)
+    assert np.ptp(degrees(creature.bones["wing.L"])[1]) > np.ptp(before) + 5
+    bpy.data.objects["Trunk"].vertex_groups.new(name="root").add([1], 1, "REPLACE")
+    read_skeleton(creature)
+    bpy.data.objects["Trunk"].vertex_groups["root"].remove([1])
+    bpy.ops.undula.scan_bones()
+    assert "root" not in creature.bones

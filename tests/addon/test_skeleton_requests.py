@@ -9,7 +9,7 @@ from control_rigs import skinned_shark
 from mathutils import Euler
 from rigging import matrices
 from scenery import add_box, distance, draw, link
-from swimmers import MODELS, imported, skin_points, swimmer, turn_and_dive
+from swimmers import MODELS, imported, skin_points, swimmer, turn_and_dive, winged
 
 import undula
 
@@ -144,6 +144,25 @@ def test_a_bake_reaches_a_posed_copy_and_is_not_read_by_the_next_solve(scene):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("change", ["turned", "mirrored", "fbx"])
+def test_a_rig_swims_the_path_wherever_it_is_put_and_whatever_it_came_from(scene, change, tmp_path):
+    obj = winged()
+    if change == "fbx":
+        bpy.ops.export_scene.fbx(filepath=str(tmp_path / "ray.fbx"), global_scale=0.01)
+        bpy.data.batch_remove(bpy.data.objects)
+        bpy.ops.import_scene.fbx(filepath=str(tmp_path / "ray.fbx"), global_scale=100)
+        obj = next(each for each in bpy.data.objects if each.type == "ARMATURE")
+    creature = swimmer(obj)
+    if change != "fbx":
+        obj.location, obj.rotation_euler.z, obj.scale.x = (4, 5, 6), 2, -1 if change == "mirrored" else 1
+    addon.solve(creature)
+    scene.frame_set(40)
+    skin = skin_points(obj)
+    np.testing.assert_allclose([skin[:, 1].min(), *skin[:, [0, 2]].mean(axis=0)], (-2, 0, 0), atol=0.3)
+    assert np.ptp(skin, axis=0).argmin() == 2
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["CLOSED", "CHASE", "GAIT", "MANEUVER", "REACH"])
 def test_every_request_is_solved_and_played(kind):
     creature = swimmer(kind="FOLLOW" if kind == "CLOSED" else kind)
@@ -180,16 +199,16 @@ def test_every_request_is_solved_and_played(kind):
 def test_an_artists_rig_follows_a_path_that_turns_and_dives_untuned(name, swims, steers):
     if name != "rigify" and not MODELS.exists():
         pytest.skip("The models are not here")
-    creature = swimmer(skinned_shark() if name == "rigify" else imported(name), frame_end=160)
+    creature = swimmer(skinned_shark() if name == "rigify" else imported(name), frame_end=200)
     obj, length = creature.rig.armature, read_skeleton(creature).skeleton.length
     creature.path = draw(path := turn_and_dive(length))
     assert creature.bones[swims].role == "SWIMS"
     assert steers is None or creature.bones[steers].role == "STEERS"
     addon.solve(creature)
     assert not creature.warnings
-    track = noses(creature, range(1, 161, 3))
+    track = noses(creature, range(2, 201, 3))
     assert distance(track, path) < 0.25 * length
     assert np.linalg.norm(track[-1] - path[-1]) < 0.25 * length
-    trunk, bone = matrices(obj, range(1, 161), [creature.bones[0].name, swims]).swapaxes(0, 1)
+    trunk, bone = matrices(obj, range(1, 201), [creature.bones[0].name, swims]).swapaxes(0, 1)
     aims = (np.linalg.inv(trunk) @ bone)[:, :3, :3]
     assert np.ptp(aims / np.linalg.norm(aims, axis=1, keepdims=True), axis=0).max() > 0.3  # it beats

@@ -17,11 +17,12 @@ class Tree(NamedTuple):
     ends: Floats  # in that order: each bone's joint, and its far end
 
 
-def joined(ends: Floats, parents: Ints, owners: Ints, has_skin: Bools, centre: Floats) -> Tree:
+def joined(ends: Floats, parents: Ints, owners: Ints, has_skin: Bools, is_side: Bools, centre: Floats) -> Tree:
     """Grow a tree from the bone without a parent that is nearest to the body's `centre`.
 
     `ends` are heads and tails. A bone keeps its parent, unless it continues a sibling. One without a parent (-1) hangs
     on a bone that it touches, or else on its owner, or else on the nearest. If it touches by its tail, it is reversed.
+    The root is on neither side, and the rest of the trunk hangs on no limb.
     """
     count, ends = len(ends), ends.copy()
     is_loose, size = parents < 0, np.ptp(ends, axis=(0, 1)).max()
@@ -32,7 +33,7 @@ def joined(ends: Floats, parents: Ints, owners: Ints, has_skin: Bools, centre: F
     is_first = ~rows.any(axis=0)
     is_later = is_loose & continues.any(axis=0)  # a loose chain is better hung up by its first bone
 
-    roots = np.flatnonzero(is_loose)
+    roots = np.flatnonzero(is_loose & ~is_side if (is_loose & ~is_side).any() else is_loose)
     bone, order = int(roots[_gaps(ends[roots, 0], ends[roots, 1], centre).argmin()]), []
     for _ in range(count):
         order.append(bone)
@@ -44,6 +45,7 @@ def joined(ends: Floats, parents: Ints, owners: Ints, has_skin: Bools, centre: F
             np.where(at_end[:, 1] | at_joint[:, 1], REVERSED, np.where(owners == bone, OWNER, NEAREST)),
         )
         offers = reasons + _gaps(ends[bone, 0], ends[bone, 1], ends[:, 0]) / (4 * size) + is_later / 2
+        offers += (NEAREST + 1) * (is_side[bone] & is_loose & ~is_side)
         is_better = offers < costs
         is_better[order] = False
         costs[is_better], above[is_better] = offers[is_better], bone
