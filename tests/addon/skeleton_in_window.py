@@ -5,7 +5,7 @@ from pathlib import Path
 
 import bpy
 import numpy as np
-from window import choose, click, creature, enter, find, module, open_sidebar, run, settle, shoot, solve, view
+from window import click, creature, enter, find, module, open_sidebar, run, settle, shoot, solve, view
 
 
 def begin():

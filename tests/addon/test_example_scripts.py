@@ -7,6 +7,7 @@ from pathlib import Path
 
 import bpy
 import numpy as np
+import pytest
 from scenery import distance, played, read_image, shown
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
@@ -59,3 +60,24 @@ def test_the_demo_films_a_snake_that_crosses_the_picture(tmp_path):
         assert 0 < columns.min() < columns.max() < 209 and 0 < rows.min() < rows.max() < 89
         places.append(columns.mean() / 210)
     assert places[2] < 0.35 < places[1] < 0.65 < places[0]
+
+
+@pytest.mark.slow
+def test_the_ray_flaps_both_wings_along_a_path_that_turns_and_dives(tmp_path):
+    run("ray.py", tmp_path, "--no-film")
+    assert b'"skins"' in (tmp_path / "ray.glb").read_bytes()
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "ray.blend"))
+    scene, body, frames = bpy.context.scene, bpy.data.objects["Ray Body"], []
+    assert scene.undula.active.warnings == ""
+    rest = np.array([vertex.co for vertex in body.data.vertices])
+    length, rig = np.ptp(rest[:, 1]), body.find_armature()
+    for frame in range(1, scene.frame_end + 1):
+        scene.frame_set(frame)
+        trunk = np.array(rig.matrix_world @ rig.pose.bones["Body"].matrix)
+        tips = shown(body)[[rest[:, 0].argmin(), rest[:, 0].argmax()]]
+        frames.append([*trunk[:3, 3] / length, *trunk[:3, 1], *(tips - trunk[:3, 3]) @ trunk[:3, 2] / length])
+    places, headings, wings = np.split(np.array(frames), [3, 6], axis=1)
+    assert headings[0, 1] < -0.9 and headings[-1, 0] > 0.8
+    assert places[-1, 0] > 3.2 and places[-1, 2] < -0.6
+    assert np.ptp(wings, axis=0).min() > 0.25 and np.corrcoef(wings.T)[0, 1] > 0.8
+    assert np.count_nonzero(np.diff(wings[:, 0] > wings[:, 0].mean())) >= 6

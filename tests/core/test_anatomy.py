@@ -158,6 +158,14 @@ def test_a_shell_a_neck_fingers_and_controls_are_fixed():
     assert flipper.axes[0, 0] > 0.98 and flipper.axes[2, 2] > 0.98
 
 
+def test_a_limb_whose_tip_is_skinned_to_a_target_on_the_root_is_fixed():
+    body = turtle()
+    tip = [bone[0] for bone in body.bones].index("flippera.2")
+    weights = np.c_[body.weights, body.weights[:, tip] * (body.vertices[:, 0] > 0.55)]
+    tethered = body._replace(bones=[*body.bones, ("target", None, *body.bones[tip][2:])], weights=weights)
+    assert moving(measured(tethered)) == set()
+
+
 def test_a_long_spine_is_thinned_evenly_and_bends_as_far_in_all():
     few, many = (measured(tube((0, 0, 0), (0, 1, 0), count, (0.06, 0.06))) for count in (12, 90))
     places = [bone.head[1] for bone in many.bones[1:] if bone.joint != "fixed"]

@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 
+from ..geometry import quaternions
 from ..geometry.arrays import Floats, Ints
 from .body_plan import BodyPlan
 from .skin import Skin
@@ -45,7 +46,12 @@ class _Cover:
         rim = points[(points @ _COMPASS.T).argmax(axis=0)]
         middle = points.mean(axis=0, keepdims=True)
         centres = np.concatenate(
-            [chords.mean(axis=1), 0.9 * rim + 0.1 * middle, 0.9 * chords[::3, 0] + 0.1 * chords[::3, 1], middle]
+            [
+                chords.mean(axis=1),
+                rim + PROUD * quaternions.unit(middle - rim),
+                0.9 * chords[::3, 0] + 0.1 * chords[::3, 1],
+                middle,
+            ]
         )
         squares = (centres**2).sum(axis=1)[:, None] - 2 * centres @ points.T + (points**2).sum(axis=1)
         distances = np.sqrt(np.abs(squares, dtype=np.float32))

@@ -20,7 +20,9 @@ SMALL_FINS = 0.4  # of the skin that the spine moves: fins with less than this o
 def choose(skin: Skin, plan: BodyPlan, roles: dict[int, Role]) -> tuple[Bools, Bools]:
     """For each bone whether its joint moves, and whether it only steers. The root has no joint."""
     twins = [plan.twin(bone) for bone in range(len(skin.parents))]
-    is_idle = _in_head(skin, plan) | _girdles(skin, plan) | _links(skin, plan) | _off_spine(skin, plan)
+    is_idle = (
+        _in_head(skin, plan) | _girdles(skin, plan) | _links(skin, plan) | _off_spine(skin, plan) | _tethered(skin)
+    )
     candidates = (skin.branch_shares + skin.branch_shares[twins] >= 2 * LEAST_SHARE) & ~is_idle & ~is_idle[twins]
     forced = np.zeros_like(candidates)
     for bone, role in roles.items():
@@ -34,6 +36,7 @@ def choose(skin: Skin, plan: BodyPlan, roles: dict[int, Role]) -> tuple[Bools, B
         moves = _thinned(skin, plan, candidates & (forced | ~is_outer), forced)
     for bone, role in roles.items():
         steers[bone] = role == "steers"
+    moves = _evened(skin, moves, candidates & plan.is_middle & ~forced)
     return moves, steers & moves
 
 
@@ -87,6 +90,24 @@ def _off_spine(skin: Skin, plan: BodyPlan) -> Bools:
     return result
 
 
+def _tethered(skin: Skin) -> Bools:
+    """Limbs whose last piece of skin is on a bone of the root, as on an IK target. Moving either would tear it."""
+    limbs, result = np.arange(len(skin.parents)), np.zeros(len(skin.parents), bool)
+    for bone in np.flatnonzero(skin.parents):
+        limbs[bone] = limbs[skin.parents[bone]]
+    for target in skin.children[0]:
+        if not 0 < skin.branch_shares[target] < 0.4:
+            continue
+        seams = skin.weights @ skin.weights[limbs == target].sum(axis=0) * (limbs != target)
+        chain = [int(seams.argmax())]
+        while skin.parents[chain[-1]]:
+            chain.append(int(skin.parents[chain[-1]]))
+        if seams[chain[0]] > 0.7 * seams.sum() and skin.shares[chain[1:]].sum() > LEAST_SHARE:
+            result[chain] = True
+            result |= limbs == target
+    return result
+
+
 def _swims_with_spine(skin: Skin, plan: BodyPlan, moves: Bools) -> bool:
     moved = np.bincount(carriers(skin.parents, moves), skin.shares, len(moves)) * moves
     is_rear = plan.depth(skin.heads) > plan.depth(plan.centre) - 0.15
@@ -112,6 +133,26 @@ def _thinned(skin: Skin, plan: BodyPlan, candidates: Bools, forced: Bools) -> Bo
             break
         moves[bone] = False
         moves[twins[bone]] &= forced[twins[bone]]
+    return moves
+
+
+def _evened(skin: Skin, moves: Bools, places: Bools) -> Bools:
+    """Slide joints along a spine, among the `places`, for as long as that makes its parts more compact."""
+
+    def parting(moves: Bools) -> float:
+        shares, centres = _parts(skin, carriers(skin.parents, moves))
+        return float(shares @ ((centres - skin.branch_centres[0]) ** 2).sum(axis=1))
+
+    links = [(bone, skin.parents[bone]) for bone in np.flatnonzero(places & places[skin.parents])]
+    best, before = parting(moves), -np.inf
+    while best > before:
+        before = best
+        for a, b in links:
+            if moves[a] != moves[b]:
+                tried = moves.copy()
+                tried[[a, b]] = moves[[b, a]]
+                if (value := parting(tried)) > best * (1 + 1e-9):
+                    moves, best = tried, value
     return moves
 
 
