@@ -123,12 +123,13 @@ def _unread(creature: Creature) -> list[str]:
 
 def _rest(creature: Creature, onward: kept.Onward, motion: undula.Motion, join: int | None) -> undula.Motion:
     """Return the part of a motion that comes after the kept frames. It was solved from the frame `join`."""
-    pose, frame = onward.kept.points[-1], onward.frame_start
-    fits = bodies.is_same_rest(motion.skeleton, onward.kept.skeleton)
-    if frame != join and fits:
-        how = kept.record(creature)
-        passed = sum(then <= frame and (join is None or then > join) for _, then in how.passes)
-        motion = joining.rest_of(motion, pose, passed)
-    if not fits or joining.gap(bodies.spines(motion, 0), bodies.spines(onward.kept, -1)) > APART:
-        raise SceneError(f"This motion does not go on from frame {frame}. Solve again, or untick Keep up to Frame")
-    return motion
+    frame = onward.frame_start
+    if bodies.is_same_rest(motion.skeleton, onward.kept.skeleton):
+        before = dataclasses.replace(onward.kept, skeleton=motion.skeleton)
+        if frame != join:
+            how = kept.record(creature)
+            passed = sum(then <= frame and (join is None or then > join) for _, then in how.passes)
+            motion = joining.rest_of(motion, before.points[-1], passed)
+        if joining.gap(bodies.spines(motion, 0), bodies.spines(before, -1)) <= APART:
+            return motion
+    raise SceneError(f"This motion does not go on from frame {frame}. Solve again, or {kept.UNTICK}")

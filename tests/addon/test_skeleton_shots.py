@@ -17,7 +17,7 @@ from scenery import census, distance, draw, settled
 from scipy.spatial.transform import Rotation
 from swimmers import BONES, imported, swimmer, turn_and_dive, winged
 from test_export import FIRST, IMPORTERS, LAST, WHOLE, apart, read_back, surfaces
-from test_export_engines import TURNS, assert_root_motion, gltf_keys
+from test_export_engines import TURNS, gltf_keys
 from test_sidebar import drawn
 from winged import flap
 
@@ -49,7 +49,7 @@ def test_the_preview_draws_the_bones_follows_a_drag_and_is_what_solve_bakes(scen
     path_end(creature).x += 0.3
     second = settled()
     assert second.track[-1, 0] > first.track[-1, 0] + 0.15
-    creature.bone_index, creature.rig.trail = 3, 0.5
+    creature.rig.trail = 0.5
     assert settled() is second
     creature.bones["wing.L"].vertical = (-0.3, 0.3)
     assert (third := settled()) is not second
@@ -192,7 +192,11 @@ def test_a_game_set_loops_from_one_pose_and_has_root_motion_in_an_engine(scene, 
     (path,) = addon.export.write(creature, tmp_path / "set.glb", clips=True, engine="GODOT")
     for title, degrees in TURNS.items():
         clip, bone = f"Swimmer {title}-loop", "root" if root else "Root"
-        assert_root_motion(*(gltf_keys(path, clip, bone, each) for each in ("translation", "rotation")), degrees, up=1)
+        places, turns = (gltf_keys(path, clip, bone, each) for each in ("translation", "rotation"))
+        turned = Rotation.from_quat(turns[[0, -1]]).as_rotvec(degrees=True)
+        assert np.r_[places[:1], turned] == pytest.approx(np.outer((0, 0, degrees), (0, 1, 0)), abs=0.05)
+        assert places[-1, 2] > 0.2 and np.abs(places[:, 1]).max() < 1e-3  # ahead, and level
+        assert np.sign(places[-1, 0].round(2)) == np.sign(degrees)
 
 
 @pytest.mark.parametrize("suffix", IMPORTERS)

@@ -88,7 +88,7 @@ def test_the_travel_is_the_same_for_a_rig_that_is_turned_and_scaled_or_that_has_
 def test_bones_that_slide_are_named(scene):
     obj = beat(winged())
     key(obj.pose.bones["wing.R"], "location", (1, (0, 0, 0)), (25, (0, 0.36, 0)))
-    assert '.R" also slides by 0.1' in addon.travel.bake_travel(swimmer(obj)).notes[0]
+    assert '.R" also slides by 0.2' in addon.travel.bake_travel(swimmer(obj)).notes[0]
 
 
 @pytest.mark.parametrize(

@@ -110,13 +110,13 @@ def sticks(motion: Motion, steps: Any) -> Floats:
 
 
 def is_same_rest(one: Skeleton | None, other: Skeleton | None) -> bool:
-    """Whether both are chains, or the same bones in the same places. Their joints and names may differ."""
+    """Whether both are chains, or have their joints in the same places. All else changes when a bone is locked."""
     if one is None or other is None:
         return one is other
     first, second = one._layout, other._layout
     if not np.array_equal(first.parents, second.parents):
         return False
-    return bool(np.abs([first.heads - second.heads, first.tails - second.tails]).max() < SAME_REST * one.length)
+    return bool(np.abs(first.heads - second.heads).max() < SAME_REST * one.length)
 
 
 def within_ranges(skeleton: Skeleton, pose: Pose) -> Pose:

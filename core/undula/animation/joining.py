@@ -102,9 +102,11 @@ def arrivals(motion: Motion) -> list[float]:
 
 
 def _alike(*motions: Motion) -> list[Motion]:
-    """The motions with normals, unless they share a plane or are a skeleton's."""
+    """The motions on the last one's skeleton, or else with normals unless they share a plane."""
+    if skeleton := motions[-1].skeleton:
+        return [replace(each, skeleton=skeleton) for each in motions]
     ups = quaternions.unit(np.array([each.up for each in motions]))
-    if motions[0].skeleton or (all(each.normals is None for each in motions) and (ups @ ups[0]).min() >= 1 - 1e-9):
+    if all(each.normals is None for each in motions) and (ups @ ups[0]).min() >= 1 - 1e-9:
         return list(motions)
     return [replace(each, normals=each._normals()) for each in motions]
 
