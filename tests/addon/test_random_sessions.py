@@ -11,6 +11,8 @@ from addon.blender import ledger
 from keying import JAW, SECOND_CHAIN, beside, curve_of, key, push_down
 from rigging import fcurves, matrices, rigged, spine, wriggle
 from scenery import link
+from swimmers import swimmer
+from winged import flap
 
 STEPS = 30
 REVISING = ["polish", "keep", "keep", "take", "switch"]
@@ -26,7 +28,7 @@ def beneath(creature, frames):
     animation = creature.rig.armature.animation_data
     layer = addon.revising.polish.layer_of(creature)
     influence, animation.action_influence = animation.action_influence, 0 if layer else animation.action_influence
-    tail = matrices(creature.rig.armature, frames, [creature.rig.tail_bone])[:, 0, :3, 3]
+    tail = matrices(creature.rig.armature, frames, [creature.rig.tail_bone if creature.moves == "CHAIN" else "hand.L"])[:, 0, :3, 3]
     animation.action_influence = influence
     return tail
 
@@ -55,22 +57,40 @@ def bake(creature, random):
     rig, is_second = creature.rig, creature.rig.head_bone == "t0"
     creature.frame_start = first = int(random.integers(1, 30))
     creature.frame_end, rig.match_shot, rig.root_bone = first + 12, random.random() < 0.5, random.choice(["", "root"])
-    motion = beside(random.random()) if is_second else wriggle(turn=random.random())
+    if creature.moves == "SKELETON":
+        creature.bones["tail"].role = random.choice(["SWIMS", "LOCKED", "OWN", "TRAILS"])
+        motion = flap(creature, beats=1, turn=random.random())
+        place = 1 + creature.bones.find("wing.L")  # whose tail is the hand's head
+    else:
+        motion, place = beside(random.random()) if is_second else wriggle(turn=random.random()), -2
     addon.bake(creature, motion)
     assert "does not play" not in creature.warnings
     tail = beneath(creature, range(first + 6, first + 13))
-    assert tail == pytest.approx(motion.resample(13)[6:, -2], abs=1e-4)
+    assert tail == pytest.approx(motion.resample(13)[6:, place], abs=1e-4 if place < 0 else 1e-3)
 
 
 @pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 12))])
 @pytest.mark.parametrize("more", [[], REVISING], ids=["baking", "revising"])
 def test_no_order_of_work_loses_a_key(scene, seed, more):
-    random, obj, goal = np.random.default_rng(seed), spine(extra=[JAW, *SECOND_CHAIN]), link("Goal", None)
-    scene.frame_end, values = 45, set()
+    obj, goal = spine(extra=[JAW, *SECOND_CHAIN]), link("Goal", None)
     for head, tail in (("b0", "b4"), ("b0", "b4"), ("t0", "t3")):
         rigged(obj, head, tail, target=goal)
+    work(scene, obj, "b1", seed, more)
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 10))])
+def test_nor_does_it_on_a_whole_skeleton(scene, seed):
+    obj = swimmer(bank=0, momentum=0).rig.armature
+    swimmer(obj, bank=0, momentum=0)
+    work(scene, obj, "wing.R", seed, REVISING)
+
+
+def work(scene, obj, above, seed, more):
+    """`above` is the parent of the bone that is renamed now and then."""
+    random, creatures = np.random.default_rng(seed), scene.undula.creatures
+    scene.frame_end, values = 45, set()
     for step in range(STEPS):
-        creature, animation = scene.undula.creatures[int(random.integers(3))], obj.animation_data_create()
+        creature, animation = creatures[int(random.integers(len(creatures)))], obj.animation_data_create()
         act = random.choice(["bake"] * 4 + ["key"] * 3 + ["clear", "push", "rename", "unlink", *more])
         if act == "bake":
             bake(creature, random)
@@ -94,7 +114,7 @@ def test_no_order_of_work_loses_a_key(scene, seed, more):
         elif act == "push" and animation.action and not addon.revising.polish.layer_of(creature):
             push_down(obj)
         elif act == "rename":
-            obj.data.bones["b1"].children[0].name = f"middle {step}"
+            obj.data.bones[above].children[0].name = f"middle {step}"
         elif act == "unlink" and animation.action == creature.rig.action:
             animation.action = None
         assert values <= saved_values(), (step, act)

@@ -5,8 +5,9 @@ import bpy
 import numpy as np
 import pytest
 from keying import content, key
+from rigging import armature
 from scenery import census, link, shown
-from swimmers import imported, skin_points, swimmer, winged
+from swimmers import BONES, add_skin, imported, skin_points, swimmer, winged
 
 from undula.animation.travel import distance
 
@@ -43,14 +44,17 @@ def imbalance(creature):
 
 @pytest.mark.parametrize("sides", ["LR", "L"])
 def test_a_stroke_leaves_no_net_drag_on_the_skin_whatever_the_roles_and_ranges(scene, sides):
-    obj = beat(winged(), sides=sides)
+    obj = beat(armature(BONES), sides=sides)
+    for name, head, tail, *_ in BONES[1:]:  # a piece for each bone, so that no face stretches
+        radii = np.maximum(np.abs(np.subtract(tail, head)) / 2, (0.05, 0.2, 0.02))
+        add_skin(obj, name, [(np.add(head, tail) / 2, radii)], [name])
     creature = swimmer(obj)
     creature.bones["hand.L"].role, creature.bones["wing.L"].vertical = "LOCKED", (-0.05, 0.05)
     creature.bones["wing.L"].twist = creature.bones["wing.L"].sideways = (0, 0)
     keys, before = content(obj.animation_data.action), census()
     assert imbalance(creature) > 0.3
     motion = addon.travel.bake_travel(creature)
-    assert imbalance(creature) < 0.04
+    assert imbalance(creature) < 0.01
     assert distance(motion) > 0.15 and creature.warnings == ""
     assert content(obj.animation_data.action) == keys
     addon.travel.clear_travel(creature)
