@@ -86,10 +86,8 @@ def make(creature: Any, body: Body, span: NDArray[np.int_]) -> tuple[Sheet, Cove
         wanted=wanted,
         solved=range(solved.min(initial=span[-1] + 1), solved.max(initial=span[0]) + 1),
     )
-    # If other bones carry the body now, the old values would not give the old poses. The motion still does.
-    is_same = any(each.owner == creature.uid and set(each.paths) == set(paths) for each in cover.book.claims)
-    if (frame := kept.last_frame(creature)) is not None and is_same and cover.book.action == rig.action:
-        sheet, span = _held(obj, sheet, cover, paths, frame), span[span >= frame]
+    if (frame := kept.last_frame(creature)) is not None and (old := _holdable(creature, body, cover, paths, frame)):
+        sheet, span = _held(obj, sheet, old, frame), span[span >= frame]
     return (_reduced(sheet, body, span, rig.tolerance, loop=motion.periodic) if rig.tolerance else sheet), cover, paths
 
 
@@ -150,11 +148,27 @@ def _carried_on(basis: Floats, cover: Coverage, whole: NDArray[np.int_]) -> Floa
     return basis
 
 
-def _held(obj: Any, sheet: Sheet, cover: Coverage, paths: list[str], frame: int) -> Sheet:
-    """Give the sheet the last bake's values up to a frame, with whatever was acted or edited in them."""
+def _holdable(creature: Any, body: Body, cover: Coverage, paths: list[str], frame: int) -> dict[str, list[Any]]:
+    """Return the curves that play these channels in the kept frames, if their values still give the old poses.
+
+    They do not if other bones carry the body now, but the motion still does. A fin that joins or leaves carries none.
+    """
+    mine = [each for each in cover.book.claims if each.owner == creature.uid]
+    last = min(mine, key=lambda each: max(each.first - frame, frame - each.last), default=None)
+    if last is None or cover.book.action != creature.rig.action:
+        return {}
+    changed, bones = set(paths) ^ set(last.paths), body.obj.pose.bones
+    shared = (bone for bone in bones if bone.path_from_id("location") in set(paths) - changed)
+    carriers = {each.name for bone in shared for each in bone.parent_recursive} | {body.root} - {None}
+    if changed and not (body.motion.skeleton and changed.isdisjoint(_paths(body.obj, carriers))):
+        return {}
     curves = cover.book.curves()
+    return {path: curves[path] for path in paths if path in curves and (path in cover.book.written or path in changed)}
+
+
+def _held(obj: Any, sheet: Sheet, old: dict[str, list[Any]], frame: int) -> Sheet:
+    """Give the sheet the values of these curves up to a frame, with whatever was acted or edited in them."""
     tables = sheet.keyed | {path: np.tile(each, (len(sheet.frames), 1)) for path, each in sheet.fixed.items()}
-    old = {path: curves[path] for path in paths if path in curves and path in cover.book.written}
     held = keyframes.held(old, sheet.frames, tables, frame)
     tables, bases = tables | held, dict(sheet.bases)
     for name in bases:

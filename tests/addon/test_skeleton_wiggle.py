@@ -45,8 +45,8 @@ def imbalance(creature):
 @pytest.mark.parametrize("sides", ["LR", "L"])
 def test_a_stroke_leaves_no_net_drag_on_the_skin_whatever_the_roles_and_ranges(scene, sides):
     obj = beat(armature(BONES), sides=sides)
-    for name, head, tail, *_ in BONES[1:]:  # a piece for each bone, so that no face stretches
-        radii = np.maximum(np.abs(np.subtract(tail, head)) / 2, (0.05, 0.2, 0.02))
+    for name, head, tail, *_ in BONES[1:]:  # a flat piece for each bone, so that no face stretches or has a bow
+        radii = np.maximum(np.abs(np.subtract(tail, head)) / 2, (0.05, 0.2, 1e-4))
         add_skin(obj, name, [(np.add(head, tail) / 2, radii)], [name])
     creature = swimmer(obj)
     creature.bones["hand.L"].role, creature.bones["wing.L"].vertical = "LOCKED", (-0.05, 0.05)
