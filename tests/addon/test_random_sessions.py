@@ -28,7 +28,9 @@ def beneath(creature, frames):
     animation = creature.rig.armature.animation_data
     layer = addon.revising.polish.layer_of(creature)
     influence, animation.action_influence = animation.action_influence, 0 if layer else animation.action_influence
-    tail = matrices(creature.rig.armature, frames, [creature.rig.tail_bone if creature.moves == "CHAIN" else "hand.L"])[:, 0, :3, 3]
+    tail = matrices(creature.rig.armature, frames, [creature.rig.tail_bone if creature.moves == "CHAIN" else "hand.L"])[
+        :, 0, :3, 3
+    ]
     animation.action_influence = influence
     return tail
 

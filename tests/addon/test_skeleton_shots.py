@@ -88,7 +88,9 @@ def test_a_solve_in_the_child_tells_its_progress_and_can_be_cancelled(scene):
     assert batch.bake() == (["Swimmer"], [])
     found = tempo.read(creature)
     centres = tips(creature.rig.armature, [1, 40]).mean(axis=1)
-    assert found.is_measured and found.trip.distance == pytest.approx(np.linalg.norm(np.diff(centres, axis=0)), rel=0.15)
+    assert found.is_measured and found.trip.distance == pytest.approx(
+        np.linalg.norm(np.diff(centres, axis=0)), rel=0.15
+    )
     assert creature.results[0].in_space and drawn()
     path_end(creature).y -= 3
     longer = tempo.read(creature)
@@ -157,7 +159,9 @@ def test_a_take_comes_back_under_the_polish_and_its_ghost_lies_on_its_bones(scen
     creature.moves = "CHAIN"
     switch_take(creature, 0)
     assert creature.moves == "SKELETON" and creature.warnings == ""
-    changes = Rotation.from_matrix((np.linalg.inv(first) @ matrices(obj, FRAMES, SKINNED))[..., :3, :3].reshape(-1, 3, 3))
+    changes = Rotation.from_matrix(
+        (np.linalg.inv(first) @ matrices(obj, FRAMES, SKINNED))[..., :3, :3].reshape(-1, 3, 3)
+    )
     wanted = [0.8 * (name == "jaw") for name in SKINNED]
     assert changes.magnitude().reshape(40, -1) == pytest.approx(np.tile(wanted, (40, 1)), abs=1e-4)
 
@@ -184,7 +188,9 @@ def test_a_game_set_loops_from_one_pose_and_has_root_motion_in_an_engine(scene, 
         first, middle, last = matrices(obj, [1, 9, 17], SKINNED)
         cycle = last @ np.linalg.inv(first)
         assert cycle == pytest.approx(np.tile(cycle[0], (len(SKINNED), 1, 1)), abs=1e-4)
-        assert Rotation.from_matrix(cycle[0, :3, :3]).as_rotvec(degrees=True) == pytest.approx((0, 0, TURNS[title]), abs=0.05)
+        assert Rotation.from_matrix(cycle[0, :3, :3]).as_rotvec(degrees=True) == pytest.approx(
+            (0, 0, TURNS[title]), abs=0.05
+        )
         assert np.abs(np.linalg.inv(middle[0]) @ middle - np.linalg.inv(first[0]) @ first).max() > 0.2
         shapes.append(first)
     assert np.ptp(shapes, axis=0).max() < 1e-3 and creature.warnings == ""
@@ -216,7 +222,10 @@ def test_every_button_works_or_says_why_not(scene, tmp_path):
     creature = winger()
     addon.add_creature("Other")
     scene.undula.active_index = 0
-    options = {"export": {"filepath": str(tmp_path / "ray.glb")}, "import_track": {"filepath": str(tmp_path / "no.csv")}}
+    options = {
+        "export": {"filepath": str(tmp_path / "ray.glb")},
+        "import_track": {"filepath": str(tmp_path / "no.csv")},
+    }
     names = [name for name in dir(bpy.ops.undula) if name not in ("remove_creature", "solve_all", "game_set")]
     addon.solve(creature)
     refused = {}
@@ -255,11 +264,13 @@ def test_other_peoples_swimmers_are_revised_and_reach_other_programs(scene, shar
     addon.solve(creature)
     assert matrices(obj, range(1, 51)) == pytest.approx(before, abs=1e-4 * length)
 
-    wanted = in_metres(np.linspace(1, 120, 2))
+    wanted = in_metres(creature.rig.action.frame_range)
     for suffix in IMPORTERS:
         (found,) = read(addon.export.write(creature, tmp_path / f"shot{suffix}"), 2)
         (clip,) = found["clips"].values()
-        assert max(apart(ours, each["points"]) for ours, each in zip(wanted, clip["poses"], strict=True)) < 1e-3 * length
+        assert (
+            max(apart(ours, each["points"]) for ours, each in zip(wanted, clip["poses"], strict=True)) < 1e-3 * length
+        )
 
     addon.rig.make_game_set(creature)
     (path,) = addon.export.write(creature, tmp_path / "set.glb", clips=True, engine="GODOT")

@@ -11,7 +11,7 @@ from swimmers import BONES, add_skin, imported, skin_points, swimmer, winged
 
 from undula.animation.travel import distance
 
-PERIOD = 24  # frames
+PERIOD = 32  # frames
 
 
 def beat(obj, *, feather=0.6, sides="LR"):
@@ -84,14 +84,14 @@ def test_the_travel_is_the_same_for_a_rig_that_is_turned_and_scaled_or_that_has_
     plain = travelled()
     obj.parent = link("Boat", None)
     obj.parent.rotation_euler, obj.location = (0.3, 1, 2), (4, 5, 6)
-    key(obj.pose.bones["root"], "location", (1, (0, 0, 0)), (49, (1, 2, 0)))
+    key(obj.pose.bones["root"], "location", (1, (0, 0, 0)), (1 + 2 * PERIOD, (1, 2, 0)))
     obj.pose.bones["root"].scale = (3, 3, 3)
     assert travelled() == pytest.approx(3 * plain, rel=0.01)
 
 
 def test_bones_that_slide_are_named(scene):
     obj = beat(winged())
-    key(obj.pose.bones["wing.R"], "location", (1, (0, 0, 0)), (49, (0, 0.36, 0)))
+    key(obj.pose.bones["wing.R"], "location", (1, (0, 0, 0)), (1 + 2 * PERIOD, (0, 0.36, 0)))
     assert '.R" also slides by 0.2' in addon.travel.bake_travel(swimmer(obj)).notes[0]
 
 
