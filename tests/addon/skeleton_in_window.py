@@ -5,7 +5,7 @@ from pathlib import Path
 
 import bpy
 import numpy as np
-from window import click, creature, enter, find, module, open_sidebar, run, settle, shoot, solve, view
+from window import click, creature, enter, find, module, open_sidebar, pick_from, run, shoot, solve, view
 
 
 def begin():
@@ -32,7 +32,7 @@ def begin():
 def turns(rig, name):
     """By how much a bone's channels change over the range."""
     rows = []
-    for frame in range(1, 61, 2):
+    for frame in range(1, 61):
         bpy.context.scene.frame_set(frame)
         rows.append(rig.pose.bones[name].matrix_basis.to_euler()[:])
     return float(np.ptp(rows, axis=0).max())
@@ -55,10 +55,12 @@ def session():
     yield from click("Tail.1")
     rig = creature().rig.armature
     report["active bone"] = rig.data.bones.active.name
-    yield from settle()
+    yield from pick_from("Swims", "Locked")  # the first that swims
+    report["locked"] = [row.name for row in creature().bones if row.is_edited("role") and row.role == "LOCKED"]
     yield from shoot("bones")
     yield from solve()
-    bpy.context.scene.frame_set(30)
+    report["move"] = [name for name in ("Hips", "Wing.2.L", "Wing.2.R") if turns(rig, name) > 0.01]
+    report["arrives"] = (rig.matrix_world @ rig.pose.bones["Head"].head).y < -2.8
     yield from shoot("baked")
     Path("report.json").write_text(json.dumps(report))
 

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -74,3 +75,20 @@ def test_from_add_example_to_a_baked_rig_and_back_in_a_real_window(tmp_path):
     assert baked["marks"] > empty["marks"] + 100
     assert preview["ghosts"] > max(baked["ghosts"], aside["ghosts"]) + 1000
     assert preview["track"] > max(baked["track"], aside["track"]) + 300
+
+
+def test_a_whole_skeleton_is_set_swimming_by_clicks():
+    subprocess.run(["make", "system-window", "blender"], cwd=ROOT, check=True)
+    shots, here = ROOT / "out" / "skeleton", Path(__file__).parent
+    shutil.rmtree(shots, ignore_errors=True)
+    words = [sys.executable, here / "window.py", here / "skeleton_in_window.py", shots, "1100", "1000"]
+    done = subprocess.run(words, capture_output=True, text=True)
+    output = done.stdout + done.stderr
+    assert done.returncode == 0 and "Traceback" not in output and "rna_uiItem" not in output, output
+    assert json.loads((shots / "report.json").read_text()) == {
+        "suggested": True,
+        "active bone": "Tail.1",
+        "locked": ["Hips"],
+        "move": ["Wing.2.L", "Wing.2.R"],
+        "arrives": True,
+    }
