@@ -139,6 +139,14 @@ def test_an_obstacle_may_not_overlap_a_fin_even_of_a_bone_without_balls():
             assert (error and error.cause) == (cause and f"'Rock' overlaps the {cause}")
 
 
+def test_a_solid_body_may_not_begin_with_one_fin_in_the_other():
+    skeleton = ray(left={"range": 120}, right={"range": 120})
+    for up, cause in ((-110, "overlaps itself, at bone 'left' and bone 'right'"), (-90, None)):
+        start = skeleton.pose(joints={"left": (0, up, 0), "right": (0, up, 0)})
+        error = refusal(Maneuver(start, X, skeleton=skeleton, limits=Limits(solid=True)))
+        assert (error and error.cause) == cause
+
+
 @pytest.mark.parametrize("degrees", [0, 90, 200])
 def test_a_skeleton_faces_the_way_of_least_drag_with_its_root_in_front(degrees):
     turn = Rotation.from_euler("z", degrees, degrees=True).as_matrix()

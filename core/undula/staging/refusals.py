@@ -6,17 +6,22 @@ from ..errors import InputError
 from ..geometry import polyline, quaternions, sections
 from ..geometry.arrays import Floats
 from ..geometry.edge_frames import positions
+from ..stopping import pieces
 from ..task import Bounds, FollowTask, GaitTask, ManeuverTask, ReachTask, Task, TripTask
 
 PARTS = 6  # of each edge, where a pose is tested
 LEEWAY = 1e-3  # of a limit
+APART = 0.03  # body lengths; balls that rest nearer than this, and twice their radii, stand for one stretch of skin
 
 
-def refuse_impossible(task: Task, obstacle_names: list[str], via_indices: list[int]) -> None:
+def refuse_impossible(task: Task, obstacle_names: list[str], via_indices: list[int], bone_names: list[str]) -> None:
     """`via_indices` are the places of the task's key poses in the list that the user gave."""
     fixed = _fixed_poses(task, via_indices)
-    for key, index, pose in () if task.material.tree else fixed:
-        _check_shape(task.bounds, key, index, positions(pose))
+    for key, index, pose in fixed:
+        if not task.material.tree:
+            _check_shape(task.bounds, key, index, positions(pose))
+        elif task.bounds.solid and len(pose) > 1:
+            _check_bones(task, key, index, pose, bone_names)
     _check_obstacles(task, fixed, obstacle_names)
     if isinstance(task, FollowTask) and task.width < task.bounds.radius.values.max():
         share = task.width / task.bounds.radius.values.max()
@@ -63,6 +68,21 @@ def _check_shape(bounds: Bounds, key: str, index: int | None, pose: Floats) -> N
             raise InputError(
                 key, f"{which}overlaps itself, at {first:.0%} and {second:.0%} of the way from its head", index
             )
+
+
+def _check_bones(task: Task, key: str, index: int | None, pose: Floats, names: list[str]) -> None:
+    tree = task.material.tree
+    assert tree
+    (centres, radii), rest = _balls(task, pose), tree.balls[:, :3]
+    for piece in pieces(len(centres), centres.size):
+        touching = radii[piece, None] + radii
+        overlap = np.linalg.norm(centres[piece, None] - centres, axis=-1) < (1 - LEEWAY) * touching
+        overlap &= np.linalg.norm(rest[piece, None] - rest, axis=-1) > 2 * touching + APART
+        if overlap.any():
+            first, second = np.argwhere(overlap)[0]
+            which = "" if index is None else f"pose {index + 1} "
+            bones = f"{names[tree.owners[piece][first]]} and {names[tree.owners[second]]}"
+            raise InputError(key, f"{which}overlaps itself, at {bones}", index)
 
 
 def _balls(task: Task, pose: Floats) -> tuple[Floats, Floats]:

@@ -80,7 +80,8 @@ def stage_problem(problem: Problem) -> tuple[Task, SceneMap]:
         repr(each.name[:200]) if each.name else f"obstacle {place}" for place, each in enumerate(limits.obstacles, 1)
     ]
     passed = len(task.via) if isinstance(task, TripTask) else 0
-    refuse_impossible(task, names, [scene_map.stops.index(stop + 1) for stop in range(passed)])
+    bones = [called(skeleton.bones, bone) for bone in skeleton._layout.moving] if (skeleton := problem.skeleton) else []
+    refuse_impossible(task, names, [scene_map.stops.index(stop + 1) for stop in range(passed)], bones)
     return task, scene_map
 
 
