@@ -44,6 +44,9 @@ class BodyPlan:
         result: Floats = (points - self.centre) @ self.side / self.length
         return result
 
+    def outward(self, point: Floats) -> Floats:
+        return self.side if self.offset(point) >= 0 else -self.side
+
     def mirrored(self, vectors: Floats) -> Floats:
         result: Floats = vectors - 2 * (vectors @ self.side)[..., None] * self.side
         return result

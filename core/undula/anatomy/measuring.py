@@ -15,7 +15,7 @@ from .parts import arm_to, axes_of, parts_of, stream_of
 from .skin import Skin
 from .symmetry import UNPAIRED
 
-BEND = 2.5e-3  # a joint's weight, over its cross-section times the square of the body's length
+BEND = 0.03  # a joint's weight, over its cross-section times the square of the body's length
 
 
 def bones_of(

@@ -85,7 +85,7 @@ def _normal(skin: Skin, plan: BodyPlan, bone: int, along: Floats, patch: Patch) 
     if plan.is_middle[bone]:
         upright = np.cross(along, plan.side)  # which holds where a neck rears up, too
         return plane.across(along, upright * np.sign(upright @ plan.back), plan.back, -plan.forward)
-    outward = plan.side * np.sign(plan.offset(skin.branch_centres[bone]))
+    outward = plan.outward(skin.branch_centres[bone])
     usual = plane.across(along, plan.back + 0.5 * outward, -plan.forward)
     within = np.eye(3) - np.outer(along, along)
     facing = patch.facing() if patch.areas.any() else np.zeros((3, 3))

@@ -4,7 +4,7 @@ from itertools import permutations
 
 import numpy as np
 
-from ..geometry import quaternions
+from ..geometry import plane, quaternions
 from ..geometry.arrays import Bools, Floats, Ints
 from .body_plan import BodyPlan
 from .inputs import Ranges
@@ -19,6 +19,10 @@ SHOULDER = np.array([35.0, 45, 30])
 LIMB = np.array([45.0, 70, 25])  # shared among the joints beyond the shoulder
 ELBOW = np.array([25.0, 30, 15])  # the most of one of those
 RUDDER = np.array([20.0, 15, 8])
+WING = np.array([70.0, 90, 40])  # shared among all its joints
+BROAD = 0.09  # in lengths: the least half width of a wing at its root
+FLAT = 1.5  # the least width of a flipper, over its thickness
+LOPSIDED = 0.9  # how far the middle of a range may be from rest, in half its width
 LEAST = 2.0
 MIRRORED = np.array([-1, 1, -1])  # a twin's turn, about its own axes
 WIDENED = 1.25  # what clips show is a modest cycle, and steering needs more
@@ -27,36 +31,47 @@ CLIP_SHARES = (0.6, 2.0)  # the least and the most of the guess that clips may l
 
 def guessed(skin: Skin, plan: BodyPlan, parts: dict[int, Part], owners: Ints, steers: Bools) -> dict[int, Floats]:
     """(least, most) for each joint: what looks natural for its kind, or less where that would tear the skin."""
-    joints = [bone for bone in parts if bone]
-    limbs = [bone for bone in joints if not plan.is_middle[bone]]
     above = owners[skin.parents]
-    spine = QUIET_SPINE if any(not steers[bone] for bone in limbs) else SPINE
-    stroke = _stroke_shares(skin, plan)
     shoulders: dict[int, int] = {}
-    for bone in limbs:
-        shoulders[bone] = shoulders.get(above[bone], bone)
+    for bone in parts:
+        if not plan.is_middle[bone]:
+            shoulders[bone] = shoulders.get(above[bone], bone)
+    spine = (SPINE if steers[list(shoulders)].all() else QUIET_SPINE) * _stroke_shares(skin, plan)
     result = {}
-    for bone in joints:
+    for bone in parts.keys() - {0}:
         part, parent = parts[bone], parts[above[bone]]
         is_inner = above[bone] and plan.is_middle[bone] == plan.is_middle[above[bone]]
         span = (part.length + parent.length) / 2 if is_inner else part.length
         width, height = part.widths
         safe = np.degrees(STRAINS * span / [max(width, height), height, width])
-        middle = np.zeros(3)
-        if plan.is_middle[bone]:
-            most = np.minimum(spine, safe) * stroke
-        elif steers[bone]:
-            most = np.minimum(RUDDER, safe)
-        elif not is_inner:
-            most = np.minimum(SHOULDER, safe)
-        else:
-            count = sum(shoulder == shoulders[bone] for shoulder in shoulders.values()) - 1
-            most = np.minimum(np.minimum(LIMB / count, ELBOW), safe)
-            # A bent elbow has more room to straighten than to bend further.
-            straight = part.axes @ np.degrees(quaternions.log(quaternions.between(part.axes[0], parent.axes[0])))
-            middle = np.clip(straight / 2, -most / 2, most / 2)
-        result[bone] = middle[:, None] + np.outer(np.maximum(most, LEAST), [-1, 1])
+        most, middle = spine if plan.is_middle[bone] else RUDDER, np.zeros(3)
+        if bone in shoulders and not steers[bone]:
+            limb = [parts[each] for each, shoulder in shoulders.items() if shoulder == shoulders[bone]]
+            most = _natural(limb, plan, is_shoulder=not is_inner)
+            outward = plan.outward(skin.branch_centres[shoulders[bone]])
+            middle = _spreading(part, parent if is_inner else None, limb, outward)
+        most = np.minimum(most, safe).clip(LEAST)
+        result[bone] = np.clip(middle, -LOPSIDED * most, LOPSIDED * most)[:, None] + np.outer(most, [-1, 1])
     return {bone: (limits + _image(result, plan, bone)) / 2 for bone, limits in result.items()}
+
+
+def _natural(limb: list[Part], plan: BodyPlan, *, is_shoulder: bool) -> Floats:
+    """A broad wing curves as a whole. A narrow limb swings from its shoulder."""
+    if limb[0].widths[0] > BROAD * plan.length:
+        return np.minimum(WING / len(limb), SHOULDER)
+    return SHOULDER if is_shoulder else np.minimum(LIMB / (len(limb) - 1), ELBOW)
+
+
+def _spreading(part: Part, inner: Part | None, limb: list[Part], outward: Floats) -> Floats:
+    """The middle of a joint's range. A bent limb has more room to straighten, and a flipper that hangs to rise."""
+    reach = plane.unit(sum((each.length * each.axes[0] for each in limb), 1e-9 * part.length * outward))
+    is_flat = limb[-1].widths[0] > FLAT * limb[-1].widths[1]
+    if inner is None:
+        turn, shares = quaternions.between(reach, outward), [0, 0.2 * is_flat, 0]
+    else:
+        turn, shares = quaternions.between(part.axes[0], inner.axes[0]), [0, 0.8, 0] if is_flat else [0, 0.4, 0.4]
+    result: Floats = part.axes @ np.degrees(quaternions.log(turn)) * shares
+    return result
 
 
 def _stroke_shares(skin: Skin, plan: BodyPlan) -> Floats:

@@ -74,7 +74,7 @@ class Skeleton:
         triangles: Array,
         weights: Array,
         *,
-        anisotropy: float = 0.004,
+        anisotropy: float = 0.008,
         streamlining: float = 1.0,
         forward: Array | None = None,
         back: Array | None = None,
