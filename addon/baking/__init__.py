@@ -11,7 +11,7 @@ from ..reading import acting, models, problems
 from ..settings import Creature, is_whole, packing
 from ..settings.creature import warn
 from . import actions, keyed_curves
-from .bodies import first_pose
+from .bodies import coasted, first_pose
 
 __all__ = ["bake", "first_pose"]
 
@@ -33,7 +33,8 @@ def bake(
         raise SceneError("This motion is of {}, but Moves is set to {}. Solve again".format(*kinds))
     first = first_pose(creature) if creature.rig.armature else None
     asked, left_out = acting.read(creature, first, motion, model) if acts else (None, [])
-    shown, remarks, touches = layer.act(motion, asked) if asked else (motion, [], [])
+    shown = coasted(creature, motion) if acts else motion
+    shown, remarks, touches = layer.act(shown, asked) if asked else (shown, [], [])
     if first:
         notes, warnings = actions.bake(creature, first, shown)
         if curve := keyed_curves.last_bake(creature):  # or the creature would be in the shot twice

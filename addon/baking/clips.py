@@ -32,7 +32,7 @@ STASHED = {  # the settings of a strip as we make it
 
 def add_clip(creature: Any, first: bodies.First, motion: undula.Motion, span: NDArray[np.int_], title: str) -> Any:
     """Stash a cycle in a muted NLA track, in place of our last one of that name, and return its action."""
-    body = bodies.of(creature, first, motion)
+    body = bodies.of(creature, first, bodies.coasted(creature, motion))
     obj, name = body.obj, _clip_name(creature.name, title)
     sheet = sheets.make_clip(creature, body, span)
     copy = obj.copy()  # so that the rig goes on playing what it was

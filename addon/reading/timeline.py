@@ -76,7 +76,8 @@ def timing(creature: Creature, *, loop: bool = False) -> undula.Timing | None:
         raise SceneError(f"Ease In and Ease Out can each take at most the range's {span} frames")
     speeds = keyframes.read(creature, "speed", keyed)
     marks = [_mark(creature, row, place, span) for place, row in enumerate(creature.marks, 1)]
-    if not (pauses or marks or speeds or creature.ease_in or creature.ease_out or creature.momentum):
+    momentum = 0 if is_whole(creature) else creature.momentum  # a skeleton coasts as it is baked
+    if not (pauses or marks or speeds or creature.ease_in or creature.ease_out or momentum):
         return None
     try:
         return undula.Timing(
@@ -84,7 +85,7 @@ def timing(creature: Creature, *, loop: bool = False) -> undula.Timing | None:
             ease_out=creature.ease_out / span,
             pauses=pauses,
             marks=marks,
-            momentum=creature.momentum,
+            momentum=momentum,
             speed=np.maximum(speeds or 1.0, 0).tolist(),  # a curve can overshoot its keys
         )
     except undula.InputError:

@@ -227,6 +227,20 @@ def test_a_skeleton_banks_and_is_told_that_it_cannot_look():
     assert "Look At is left out" in creature.notes
 
 
+def test_momentum_evens_the_pace_and_is_not_stored():
+    creature = whole(obj := ray(), frame_end=49, momentum=1)
+    motion, times = flap(creature, beats=4), np.linspace(0, 1, 49)
+    halting = dataclasses.replace(
+        motion, positions=motion.poses_at(times - np.sin(16 * np.pi * times) / (16 * np.pi))[0]
+    )
+    addon.bake(creature, halting)
+    for momentum, least, most in ((1, 0, 0.1), (0, 1.5, 2)):
+        creature.momentum = momentum
+        addon.retime(creature)
+        steps = np.diff(matrices(obj, range(1, 50), ["body"])[:, 0, 0, 3])
+        assert least < np.ptp(steps) / steps.mean() < most
+
+
 def test_a_stroke_of_too_few_frames_is_named():
     creature = whole(ray())
     addon.bake(creature, flap(creature, beats=5))

@@ -67,6 +67,7 @@ def test_it_plays_the_motion_with_no_limb_through_the_body(shared, scene, model)
     rigged = read_skeleton(creature)
     skeleton = rigged.skeleton
     creature.path, creature.bank, creature.frame_end = draw(turn_and_dive(skeleton)), 0, scene.frame_end
+    creature.momentum = 0
     motion = addon.solve(creature)
     assert not creature.warnings
     solved = [bone.name for bone in skeleton.bones if bone.joint != "fixed"]

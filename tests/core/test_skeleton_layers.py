@@ -8,8 +8,9 @@ from scipy.spatial.transform import Rotation
 
 import undula
 from undula.animation.acting import layer
-from undula.animation.skeletons import phase, spreading, trailing
+from undula.animation.skeletons import coasting, phase, spreading, trailing
 from undula.animation.skeletons.poses import BonePoses
+from undula.geometry import quaternions
 
 WIDE = np.radians([[-60, 60]] * 3)
 
@@ -132,6 +133,40 @@ def test_a_skeleton_banks_into_a_turn_as_one_piece(way):
     spans = [np.linalg.norm(each.points[:, 1:] - each.points[:, :1], axis=-1) for each in (banked, motion)]
     assert np.allclose(*spans)
     assert np.abs(banked.points.mean(axis=1) - motion.points.mean(axis=1)).max() < 0.02
+
+
+def surging(periodic, turn):
+    """The root halts twice in each beat, while the joints go on."""
+    motion = swim(
+        eel(), beats=1 if periodic else 6, far=0.5 if periodic else 3, turn=turn, periodic=periodic, steps=240
+    )
+    times, halts = np.linspace(0, 1, 241), 4 * np.pi * (1 if periodic else 6)
+    positions, rotations = motion.poses_at(times - np.sin(halts * times) / halts)
+    turns = quaternions.product(rotations[:, :1], quaternions.inverse(motion.rotations[:, :1]))
+    return dataclasses.replace(
+        motion, positions=positions, rotations=quaternions.product(turns, motion.rotations)
+    ), motion
+
+
+@pytest.mark.parametrize(("periodic", "turn"), [(False, 0), (False, 2), (True, 0), (True, 0.3)])
+def test_coasting_evens_the_pace_and_the_turn_and_leaves_the_joints(periodic, turn):
+    halting, even = surging(periodic, turn)
+    coasted = coasting.coasted(halting, 1)
+    for name in ("positions", "rotations"):
+        before, after = (np.abs(getattr(each, name) - getattr(even, name)).max() for each in (halting, coasted))
+        assert after <= 0.1 * before + 1e-12
+    assert np.allclose(bends(frames_of(coasted, 241))[:, 1:], bends(frames_of(halting, 241))[:, 1:])
+    assert np.allclose(coasted.points[[0, -1]], halting.points[[0, -1]])
+
+
+def test_coasting_keeps_key_poses_and_stops():
+    halting, _ = surging(False, 1)
+    rows = np.r_[:126, [125] * 20, 126:241]
+    held = dataclasses.replace(
+        halting, positions=halting.positions[rows], rotations=halting.rotations[rows], keys=(45,)
+    )
+    moved = np.abs(coasting.coasted(held, 1).points - held.points).max(axis=(1, 2))
+    assert moved[[45, *range(125, 146)]].max() < 1e-9 < 0.02 < moved.max()
 
 
 def test_a_skeleton_glides_without_beating():

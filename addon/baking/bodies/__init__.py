@@ -4,6 +4,7 @@
 from typing import Any
 
 import undula
+from undula.animation.skeletons import coasting
 
 from ...armature import rig_pose
 from ...armature.rig_pose import RigPose
@@ -14,7 +15,7 @@ from .base import Body
 from .chain import Chain
 from .tree import Tree
 
-__all__ = ["Body", "Chain", "First", "first_pose", "of"]
+__all__ = ["Body", "Chain", "First", "coasted", "first_pose", "of"]
 
 First = RigPose | Rigged
 
@@ -22,6 +23,11 @@ First = RigPose | Rigged
 def first_pose(creature: Any) -> First:
     """Read the creature's rig as a bake needs it."""
     return read_skeleton(creature) if is_whole(creature) else rig_pose.start(creature)
+
+
+def coasted(creature: Any, motion: undula.Motion) -> undula.Motion:
+    """Return the motion with the creature's Momentum. That of a chain is in its timing already."""
+    return coasting.coasted(motion, creature.momentum) if motion.skeleton else motion
 
 
 def of(creature: Any, first: First, motion: undula.Motion) -> Body:
