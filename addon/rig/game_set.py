@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A game set: cycles that go forward, left and right, and begin in one pose so that they blend."""
+"""A game set: cycles that go forward, left and right, and that blend."""
 
 from functools import partial
 from typing import Any

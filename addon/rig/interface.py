@@ -16,7 +16,7 @@ from .game_set import GameSet
 class UNDULA_OT_game_set(SolveOperator):
     bl_idname = "undula.game_set"
     bl_label = "Make Game Set"
-    bl_description = "Make three seamless clips that begin in one pose, so that they blend: forward, left and right"
+    bl_description = "Make three seamless clips that blend: forward, left and right"
     pipeline = GameSet
 
     @classmethod

@@ -52,7 +52,8 @@ def test_the_preview_draws_the_bones_follows_a_drag_and_is_what_solve_bakes(scen
     creature.rig.trail = 0.5
     assert settled() is second
     creature.bones["wing.L"].vertical = (-0.3, 0.3)
-    assert (third := settled()) is not second
+    third = settled()
+    assert third is not second
 
     creature.bank = 0
     settled()
@@ -177,23 +178,25 @@ def test_a_phase_starts_a_gait_further_along_its_cycle(scene):
 
 
 @pytest.mark.parametrize("root", [True, False])
-def test_a_game_set_loops_from_one_pose_and_has_root_motion_in_an_engine(scene, tmp_path, root):
+def test_a_game_set_loops_in_step_and_has_root_motion_in_an_engine(scene, tmp_path, root):
     obj = winged(BONES if root else [(*BONES[1][:3], None, False), *BONES[2:]])
     obj.location, obj.rotation_euler.z = (4, 2, 1), 1
     creature = winger(obj)
     creature.rig.clip_frames = 16
-    shapes = []
+    shapes, starts = [], []
     for title, action in addon.rig.make_game_set(creature).items():
         addon.blender.fcurves.assign(obj, action, None)
-        first, middle, last = matrices(obj, [1, 9, 17], SKINNED)
+        first, *_, last = placed = matrices(obj, range(1, 18), SKINNED)
         cycle = last @ np.linalg.inv(first)
         assert cycle == pytest.approx(np.tile(cycle[0], (len(SKINNED), 1, 1)), abs=1e-4)
         assert Rotation.from_matrix(cycle[0, :3, :3]).as_rotvec(degrees=True) == pytest.approx(
             (0, 0, TURNS[title]), abs=0.05
         )
-        assert np.abs(np.linalg.inv(middle[0]) @ middle - np.linalg.inv(first[0]) @ first).max() > 0.2
-        shapes.append(first)
-    assert np.ptp(shapes, axis=0).max() < 1e-3 and creature.warnings == ""
+        shapes.append((np.linalg.inv(placed[:, :1]) @ placed)[..., :3, 3])
+        starts.append(first[0, :3, 3])
+    forward, *turning = (np.diff(each, axis=0).ravel() for each in shapes)
+    assert np.corrcoef([forward, *turning])[0].min() > 0.9 and np.abs(forward).max() > 0.02
+    assert np.ptp(starts, axis=0).max() < 1e-3 and creature.warnings == ""
     obj.animation_data.action = None
     (path,) = addon.export.write(creature, tmp_path / "set.glb", clips=True, engine="GODOT")
     for title, degrees in TURNS.items():

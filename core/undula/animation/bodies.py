@@ -34,16 +34,6 @@ def strung(*parts: Rows) -> Rows:
     return {name: np.concatenate([each[name] for each in parts]) for name in parts[0]}
 
 
-def moved(poses: Rows, move: Floats) -> Rows:
-    """After a rigid transform."""
-    turn = quaternion_of(move[:3, :3])
-    ways = {
-        "rotations": lambda each: quaternions.product(turn, each),
-        "normals": lambda each: transforms.turned(move, each),
-    }
-    return {name: ways[name](each) if name in ways else transforms.apply(move, each) for name, each in poses.items()}
-
-
 def shapes(motion: Motion) -> list[Floats]:
     """The poses as values that can be blended, with no harm to a length or a hinge."""
     if motion.skeleton:

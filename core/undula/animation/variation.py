@@ -36,6 +36,13 @@ def characters(count: int, amount: float, seed: int) -> list[Character]:
     return [Character(*row) for row in np.column_stack([phases, factors]).tolist()]
 
 
+def rolled(cycle: Motion, first: int) -> Motion:
+    """The cycle from one of its steps on."""
+    rates = (np.roll(part, -first) for part in (cycle.dissipation.inner, cycle.dissipation.outer))
+    poses = bodies.part(cycle.repeat(2), slice(first, first + cycle.steps + 1))
+    return replace(cycle, **poses, dissipation=Dissipation(*rates))
+
+
 def out_of_step(motion: Motion, phase: float) -> Motion:
     """The same way of moving, `phase` cycles ahead.
 
@@ -46,10 +53,7 @@ def out_of_step(motion: Motion, phase: float) -> Motion:
         return motion
     cycles = max(count_cycles(motion), 1)
     if motion.periodic:
-        first = round(phase % 1 * motion.steps / cycles)
-        rates = (np.roll(part, -first) for part in (motion.dissipation.inner, motion.dissipation.outer))
-        poses = bodies.part(motion.repeat(2), slice(first, first + motion.steps + 1))
-        return replace(motion, **poses, dissipation=Dissipation(*rates))
+        return rolled(motion, round(phase % 1 * motion.steps / cycles))
     timing = motion.timing or Timing()
     given = np.atleast_1d(timing.speed)
     times = np.linspace(0, 1, max(len(given), 65))
