@@ -1,7 +1,7 @@
 """Cycles for a game: forward, left and right.
 
-A chain's all pass through one pose. A skeleton steers by holding a bend or a fin, which it would have to give up in each
-stroke for that. So its cycles beat in step instead.
+A chain's all pass through one pose. A skeleton steers by holding a bend or a fin, which it would have to give up in
+each stroke for that. So its cycles beat in step instead.
 """
 
 from dataclasses import replace
