@@ -20,7 +20,6 @@ from .program import Program
 from .small_strokes import small_strokes
 
 TURNING_RADIUS, PIVOTING_RADIUS = 0.2, 0.11  # the body lengths that a radian costs, without a style and with one
-STEERED = 0.5  # of a skeleton's cycles for a turn on the spot, that the same turn adds under way
 COILING_EDGES = 8  # a body of fewer cannot coil, and turns a little with each cycle by keeping a bend
 CHORD = 0.3  # body lengths; what a path does within this, a body does not follow
 COIL = (3.5, 5.5)  # radians from head to tail, between which a curl becomes a coil
@@ -55,8 +54,6 @@ def usual_cycles(program: Program) -> float:
 
 def turning_radius(program: Program) -> float:
     """The body lengths that a radian costs a body that goes round."""
-    if program.body.material.tree:
-        return STEERED * usual_stride(program) * cycles_per_half_turn(program) / math.pi
     return PIVOTING_RADIUS if program.task.style.waves else TURNING_RADIUS
 
 
