@@ -29,8 +29,6 @@ struct Obstacles {
 // The excess is the mean slide towards the tail in one step. Each edge counts by its length, times its share if given.
 template <class B>
 std::shared_ptr<Cost> head_first(Penalty penalty, Numbers shares);
-// No limit, but a cost on the same slide: in each step, a weight times the square of its miss from a given advance.
-std::shared_ptr<Cost> even_pace(Numbers weights, Numbers advances, Numbers shares);
 // The excess is a chain's curvature at a joint over the most, less 1.
 template <class B>
 std::shared_ptr<Cost> bend_limit(Penalty penalty, double most);

@@ -144,9 +144,6 @@ void bind_costs(nb::module_& module) {
     module.def("wave_size",
                [](In<double> weights, Table parts) { return wave_size(numbers(weights), numbers(parts)); });
     module.def("glide", [](In<double> weights, Table changes) { return glide(numbers(weights), numbers(changes)); });
-    module.def("even_pace", [](In<double> weights, In<double> advances, In<double> shares) {
-        return even_pace(numbers(weights), numbers(advances), numbers(shares));
-    });
     module.def("upright", [](In<double> weights) { return upright(numbers(weights)); });
     module.def("joint_limit",
                [](Penalty penalty, In<double, nb::ndim<1>> cones, In<double, nb::shape<-1, 3, 2>> ranges) {

@@ -6,7 +6,6 @@ a few beats. Left to itself, the cheapest stroke has an even speed and a snap at
 """
 
 import math
-from functools import partial
 
 import numpy as np
 
@@ -22,7 +21,6 @@ OFF_STROKE = 1.0  # times the cost of moving each joint by itself
 OFF_NEUTRAL = 0.3  # times the energy, for the usual stroke, at a wish of 1
 LEAST_NEUTRAL = 0.1  # with any look, since a joint that is held bent dissipates nothing
 SHAKING, SHAKE = 1.0, 0.1  # times the energy, for a root that swings by so many radians
-SURGING = 30.0  # times the energy, for a speed that strays from its mean by as much as that
 LEANING = 8.0  # times the energy, for lying on its side all the way
 EVENING = 2.0  # cycles to either side, over which phase and size are evened out
 LAPS = 9  # of a loop, so that its middle one is evened out as if it had no end
@@ -34,7 +32,7 @@ def tree_styles(program: Program, body: TreeBody, motion: Floats) -> list[_nativ
     whole, begin, _ = program.window or (program, 0, None)
     small, count = small_strokes(body.tree, style.symmetry), 3 * (body.edges - 1)
     usual, none, cycles = small.forward, np.zeros((steps + 1, count)), float(leg_cycles(whole).sum())
-    pace, distance = cycles / whole.steps, cycles * usual_stride(whole)
+    distance = cycles * usual_stride(whole)
     if isinstance(program.task, GaitTask):  # so that every stride is judged alike
         distance = float(np.linalg.norm(program.task.move)) + ARM * abs(program.turn)
     step_energy = steps * usual.energy * (distance / whole.steps / usual.stride) ** 2
@@ -47,7 +45,7 @@ def tree_styles(program: Program, body: TreeBody, motion: Floats) -> list[_nativ
         weight /= float((usual.shapes[:, 2:].var(axis=0).ravel() * shares).sum())
         result.append(_native.joint_form(np.full(steps, weight), np.diag(shares), none, False))
     if style.is_rhythmic and style.cycle:
-        held = whole.held[whole.slots[whole.held, 0] == _native.FIXED]
+        pace, held = cycles / whole.steps, whole.held[whole.slots[whole.held, 0] == _native.FIXED]
         apart = np.abs(begin + np.arange(steps)[:, None] + 0.5 - held).min(axis=1, initial=math.inf)
         wanted = _evened(style.cycle, body.joints(motion), small.spans, EVENING / pace, periodic=program.periodic)
         weights = OFF_STROKE * steps / 2 * smooth_step(apart * pace / SETTLING)
@@ -55,10 +53,6 @@ def tree_styles(program: Program, body: TreeBody, motion: Floats) -> list[_nativ
     if style.steady_head:
         weight = style.steady_head * SHAKING * steps * usual.energy / ((math.tau * SHAKE) ** 2 / 2)
         result.append(_native.steadiness(np.full(3, weight)))
-        advances = body.advances(motion)
-        even = np.full(steps, advances.mean()) if program.periodic else _blurred(advances, EVENING / pace / 2).real
-        weight = style.steady_head * SURGING * steps * usual.energy / usual.stride**2
-        result.append(_native.even_pace(np.full(steps, weight), even, body.bearing))
     if style.upright:
         result.append(_native.upright(style.upright * LEANING * step_energy * body.bearing))
     return result
@@ -76,17 +70,16 @@ def _evened(cycle: Cycle, joints: Floats, spans: Floats, width: float, *, period
     """The joints in each pose, were they to beat as even sines. Only their changes count."""
     steps, found = len(joints) - 1, phasors(cycle, joints, spans)
     found = np.tile(found[:-1], LAPS) if periodic else found
-    blurred = partial(_blurred, width=width)
+    window = np.hanning(2 * min(round(width), len(found)) + 3)
+
+    def blurred(values: Complexes) -> Complexes:
+        middle = slice(len(window) // 2, len(window) // 2 + len(values))
+        return np.convolve(values, window)[middle] / np.convolve(np.ones(len(values)), window)[middle]
+
     beating = found - blurred(found)
     pairs = beating[1:] * beating[:-1].conj()
-    weights = np.abs(pairs).clip(1e-12, 0.1)
+    weights = np.abs(pairs).clip(1e-12, 0.1) + 0j
     turns = (blurred(weights * np.angle(pairs)) / blurred(weights)).real
     waves = np.exp(1j * np.append(0, turns.cumsum()))
     even = (waves * blurred(beating / waves))[LAPS // 2 * steps * periodic :][: steps + 1]
     return np.ascontiguousarray(np.outer(even, cycle.harmonics[1, 2:]).real)
-
-
-def _blurred(values: Complexes | Floats, width: float) -> Complexes:
-    window = np.hanning(2 * min(round(width), len(values)) + 3)
-    middle = slice(len(window) // 2, len(window) // 2 + len(values))
-    return np.convolve(values + 0j, window)[middle] / np.convolve(np.ones(len(values)), window)[middle]

@@ -1,23 +1,19 @@
-// Costs on the slide of the edges along themselves in a step: a limit on going backwards, and a wish for an even pace.
 #include "costs/limits.hpp"
 
 namespace undula {
 namespace {
 
 // g = Σ share·⟨t̄, v⟩, with the edge vectors t, which point to the tail, and the midpoints' moves v.
-// `Law` gives the cost of g in a step, and its first two derivatives.
-template <class B, class Law>
-struct Slide : CostOf<B> {
+template <class B>
+struct HeadFirst : CostOf<B> {
     using Vec = typename B::Vec;
 
-    Slide(Law given, Numbers each_edge) : law(std::move(given)), shares(std::move(each_edge)) {}
+    HeadFirst(Penalty given, Numbers each_edge) : penalty(given), shares(std::move(each_edge)) {}
 
-    Law law;
+    Penalty penalty;
     Numbers shares;
 
-    bool fits(const Body& body, int steps) const override {
-        return law.fits(steps) && (shares.empty() || int(shares.size()) == body.edges);
-    }
+    bool fits(const Body& body, int) const override { return shares.empty() || int(shares.size()) == body.edges; }
     double share(int e) const { return shares.empty() ? 1 : shares[e]; }
 
     static Vec mean_vector(const Step<B>& step, int e) {
@@ -31,12 +27,12 @@ struct Slide : CostOf<B> {
     }
 
     void measure(const Step<B>& step, CostTotal& total) const override {
-        law.accumulate(step.index, backward_travel(step), total);
+        penalty.accumulate(backward_travel(step), total);
     }
 
     void add(const Step<B>& step, Weights weights, StepDerivatives<B>& out) const override {
-        const auto [derivative, second_derivative] = law.derivatives(step.index, backward_travel(step), weights);
-        if (derivative == 0 && second_derivative == 0) return;
+        const double g = backward_travel(step), derivative = weights.energy * penalty.derivative(g);
+        if (!penalty.acts(g) || derivative == 0) return;
         auto& by_edges = out.spare;
         for (int e = 0; e < step.body.edges; ++e)
             for (int a = 0; a < 2; ++a) {
@@ -51,44 +47,15 @@ struct Slide : CostOf<B> {
         const int count = out.index(1, step.body.size);
         double* gradient = step.zeros(count);
         add_gradient(step, by_edges.data(), gradient, out.gap);
-        out.add_square(second_derivative, gradient, 0, count);
-    }
-};
-
-struct Forwards {
-    Penalty penalty;
-
-    bool fits(int) const { return true; }
-    void accumulate(int, double g, CostTotal& total) const { penalty.accumulate(g, total); }
-    std::pair<double, double> derivatives(int, double g, Weights weights) const {
-        if (!penalty.acts(g)) return {0, 0};
-        return {weights.energy * penalty.derivative(g), weights.energy * penalty.second_derivative(g)};
-    }
-};
-
-struct Paced {
-    Numbers stiffness, advances;
-
-    bool fits(int steps) const { return int(stiffness.size()) == steps && int(advances.size()) == steps; }
-    void accumulate(int k, double g, CostTotal& total) const {
-        total.cost += stiffness[k] * std::pow(g + advances[k], 2);
-    }
-    std::pair<double, double> derivatives(int k, double g, Weights weights) const {
-        return {2 * weights.energy * stiffness[k] * (g + advances[k]),
-                2 * (weights.energy + weights.metric) * stiffness[k]};
+        out.add_square(weights.energy * penalty.second_derivative(g), gradient, 0, count);
     }
 };
 
 }  // namespace
 
-std::shared_ptr<Cost> even_pace(Numbers weights, Numbers advances, Numbers shares) {
-    return std::make_shared<Slide<SpatialBody, Paced>>(Paced{std::move(weights), std::move(advances)},
-                                                       std::move(shares));
-}
-
 template <class B>
 std::shared_ptr<Cost> head_first(Penalty penalty, Numbers shares) {
-    return std::make_shared<Slide<B, Forwards>>(Forwards{penalty}, std::move(shares));
+    return std::make_shared<HeadFirst<B>>(penalty, std::move(shares));
 }
 
 template std::shared_ptr<Cost> head_first<PlanarBody>(Penalty, Numbers);
