@@ -100,6 +100,9 @@ def new_armature(rig: Any, context: Any) -> None:
     creature = _creature_of(rig)
     if rig.armature and not creature.neutral_pose.startswith(json.dumps({"armature": rig.armature.name})[:-1]):
         creature.property_unset("neutral_pose")  # it was another rig's
+        names = getattr(rig.armature.data, "bones", ())
+        for name in [row.name for row in creature.bones if row.name not in names]:
+            creature.bones.remove(creature.bones.find(name))
     _rescan(creature, context)
 
 

@@ -35,20 +35,22 @@ def read(creature: Any, rigged: Rigged, *, has_start: bool) -> Given:
     first = [(creature.start or obj, creature.frame_start if creature.rig.match_shot else None)] * has_start
     has_end = rig_pose.ends_on_shot(creature) or bool(target and target.type != "EMPTY")
     sources = [*first, *keys, *[(target or obj, creature.frame_end)] * has_end]
+    notes = []
+    if abs((growth := transforms.size(_moves(rigged, shot.now(creature))[0])) - 1) > RESIZED:
+        notes.append(
+            f'"{obj.name}" was posed at {growth:.3g} times its neutral size. To keep that, take it as neutral.'
+        )
     if not sources:
-        return Given(rigged.skeleton, None, [], None, [])
-    shown = [_samples(creature, rigged, *each) for each in sources]
-    asked = [pose_of(rigged, each) for each in shown]
+        return Given(rigged.skeleton, None, [], None, notes)
+    asked = [pose_of(rigged, _samples(creature, rigged, *each)) for each in sources]
     soft = [index for index, row in enumerate(creature.bones) if index and row.source in ("GUESS", "CLIPS")]
-    skeleton, found, notes = poses.widened(rigged.skeleton, asked, soft), [], []
-    for pose, (source, _), samples in zip(asked, sources, shown, strict=True):
+    skeleton, found = poses.widened(rigged.skeleton, asked, soft), []
+    for pose, (source, _) in zip(asked, sources, strict=True):
         held, misses = poses.within(skeleton, pose)
         found.append(held)
         if misses.max() > NOTICED:
             name, degrees = rigged.deform[misses.argmax()], np.degrees(misses.max())
             notes.append(f'"{source.name}" has "{name}" {degrees:.0f}° beyond its range, so that pose gave way.')
-        if source == obj and abs((growth := transforms.size(_moves(rigged, samples)[0])) - 1) > RESIZED:
-            notes.append(f'"{obj.name}" is {growth:.3g} times as large as in its neutral pose. Take that again.')
     via = found[has_start : has_start + len(keys)]
     return Given(skeleton, found[0] if has_start else None, via, found[-1] if has_end else None, notes)
 

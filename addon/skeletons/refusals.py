@@ -45,8 +45,10 @@ def check_bones(creature: Any) -> None:
 
 
 def check(creature: Any) -> None:
-    """Raise SceneError for those, and if the user has left too few bones to swim with."""
+    """Raise SceneError for those, and if the user has left no grip, or too few bones to swim with."""
     check_bones(creature)
+    if creature.grip == 1:
+        raise SceneError("Grip is 1, so the body cannot push itself along. Raise it")
     rows = creature.bones[1:]
     if any(row.is_edited("role") for row in rows):
         _check_count(creature, [row.name for row in rows if row.role == "SWIMS"])
@@ -60,8 +62,6 @@ def reworded(creature: Any, error: undula.InputError) -> SceneError:
     """Return a refusal of `Skeleton.from_skin` as one that names the armature or the setting."""
     if error.key in ("forward", "back"):
         return SceneError("Forward and Back lie along one line. Change one, or set it to Automatic")
-    if error.key.endswith("anisotropy"):
-        return SceneError("Grip is 1, so the body cannot push itself along. Raise it")
     if error.key in ("vertices", "triangles", "weights"):
         return SceneError(f"has a skin that cannot swim. Its {error.key} {error.cause}", creature.rig.armature)
     return SceneError(f"cannot swim: it {error.cause}", creature.rig.armature)

@@ -312,6 +312,7 @@ FAULTS = {  # with the words of the refusal, and whether Solve is greyed out wit
     "not a number": (lambda c: setattr(c.bones["tail"], "drag", np.nan), 'Drag of "tail" is not a number', True),
     "back along forward": (lambda c: [setattr(c, name, "Y") for name in ("forward", "back")], "one line", False),
     "a curve as the start": (lambda c: setattr(c, "start", c.path), "add a posed copy", True),
+    "no grip": (lambda c: setattr(c, "grip", 1), "Grip is 1", True),
     "a ground": (lambda c: setattr(c, "ground", bpy.data.objects["Trunk"]), "only swims", True),
 }
 
@@ -353,3 +354,11 @@ def test_a_scan_sees_the_least_change_of_weights_and_a_solve_that_of_a_clip():
     bpy.data.objects["Trunk"].vertex_groups["root"].remove([1])
     bpy.ops.undula.scan_bones()
     assert "root" not in creature.bones
+
+
+def test_another_armature_brings_its_own_bones_even_if_its_skin_comes_later():
+    creature = swimmer()
+    other = armature([bone for bone in BONES if bone[0] != "jaw"], "Other")
+    other.location.x, creature.rig.armature = 5, other
+    add_skin(other, "Late", [((0, 0.3, 0), (1, 0.9, 0.05))], other.data.bones.keys()[1:])
+    assert bones_of(creature)["tail"].head[0] == pytest.approx(5)

@@ -73,6 +73,15 @@ def test_a_path_begins_on_itself_unless_the_rig_is_to_start_where_it_stands():
     np.testing.assert_allclose(addon.make_problem(creature).start.position, (0, -0.5, 0), atol=1e-6)
 
 
+def test_a_rig_that_its_root_has_resized_since_is_told_of():
+    creature = swimmer()
+    creature.rig.armature.pose.bones["root"].scale = 0.5, 0.5, 0.5
+    assert "0.5 times its neutral size" in addon.reading.problems.read(creature)[1][0]
+    bpy.ops.undula.take_neutral()
+    problem, notes = addon.reading.problems.read(creature)
+    assert (problem.skeleton.length, notes) == (pytest.approx(0.9, rel=0.05), [])
+
+
 def test_a_closed_path_and_a_chase_are_read():
     angles = np.linspace(0, 2 * np.pi, 30, endpoint=False)
     creature = swimmer(path=draw(3 * np.c_[np.cos(angles), np.sin(angles), 0 * angles]))
