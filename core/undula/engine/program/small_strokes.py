@@ -18,6 +18,7 @@ from ..body.tree import TreeBody
 
 STEPS = 16  # of a cycle
 WIDEST_JOINT, WIDEST_SWING = 1.0, 0.9  # radians, for a joint that has no range, and for any bone in the scene
+FARTHEST_MIDDLE = 0.4  # radians from rest
 USUAL_SIZE = 0.75  # of what the ranges allow
 CHARGE = 1.0  # on the shares of the ranges, over the dissipation of the same stroke; without it, light tips win
 LOPSIDED, IDLE = 10.0, 30.0  # times its own cost, for beating against the symmetry, and with a bone that only steers
@@ -34,6 +35,9 @@ class SmallStrokes:
         cones = tree.cones[1:, None].clip(max=WIDEST_JOINT)
         self._lows, self._highs = np.maximum(tree.ranges[1:, :, 0], -cones), np.minimum(tree.ranges[1:, :, 1], cones)
         self.spans: Floats = ((self._highs - self._lows) / 2).clip(1e-3).ravel()
+        # A stroke is centred in its ranges, since a rig may rest at one end of them.
+        middles = ((self._lows + self._highs) / 2).clip(-FARTHEST_MIDDLE, FARTHEST_MIDDLE)
+        self.middles: Floats = (middles * body.is_free * ~tree.steers[1:, None]).ravel()
 
         still, size = np.array([body.neutral] * 2), body.size
         rigid, shaping = np.split(body.basis.reshape(-1, size), [6])
@@ -78,12 +82,13 @@ class SmallStrokes:
         strokes = self._best(np.append(travel, ARM**2 * turn), metric)
         return [self._lifted(stroke) for stroke in strokes[:count]]
 
-    def size_of(self, joints: Floats) -> float:
-        """How much of what is allowed a stroke takes, given its joints in each step."""
+    def size_of(self, joints: Floats, *, at_most: bool = False) -> float:
+        """How much of its ranges a stroke takes, given its joints in each step: at most, or where it does its work."""
         beating = (joints - joints.mean(axis=0)).reshape(len(joints), -1)
-        shares = np.linalg.norm((beating / self.spans).reshape(len(joints), -1, 3), axis=-1)
+        shares = np.linalg.norm((beating / self.spans).reshape(len(joints), -1, 3), axis=-1).max(axis=0)
+        work = (beating.var(axis=0) * np.diag(self._dissipation)).reshape(-1, 3).sum(axis=1) + 1e-300
         swings = np.linalg.norm(self.body.by_edge(beating @ self._horizontal), axis=1)
-        return float(max(shares.max(), swings.max() / WIDEST_SWING))
+        return float(max(shares.max() if at_most else np.average(shares, weights=work), swings.max() / WIDEST_SWING))
 
     @cached_property
     def _charge(self) -> Floats:
@@ -111,9 +116,9 @@ class SmallStrokes:
     def _lifted(self, stroke: Complexes) -> Cycle:
         body, waves = self.body, np.exp(1j * np.linspace(0, math.tau, STEPS + 1))
         joints = np.outer(waves, stroke).real
-        joints = (USUAL_SIZE / self.size_of(joints[:-1]) * joints).reshape(STEPS + 1, -1, 3)
-        room = joints.max(axis=0) / USUAL_SIZE  # a joint that bends one way only beats about a bent pose
-        joints += np.minimum(np.maximum(0, self._lows + room), self._highs - room) * body.is_free
+        joints = (USUAL_SIZE / self.size_of(joints[:-1], at_most=True) * joints).reshape(STEPS + 1, -1, 3)
+        room = joints.max(axis=0) / USUAL_SIZE
+        joints += self.middles.reshape(-1, 3).clip(self._lows + room, self._highs - room) * body.is_free
         return cycle_of(body, body.native.lifted(body.assembled(np.zeros(3), quaternions.ONE, joints))[0])
 
 

@@ -18,8 +18,8 @@ from .stride import beats_in, best_stride, cost_per_distance
 AIM = Aim(1e-3, 30, 1.0, "at steps")
 STARTS, SHORTER = 4, 0.6  # after a start that fails, the next one takes so much of its stride
 RIVAL = 2.0  # times the cost per distance of the other symmetry's small stroke, above which one is not tried
-SMALLEST = 0.6  # of its ranges, that a stroke leaves unused at a wish of 1 to stay near the neutral pose
-MOST_SIZINGS, LONGER = 6, 1.25  # strides that are tried for that, each at most so many times the last
+SMALLEST = 0.55  # of its ranges, that a stroke leaves unused at a wish of 1 to stay near the neutral pose
+MOST_SIZINGS, LONGER = 8, 1.25  # strides that are tried for that, each at most so many times the last
 STRAINING = 1.25  # times the least cost per distance; a larger stroke is not worth more
 LEAST_STRIDE = 0.005  # body lengths
 
