@@ -159,7 +159,7 @@ def _holdable(creature: Any, body: Body, cover: Coverage, paths: list[str], fram
         return {}
     changed, bones = set(paths) ^ set(last.paths), body.obj.pose.bones
     shared = (bone for bone in bones if bone.path_from_id("location") in set(paths) - changed)
-    carriers = {each.name for bone in shared for each in bone.parent_recursive} | {body.root} - {None}
+    carriers = {each.name for bone in shared for each in bone.parent_recursive}.union(filter(None, [body.root]))
     if changed and not (body.motion.skeleton and changed.isdisjoint(_paths(body.obj, carriers))):
         return {}
     curves = cover.book.curves()
