@@ -17,7 +17,7 @@ TAIL = (0.15, 0.14, 0.06, 15), (0.15, 0.08, 0.05, 20), (0.15, 0.04, 0.04, 25), (
 WING = (0.14, 0.36, 0.05, 35), (0.13, 0.26, 0.03, 30), (0.13, 0.14, 0.01, 30)
 
 
-def skeleton(*, hinges: bool = False, ranges: bool = True) -> undula.Skeleton:
+def skeleton(*, hinges: bool = False) -> undula.Skeleton:
     """One unit long, facing along +x. It has 30 joint angles, or 22 with `hinges` in its outer wings."""
     bones = [_box("trunk", None, np.zeros(3), np.array([-1.0, 0, 0]), TRUNK, mirror=0)]
     limbs = {
@@ -29,7 +29,7 @@ def skeleton(*, hinges: bool = False, ranges: bool = True) -> undula.Skeleton:
         parent, head = 0, np.array(place)
         for number, (*size, most) in enumerate(parts):
             joint = {"joint": "hinge", "axis": (1, 0, 0)} if hinges and to_mirror and number else {}
-            more = {"range": most if ranges else None, "mirror": len(bones) + to_mirror, **joint}
+            more = {"range": most, "mirror": len(bones) + to_mirror, **joint}
             bones.append(_box(f"{limb} {number + 1}", parent, head, np.array(way), tuple(size), **more))
             parent, head = len(bones) - 1, bones[-1].tail
     return undula.Skeleton(bones, forward=(1, 0, 0), back=(0, 0, 1))
@@ -70,10 +70,9 @@ def path(lengths: float) -> undula.Follow:
 
 
 def races() -> dict[str, undula.Problem]:
-    """Without ranges, which Undula keeps by penalties and other solvers by barriers, so that all solve one problem."""
     cases: dict[str, undula.Problem] = {}
     for name, hinges in (("balls", False), ("hinges", True)):
-        body = skeleton(hinges=hinges, ranges=False)
+        body = skeleton(hinges=hinges)
         cases[f"gait, {name}"] = undula.Gait(body.rest, (0.15, 0, 0), skeleton=body, steps=24)
         cases[f"reach, {name}"] = reach(body, 32, (0.15, 0, 0))
         cases[f"turn, {name}"] = reach(body, 32, (0.15, 0.05, -0.05), 20)

@@ -18,9 +18,10 @@ Entries = tuple[Symbols, Ints, Ints]  # values, and the row and column that each
 
 
 class Term:
-    """A cost and some equations, as a function of vectors of the given sizes."""
+    """A cost and some equations, as a function of vectors of the given sizes. `at_most` makes them "at most 0"."""
 
-    def __init__(self, formula: Callable[..., tuple[Symbols, Symbols]], *sizes: int) -> None:
+    def __init__(self, formula: Callable[..., tuple[Symbols, Symbols]], *sizes: int, at_most: bool = False) -> None:
+        self.at_most = at_most
         parts = [casadi.SX.sym("part", size) for size in sizes]
         self._unknowns = casadi.vertcat(*parts)
         self._cost, self._equations = casadi.cse([casadi.densify(casadi.SX(each)) for each in formula(*parts)])
@@ -59,8 +60,12 @@ class Assembly:
 
     def __init__(self) -> None:
         self.guess: list[float] = []
-        self.rows = 0
+        self.equality: list[bool] = []  # of each row
         self._uses: dict[Term, list[tuple[Ints, Ints]]] = {}
+
+    @property
+    def rows(self) -> int:
+        return len(self.equality)
 
     def unknowns(self, guess: Floats) -> Ints:
         self.guess.extend(guess)
@@ -68,7 +73,7 @@ class Assembly:
 
     def add(self, term: Term, *unknowns: Ints) -> None:
         self._uses.setdefault(term, []).append((np.concatenate(unknowns), self.rows + np.arange(term.rows)))
-        self.rows += term.rows
+        self.equality += [not term.at_most] * term.rows
 
     def symbols(self) -> dict[str, Symbols]:
         """The program and its derivatives, under CasADi's names. `triu` is the upper triangle of `hess`."""

@@ -27,10 +27,12 @@ def plain(model: Model) -> Layout:
     assembly, size, task = Assembly(), model.guess.shape[1], model.task
     poses = np.array([assembly.unknowns(pose) for pose in model.guess])
     step, rigidity = Term(model.step, size, size), Term(lambda pose: (0, model.rigidity(pose)), size)
+    limits = Term(lambda pose: (0, model.excess(pose)), size, at_most=True)
     for k in range(model.steps):
         assembly.add(step, poses[k], poses[k + 1])
-        if _can_stretch(model, k):
+        if _is_free(model, k):
             assembly.add(rigidity, poses[k])
+            assembly.add(limits, poses[k])
     if isinstance(task, GaitTask):
         assembly.add(Term(lambda first: (0, model.pins(first)), size), poses[0])
         assembly.add(Term(lambda first, last: (0, model.closure(first, last)), size, size), poses[0], poses[-1])
@@ -62,6 +64,7 @@ def staged(model: Model) -> Layout:
     step = Term(lambda pose, control: model.step(pose, pose + control / pace), size, size)
     rigidity = Term(lambda pose: (0, model.rigidity(pose)), size)
     first = Term(lambda pose: (0, model.pins(pose) if periodic else pose - guess[0]), size)
+    limits = Term(lambda pose: (0, model.excess(pose)), size, at_most=True)
     counts = []
     for k in range(model.steps):
         assembly.add(advance, poses[k], controls[k], poses[k + 1])
@@ -69,8 +72,9 @@ def staged(model: Model) -> Layout:
             assembly.add(carry, carried[k], carried[k + 1])
         dynamics = assembly.rows
         assembly.add(step, poses[k], controls[k])
-        if _can_stretch(model, k):
+        if _is_free(model, k):
             assembly.add(rigidity, poses[k])
+            assembly.add(limits, poses[k])
         if k == 0:
             assembly.add(first, poses[0])
         counts.append(assembly.rows - dynamics)
@@ -92,6 +96,6 @@ def staged(model: Model) -> Layout:
     return Layout(assembly, np.array(poses), structure=structure)
 
 
-def _can_stretch(model: Model, pose: int) -> bool:
-    """A given pose needs no equations for its rigid edges, and with them the Jacobian would lose rank."""
+def _is_free(model: Model, pose: int) -> bool:
+    """A given pose needs no equations for its rigid edges or its joints, and with them the Jacobian would lose rank."""
     return pose > 0 or isinstance(model.task, GaitTask)

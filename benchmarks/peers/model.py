@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
+import casadi
+
 from undula.geometry.arrays import Floats
 
 from ..internals import Start
@@ -41,6 +43,10 @@ class Model(ABC):
     @abstractmethod
     def closure(self, first: Symbols, last: Symbols) -> Symbols:
         """Zero if a gait's last pose is its first, moved."""
+
+    def excess(self, unknowns: Symbols) -> Symbols:
+        """At most zero if a pose keeps its limits."""
+        return casadi.SX(0, 1)
 
     def fit(self, last: Symbols) -> Symbols:
         """Zero if a maneuver's last pose is where it must be."""

@@ -1,4 +1,4 @@
-"""A skeleton's model, in two sets of coordinates. Ranges are left out, and a gait must go straight.
+"""A skeleton's model, in two sets of coordinates. Each joint has a cone for its range, and a gait goes straight.
 
 A rotation's unknowns are 2 tan(angle / 2) along its axis, which makes its quaternion (1, unknowns / 2) without a sine.
 All rotations are from rest, and in the axes that the scene had there.
@@ -75,21 +75,25 @@ class Skeleton(Model):
     def pose(self, unknowns: Symbols) -> Pose: ...
 
     def step(self, before: Symbols, after: Symbols) -> tuple[Symbols, Symbols]:
+        """The torque is about the origin."""
         old, new = self.pose(before), self.pose(after)
-        # About the root, and not the origin, so that the equations' scale does not grow along the way.
-        dissipation, force, torque, pivot = 0, 0, 0, (old.middles[0] + new.middles[0]) / 2
+        dissipation, force, torque = 0, 0, 0
         for b in self.bones:
             turn, total = product(inverse(old.frames[b]), new.frames[b]), old.frames[b] + new.frames[b]
             mean = total / casadi.norm_2(total)
             twist = casadi.vertcat(applied(inverse(mean), new.middles[b] - old.middles[b]), 2 * turn[1:])
             wrench = casadi.DM(self.tensors[b]) @ twist
-            pull, arm = applied(mean, wrench[:3]), (old.middles[b] + new.middles[b]) / 2 - pivot
+            pull, arm = applied(mean, wrench[:3]), (old.middles[b] + new.middles[b]) / 2
             force, torque = force + pull, torque + applied(mean, wrench[3:]) + casadi.cross(arm, pull)
             dissipation += casadi.dot(twist, wrench)
             if b:
                 change = casadi.DM(self.axes[b]) @ (log(new.joints[b]) - log(old.joints[b]))
                 dissipation += casadi.dot(casadi.DM(self.tree.bend[b]), change**2)
         return self.steps / 2 * dissipation, self.steps * casadi.vertcat(force, torque)
+
+    def excess(self, unknowns: Symbols) -> Symbols:
+        joints, sines = self.pose(unknowns).joints, np.sin(self.tree.cones.clip(max=np.pi) / 2)
+        return casadi.vertcat(*(casadi.sumsqr(joints[b][1:] / sines[b]) - 1 for b in self.bones[1:]))
 
     def pins(self, first: Symbols) -> Symbols:
         """The centre is the guess's."""

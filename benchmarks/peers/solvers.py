@@ -1,7 +1,7 @@
 """IPOPT and Fatrop on a model, with exact Hessians."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import casadi
@@ -25,6 +25,7 @@ class Peer:
     layout: Callable[[Model], layouts.Layout]
     derivatives: dict[str, list[str]]
     options: dict[str, object]
+    barrier: dict[str, object] = field(default_factory=dict)  # further options, if there are inequalities
 
 
 IPOPT = Peer(
@@ -32,6 +33,7 @@ IPOPT = Peer(
     layouts.plain,
     {"nlp_grad_f": ["f", "grad_f_x"], "nlp_jac_g": ["g", "jac_g_x"], "nlp_hess_l": ["triu_hess_gamma_x_x"]},
     {"print_level": 0, "sb": "yes", "mumps_pivot_order": 0, "mumps_scaling": 0, "mumps_permuting_scaling": 0},
+    {"mu_strategy": "adaptive"},
 )
 FATROP = Peer(
     "Fatrop",
@@ -53,10 +55,11 @@ class Solver:
             cache[name] = casadi.Function(
                 name, [symbols[each] for each in inputs], [symbols[each] for each in outputs], inputs, outputs
             )
+        barrier = {} if all(self._layout.assembly.equality) else peer.barrier
         options: dict[str, Any] = {
-            plugin: {"tol": TOLERANCE, "max_iter": MOST_ITERATIONS, **peer.options},
+            plugin: {"tol": TOLERANCE, "max_iter": MOST_ITERATIONS, **peer.options, **barrier},
             "cache": cache,
-            "equality": [True] * self._layout.assembly.rows,
+            "equality": self._layout.assembly.equality,
             "calc_lam_p": False,
             "print_time": False,
             "record_time": True,
@@ -69,10 +72,11 @@ class Solver:
         room = np.full(len(guess), np.inf)
         room[fixed] = 0
         self._arguments = {"x0": casadi.DM(guess), "lbx": casadi.DM(guess - room), "ubx": casadi.DM(guess + room)}
+        self._arguments["lbg"] = casadi.DM(np.where(self._layout.assembly.equality, 0, -np.inf))
 
     def solve(self) -> tuple[casadi.DM, dict[str, float]]:
         """The unknowns, and CasADi's statistics."""
-        return self._solver(**self._arguments, lbg=0, ubg=0)["x"], self._solver.stats()
+        return self._solver(**self._arguments, ubg=0)["x"], self._solver.stats()
 
     def answer(self, unknowns: casadi.DM, statistics: dict[str, float]) -> Answer:
         motion = self._model.to_engine(unknowns.full().ravel()[self._layout.poses])

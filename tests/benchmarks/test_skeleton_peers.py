@@ -10,7 +10,7 @@ from benchmarks.peers.solvers import Solver
 
 import undula
 
-BODY = ray.skeleton(hinges=True, ranges=False)
+BODY = ray.skeleton(hinges=True)
 
 
 @pytest.mark.parametrize("coordinates", SKELETONS)
@@ -24,8 +24,8 @@ def test_energy_and_balances_equal_the_engines(coordinates):
     poses = [casadi.SX(pose) for pose in unknowns]
     costs, balances = zip(*map(model.step, poses, poses[1:]), strict=True)
     energy, expected = start.measure(motion)
-    # The engine takes each torque about the step's mean centre, and the model about the root's middle.
-    arms = motion[:, -3:] - np.array([casadi.evalf(model.pose(pose).middles[0]).full()[:, 0] for pose in poses])
+    # The engine takes each torque about the step's mean centre, and the model about the origin.
+    arms = motion[:, -3:]
     expected[:, 3:] += np.cross((arms[1:] + arms[:-1]) / 2, expected[:, :3])
 
     share = 2 / model.steps  # of a rate, since these two steps fill the time
