@@ -18,10 +18,10 @@ Entries = tuple[Symbols, Ints, Ints]  # values, and the row and column that each
 
 
 class Term:
-    """A cost and some equations, as a function of vectors of the given sizes. `at_most` makes them "at most 0"."""
+    """A cost and some equations, as a function of vectors of the given sizes. If `bounded`, they need only lie within ±1."""
 
-    def __init__(self, formula: Callable[..., tuple[Symbols, Symbols]], *sizes: int, at_most: bool = False) -> None:
-        self.at_most = at_most
+    def __init__(self, formula: Callable[..., tuple[Symbols, Symbols]], *sizes: int, bounded: bool = False) -> None:
+        self.bounded = bounded
         parts = [casadi.SX.sym("part", size) for size in sizes]
         self._unknowns = casadi.vertcat(*parts)
         self._cost, self._equations = casadi.cse([casadi.densify(casadi.SX(each)) for each in formula(*parts)])
@@ -73,7 +73,7 @@ class Assembly:
 
     def add(self, term: Term, *unknowns: Ints) -> None:
         self._uses.setdefault(term, []).append((np.concatenate(unknowns), self.rows + np.arange(term.rows)))
-        self.equality += [not term.at_most] * term.rows
+        self.equality += [not term.bounded] * term.rows
 
     def symbols(self) -> dict[str, Symbols]:
         """The program and its derivatives, under CasADi's names. `triu` is the upper triangle of `hess`."""

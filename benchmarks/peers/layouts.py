@@ -27,7 +27,7 @@ def plain(model: Model) -> Layout:
     assembly, size, task = Assembly(), model.guess.shape[1], model.task
     poses = np.array([assembly.unknowns(pose) for pose in model.guess])
     step, rigidity = Term(model.step, size, size), Term(lambda pose: (0, model.rigidity(pose)), size)
-    limits = Term(lambda pose: (0, model.excess(pose)), size, at_most=True)
+    limits = Term(lambda pose: (0, model.limits(pose)), size, bounded=True)
     for k in range(model.steps):
         assembly.add(step, poses[k], poses[k + 1])
         if _is_free(model, k):
@@ -64,7 +64,7 @@ def staged(model: Model) -> Layout:
     step = Term(lambda pose, control: model.step(pose, pose + control / pace), size, size)
     rigidity = Term(lambda pose: (0, model.rigidity(pose)), size)
     first = Term(lambda pose: (0, model.pins(pose) if periodic else pose - guess[0]), size)
-    limits = Term(lambda pose: (0, model.excess(pose)), size, at_most=True)
+    limits = Term(lambda pose: (0, model.limits(pose)), size, bounded=True)
     counts = []
     for k in range(model.steps):
         assembly.add(advance, poses[k], controls[k], poses[k + 1])

@@ -44,8 +44,8 @@ class Model(ABC):
     def closure(self, first: Symbols, last: Symbols) -> Symbols:
         """Zero if a gait's last pose is its first, moved."""
 
-    def excess(self, unknowns: Symbols) -> Symbols:
-        """At most zero if a pose keeps its limits."""
+    def limits(self, unknowns: Symbols) -> Symbols:
+        """From -1 to 1 if a pose keeps its limits."""
         return casadi.SX(0, 1)
 
     def fit(self, last: Symbols) -> Symbols:

@@ -1,4 +1,4 @@
-"""A skeleton's model, in two sets of coordinates. Each joint has a cone for its range, and a gait goes straight.
+"""A skeleton's model, in two sets of coordinates. A gait must go straight.
 
 A rotation's unknowns are 2 tan(angle / 2) along its axis, which makes its quaternion (1, unknowns / 2) without a sine.
 All rotations are from rest, and in the axes that the scene had there.
@@ -91,9 +91,17 @@ class Skeleton(Model):
                 dissipation += casadi.dot(casadi.DM(self.tree.bend[b]), change**2)
         return self.steps / 2 * dissipation, self.steps * casadi.vertcat(force, torque)
 
-    def excess(self, unknowns: Symbols) -> Symbols:
-        joints, sines = self.pose(unknowns).joints, np.sin(self.tree.cones.clip(max=np.pi) / 2)
-        return casadi.vertcat(*(casadi.sumsqr(joints[b][1:] / sines[b]) - 1 for b in self.bones[1:]))
+    def limits(self, unknowns: Symbols) -> Symbols:
+        """A row for each cone, and for each axis that is bounded both ways."""
+        joints, rows = self.pose(unknowns).joints, []
+        for b in self.bones[1:]:
+            if self.tree.cones[b] < np.pi:
+                rows.append(casadi.sumsqr(joints[b][1:] / np.sin(self.tree.cones[b] / 2)))
+            turn = casadi.DM(self.axes[b]) @ log(joints[b])
+            for axis, (least, most) in enumerate(self.tree.ranges[b]):
+                if 0 < most - least < np.inf:
+                    rows.append((2 * turn[axis] - least - most) / (most - least))
+        return casadi.vertcat(*rows)
 
     def pins(self, first: Symbols) -> Symbols:
         """The centre is the guess's."""

@@ -72,11 +72,12 @@ class Solver:
         room = np.full(len(guess), np.inf)
         room[fixed] = 0
         self._arguments = {"x0": casadi.DM(guess), "lbx": casadi.DM(guess - room), "ubx": casadi.DM(guess + room)}
-        self._arguments["lbg"] = casadi.DM(np.where(self._layout.assembly.equality, 0, -np.inf))
+        slack = casadi.DM(np.where(self._layout.assembly.equality, 0.0, 1.0))
+        self._arguments |= {"lbg": -slack, "ubg": slack}
 
     def solve(self) -> tuple[casadi.DM, dict[str, float]]:
         """The unknowns, and CasADi's statistics."""
-        return self._solver(**self._arguments, ubg=0)["x"], self._solver.stats()
+        return self._solver(**self._arguments)["x"], self._solver.stats()
 
     def answer(self, unknowns: casadi.DM, statistics: dict[str, float]) -> Answer:
         motion = self._model.to_engine(unknowns.full().ravel()[self._layout.poses])

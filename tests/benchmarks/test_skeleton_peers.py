@@ -8,8 +8,6 @@ from benchmarks.internals import Start
 from benchmarks.peers.race import PEERS, SKELETONS
 from benchmarks.peers.solvers import Solver
 
-import undula
-
 BODY = ray.skeleton(hinges=True)
 
 
@@ -40,10 +38,8 @@ def test_energy_and_balances_equal_the_engines(coordinates):
 @pytest.mark.parametrize("peer", PEERS, ids=lambda peer: peer.name)
 @pytest.mark.parametrize("kind", ["reach", "gait"])
 def test_newtons_minimum_is_the_peers_too(kind, peer, coordinates):
-    move = (0.05, 0, 0)
-    start = Start.of(
-        ray.reach(BODY, 10, move) if kind == "reach" else undula.Gait(BODY.rest, move, skeleton=BODY, steps=10)
-    )
+    """So short a way that the joints keep clear of their limits, where the engine has a margin."""
+    start = Start.of(ray.reach(BODY, 10, (0.003, 0, 0)) if kind == "reach" else ray.stroke(BODY, 10, 0.003))
     ours = start.by_newton()
     solver = Solver(peer, coordinates(Start(start.task, start.program, ours.motion)))
     theirs = solver.answer(*solver.solve())
