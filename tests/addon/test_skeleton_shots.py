@@ -65,6 +65,7 @@ def test_the_preview_draws_the_bones_follows_a_drag_and_is_what_solve_bakes(scen
     assert np.linalg.norm(heads[:, None] - ends, axis=-1).min(axis=1).max() < 1e-4
 
 
+@pytest.mark.slow
 def test_the_preview_goes_from_a_chain_to_a_skeleton_and_says_why_it_has_none(scene):
     creature = winger()
     scene.undula.preview = True
@@ -102,7 +103,7 @@ def test_a_solve_in_the_child_tells_its_progress_and_can_be_cancelled(scene):
     assert batch.bake()[0] == [] and census() == before
 
 
-@pytest.mark.parametrize("locked", ["", "hand.L"])
+@pytest.mark.parametrize("locked", [pytest.param("", marks=pytest.mark.slow), "hand.L"])
 def test_kept_frames_stay_and_the_new_way_sets_off_from_them_without_a_jolt(scene, tmp_path, locked):
     addon.solve(winger(frame_end=80))
     creature = reopened(tmp_path)
@@ -167,6 +168,7 @@ def test_a_take_comes_back_under_the_polish_and_its_ghost_lies_on_its_bones(scen
     assert changes.magnitude().reshape(40, -1) == pytest.approx(np.tile(wanted, (40, 1)), abs=1e-4)
 
 
+@pytest.mark.slow
 def test_a_phase_starts_a_gait_further_along_its_cycle(scene):
     creature = winger(kind="GAIT", frame_end=24, bank=0, momentum=0)
     motion = addon.solve(creature)
@@ -177,7 +179,7 @@ def test_a_phase_starts_a_gait_further_along_its_cycle(scene):
     assert tips(creature.rig.armature, range(1, 25)) == pytest.approx(before[12:36], abs=1e-3)
 
 
-@pytest.mark.parametrize("root", [True, False])
+@pytest.mark.parametrize("root", [True, pytest.param(False, marks=pytest.mark.slow)])
 def test_a_game_set_loops_in_step_and_has_root_motion_in_an_engine(scene, tmp_path, root):
     obj = winged(BONES if root else [(*BONES[1][:3], None, False), *BONES[2:]])
     obj.location, obj.rotation_euler.z = (4, 2, 1), 1
@@ -221,6 +223,7 @@ def test_a_polished_bake_comes_back_from_each_format_as_the_same_moving_surface(
     assert max(map(apart, before, read_back(path, WHOLE))) < 2e-4
 
 
+@pytest.mark.slow
 def test_every_button_works_or_says_why_not(scene, tmp_path):
     creature = winger()
     addon.add_creature("Other")

@@ -42,7 +42,7 @@ def imbalance(creature):
     return max(np.linalg.norm(each.sum(axis=1), axis=-1).sum() / np.abs(each).sum() for each in (forces, moments))
 
 
-@pytest.mark.parametrize("sides", ["LR", "L"])
+@pytest.mark.parametrize("sides", [pytest.param("LR", marks=pytest.mark.slow), "L"])
 def test_a_stroke_leaves_no_net_drag_on_the_skin_whatever_the_roles_and_ranges(scene, sides):
     obj = beat(armature(BONES), sides=sides)
     for name, head, tail, *_ in BONES[1:]:  # a flat piece for each bone, so that no face stretches or has a bow
@@ -90,9 +90,10 @@ def test_the_travel_is_the_same_for_a_rig_that_is_turned_and_scaled_or_that_has_
 
 
 def test_bones_that_slide_are_named(scene):
-    obj = beat(winged())
-    key(obj.pose.bones["wing.R"], "location", (1, (0, 0, 0)), (1 + 2 * PERIOD, (0, 0.36, 0)))
-    assert '.R" also slides by 0.2' in addon.travel.bake_travel(swimmer(obj)).notes[0]
+    creature = swimmer(obj := beat(winged(), sides="L"))
+    key(obj.pose.bones["wing.R"], "location", (1, (0, 0, 0)), (scene.frame_end, (0, 0.36, 0)))
+    motion = addon.travel.bake_travel(creature)
+    assert f'.R" also slides by {0.36 / motion.skeleton.length:.2f} body lengths' in motion.notes[0]
 
 
 @pytest.mark.parametrize(

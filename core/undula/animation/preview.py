@@ -15,6 +15,7 @@ from . import bodies
 THINNEST = 0.008  # radius in body lengths, so that a ghost shows
 SAME = 1e-4  # body lengths, or a share of a setting
 MOST_GHOSTS, GHOST_SPACING = 12, 0.75
+STICKS_SPACING = 1.25  # body lengths: skeletons that overlap look like one long spine
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,8 @@ def sketch(problem: Problem, guess: Sketch | None = None, *, cancel: Flag | None
     """A valid motion near `guess`, or a rough one if no more than a drag lies between. Check `motion.solved`."""
     motion, kept = draft(problem, (guess.draft or _usable(guess.motion, problem)) if guess else None, cancel)
     route = bodies.spines(motion, slice(None, None, 1 + motion.steps // 50)).mean(axis=1)
-    count = min(MOST_GHOSTS, 2 + int(polyline.length(route) / problem._length / GHOST_SPACING))
+    spacing = STICKS_SPACING if motion.skeleton else GHOST_SPACING
+    count = min(MOST_GHOSTS, 2 + int(polyline.length(route) / problem._length / spacing))
     steps = np.linspace(0, motion.steps, count).round().astype(int)
     ghosts = bodies.sticks(motion, steps) if motion.skeleton else _flanks(problem, motion, steps)
     return Sketch(motion, ghosts, motion.points[:, 0], kept)
