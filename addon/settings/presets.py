@@ -13,7 +13,7 @@ from . import acting
 BEND_PER_STIFFNESS = 1e-4
 FEWEST_POINTS = 25  # of a body that is meant to look smooth
 HEAVY, MOMENTUM = ("SNAKE", "SAND_SWIMMER", "EEL", "FISH", "SHARK", "WHALE"), 0.85
-SKIN_GRIP = 250
+SKIN_GRIP = 125  # as `Skeleton.from_skin` has by default
 SYMMETRIES: dict[str, Any] = {"AUTO": "either", "TOGETHER": "together", "ALTERNATING": "alternating", "NONE": None}
 
 ITEMS = (

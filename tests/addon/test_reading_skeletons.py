@@ -1,5 +1,7 @@
 """A whole rig is read as a skeleton: its bones, skin, neutral pose and ranges, what the user sets, and the refusals."""
 
+from inspect import signature
+
 import addon
 import bpy
 import numpy as np
@@ -79,7 +81,7 @@ def test_a_chain_and_a_skeleton_each_keep_their_look():
     creature = addon.add_creature()
     creature.grip, creature.rig.armature, creature.moves = 7, winged(), "SKELETON"
     look = undula.presets.SWIMMER
-    assert creature.grip != 7
+    assert 1 / creature.grip == pytest.approx(signature(undula.Skeleton.from_skin).parameters["anisotropy"].default)
     assert (creature.neutral, creature.upright) == pytest.approx((look.neutral, look.upright))
     creature.grip, creature.moves = 50, "CHAIN"
     assert creature.grip == 7
