@@ -128,6 +128,15 @@ def test_kept_frames_stay_and_the_new_way_sets_off_from_them_without_a_jolt(scen
     assert again[-1, 0] == pytest.approx(after[-1, 0], abs=0.02)
 
 
+def test_the_stroke_stays_round_at_another_pace_after_the_kept_frames(scene):
+    creature = winger(frame_end=90, bank=0, momentum=0)
+    addon.bake(creature, flap(creature, beats=3, far=0.5))
+    creature.keep, creature.keep_frame, creature.frame_end = True, 41, 110
+    addon.retime(creature)
+    jerks = np.linalg.norm(np.diff(tips(creature.rig.armature, range(1, 111)), 3, axis=0), axis=-1).max(axis=1)
+    assert jerks[36:105].max() < 1.2 * jerks[3:36].max()
+
+
 def test_frames_of_another_body_are_not_kept(scene):
     creature = winger()
     addon.bake(creature, flap(creature))

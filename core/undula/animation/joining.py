@@ -85,6 +85,8 @@ def joined(kept: Motion, onward: Motion, frames: int) -> Motion:
     keys = tuple(kept.steps + frame for frame in passing(onward, times))
     poses = bodies.strung(bodies.rows(kept), bodies.from_shapes(new, faded))
     whole = replace(new, **poses, up=kept.up, dissipation=Dissipation(*rates), keys=keys)
+    if whole.skeleton:  # spacing would shift the dips of its speed off the turns of its stroke
+        return _rounded(whole, kept.steps, due)
     # The fade hurries the body or holds it back, so its frames are spaced anew.
     speeds = _speeds(new.points[: min(EASE, due) + 1])
     speeds += (speed - speeds) * (1 - smooth_step(np.arange(len(speeds)) / fade))
@@ -130,6 +132,10 @@ def _paced(motion: Motion, frames: int, speed: float) -> tuple[Floats, int]:
     planned = _speeds(motion.at(times[: due + 1]))
     if due < 2 * FINER or not planned.sum() > 0:
         return times, due // FINER
+    if motion.skeleton:  # its speed dips as a stroke turns, and the dips must stay with the stroke, not with the frames
+        spans = np.diff(times[: due + 1])
+        outset = _speeds(motion.at([0, 1e-3 / motion.steps]))[0] * 1e3 * motion.steps
+        planned = spans * max(outset, planned.sum() / spans.sum() / 2)
     middles, speed = np.arange(due) + 0.5, speed / FINER
     ease = min(EASE * FINER, due / 2, planned.sum() / speed if speed else np.inf)
     share = smooth_step(middles / max(ease, 1))
