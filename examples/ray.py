@@ -24,9 +24,9 @@ def add_set(scene: Any, length: float) -> None:
     """Add Path and Camera, for a creature of this length."""
     scene.frame_end = FRAMES
     bpy.ops.mesh.primitive_plane_add(size=200 * length, location=(0, 0, FLOOR * length))
-    studio.paint(bpy.context.object, (0.12, 0.25, 0.28))
+    studio.paint(bpy.context.object, (0.14, 0.34, 0.42))
     studio.add_path([np.multiply((*point, 0)[:3], length) for point in PATH])
-    eye, aim = np.multiply([(2.6, -5.2, 0.9), (0.4, -2.6, 0)], length)
+    eye, aim = np.multiply([(1.6, -5.2, 1.9), (0.4, -2.6, 0)], length)
     studio.film(scene, eye, aim, 70, (0.03, 0.12, 0.2))
     scene.camera.data.clip_end = 200 * length
 

@@ -15,6 +15,7 @@ import undula
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "examples"))
 
+import ray  # noqa: E402
 import studio  # noqa: E402
 from studio import addon  # noqa: E402
 
@@ -114,6 +115,23 @@ def meshes() -> None:
     render("meshes.png", 2.3, 380)
 
 
+def flapping() -> None:
+    """The ray of the example, left behind in a few of its frames."""
+    scene: Any = bpy.context.scene
+    ray.build(scene)
+    body: Any = scene.objects["Ray Body"]
+    for frame in (22, 74, 122, 170, 216):
+        scene.frame_set(frame)
+        shape = body.evaluated_get(bpy.context.evaluated_depsgraph_get())
+        studio.link("Moment", bpy.data.meshes.new_from_object(shape)).matrix_world = body.matrix_world
+    body.hide_render = True
+    eye, aim = np.multiply([(3.0, -7.6, 1.7), (1.6, -2.6, -0.42)], ray.LENGTH)
+    studio.film(scene, eye, aim, 44, (0.03, 0.12, 0.2))
+    scene.render.filepath, scene.render.image_settings.color_mode = str(IMAGES / "ray.png"), "RGB"
+    scene.render.image_settings.compression = 100
+    bpy.ops.render.render(write_still=True)
+
+
 if __name__ == "__main__":
     routes().savefig(IMAGES / "routes.png")
     presets().savefig(IMAGES / "presets.png")
@@ -122,5 +140,6 @@ if __name__ == "__main__":
     try:
         rigs()
         meshes()
+        flapping()
     finally:
         addon.unregister()  # or the bpy module crashes as it exits

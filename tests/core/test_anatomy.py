@@ -83,7 +83,7 @@ def assert_alike(found, expected, turn=None, scale=1.0):
         assert (a.joint, a.mirror, a.steers) == (b.joint, b.mirror, b.steers)
         back = np.linalg.inv(twist)
         np.testing.assert_allclose(back @ a.drag @ back.T, b.drag, atol=1e-8)
-        assert a.bend == pytest.approx(scale**4 * b.bend, rel=0.02)
+        assert a.bend == pytest.approx(scale**4 * np.array(b.bend), rel=0.02)
         if b.limits is not None:
             np.testing.assert_allclose(a.limits, b.limits, atol=0.3)
             np.testing.assert_allclose(a.axes, b.axes @ turn.T, atol=1e-6)
@@ -142,7 +142,7 @@ def test_a_fish_swims_with_its_spine_and_steers_with_its_pectoral_fins():
     bones, fins = named(skeleton), {"pectorala.0", "pectoralb.0"}
     assert moving(skeleton) == {"trunk.1", "trunk.2", "stalk.0", "stalk.1", "fin.0"} | fins
     assert {name for name, bone in bones.items() if bone.steers} == fins
-    assert bones["trunk.2"].bend / bones["stalk.1"].bend == pytest.approx(0.07 * 0.08 / (0.025 * 0.03), rel=0.02)
+    assert bones["trunk.2"].bend[2] / bones["stalk.1"].bend[2] == pytest.approx(0.07 * 0.08 / (0.025 * 0.03), rel=0.02)
     twist, up, sideways = bones["stalk.1"].limits[:, 1]
     assert twist < up < sideways
     _, up, sideways = named(measured(fish(fluke=True)))["stalk.1"].limits[:, 1]
@@ -207,7 +207,7 @@ def test_the_caller_overrules_what_is_found():
     assert {"jaw.0", "dorsal.0"} <= moving(skeleton) and not {"trunk.2", "stalk.1"} & moving(skeleton)
     assert [bones[name].steers for name in ("pectorala.0", "pectoralb.0", "dorsal.0")] == [False, True, True]
     assert bones["pectorala.1"].mirror is bones["pectoralb.1"].mirror is None
-    assert bones["stalk.0"].range == 7 and bones["fin.0"].bend == pytest.approx(3 * usual["fin.0"].bend)
+    assert bones["stalk.0"].range == 7 and bones["fin.0"].bend == pytest.approx(3 * np.array(usual["fin.0"].bend))
 
 
 def test_limits_about_the_callers_axes_allow_the_same_turns():
@@ -230,7 +230,7 @@ def test_a_clip_of_one_flipper_gives_both_their_ranges():
     for name in ("flippera.0", "flipperb.0"):
         np.testing.assert_allclose(bones[name].limits[1], [-1.25 * 30, 1.25 * 48])
     still, guessed = bones["flippera.1"].limits, guess["flippera.1"].limits
-    assert (np.abs(still) < np.abs(guessed)).all() and (np.abs(still) > np.abs(guessed) / 2).all()
+    assert (np.ptp(still, axis=1) < np.ptp(guessed, axis=1)).all() and np.ptp(still[1]) > 0.9 * np.ptp(guessed[1])
 
 
 def test_skin_without_weights_goes_with_the_nearest_bone():

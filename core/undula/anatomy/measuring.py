@@ -16,6 +16,7 @@ from .skin import Skin
 from .symmetry import UNPAIRED
 
 BEND = 0.03  # a joint's weight, over its cross-section times the square of the body's length
+OFF_AXIS = 2.0  # squared, the most by which a spine is stiffer about the axes that it bends less about
 
 
 def bones_of(
@@ -35,9 +36,9 @@ def bones_of(
     moves, steers = selection.choose(skin, plan, roles | dict.fromkeys(locked, False))
     owners = selection.carriers(skin.parents, moves)
     parts = parts_of(skin, plan, owners)
-    limits = joint_ranges.guessed(skin, plan, parts, owners, steers)
+    limits = guesses = joint_ranges.guessed(skin, plan, parts, owners, steers)
     if clips is not None:
-        limits = joint_ranges.from_clips(clips, owners[skin.parents], plan, parts, limits)
+        limits = joint_ranges.from_clips(clips, owners[skin.parents], plan, parts, guesses, steers)
     balls = balls_of(skin, plan, owners)
     slip = anisotropy / (2 - anisotropy)  # which gives a thin tube this anisotropy
     result = []
@@ -56,7 +57,9 @@ def bones_of(
             "steers": bool(steers[bone]),
         }
         if moves[bone]:
-            fields["bend"] = stiffness.get(bone, 1) * BEND * np.pi * parts[bone].widths.prod() * plan.length**2
+            bend = stiffness.get(bone, 1) * BEND * np.pi * parts[bone].widths.prod() * plan.length**2
+            spans = np.ptp(guesses[bone], axis=1)
+            fields["bend"] = bend * np.minimum(spans.max() / spans, OFF_AXIS) ** 2 if plan.is_middle[bone] else bend
             if isinstance(given := ranges.get(bone), Ranges):
                 fields["axes"], fields["limits"] = joint_ranges.as_given(given, parts[bone].axes, limits[bone])
             else:

@@ -17,13 +17,15 @@ class Part(NamedTuple):
     axes: Floats  # rows: along it, across it, and out of its back or its flat side
     length: float
     widths: Floats  # half those of the cross-section at the joint, along the last two axes
+    facing: Floats  # how much of its skin faces those two ways
 
 
 def parts_of(skin: Skin, plan: BodyPlan, owners: Ints) -> dict[int, Part]:
     """For each of the `owners`. Twins come out alike."""
     patches = {bone: skin.patch(np.flatnonzero(owners == bone)) for bone in np.unique(owners).tolist()}
     arms = {bone: _arm(skin, plan, owners, bone, patch) for bone, patch in patches.items()}
-    normals = {bone: _normal(skin, plan, bone, plane.unit(arms[bone]), patch) for bone, patch in patches.items()}
+    facings = {bone: patch.facing() for bone, patch in patches.items()}
+    normals = {bone: _normal(skin, plan, bone, plane.unit(arms[bone]), facings[bone]) for bone in patches}
     found = {}
     for bone, patch in patches.items():
         twin, length = plan.mirrors[bone], float(np.linalg.norm(arms[bone]))
@@ -32,9 +34,13 @@ def parts_of(skin: Skin, plan: BodyPlan, owners: Ints) -> dict[int, Part]:
             along = _evened(along, plan.mirrored(plane.unit(arms[twin])))
             normal = _evened(normal, plan.mirrored(normals[twin]))
         axes = axes_of(along, normal, plan)
-        found[bone] = Part(axes, length, _widths(patch, skin.heads[bone], axes, length).clip(THINNEST * plan.length))
+        widths = _widths(patch, skin.heads[bone], axes, length).clip(THINNEST * plan.length)
+        found[bone] = Part(axes, length, widths, np.diag(axes @ facings[bone] @ axes.T)[1:])
     pairs = {bone: (part, found.get(plan.twin(bone), part)) for bone, part in found.items()}
-    return {bone: Part(a.axes, (a.length + b.length) / 2, (a.widths + b.widths) / 2) for bone, (a, b) in pairs.items()}
+    return {
+        bone: a._replace(length=(a.length + b.length) / 2, widths=(a.widths + b.widths) / 2)
+        for bone, (a, b) in pairs.items()
+    }
 
 
 def stream_of(part: Part, plan: BodyPlan, bone: int) -> Floats:
@@ -80,7 +86,7 @@ def _arm(skin: Skin, plan: BodyPlan, owners: Ints, bone: int, patch: Patch) -> F
     return arm
 
 
-def _normal(skin: Skin, plan: BodyPlan, bone: int, along: Floats, patch: Patch) -> Floats:
+def _normal(skin: Skin, plan: BodyPlan, bone: int, along: Floats, facing: Floats) -> Floats:
     """The back, or for a flat limb the side that pushes most water."""
     if plan.is_middle[bone]:
         upright = np.cross(along, plan.side)  # which holds where a neck rears up, too
@@ -88,7 +94,6 @@ def _normal(skin: Skin, plan: BodyPlan, bone: int, along: Floats, patch: Patch) 
     outward = plan.outward(skin.branch_centres[bone])
     usual = plane.across(along, plan.back + 0.5 * outward, -plan.forward)
     within = np.eye(3) - np.outer(along, along)
-    facing = patch.facing() if patch.areas.any() else np.zeros((3, 3))
     normal: Floats = np.linalg.eigh(within @ (facing + 0.15 * np.outer(usual, usual)) @ within)[1][:, 2]
     return normal if normal @ (usual + 0.3 * outward - 0.2 * plan.forward) >= 0 else -normal
 

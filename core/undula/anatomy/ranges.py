@@ -14,7 +14,9 @@ from .skin import Skin
 STRAINS = np.array([0.5, 0.3, 0.3])  # that a skin takes and still looks well: in shear, and in stretch
 SPINE = np.array([4.0, 28, 28])  # the most of one joint
 QUIET_SPINE = np.array([3.0, 12, 12])  # of a body that swims with its limbs
+FEW = 5  # joints: a spine with fewer bends further at each, by up to half
 OFF_STROKE = 0.5  # the share left to a spine about the axis that its tail fin does not beat about
+ROUND_TAIL = 0.5  # and up and down, where it has no fin
 SHOULDER = np.array([35.0, 45, 30])
 LIMB = np.array([45.0, 70, 25])  # shared among the joints beyond the shoulder
 ELBOW = np.array([25.0, 30, 15])  # the most of one of those
@@ -26,7 +28,8 @@ LOPSIDED = 0.9  # how far the middle of a range may be from rest, in half its wi
 LEAST = 2.0
 MIRRORED = np.array([-1, 1, -1])  # a twin's turn, about its own axes
 WIDENED = 1.25  # what clips show is a modest cycle, and steering needs more
-CLIP_SHARES = (0.6, 2.0)  # the least and the most of the guess that clips may lead to
+LEAST_SHARE, MOST_SHARE = 0.5, 2.0  # of the guess, that clips may lead to
+LEAST_STROKE = 0.95  # and about a joint's widest axis, since most artists' cycles are too small to swim
 
 
 def guessed(skin: Skin, plan: BodyPlan, parts: dict[int, Part], owners: Ints, steers: Bools) -> dict[int, Floats]:
@@ -34,9 +37,11 @@ def guessed(skin: Skin, plan: BodyPlan, parts: dict[int, Part], owners: Ints, st
     above = owners[skin.parents]
     shoulders: dict[int, int] = {}
     for bone in parts:
-        if not plan.is_middle[bone]:
+        if bone and not plan.is_middle[bone]:
             shoulders[bone] = shoulders.get(above[bone], bone)
-    spine = (SPINE if steers[list(shoulders)].all() else QUIET_SPINE) * _stroke_shares(skin, plan)
+    spine = _spine(
+        skin, plan, {bone: parts[bone] for bone in parts.keys() - shoulders}, swims=all(steers[list(shoulders)])
+    )
     result = {}
     for bone in parts.keys() - {0}:
         part, parent = parts[bone], parts[above[bone]]
@@ -74,11 +79,13 @@ def _spreading(part: Part, inner: Part | None, limb: list[Part], outward: Floats
     return result
 
 
-def _stroke_shares(skin: Skin, plan: BodyPlan) -> Floats:
+def _spine(skin: Skin, plan: BodyPlan, parts: dict[int, Part], *, swims: bool) -> Floats:
     """A fish's tail fin stands upright and a whale's lies flat, and each spine bends most easily across its fin."""
-    faces = skin.whole._replace(areas=skin.whole.areas * plan.depth(skin.whole.points).clip(0.01) ** 12)
-    pushes = np.array([way @ faces.facing() @ way for way in (plan.back, plan.side)]) + 1e-9
-    return np.r_[1, np.maximum(pushes / pushes.max(), OFF_STROKE)]
+    depths = {bone: float(plan.depth(skin.heads[bone] + part.length * part.axes[0])) for bone, part in parts.items()}
+    pushes = parts[max(depths, key=depths.__getitem__)].facing[::-1] * [ROUND_TAIL, 1] + 1e-9
+    most = SPINE * np.clip(FEW / max(len(parts) - 1, 1), 1, 1.5) if swims else QUIET_SPINE
+    result: Floats = most * np.r_[1, np.maximum(pushes / pushes.max(), OFF_STROKE)]
+    return result
 
 
 def _image(limits: dict[int, Floats], plan: BodyPlan, bone: int) -> Floats:
@@ -88,7 +95,7 @@ def _image(limits: dict[int, Floats], plan: BodyPlan, bone: int) -> Floats:
 
 
 def from_clips(
-    clips: Floats, above: Ints, plan: BodyPlan, parts: dict[int, Part], guesses: dict[int, Floats]
+    clips: Floats, above: Ints, plan: BodyPlan, parts: dict[int, Part], guesses: dict[int, Floats], steers: Bools
 ) -> dict[int, Floats]:
     """A joint's turn is taken from the part `above` it, so it holds those of the fixed bones in between."""
     seen = {}
@@ -98,9 +105,13 @@ def from_clips(
         seen[bone] = WIDENED * np.c_[angles.min(axis=0), angles.max(axis=0)]
     result = {}
     for bone, guess in guesses.items():
-        reach = np.maximum(seen[bone] * [-1, 1], _image(seen, plan, bone) * [-1, 1])
+        reach = np.maximum(seen[bone] * [-1, 1], _image(seen, plan, bone) * [-1, 1]).clip(0)
+        if plan.is_middle[bone] or steers[bone]:  # these cruise at rest, whatever a bite or a death does to them
+            reach[:] = reach.max(axis=1, keepdims=True)
         half = np.ptp(guess, axis=1, keepdims=True) / 2
-        result[bone] = reach.clip(CLIP_SHARES[0] * np.abs(guess), CLIP_SHARES[1] * half) * [-1, 1]
+        least = np.where(half == half.max(), LEAST_STROKE, LEAST_SHARE) * half
+        reach = np.minimum(reach, MOST_SHARE * half)
+        result[bone] = (reach + (least - reach.mean(axis=1, keepdims=True)).clip(0)) * [-1, 1]
     return result
 
 

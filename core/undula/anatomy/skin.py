@@ -35,7 +35,7 @@ class Patch(NamedTuple):
 
     def facing(self) -> Floats:
         """The mean of n nᵀ: along each direction, how much of the skin faces it."""
-        result: Floats = (self.normals.T * self.areas) @ self.normals / self.areas.sum()
+        result: Floats = (self.normals.T * self.areas) @ self.normals / (self.areas.sum() or 1)
         return result
 
     def drag(self, head: Floats, slip: float, stream: Floats) -> Floats:
