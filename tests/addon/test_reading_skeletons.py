@@ -345,7 +345,7 @@ def test_a_scan_accepts_a_deleted_bone_and_a_moved_one():
 
 def test_a_scan_sees_the_least_change_of_weights_and_a_solve_that_of_a_clip():
     obj = winged()
-    clip, creature = add_clip(obj, "Flap", (0, 25, 0, -25, 0, 0, 0, 0, 0, 0, 0)), swimmer(obj)
+    clip, creature = add_clip(obj, "Flap", (0, 40, 0, -40, 0, 0, 0, 0, 0, 0, 0)), swimmer(obj)
     before = degrees(creature.bones["wing.L"])[1]
     for curve in fcurves(clip):
         curve.keyframe_points[1].co.y *= 1.5
