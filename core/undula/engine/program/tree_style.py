@@ -1,8 +1,8 @@
 """The costs that give a skeleton's motion its look.
 
 Symmetry and an even stroke are charged on the joints' changes, so steering, which is slow, departs from them cheaply.
-The stroke to keep to is the main wave of the style's `cycle`, at the phase and size that the motion has, evened out over
-a few beats. Left to itself, the cheapest stroke has an even speed and a snap at each end, which looks mechanical.
+The stroke to keep to is the main wave of the style's `cycle`, at the phase and size that the motion has, evened out
+over a few beats. Left to itself, the cheapest stroke has an even speed and a snap at each end, which looks mechanical.
 """
 
 import math

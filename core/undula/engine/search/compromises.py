@@ -26,6 +26,11 @@ AT_LIMIT = 0.8  # of max_curvature, since a limit's cost sets in before it
 
 def compromises(program: Program, motion: Floats) -> tuple[str, ...]:
     style = program.task.style
+    if style.cycle and style.beats and style.beats * style.cycle.stride < 1 - BEATS_SHARE:
+        found = 1 / style.cycle.stride
+        return (
+            f"Beats gave way to the joints' ranges: there are {found:.3g} in a body length, not {style.beats:.3g}.",
+        )
     if not style.waves or program.body.edges < 3 or not (seen := cruise_of(program, motion)):
         return ()
     notes = (each(program, seen) for each in (_swing, _steady_head, _beats, _waves))

@@ -67,6 +67,7 @@ CLOSER = 0.03  # times the tolerance, for a gait or a body that finds its own wa
 
 # What they try.
 STARTS_WITHOUT_STYLE, SPARE_STARTS, THOROUGH_STARTS = 10, 5, 3
+NEAR, NEAR_STARTS = 1.0, 2  # to a goal within so many body lengths, a skeleton first tries to scull straight there
 DETOUR = 1.02  # times the cycles of the shortest route; one that takes more is tried only if the others fail
 DEAREST_RIVAL, OTHER_ROUTE = 1.2, 0.3  # an alternative costs at most so many times the best, and strays so far from it
 
@@ -137,6 +138,9 @@ def starts_of(task: Task, effort: float) -> Iterator[tuple[Program, Sequence[Gue
         guesses = open_starts.guesses(program, count + SPARE_STARTS)
         yield from ((program, each) for each in (guesses[:count], guesses[count:]))
         return
+    if task.material.tree and not (isinstance(task, FollowTask) or task.bounds.barriers) and outline.distance < NEAR:
+        program = _program(task, outline, 0)
+        yield program, open_starts.guesses(program, count + NEAR_STARTS)
     routes = routes_of(outline)
     first = list(routes if task.bounds.barriers else islice(routes, count))
     if not first:
@@ -152,7 +156,9 @@ def starts_of(task: Task, effort: float) -> Iterator[tuple[Program, Sequence[Gue
     for number, batch in enumerate(chain([close], ([each] for each in islice(others, SPARE_STARTS)))):
         program = _program(task, outline, float(np.mean([each.cycles(outline) for each in batch])))
         yield program, route_starts.guesses(program, batch, 1 if number else count, number)
-        if not (number or task.style.waves or isinstance(task, FollowTask)):  # a short trip may need no whole wave
+        if not (
+            number or task.style.knows_stroke or isinstance(task, FollowTask)
+        ):  # a short trip may need no whole wave
             yield program, open_starts.guesses(program, count)
 
 

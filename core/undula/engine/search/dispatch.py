@@ -36,10 +36,15 @@ FAINT = 0.1  # a maneuver's likeness to its start that deserves a note
 LIMIT_ADVICE = {
     "head_first": "going head first. Leave more room to turn in, or let the body back up.",
     "max_curvature": "within max_curvature. Raise it, or ask for gentler turns.",
-    "ranges": "its joints within their ranges. Widen those, or ask for gentler turns or shorter strides.",
     "radius": "the body out of itself. Make it thinner, or leave more room to turn in.",
     "obstacles": "clear of the obstacles. Widen the gaps, or raise max_curvature.",
     "width": "within the path's width. Widen it, round the path's corners, or raise max_curvature.",
+}
+TREE_ADVICE = LIMIT_ADVICE | {
+    "ranges": "the joints within their ranges. Widen those, or ask for gentler turns or shorter strides.",
+    "radius": "the limbs out of the body. Narrow their ranges, or ask for gentler turns.",
+    "obstacles": "clear of the obstacles. Widen the gaps.",
+    "width": "within the path's width. Widen it, round the path's corners, or widen the joints' ranges.",
 }
 
 
@@ -149,6 +154,8 @@ def _solution(found: Attempt, control: Control) -> Solution:
         fault = why_failed(found, control)
     elif not (found.converged or control.has_stopped):
         fault = "The cost kept falling without end. Try a higher bend or strain, or a rigid body."
+        if program.body.material.tree:
+            fault = "The cost kept falling without end. Try a higher bend, or a wish to stay near the neutral pose."
         if np.abs(program.body.sweeps(found.motion)).max() > WIDE_SWEEP:
             fault = (
                 f"{program.steps} steps are too few: the body would swing too far in one. Ask for more, or for none."
@@ -169,13 +176,14 @@ def _solution(found: Attempt, control: Control) -> Solution:
 
 def why_failed(found: Attempt, control: Control) -> str:
     body = found.program.body
+    advice = TREE_ADVICE if body.material.tree else LIMIT_ADVICE
     if control.has_stopped:
         return OUT_OF_TIME
     if EVADED in found.passed.values():
         return "The path turns back on itself too sharply to be followed. Round its corners."
     if found.passed:
         name = max(found.passed, key=found.passed.__getitem__)
-        return f"No motion was found that keeps {LIMIT_ADVICE[name]}"
+        return f"No motion was found that keeps {advice[name]}"
     if has_collapsed(body, found.motion):
         return 'An edge shrank to nothing, since that saves its drag. Raise the strain, or for a gait pin the "edges".'
     if body.size == 4:
@@ -183,5 +191,7 @@ def why_failed(found: Attempt, control: Control) -> str:
     if body.material.anisotropy.min() > 0.9:
         return "The body can hardly travel. Raise the grip (lower the anisotropy), or bring the goal nearer."
     if isinstance(found.program.task, FollowTask):
-        return f"No motion was found that keeps {LIMIT_ADVICE['width']}"
+        return f"No motion was found that keeps {advice['width']}"
+    if body.material.tree:
+        return "No motion was found. Let more joints move, widen their ranges, or bring the goal nearer."
     return f"No motion of {found.program.steps} steps was found. Try more steps, more points or a nearer goal."

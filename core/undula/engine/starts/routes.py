@@ -26,6 +26,7 @@ TURNING_RADII = (0.05, 0.1, 0.2, 0.4)
 STIFFER = 4  # times those, for a skeleton, which cannot coil
 LEAD = 0.04  # body lengths before the first turn, and after the last
 TIGHT = 0.08  # cycles that are charged for a radian at a radius of 1, since tight turns are slow to descend from
+TIGHT_FOR_BONES = 1.0  # the same for a skeleton, which sculls round a tight turn and swims round a wide one
 PER_RADIAN = 0.08  # body lengths that a radian costs a body with full grip
 SHORTEST = 0.75  # body lengths from the tail to a goal for the head; to a nearer one, the body goes round a loop
 
@@ -150,7 +151,9 @@ def _open_routes(program: Program) -> Iterator[Route]:
             line = np.concatenate([leaving[:-1], way, arriving[1:]])
             if (length := polyline.length(line)) > SHORTEST:
                 cycles = (length + _per_radian(program) * turn) / usual_stride(program)
-                ways.append((cycles + TIGHT * turn / (radius + 0.04), line))
+                ways.append(
+                    (cycles + (TIGHT_FOR_BONES if body.material.tree else TIGHT) * turn / (radius + 0.04), line)
+                )
     for _, line in sorted(ways, key=lambda way: way[0]):
         points, places = _evenly(line)
         yield Route(points, places, np.ones(len(places)), 1.0, max(places[-1], 1) + 1e-6, is_track=any(coils))
