@@ -17,12 +17,18 @@ __all__ = ["bake", "first_pose"]
 
 
 def bake(
-    creature: Creature, motion: undula.Motion, *, model: undula.Model | None = None, acts: bool = True
+    creature: Creature,
+    motion: undula.Motion,
+    *,
+    model: undula.Model | None = None,
+    acts: bool = True,
+    coasts: bool = True,
 ) -> bpy.types.Object:
     """Key a solved motion over the creature's frame range, in place of its last bake, and return the object.
 
     That is the creature's armature if it has one, or else a curve, whose bevel has the thickness of `model`.
     If it `acts`, the creature's acting is laid over the keys, and not over the motion that is stored.
+    So is a skeleton's Momentum if it `coasts`.
     """
     if not motion.solved:
         raise NotSolvedError(motion)
@@ -33,7 +39,7 @@ def bake(
         raise SceneError("This motion is of {}, but Moves is set to {}. Solve again".format(*kinds))
     first = first_pose(creature) if creature.rig.armature else None
     asked, left_out = acting.read(creature, first, motion, model) if acts else (None, [])
-    shown = coasted(creature, motion) if acts else motion
+    shown = coasted(creature, motion) if acts and coasts else motion
     shown, remarks, touches = layer.act(shown, asked) if asked else (shown, [], [])
     if first:
         notes, warnings = actions.bake(creature, first, shown)

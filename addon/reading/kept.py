@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 import undula
 from undula.animation import bodies, entering, joining
+from undula.animation.skeletons.coasting import coasted
 from undula.animation.variation import out_of_step
 
 from ..armature import coverage
@@ -128,12 +129,13 @@ def record(creature: Any) -> Record:
 
 def frames_of(solution: str, how: Record) -> undula.Motion:
     """Return a stored motion with a step for each frame, as it was baked but without acting."""
-    return _frames_of(solution, how.phase, how.last - how.first + 1)
+    return _frames_of(solution, how.phase, how.momentum, how.last - how.first + 1)
 
 
 @lru_cache(maxsize=8)  # the preview asks at every drag, and a ghost at every redraw
-def _frames_of(solution: str, phase: float, count: int) -> undula.Motion:
+def _frames_of(solution: str, phase: float, momentum: float, count: int) -> undula.Motion:
     motion = out_of_step(packing.unpack(solution)[0], phase)
+    motion = coasted(motion, momentum) if momentum else motion
     return joining.sampled(motion, motion.frame_times(count))
 
 

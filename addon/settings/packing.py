@@ -29,6 +29,7 @@ class Record:
     solved: str = ""
     join: int | None = None  # the frame that this was solved from, if not the first
     uid: str = ""  # by which a take is known to be the bake
+    momentum: float = 0.0  # that a skeleton coasts by, if its solution is stored without that
 
     def packed(self) -> str:
         return json.dumps(vars(self))

@@ -13,6 +13,7 @@ from undula.animation.variation import out_of_step
 
 from .. import baking
 from ..baking import last_bake
+from ..baking.bodies import coasted
 from ..blender import keyframes
 from ..errors import NotSolvedError, SceneError
 from ..reading import kept, problems, timeline
@@ -55,12 +56,14 @@ def bake(
         passes = _passes(creature, joining.passing(timed, timed.frame_times(len(frames))))
         ends = creature.frame_start, int(frames[-1])
         how = Record(*ends, kept.settings_of(creature), phase, passes, _arrivals(creature, timed, *ends))
+        how = dataclasses.replace(how, momentum=creature.momentum if motion.skeleton else 0)
         notes = _missed(creature, timed, *ends)
     else:
         onward: Any = kept.Onward(earlier, since)
         # A loop's phase is where it begins, which is settled before it is cut. Any other's is a part of its timing.
         before, after = (phase, 0) if motion.periodic else (0, phase)
-        rest = _rest(earlier, onward, out_of_step(motion, before), join)
+        # The kept frames have coasted already, so each part does so by itself.
+        rest = _rest(earlier, onward, coasted(creature, out_of_step(motion, before)), join)
         rest = out_of_step(rest if is_timed else timeline.retimed(onward, rest), after)
         timed = joining.joined(onward.kept, rest, creature.frame_end - since + 1)
         passes = onward.passes + _passes(onward, [key - onward.kept.steps for key in timed.keys])
@@ -74,7 +77,7 @@ def bake(
             since != frame
         )
     with last_bake.replacing(creature):
-        baking.bake(creature, timed, model=model)
+        baking.bake(creature, timed, model=model, coasts=since is None)
     creature.notes = "\n".join(filter(None, [creature.notes, *notes]))
     warn(creature, _unread(creature))
     if unshifted is not timed:  # keep the motion without its phase, or each retiming would shift it again

@@ -16,7 +16,7 @@ from rigging import matrices
 from scenery import census, distance, draw, settled
 from scipy.spatial.transform import Rotation
 from swimmers import BONES, imported, swimmer, turn_and_dive, winged
-from test_export import FIRST, IMPORTERS, LAST, WHOLE, apart, read_back, surfaces
+from test_export import FIRST, IMPORTERS, LAST, WHOLE, apart, gltf_document, read_back, surfaces
 from test_export_engines import TURNS, gltf_keys
 from test_sidebar import drawn
 from winged import flap
@@ -135,6 +135,17 @@ def test_the_stroke_stays_round_at_another_pace_after_the_kept_frames(scene):
     addon.retime(creature)
     jerks = np.linalg.norm(np.diff(tips(creature.rig.armature, range(1, 111)), 3, axis=0), axis=-1).max(axis=1)
     assert jerks[36:105].max() < 1.2 * jerks[3:36].max()
+
+
+def test_a_body_that_coasts_goes_on_from_where_it_is_shown(scene):
+    creature = winger(kind="REACH", target=link("Goal", None), frame_end=70, bank=0)
+    creature.target.location = (0.5, -3, 0.3)
+    addon.solve(creature)
+    for creature.keep, creature.keep_frame in ((True, 25), (True, 40)):
+        shown = matrices(creature.rig.armature, [creature.keep_frame], ["body"])[0, 0, :3, 3]
+        assert addon.make_problem(creature).start.position == pytest.approx(shown, abs=1e-3)
+        addon.solve(creature)
+        assert creature.notes == ""
 
 
 def test_frames_of_another_body_are_not_kept(scene):
@@ -289,7 +300,8 @@ def test_other_peoples_swimmers_are_revised_and_reach_other_programs(scene, shar
 
     addon.rig.make_game_set(creature)
     (path,) = addon.export.write(creature, tmp_path / "set.glb", clips=True, engine="GODOT")
-    bone = creature.rig.root_bone or "Root"
+    document = gltf_document(path)
+    bone = document["nodes"][document["skins"][0]["joints"][0]]["name"]
     for title, degrees in TURNS.items():
         turns = gltf_keys(path, f"Swimmer {title}-loop", bone, "rotation")
         assert Rotation.from_quat(turns[-1]).as_rotvec(degrees=True) == pytest.approx((0, degrees, 0), abs=0.5)
