@@ -13,7 +13,7 @@ from addon.solving.batch import Batch
 from exported import in_metres, read
 from keying import bend, reopened
 from rigging import matrices
-from scenery import census, distance, draw, settled
+from scenery import census, distance, draw, link, settled
 from scipy.spatial.transform import Rotation
 from swimmers import BONES, imported, swimmer, turn_and_dive, winged
 from test_export import FIRST, IMPORTERS, LAST, WHOLE, apart, gltf_document, read_back, surfaces
@@ -130,7 +130,7 @@ def test_kept_frames_stay_and_the_new_way_sets_off_from_them_without_a_jolt(scen
 
 def test_the_stroke_stays_round_at_another_pace_after_the_kept_frames(scene):
     creature = winger(frame_end=90, bank=0, momentum=0)
-    addon.bake(creature, flap(creature, beats=3, far=0.5))
+    addon.bake(creature, flap(creature, beats=3, far=0.1, swing=25))
     creature.keep, creature.keep_frame, creature.frame_end = True, 41, 110
     addon.retime(creature)
     jerks = np.linalg.norm(np.diff(tips(creature.rig.armature, range(1, 111)), 3, axis=0), axis=-1).max(axis=1)
