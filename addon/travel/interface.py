@@ -59,7 +59,7 @@ def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
     column.operator("undula.bake_travel", icon="FORWARD")
     column.operator("undula.clear_travel")
     for warning in creature.warnings.splitlines():
-        if warning.startswith(lifting.GETS_NOWHERE):
+        if warning.startswith(lifting.VERDICT):
             paragraph(layout, context, warning, "ERROR")
 
 

@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 
 import undula
 from undula.animation.bones import transforms
-from undula.animation.travel import NOWHERE, Carriage, carry, carry_skeleton, distance, stride
+from undula.animation.travel import FEEBLE, NOWHERE, Carriage, carry, carry_skeleton, distance, stride
 from undula.geometry import polyline
 
 from ..armature import shot, skeleton
@@ -43,7 +43,7 @@ from . import carrier, dependencies
 Floats = NDArray[np.float64]
 STRAY = 0.01  # body lengths
 TRIALS = 5  # frames
-GETS_NOWHERE = "This cycle gets nowhere"
+VERDICT = "This cycle gets"
 FOR_A_CHAIN = "Let the wave run from head to tail, or give the creature a route and press Solve."
 FOR_A_SKELETON = (
     "Most hand-made cycles are like that. Press Back on the Spot, give the creature a route and press Solve. "
@@ -89,10 +89,13 @@ def bake_travel(creature: Creature) -> undula.Motion:
 
 
 def _verdict(motion: undula.Motion) -> list[str]:
-    if (gain := stride(motion)) >= NOWHERE:
+    if (gain := stride(motion)) >= (FEEBLE if motion.skeleton else NOWHERE):  # a worm in water is slow by nature
         return []
-    advice = FOR_A_SKELETON if motion.skeleton else FOR_A_CHAIN
-    return [f"{GETS_NOWHERE}: {gain:.2f} body lengths a beat, where a fish makes about 0.6. {advice}"]
+    where, advice = (
+        "nowhere" if gain < NOWHERE else "almost nowhere",
+        FOR_A_SKELETON if motion.skeleton else FOR_A_CHAIN,
+    )
+    return [f"{VERDICT} {where}: {gain:.2f} body lengths a beat, where a fish makes about 0.6. {advice}"]
 
 
 def clear_travel(creature: Creature) -> None:

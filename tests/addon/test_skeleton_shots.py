@@ -190,12 +190,12 @@ def test_a_take_comes_back_under_the_polish_and_its_ghost_lies_on_its_bones(scen
 
 @pytest.mark.slow
 def test_a_phase_starts_a_gait_further_along_its_cycle(scene):
-    creature = winger(kind="GAIT", frame_end=24, bank=0, momentum=0)
-    motion = addon.solve(creature)
+    creature = winger(kind="GAIT", frame_end=24, steps=32, bank=0, momentum=0)
+    addon.solve(creature)
     before = tips(creature.rig.armature, range(1, 50))
     creature.phase = 0.5
     addon.retime(creature)
-    assert creature.results[0].cycles == 1 and motion.steps % 2 == 0
+    assert creature.results[0].cycles == 1
     assert tips(creature.rig.armature, range(1, 25)) == pytest.approx(before[12:36], abs=1e-3)
 
 
@@ -270,7 +270,6 @@ def test_every_button_works_or_says_why_not(scene, tmp_path):
         for rows in ("key_poses", "marks", "glides", "pauses"):
             getattr(scene.undula.active, rows).clear()
         scene.undula.active.start = None
-    print(refused)
     assert [name for name, text in refused.items() if "Traceback" in text] == []
     assert "for one chain" in refused["least_slip"]
     assert refused.keys().isdisjoint({"solve", "retime", "add_mark", "fit_frames", "export", "vary", "bake_travel"})

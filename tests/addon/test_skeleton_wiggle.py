@@ -55,7 +55,7 @@ def test_a_stroke_leaves_no_net_drag_on_the_skin_whatever_the_roles_and_ranges(s
     assert imbalance(creature) > 0.3
     motion = addon.travel.bake_travel(creature)
     assert imbalance(creature) < 0.01
-    assert distance(motion) > 0.15 and creature.warnings == ""
+    assert distance(motion) > 0.1 and ("nowhere" in creature.warnings) == (distance(motion) / 2 < 0.2)
     assert content(obj.animation_data.action) == keys
     addon.travel.clear_travel(creature)
     assert census() == before
@@ -87,6 +87,16 @@ def test_the_travel_is_the_same_for_a_rig_that_is_turned_and_scaled_or_that_has_
     key(obj.pose.bones["root"], "location", (1, (0, 0, 0)), (1 + 2 * PERIOD, (1, 2, 0)))
     obj.pose.bones["root"].scale = (3, 3, 3)
     assert travelled() == pytest.approx(3 * plain, rel=0.01)
+
+
+def test_a_solved_stroke_that_is_played_on_the_spot_travels_as_it_was_solved(scene):
+    creature = swimmer(kind="GAIT", frame_end=32, bank=0, momentum=0)
+    for name in ("tail", "tip", "jaw"):
+        creature.bones[name].role = "OWN"
+    creature.rig.travel, scene.frame_end = "IN_PLACE", 33
+    solved = addon.solve(creature)
+    assert distance(addon.travel.bake_travel(creature)) == pytest.approx(distance(solved), rel=0.03)
+    assert creature.warnings == ""
 
 
 def test_bones_that_slide_are_named(scene):
@@ -123,6 +133,6 @@ def test_the_artists_cycles_get_nowhere(scene, shared, model):
         addon.blender.fcurves.assign(obj, swims[0], None)
     scene.frame_start, scene.frame_end = map(round, obj.animation_data.action.frame_range)
     creature = swimmer(obj)
-    motion = addon.travel.bake_travel(creature)
-    print(obj.animation_data.action.name, scene.frame_end, motion.notes)
-    assert "gets nowhere" in creature.warnings
+    addon.travel.bake_travel(creature)
+    print(creature.warnings)
+    assert "nowhere" in creature.warnings

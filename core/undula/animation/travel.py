@@ -24,7 +24,7 @@ ACCURACY = 0.005  # of the travel
 STILL = 1e-5  # body lengths: single precision alone changes a shape by less
 STRETCHED = 0.05
 SLIDES = 0.02  # body lengths
-NOWHERE = 0.05  # body lengths a beat. A fish makes about 0.6
+NOWHERE, FEEBLE = 0.05, 0.2  # body lengths a beat. A fish makes about 0.6
 
 Reader = Callable[[Floats], list[Floats]]
 
