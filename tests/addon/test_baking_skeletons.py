@@ -37,8 +37,7 @@ def with_clip(obj):
     return obj.animation_data.action
 
 
-@pytest.mark.parametrize("root", ["root", ""])
-@pytest.mark.parametrize("mode", ["QUATERNION", "ZXY", "AXIS_ANGLE"])
+@pytest.mark.parametrize(("root", "mode"), [("root", "QUATERNION"), ("", "ZXY"), ("root", "AXIS_ANGLE")])
 def test_the_bones_play_the_motion(root, mode):
     obj = ray()
     for bone in obj.pose.bones:

@@ -62,7 +62,8 @@ def whole(obj, *, root="root", roles=None, **settings):
     creature.rig.root_bone, creature.moves = root, "SKELETON"
     usual = {"jaw": "OWN"} | dict.fromkeys([*WINGS, *TAIL], "SWIMS") if "jaw" in creature.bones else {}
     for name, role in (*usual.items(), *(roles or {}).items()):  # a partner takes the same role
-        creature.bones[name].role = role
+        if creature.bones[name].role != role:  # each change measures the skin again
+            creature.bones[name].role = role
     for name, value in {"frame_end": 25, "bank": 0, "momentum": 0, **settings}.items():
         setattr(creature, name, value)
     return creature
