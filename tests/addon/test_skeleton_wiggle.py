@@ -134,5 +134,4 @@ def test_the_artists_cycles_get_nowhere(scene, shared, model):
     scene.frame_start, scene.frame_end = map(round, obj.animation_data.action.frame_range)
     creature = swimmer(obj)
     addon.travel.bake_travel(creature)
-    print(creature.warnings)
     assert "nowhere" in creature.warnings
