@@ -194,7 +194,9 @@ class Cycle:
 
     @property
     def harmonics(self) -> Complexes:
-        result = 2 * np.fft.rfft(self.shapes, axis=0)[: (len(self.shapes) + 1) // 2] / len(self.shapes)
+        result: Complexes = (
+            (2 + 0j) * np.fft.rfft(self.shapes, axis=0)[: (len(self.shapes) + 1) // 2] / len(self.shapes)
+        )
         result[0] /= 2
         return result
 

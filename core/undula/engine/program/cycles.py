@@ -49,12 +49,7 @@ def usual_cycles(program: Program) -> float:
         ends = [program.first] if style.is_rhythmic and program.has_head_goal else [program.first, program.last]
         asides = np.arccos((-program.body.tailward(np.array(ends)) @ program.travel / (distance or 1)).clip(-1, 1))
         turn = max(turn * (len(ends) - 1), float(asides.sum()) * min(1.0, 4 * distance))
-    return (distance + turning_radius(program) * turn) / usual_stride(program)
-
-
-def turning_radius(program: Program) -> float:
-    """The body lengths that a radian costs a body that goes round."""
-    return PIVOTING_RADIUS if program.task.style.waves else TURNING_RADIUS
+    return (distance + (PIVOTING_RADIUS if style.waves else TURNING_RADIUS) * turn) / usual_stride(program)
 
 
 def leg_cycles(program: Program) -> Floats:

@@ -18,6 +18,7 @@ WEIGHT = 5.0  # the share of the energy that is paid for one unit of excess, all
 STYLED = 1.3  # what a motion with waves usually costs, over its energy
 EVADED = 100.0  # the excess that stands for a limit which was got round
 DIRECTED_TOLERANCE = 1e-5  # contacts come and go, so the last digits would take long, and margins blur them anyway
+TREE_TOLERANCE = 5e-5  # likewise for a skeleton, which leans on its ranges all the time
 MOST_ROUNDS = 7
 STIFFENING, NUDGE, NEAR_MISS = 5.0, 1.3, 0.1  # times a weight in each round, or only, after a first miss by so little
 NEAR = 0.3  # of a limit's unit; poses that keep farther off than this, and than a step, need no check between them
@@ -44,7 +45,7 @@ class Penalties:
         """The least that is worth descending to."""
         style = self._program.task.style
         is_directed = self._limits or self._program.keys or style.is_rhythmic or style.steady_head or style.upright
-        return DIRECTED_TOLERANCE if is_directed or self._program.body.material.tree else 0
+        return TREE_TOLERANCE if self._program.body.material.tree else DIRECTED_TOLERANCE if is_directed else 0
 
     def costs(self, motion: Floats) -> list[_native.Cost]:
         """Fitted to this motion, and in proportion to its energy."""

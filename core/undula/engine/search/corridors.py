@@ -18,7 +18,8 @@ SPACING, TURNING_BACK = 0.05, range(12, 36, 2)  # body lengths between points, a
 def cuts_short(found: Attempt) -> bool:
     """Whether it skips part of its path. In a wide corridor, that can show as straying from it."""
     task, excess = found.program.task, found.passed.get("width", 0)
-    return excess == EVADED or (excess > 0 and isinstance(task, FollowTask) and task.width > ROOMY)
+    is_wide = isinstance(task, FollowTask) and task.width > ROOMY and not task.material.tree  # which turns too widely
+    return excess == EVADED or (excess > 0 and is_wide)
 
 
 def narrowed(task: FollowTask) -> FollowTask:

@@ -122,7 +122,7 @@ def _sketch(task: Task, control: Control, *, thorough: bool) -> list[Attempt]:
         program = joined.program
         return _descend(program, [(program.adopt(joined.motion), None)], SKETCHED, control, 0.5)
     aim, best = THOROUGHLY_SKETCHED if thorough else replace(SKETCHED, tame=True, untangled=True), list[Attempt]()
-    for program, guesses in starts_of(task, max(control.effort, THOROUGH_STARTS * thorough)):
+    for program, guesses in starts_of(task, control.effort, thorough=thorough):
         found = _descend(program, [(guess, None) for guess in guesses], aim, control, 0.5)
         best = found if found[0].valid or not best else best
         if best[0].valid or cuts_short(best[0]) or control.stopping():
@@ -130,8 +130,9 @@ def _sketch(task: Task, control: Control, *, thorough: bool) -> list[Attempt]:
     return best
 
 
-def starts_of(task: Task, effort: float) -> Iterator[tuple[Program, Sequence[Guess]]]:
+def starts_of(task: Task, effort: float, *, thorough: bool = False) -> Iterator[tuple[Program, Sequence[Guess]]]:
     """Guesses along the best routes, with a program that suits them. Then others, for when those lead nowhere."""
+    effort = max(effort, THOROUGH_STARTS * (thorough and not task.material.tree))  # a skeleton takes more beats instead
     outline, count = program_of(task, 2), math.ceil(effort * (1 if task.style.knows_stroke else STARTS_WITHOUT_STYLE))
     if outline.periodic and not (isinstance(task, FollowTask) or task.bounds.barriers):
         program = _program(task, outline, 0)
@@ -153,7 +154,8 @@ def starts_of(task: Task, effort: float) -> Iterator[tuple[Program, Sequence[Gue
         first = [replace(each, pace=pace) for each in first]
     close = [each for each in first if count > 1 or each.cycles(outline) <= DETOUR * first[0].cycles(outline)]
     others = chain(first[len(close) :], routes, repeat(first[0]))
-    for number, batch in enumerate(chain([close], ([each] for each in islice(others, SPARE_STARTS)))):
+    for number, tried in enumerate(chain([close], ([each] for each in islice(others, SPARE_STARTS)))):
+        batch = [replace(each, failures=number + thorough) for each in tried]
         program = _program(task, outline, float(np.mean([each.cycles(outline) for each in batch])))
         yield program, route_starts.guesses(program, batch, 1 if number else count, number)
         if not (

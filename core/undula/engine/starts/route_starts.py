@@ -32,12 +32,17 @@ EASING = 0.6  # cycles in which a bend sets in
 def guesses(program: Program, routes: list[Route], count: int, skipped: int) -> list[Callable[[], Floats]]:
     """At least one for each route, each at another phase. `skipped` phases have been tried before."""
     pairs = zip(cycle(routes), islice(spread(2 + program.body.axes), skipped, None))
-    return [partial(_along, program, *pair, is_retry=skipped > 0) for pair in islice(pairs, max(count, len(routes)))]
+    chosen = list(islice(pairs, max(count, len(routes))))
+    if isinstance(body := program.body, TreeBody):  # on each route, the cruising stroke as it is comes first
+        varied_from = 0 if skipped else len(routes)
+        return [
+            partial(tree_starts.along, program, body, route, choice * (number >= varied_from))
+            for number, (route, choice) in enumerate(chosen)
+        ]
+    return [partial(_along, program, *pair, is_retry=skipped > 0) for pair in chosen]
 
 
 def _along(program: Program, route: Route, choice: Floats, *, is_retry: bool) -> Floats:
-    if isinstance(program.body, TreeBody):
-        return tree_starts.along(program, program.body, route, choice, is_retry=is_retry)
     body, style, (phase, pace, size) = program.body, program.task.style, choice[:3]
     total, times = route.cycles(program), np.linspace(0, 1, program.steps + 1)
     is_fixed, unbending = np.array([True, program.slots[-1, 0] == FIXED]), unbending_cycles(program)

@@ -11,7 +11,7 @@ from ...geometry import polyline, quaternions
 from ...geometry.arrays import Floats
 from ...task import Bounds, FollowTask, Profile, Task
 from ..program import serpenoid
-from ..program.cycles import coiling, turning_radius, usual_stride
+from ..program.cycles import coiling, usual_stride
 from ..program.path import UnrolledPath
 from ..program.program import Program
 from .dubins import ways_between
@@ -30,6 +30,8 @@ TIGHT_FOR_BONES = 1.0  # the same for a skeleton, which sculls round a tight tur
 PER_RADIAN = 0.08  # body lengths that a radian costs a body with full grip
 SHORTEST = 0.75  # body lengths from the tail to a goal for the head; to a nearer one, the body goes round a loop
 
+TURN_PER_BEAT, WARIER = 0.6, 1.4  # radians that a skeleton is expected to turn, and how much less after each failure
+
 TAUTENING = 8  # rounds of smoothing a path
 MOST_SLACK = 0.2  # body lengths by which that may cut a corner
 
@@ -46,6 +48,7 @@ class Route:
     head_first: bool = True
     is_track: bool = True  # the whole body keeps to it, and not only the middle
     pace: float = 1.0  # times the usual cycles
+    failures: int = 0  # of the tries before this one
 
     @cached_property
     def curvatures(self) -> Floats:
@@ -62,8 +65,10 @@ class Route:
     def beats(self, program: Program) -> Floats:
         """The cycles from `begin` until the leading end is at each point. What counts is where the middle then is."""
         rates = self.pace * self.waves(program) / (program.task.style.waves or WAVES) / usual_stride(program)
-        easy = 1 if program.body.material.tree else 2  # a curvature below which turning costs little
-        rates *= 1 + _per_radian(program) * self.curvatures**2 / (self.curvatures + easy)
+        if program.body.material.tree:
+            rates = np.cbrt(rates**3 + (blurred(self.curvatures, 0.5) * WARIER**self.failures / TURN_PER_BEAT) ** 3)
+        else:
+            rates *= 1 + _per_radian(program) * self.curvatures**2 / (self.curvatures + 2)
         if program.task.style.waves and self.room.min() < 1:  # where its wave must be smaller, a body slips more
             wave = serpenoid.wave_of(program.body, program.task.style)
             anisotropy = program.body.material.anisotropy.mean()
@@ -165,8 +170,6 @@ def largest_wave(waves: float | Floats, room: Floats) -> Floats:
 
 
 def _per_radian(program: Program) -> float:
-    if program.body.material.tree:
-        return turning_radius(program)
     return PER_RADIAN * (1 - float(program.body.material.anisotropy.mean()))
 
 

@@ -50,11 +50,11 @@ def in_the_open(program: Program, body: TreeBody, choice: Floats, number: int) -
     return _beaten(program, body, cycle, middles, headings, np.linspace(0, beats, len(headings)) + phase, size)
 
 
-def along(program: Program, body: TreeBody, route: Route, choice: Floats, *, is_retry: bool) -> Floats:
-    cycle, (phase, pace) = program.task.style.cycle, choice[:2] if is_retry else (0, 0)
+def along(program: Program, body: TreeBody, route: Route, choice: Floats) -> Floats:
+    cycle, (phase, pace) = program.task.style.cycle, choice[:2]
     assert cycle
     total, places = route.cycles(program), route.places - 0.5
-    beats = total * (1 + 0.4 * pace)
+    beats = total * (1 + 0.2 * pace)
     beats = max(1, round(beats)) if program.periodic else beats + SETTING_OFF
     own = np.interp(np.linspace(0, total, program.steps + 1), route.beats(program), places)
     if program.keys:  # each is met at its own step
