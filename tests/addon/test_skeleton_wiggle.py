@@ -55,7 +55,7 @@ def test_a_stroke_leaves_no_net_drag_on_the_skin_whatever_the_roles_and_ranges(s
     assert imbalance(creature) > 0.3
     motion = addon.travel.bake_travel(creature)
     assert imbalance(creature) < 0.01
-    assert distance(motion) > 0.1 and ("nowhere" in creature.warnings) == (distance(motion) / 2 < 0.2)
+    assert distance(motion) > 0.1 and creature.warnings == ""  # one wing goes in a circle
     assert content(obj.animation_data.action) == keys
     addon.travel.clear_travel(creature)
     assert census() == before
