@@ -139,7 +139,7 @@ def starts_of(task: Task, effort: float, *, thorough: bool = False) -> Iterator[
         guesses = open_starts.guesses(program, count + SPARE_STARTS)
         yield from ((program, each) for each in (guesses[:count], guesses[count:]))
         return
-    if task.material.tree and not (isinstance(task, FollowTask) or task.bounds.barriers) and outline.distance < NEAR:
+    if task.material.tree and not isinstance(task, FollowTask) and outline.distance < NEAR:
         program = _program(task, outline, 0)
         yield program, open_starts.guesses(program, count + NEAR_STARTS)
     routes = routes_of(outline)
