@@ -166,6 +166,17 @@ def test_a_limb_whose_tip_is_skinned_to_a_target_on_the_root_is_fixed():
     assert moving(measured(tethered)) == set()
 
 
+def test_a_limb_under_a_ledge_cannot_rise_into_it():
+    free = tube((0, 0, 0), (0, 1, 0), 1, (0.05, 0.05))
+    free = free.with_pair("arm", "spine.0", (0.05, 0.5, 0), (0.3, 0.5, 0), 1, (0.04, 0.004), (0, 1, 0))
+    roofed = free.with_limb("ledge", "spine.0", (0, 0.4, 0.06), (0, 0.6, 0.06), 1, (0.25, 0.004))
+    (rise, fall), (roofed_rise, roofed_fall) = (
+        np.abs(named(measured(body, moving={"arma.0": True, "armb.0": True}))["arma.0"].limits[1]) for body in (free, roofed)
+    )
+    assert np.degrees(np.arctan2(0.06, 0.2)) == pytest.approx(roofed_rise, abs=4) and rise > 40
+    assert roofed_fall == pytest.approx(fall)
+
+
 def test_a_long_spine_is_thinned_evenly_and_bends_as_far_in_all():
     few, many = (measured(tube((0, 0, 0), (0, 1, 0), count, (0.06, 0.06))) for count in (12, 90))
     places = [bone.head[1] for bone in many.bones[1:] if bone.joint != "fixed"]

@@ -5,25 +5,24 @@ from itertools import product
 import numpy as np
 
 from ..geometry import quaternions
-from ..geometry.arrays import Floats, Ints
+from ..geometry.arrays import Floats
 from .body_plan import BodyPlan
-from .skin import Skin
+from .samples import Samples, evenly
 
 MOST_BALLS = 136
-SAMPLES = 3000
 CANDIDATES = (40, 250)  # the fewest and the most for one part
 PROUD = 0.007  # in lengths: how far a ball stands out of its skin
 CLOSE = 0.006  # and how near to a ball all the skin must be for no more to be added
 _COMPASS = np.array([way for way in product((-1, 0, 1), repeat=3) if any(way)])
 
 
-def balls_of(skin: Skin, plan: BodyPlan, owners: Ints) -> dict[int, Floats]:
-    """Rows (x, y, z, radius) for each of the `owners` that has skin.
+def balls_of(samples: Samples, plan: BodyPlan) -> dict[int, Floats]:
+    """Rows (x, y, z, radius) for each part that has skin.
 
     Each ball lies inside the skin, and goes where that is farthest from the balls so far. So a round trunk gets a few
     large ones, and a flat fin many small ones.
     """
-    points, normals, holders = _samples(skin, plan, owners)
+    points, normals, holders = samples
     points = (points - plan.centre) / plan.length
     along = points @ plan.forward
     ends = np.array([[*plan.forward, along.max()], [*-plan.forward, -along.min()]])
@@ -42,7 +41,7 @@ class _Cover:
     def __init__(self, points: Floats, normals: Floats, ends: Floats) -> None:
         """`ends` are the planes at the nose and the rear, as (normal, offset). They close a skin that is open."""
         count = int(np.clip(len(points) // 2, *CANDIDATES))
-        chords = points[(_evenly(count) * len(points)).astype(int)]
+        chords = points[(evenly(count) * len(points)).astype(int)]
         rim = points[(points @ _COMPASS.T).argmax(axis=0)]
         middle = points.mean(axis=0, keepdims=True)
         centres = np.concatenate(
@@ -75,23 +74,3 @@ class _Cover:
         self.chosen.append(int(best))
         self.gaps = np.minimum(self.gaps, self.clearances[best])
         self.widest = float((self.gaps - self.floor).max())
-
-
-def _evenly(count: int) -> Floats:
-    """Roberts' sequence, which fills the unit square."""
-    return np.outer(np.arange(count) + 0.5, [0.7548776662466927, 0.5698402909980532]) % 1
-
-
-def _samples(skin: Skin, plan: BodyPlan, owners: Ints) -> tuple[Floats, Floats, Ints]:
-    """Points spread evenly over the skin and at its tips, their normals, and the part that holds most of each."""
-    totals, square = skin.faces.areas.cumsum(), _evenly(SAMPLES)
-    faces = np.searchsorted(totals, (np.arange(SAMPLES) + 0.5) / SAMPLES * totals[-1])
-    folded = np.where(square.sum(axis=1, keepdims=True) > 1, 1 - square, square)
-    places = (skin.vertices @ np.array([plan.forward, plan.side, plan.back]).T)[skin.triangles.ravel()]
-    tips, corner = np.divmod(np.r_[places.argmin(axis=0), places.argmax(axis=0)], 3)
-    faces, shares = np.r_[faces, tips], np.r_[np.c_[folded, 1 - folded.sum(axis=1)], np.eye(3)[corner]]
-    corners, parts = skin.triangles[faces], np.unique(owners)
-    weights = (parts[:, None] == owners) @ skin.weights
-    holders = (weights[:, corners] * shares).sum(axis=2).argmax(axis=0)
-    points = np.einsum("ij,ijk->ik", shares, skin.vertices[corners])
-    return points, skin.faces.normals[faces], parts[holders]

@@ -10,8 +10,10 @@ from . import ranges as joint_ranges
 from . import selection
 from .balls import balls_of
 from .body_plan import BodyPlan
+from .clearance import cleared
 from .inputs import Ranges, Role
-from .parts import arm_to, axes_of, parts_of, stream_of
+from .parts import arm_to, axes_of, limbs_of, parts_of, stream_of
+from .samples import samples_of
 from .skin import Skin
 from .symmetry import UNPAIRED
 
@@ -39,7 +41,9 @@ def bones_of(
     limits = guesses = joint_ranges.guessed(skin, plan, parts, owners, steers)
     if clips is not None:
         limits = joint_ranges.from_clips(clips, owners[skin.parents], plan, parts, guesses, steers)
-    balls = balls_of(skin, plan, owners)
+    samples = samples_of(skin, plan, owners)
+    limits = joint_ranges.mirrored(cleared(limits, skin, plan, parts, samples, limbs_of(skin, plan, owners)), plan)
+    balls = balls_of(samples, plan)
     slip = anisotropy / (2 - anisotropy)  # which gives a thin tube this anisotropy
     result = []
     for bone, (name, head, patch) in enumerate(zip(skin.names, skin.heads, skin.own, strict=True)):

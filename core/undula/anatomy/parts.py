@@ -43,6 +43,15 @@ def parts_of(skin: Skin, plan: BodyPlan, owners: Ints) -> dict[int, Part]:
     }
 
 
+def limbs_of(skin: Skin, plan: BodyPlan, owners: Ints) -> list[list[int]]:
+    """The joints of each limb, from its shoulder outwards."""
+    shoulders: dict[int, int] = {}
+    for bone in np.unique(owners).tolist()[1:]:
+        if not plan.is_middle[bone]:
+            shoulders[bone] = shoulders.get(owners[skin.parents[bone]], bone)
+    return [[bone for bone in shoulders if shoulders[bone] == top] for top in dict.fromkeys(shoulders.values())]
+
+
 def stream_of(part: Part, plan: BodyPlan, bone: int) -> Floats:
     """The way in which a part cuts the water: along a spine, or forward within a fin. A paddle has none."""
     along, _, normal = part.axes

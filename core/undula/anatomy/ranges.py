@@ -8,12 +8,12 @@ from ..geometry import plane, quaternions
 from ..geometry.arrays import Bools, Floats, Ints
 from .body_plan import BodyPlan
 from .inputs import Ranges
-from .parts import Part
+from .parts import Part, limbs_of
 from .skin import Skin
 
 STRAINS = np.array([0.5, 0.3, 0.3])  # that a skin takes and still looks well: in shear, and in stretch
 SPINE = np.array([4.0, 28, 28])  # the most of one joint
-QUIET_SPINE = np.array([3.0, 12, 12])  # of a body that swims with its limbs
+QUIET_SPINE = np.array([3.0, 12, 10])  # of a body that swims with its limbs
 FEW = 5  # joints: a spine with fewer bends further at each, by up to half
 OFF_STROKE = 0.5  # the share left to a spine about the axis that its tail fin does not beat about
 ROUND_TAIL = 0.5  # and up and down, where it has no fin
@@ -28,19 +28,16 @@ LOPSIDED = 0.9  # how far the middle of a range may be from rest, in half its wi
 LEAST = 2.0
 MIRRORED = np.array([-1, 1, -1])  # a twin's turn, about its own axes
 WIDENED = 1.25  # what clips show is a modest cycle, and steering needs more
-LEAST_SHARE, MOST_SHARE = 0.5, 2.0  # of the guess, that clips may lead to
+LEAST_SHARE, MOST_SHARE = 0.7, 2.0  # of the guess, that clips may lead to
 LEAST_STROKE = 0.95  # and about a joint's widest axis, since most artists' cycles are too small to swim
 
 
 def guessed(skin: Skin, plan: BodyPlan, parts: dict[int, Part], owners: Ints, steers: Bools) -> dict[int, Floats]:
     """(least, most) for each joint: what looks natural for its kind, or less where that would tear the skin."""
     above = owners[skin.parents]
-    shoulders: dict[int, int] = {}
-    for bone in parts:
-        if bone and not plan.is_middle[bone]:
-            shoulders[bone] = shoulders.get(above[bone], bone)
+    limbs = {bone: limb for limb in limbs_of(skin, plan, owners) for bone in limb}
     spine = _spine(
-        skin, plan, {bone: parts[bone] for bone in parts.keys() - shoulders}, swims=all(steers[list(shoulders)])
+        skin, plan, {bone: parts[bone] for bone in parts if bone not in limbs}, swims=all(steers[list(limbs)])
     )
     result = {}
     for bone in parts.keys() - {0}:
@@ -50,10 +47,10 @@ def guessed(skin: Skin, plan: BodyPlan, parts: dict[int, Part], owners: Ints, st
         width, height = part.widths
         safe = np.degrees(STRAINS * span / [max(width, height), height, width])
         most, middle = spine if plan.is_middle[bone] else RUDDER, np.zeros(3)
-        if bone in shoulders and not steers[bone]:
-            limb = [parts[each] for each, shoulder in shoulders.items() if shoulder == shoulders[bone]]
+        if bone in limbs and not steers[bone]:
+            limb = [parts[each] for each in limbs[bone]]
             most = _natural(limb, plan, is_shoulder=not is_inner)
-            outward = plan.outward(skin.branch_centres[shoulders[bone]])
+            outward = plan.outward(skin.branch_centres[limbs[bone][0]])
             middle = _spreading(part, parent if is_inner else None, limb, outward)
         most = np.minimum(most, safe).clip(LEAST)
         result[bone] = np.clip(middle, -LOPSIDED * most, LOPSIDED * most)[:, None] + np.outer(most, [-1, 1])
@@ -81,11 +78,18 @@ def _spreading(part: Part, inner: Part | None, limb: list[Part], outward: Floats
 
 def _spine(skin: Skin, plan: BodyPlan, parts: dict[int, Part], *, swims: bool) -> Floats:
     """A fish's tail fin stands upright and a whale's lies flat, and each spine bends most easily across its fin."""
+    if not swims:
+        return QUIET_SPINE
     depths = {bone: float(plan.depth(skin.heads[bone] + part.length * part.axes[0])) for bone, part in parts.items()}
     pushes = parts[max(depths, key=depths.__getitem__)].facing[::-1] * [ROUND_TAIL, 1] + 1e-9
-    most = SPINE * np.clip(FEW / max(len(parts) - 1, 1), 1, 1.5) if swims else QUIET_SPINE
+    most = SPINE * np.clip(FEW / max(len(parts) - 1, 1), 1, 1.5)
     result: Floats = most * np.r_[1, np.maximum(pushes / pushes.max(), OFF_STROKE)]
     return result
+
+
+def mirrored(limits: dict[int, Floats], plan: BodyPlan) -> dict[int, Floats]:
+    """What both twins allow."""
+    return {bone: np.minimum(np.abs(own), np.abs(_image(limits, plan, bone))) * [-1, 1] for bone, own in limits.items()}
 
 
 def _image(limits: dict[int, Floats], plan: BodyPlan, bone: int) -> Floats:

@@ -44,10 +44,11 @@ class Patch(NamedTuple):
         Each normal first loses its part along `stream`, times the square of that vector's length.
         """
         arms, normals = self.points - head, self.normals @ (np.eye(3) - np.outer(stream, stream))
-        pushes = np.hstack([normals, np.cross(arms, normals)])
+        (x, y, z), (a, b, c) = arms.T, normals.T  # np.cross takes far longer
+        pushes = np.array([a, b, c, y * c - z * b, z * a - x * c, x * b - y * a])
         first, second = np.cross(self.areas @ arms, np.eye(3)), (arms.T * self.areas) @ arms
         even = np.block([[self.areas.sum() * np.eye(3), first], [first.T, np.trace(second) * np.eye(3) - second]])
-        tensor = slip * even + (1 - slip) * (pushes.T * self.areas) @ pushes
+        tensor = slip * even + (1 - slip) * (pushes * self.areas) @ pushes.T
         result: Floats = (tensor + tensor.T) / 2
         return result
 

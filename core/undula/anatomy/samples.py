@@ -1,0 +1,37 @@
+"""Points scattered over a skin, for what its moments cannot tell."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry.arrays import Floats, Ints
+from .body_plan import BodyPlan
+from .skin import Skin
+
+SAMPLES = 3000
+
+
+class Samples(NamedTuple):
+    points: Floats
+    normals: Floats
+    holders: Ints  # the part that holds most of each
+
+
+def evenly(count: int) -> Floats:
+    """Roberts' sequence, which fills the unit square."""
+    return np.outer(np.arange(count) + 0.5, [0.7548776662466927, 0.5698402909980532]) % 1
+
+
+def samples_of(skin: Skin, plan: BodyPlan, owners: Ints) -> Samples:
+    """Spread evenly, with one more at each of the skin's six tips."""
+    totals, square = skin.faces.areas.cumsum(), evenly(SAMPLES)
+    faces = np.searchsorted(totals, (np.arange(SAMPLES) + 0.5) / SAMPLES * totals[-1])
+    folded = np.where(square.sum(axis=1, keepdims=True) > 1, 1 - square, square)
+    places = (skin.vertices @ np.array([plan.forward, plan.side, plan.back]).T)[skin.triangles.ravel()]
+    tips, corner = np.divmod(np.r_[places.argmin(axis=0), places.argmax(axis=0)], 3)
+    faces, shares = np.r_[faces, tips], np.r_[np.c_[folded, 1 - folded.sum(axis=1)], np.eye(3)[corner]]
+    corners, parts = skin.triangles[faces], np.unique(owners)
+    weights = (parts[:, None] == owners) @ skin.weights
+    holders = (weights[:, corners] * shares).sum(axis=2).argmax(axis=0)
+    points = np.einsum("ij,ijk->ik", shares, skin.vertices[corners])
+    return Samples(points, skin.faces.normals[faces], parts[holders])
