@@ -22,7 +22,7 @@ def balls_of(samples: Samples, plan: BodyPlan) -> dict[int, Floats]:
     Each ball lies inside the skin, and goes where that is farthest from the balls so far. So a round trunk gets a few
     large ones, and a flat fin many small ones.
     """
-    points, normals, holders = samples
+    points, normals, holders, _ = samples
     points = (points - plan.centre) / plan.length
     along = points @ plan.forward
     ends = np.array([[*plan.forward, along.max()], [*-plan.forward, -along.min()]])
@@ -41,7 +41,10 @@ class _Cover:
     def __init__(self, points: Floats, normals: Floats, ends: Floats) -> None:
         """`ends` are the planes at the nose and the rear, as (normal, offset). They close a skin that is open."""
         count = int(np.clip(len(points) // 2, *CANDIDATES))
-        chords = points[(evenly(count) * len(points)).astype(int)]
+        # The points come in order along the body, so near ones span its cross-section.
+        starts, steps = evenly(count).T
+        numbers = np.c_[starts, starts + steps**3 * 0.5] * len(points)
+        chords = points[numbers.astype(int) % len(points)]
         rim = points[(points @ _COMPASS.T).argmax(axis=0)]
         middle = points.mean(axis=0, keepdims=True)
         centres = np.concatenate(

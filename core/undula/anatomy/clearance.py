@@ -3,17 +3,19 @@
 import numpy as np
 
 from ..geometry import quaternions
-from ..geometry.arrays import Floats, Ints
+from ..geometry.arrays import Floats, Ints, dots
 from .body_plan import BodyPlan
 from .parts import Part
 from .samples import Samples
 from .skin import Skin
 
-TOUCHING = 0.01  # in lengths, between two samples
-CREASE = 0.025  # skin that is nearer than this to the trunk at rest folds with the joint
-FAR = 0.12  # and skin that is farther is left to the balls
-SHARES = np.linspace(0.3, 1, 8)  # of the limits, that are tried. The first is left in any case
-# Towards which limits a limb is turned. A fin feathers and sweeps as it flaps, so those are tried together.
+TOUCHING = 0.003  # in lengths
+DISC = 0.6  # the radius of the skin that a sample stands for, in spacings
+CREASE = 0.016  # skin that is nearer than this to the trunk at rest folds with the joint
+BLENDED = 0.05  # and the trunk's skin gives way where a limb holds this much of it
+FAR = 0.12  # skin that is farther from the trunk is left to the balls
+SHARES = np.linspace(0.2, 1, 9)  # of the limits, that are tried. The first is left in any case
+# Towards which limits a limb is turned. A fin feathers and sweeps as it flaps, so those are held meanwhile.
 WAYS = np.array([(1, 0, 0), (0, 0, 1), (0.4, 1, 0.4), (0.4, 1, -0.4), (-0.4, 1, 0.4), (-0.4, 1, -0.4)])
 MOST_POINTS = 60  # of a limb
 
@@ -28,21 +30,23 @@ def cleared(
 ) -> dict[int, Floats]:
     """All the joints of a limb are turned together, and those that bring skin to the trunk give up the same share."""
     points, heads = ((each - plan.centre) / plan.length for each in (samples.points, skin.heads))
-    trunk, result = points[plan.is_middle[samples.holders]], dict(limits)
+    trunk = Samples(*(each[samples.on_trunk > 1 - BLENDED] for each in samples._replace(points=points)))
+    spacing, result = float(np.sqrt(skin.area / len(points))) / plan.length, dict(limits)
     ways = np.r_[WAYS, -WAYS]
+    steps = ways[:, None] * np.where(np.abs(ways[:, None]) == 1, SHARES[:, None], 1)
     for limb in limbs:
         own = np.flatnonzero(np.isin(samples.holders, limb))
-        gaps = _distances(points[own], trunk, FAR)
+        gaps = _distances(points[own], trunk, spacing, FAR)
         own = own[(gaps > CREASE) & (gaps < FAR)]
         own = own[:: len(own) // MOST_POINTS + 1]
         carried = {bone: np.isin(samples.holders[own], _branch(skin.parents, bone)) for bone in limb}
         posed = np.tile(points[own], (len(ways), len(SHARES), 1, 1))
         for bone in reversed(limb):  # from the tip inwards, so that each turns about its axes at rest
-            angles = np.abs(ways) * np.where(ways < 0, *limits[bone].T)
-            turns = quaternions.exp(np.radians(angles @ parts[bone].axes)[:, None] * SHARES[:, None])[:, :, None]
+            angles = np.abs(steps) * np.where(steps < 0, *limits[bone].T)
+            turns = quaternions.exp(np.radians(angles @ parts[bone].axes))[:, :, None]
             matrices = quaternions.applied(turns, np.eye(3))
             posed[:, :, carried[bone]] = heads[bone] + (posed[:, :, carried[bone]] - heads[bone]) @ matrices
-        gaps = np.array([_distances(each[1:].reshape(-1, 3), trunk, TOUCHING) for each in posed])
+        gaps = np.array([_distances(each[1:].reshape(-1, 3), trunk, spacing, TOUCHING) for each in posed])
         touches = gaps.reshape(len(ways), len(SHARES) - 1, len(own)) < TOUCHING
         for bone in limb:
             firsts = np.c_[touches[..., carried[bone]].any(axis=2), np.ones(len(ways), bool)].argmax(axis=1)
@@ -60,11 +64,15 @@ def _branch(parents: Ints, top: int) -> list[int]:
     return bones
 
 
-def _distances(points: Floats, others: Floats, most: float) -> Floats:
-    """From each point to the nearest of the others. One above `most` may come out larger still."""
-    low, high = points.min(axis=0, initial=np.inf) - most, points.max(axis=0, initial=-np.inf) + most
-    others = others[((others > low) & (others < high)).all(axis=1)]
+def _distances(points: Floats, trunk: Samples, spacing: float, most: float) -> Floats:
+    """To the trunk, whose samples each stand for a small disc. One above `most` may come out larger still."""
+    low, high = points.min(axis=0, initial=np.inf), points.max(axis=0, initial=-np.inf)
+    near = ((trunk.points > low - most - spacing) & (trunk.points < high + most + spacing)).all(axis=1)
+    if not near.any():
+        return np.full(len(points), np.inf)
+    others = trunk.points[near]
     rows, columns = np.c_[points, np.ones(len(points))], np.c_[-2 * others, (others**2).sum(axis=1)]
-    squares = rows.astype(np.float32) @ columns.astype(np.float32).T
-    result: Floats = np.sqrt(np.abs(squares.min(axis=1, initial=np.inf) + (points**2).sum(axis=1)))
-    return result
+    nearest = (rows.astype(np.float32) @ columns.astype(np.float32).T).argmin(axis=1)
+    arms = points - others[nearest]
+    heights = dots(arms, trunk.normals[near][nearest])
+    return np.hypot(heights, (np.sqrt(np.abs(dots(arms, arms) - heights**2)) - DISC * spacing).clip(0))
