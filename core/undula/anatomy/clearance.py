@@ -12,7 +12,8 @@ from .skin import Skin
 TOUCHING = 0.003  # in lengths
 DISC = 0.6  # the radius of the skin that a sample stands for, in spacings
 CREASE = 0.016  # skin that is nearer than this to the trunk at rest folds with the joint
-BLENDED = 0.05  # and the trunk's skin gives way where a limb holds this much of it
+FOLD = 0.025  # as does skin that has moved by less than this when it touches
+BLENDED = 0.05  # the trunk's skin gives way where a limb holds this much of it
 FAR = 0.12  # skin that is farther from the trunk is left to the balls
 SHARES = np.linspace(0.2, 1, 9)  # of the limits, that are tried. The first is left in any case
 # Towards which limits a limb is turned. A fin feathers and sweeps as it flaps, so those are held meanwhile.
@@ -37,7 +38,8 @@ def cleared(
     for limb in limbs:
         own = np.flatnonzero(np.isin(samples.holders, limb))
         gaps = _distances(points[own], trunk, spacing, FAR)
-        own = own[(gaps > CREASE) & (gaps < FAR)]
+        is_beyond = (points[own] - heads[limb[0]]) @ parts[limb[0]].axes[0] > 0  # the rest is sunk in the trunk
+        own = own[is_beyond & (gaps > CREASE) & (gaps < FAR)]
         own = own[:: len(own) // MOST_POINTS + 1]
         carried = {bone: np.isin(samples.holders[own], _branch(skin.parents, bone)) for bone in limb}
         posed = np.tile(points[own], (len(ways), len(SHARES), 1, 1))
@@ -48,6 +50,7 @@ def cleared(
             posed[:, :, carried[bone]] = heads[bone] + (posed[:, :, carried[bone]] - heads[bone]) @ matrices
         gaps = np.array([_distances(each[1:].reshape(-1, 3), trunk, spacing, TOUCHING) for each in posed])
         touches = gaps.reshape(len(ways), len(SHARES) - 1, len(own)) < TOUCHING
+        touches &= np.linalg.norm(posed[:, 1:] - points[own], axis=-1) > FOLD
         for bone in limb:
             firsts = np.c_[touches[..., carried[bone]].any(axis=2), np.ones(len(ways), bool)].argmax(axis=1)
             shares = np.ones((3, 2))
