@@ -1,5 +1,7 @@
 """Cutting a limb's ranges back to where its skin meets the trunk. Balls are too coarse to see that near a joint."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..geometry import quaternions
@@ -21,6 +23,14 @@ WAYS = np.array([(1, 0, 0), (0, 0, 1), (0.4, 1, 0.4), (0.4, 1, -0.4), (-0.4, 1, 
 MOST_POINTS = 60  # of a limb
 
 
+class _Trunk(NamedTuple):
+    """Its skin, as small discs."""
+
+    points: Floats
+    normals: Floats
+    radius: float
+
+
 def cleared(
     limits: dict[int, Floats],
     skin: Skin,
@@ -31,13 +41,13 @@ def cleared(
 ) -> dict[int, Floats]:
     """All the joints of a limb are turned together, and those that bring skin to the trunk give up the same share."""
     points, heads = ((each - plan.centre) / plan.length for each in (samples.points, skin.heads))
-    trunk = Samples(*(each[samples.on_trunk > 1 - BLENDED] for each in samples._replace(points=points)))
-    spacing, result = float(np.sqrt(skin.area / len(points))) / plan.length, dict(limits)
+    is_firm, result = samples.on_trunk > 1 - BLENDED, dict(limits)
+    trunk = _Trunk(points[is_firm], samples.normals[is_firm], DISC * np.sqrt(skin.area / len(points)) / plan.length)
     ways = np.r_[WAYS, -WAYS]
     steps = ways[:, None] * np.where(np.abs(ways[:, None]) == 1, SHARES[:, None], 1)
     for limb in limbs:
         own = np.flatnonzero(np.isin(samples.holders, limb))
-        gaps = _distances(points[own], trunk, spacing, FAR)
+        gaps = _distances(points[own], trunk, FAR)
         is_beyond = (points[own] - heads[limb[0]]) @ parts[limb[0]].axes[0] > 0  # the rest is sunk in the trunk
         own = own[is_beyond & (gaps > CREASE) & (gaps < FAR)]
         own = own[:: len(own) // MOST_POINTS + 1]
@@ -48,7 +58,7 @@ def cleared(
             turns = quaternions.exp(np.radians(angles @ parts[bone].axes))[:, :, None]
             matrices = quaternions.applied(turns, np.eye(3))
             posed[:, :, carried[bone]] = heads[bone] + (posed[:, :, carried[bone]] - heads[bone]) @ matrices
-        gaps = np.array([_distances(each[1:].reshape(-1, 3), trunk, spacing, TOUCHING) for each in posed])
+        gaps = np.array([_distances(each[1:].reshape(-1, 3), trunk, TOUCHING) for each in posed])
         touches = gaps.reshape(len(ways), len(SHARES) - 1, len(own)) < TOUCHING
         touches &= np.linalg.norm(posed[:, 1:] - points[own], axis=-1) > FOLD
         for bone in limb:
@@ -67,10 +77,10 @@ def _branch(parents: Ints, top: int) -> list[int]:
     return bones
 
 
-def _distances(points: Floats, trunk: Samples, spacing: float, most: float) -> Floats:
-    """To the trunk, whose samples each stand for a small disc. One above `most` may come out larger still."""
+def _distances(points: Floats, trunk: _Trunk, most: float) -> Floats:
+    """One above `most` may come out larger still."""
     low, high = points.min(axis=0, initial=np.inf), points.max(axis=0, initial=-np.inf)
-    near = ((trunk.points > low - most - spacing) & (trunk.points < high + most + spacing)).all(axis=1)
+    near = ((trunk.points > low - most - trunk.radius) & (trunk.points < high + most + trunk.radius)).all(axis=1)
     if not near.any():
         return np.full(len(points), np.inf)
     others = trunk.points[near]
@@ -78,4 +88,4 @@ def _distances(points: Floats, trunk: Samples, spacing: float, most: float) -> F
     nearest = (rows.astype(np.float32) @ columns.astype(np.float32).T).argmin(axis=1)
     arms = points - others[nearest]
     heights = dots(arms, trunk.normals[near][nearest])
-    return np.hypot(heights, (np.sqrt(np.abs(dots(arms, arms) - heights**2)) - DISC * spacing).clip(0))
+    return np.hypot(heights, (np.sqrt(np.abs(dots(arms, arms) - heights**2)) - trunk.radius).clip(0))
