@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 import undula
 from undula.animation import bodies, entering, joining
+from undula.animation.rigging import poses
 from undula.animation.skeletons.coasting import coasted
 from undula.animation.variation import out_of_step
 
@@ -53,7 +54,7 @@ class Onward(StandIn):
         """Return the last kept pose, as near as the skeleton's joints now allow."""
         if not bodies.is_same_rest(self.kept.skeleton, skeleton):
             raise SceneError(f"The bones or their neutral pose are not those of the kept frames, so {UNTICK}")
-        return bodies.within_ranges(skeleton, undula.Pose(*self.kept.poses_at(1)))
+        return poses.within(skeleton, undula.Pose(*self.kept.poses_at(1)))[0]
 
     def path_ahead(self, path: NDArray[np.float64], key: NDArray[np.float64] | None) -> NDArray[np.float64]:
         """Return the part of a path that is still to go, on the way to the next `key` pose."""

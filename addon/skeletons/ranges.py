@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from undula.animation.bones import transforms
 from undula.animation.rigging import poses
+from undula.geometry import quaternions
 
 from ..armature import coverage, shot
 from ..blender import fcurves, layers
@@ -93,7 +94,7 @@ def played(creature: Any, clips: list[Any], samples: shot.Samples, names: list[s
         first, last = action.frame_range
         pose = shot.of_clip(creature, action, np.linspace(first, last, neutral.FRAMES).tolist(), samples, slot).pose
         moves = world @ np.stack([pose[name] for name in names], axis=1) @ undone
-        turns = poses.turns(moves) if np.isfinite(moves).all() else None
+        turns = quaternions.nearest(moves) if np.isfinite(moves).all() else None
         if turns is not None and poses.is_bending(turns):
             rows.append(turns)
     return np.concatenate(rows) if rows else None

@@ -105,7 +105,7 @@ def from_clips(
     seen = {}
     for bone in guesses:
         turns = quaternions.product(quaternions.inverse(clips[:, above[bone]]), clips[:, bone])
-        angles = np.degrees(quaternions.log(np.where(turns[:, :1] < 0, -turns, turns))) @ parts[bone].axes.T
+        angles = np.degrees(quaternions.log(quaternions.shorter(turns))) @ parts[bone].axes.T
         seen[bone] = WIDENED * np.c_[angles.min(axis=0), angles.max(axis=0)]
     result = {}
     for bone, guess in guesses.items():

@@ -7,7 +7,7 @@ import numpy as np
 from ..geometry import polyline, quaternions
 from ..geometry.arrays import Floats
 from ..motion import Motion
-from ..skeleton import Pose, Skeleton, kinematics
+from ..skeleton import Skeleton, kinematics
 from .bones import transforms
 from .skeletons.poses import BonePoses
 
@@ -38,7 +38,7 @@ def shapes(motion: Motion) -> list[Floats]:
     """The poses as values that can be blended, with no harm to a length or a hinge."""
     if motion.skeleton:
         layout, positions, rotations = motion._bones()
-        return [positions, matrix_of(rotations[:, 0]), kinematics.joints(layout, rotations)]
+        return [positions, quaternions.matrices(rotations[:, 0]), kinematics.joints(layout, rotations)]
     points, normals = motion.points, [] if motion.normals is None else [motion.normals]
     return [np.diff(points, axis=1), polyline.edge_lengths(points), polyline.centre(points), *normals]
 
@@ -47,23 +47,12 @@ def from_shapes(motion: Motion, values: list[Floats]) -> Rows:
     """The reverse of `shapes`, for a body like that of the motion."""
     if motion.skeleton:
         positions, axes, angles = values
-        rotations = kinematics.rotations_of(motion.skeleton._layout, quaternion_of(axes), angles)
+        rotations = kinematics.rotations_of(motion.skeleton._layout, quaternions.nearest(axes), angles)
         return {"positions": positions, "rotations": rotations}
     edges, lengths, centres, *normals = values
     along = quaternions.unit(edges)
     backs = {"normals": quaternions.unit(np.cross(np.cross(along, normals[0]), along))} if normals else {}
     return {"points": polyline.join(lengths[..., None] * along, centres), **backs}
-
-
-def quaternion_of(matrices: Floats) -> Floats:
-    """Of the nearest rotations."""
-    left, _, right = np.linalg.svd(matrices)
-    left[..., 2] *= np.linalg.det(left @ right)[..., None]
-    return quaternions.of_axes((left @ right).swapaxes(-1, -2))
-
-
-def matrix_of(rotations: Floats) -> Floats:
-    return np.stack([quaternions.axis(rotations, number) for number in range(3)], axis=-1)
 
 
 def spines(motion: Motion, steps: Any = slice(None)) -> Floats:
@@ -78,8 +67,7 @@ def spines_of(skeleton: Skeleton, moves: Floats) -> Floats:
     """A straight line from the nose through the body's middle, when its bones are moved so from rest."""
     layout, root = skeleton._layout, moves[..., 0, :, :]
     # The root alone would wag the line with every beat, so the middle sways as the bones do, by their drag.
-    drags, middles = np.trace(layout.drag[:, :3, :3], axis1=1, axis2=2) + 1e-300, (layout.heads + layout.tails) / 2
-    sway = drags / drags.sum() @ transforms.apply(moves - root[..., None, :, :], middles)
+    sway = layout.drag_shares @ transforms.apply(moves - root[..., None, :, :], (layout.heads + layout.tails) / 2)
     noses, behind = transforms.apply(root, layout.nose), transforms.turned(root, -layout.length * skeleton.forward)
     way = quaternions.unit(behind / 2 + sway) * np.linalg.norm(behind, axis=-1, keepdims=True)
     return np.stack([noses, noses + way], axis=-2)
@@ -109,8 +97,3 @@ def is_same_rest(one: Skeleton | None, other: Skeleton | None) -> bool:
     return bool(np.abs(first.heads - second.heads).max() < SAME_REST * one.length)
 
 
-def within_ranges(skeleton: Skeleton, pose: Pose) -> Pose:
-    """The pose with each joint brought back to what it can do."""
-    layout = skeleton._layout
-    angles = kinematics.allowed(layout, kinematics.joints(layout, pose.rotations))
-    return Pose(pose.position, kinematics.rotations_of(layout, pose.rotations[0], angles))

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..errors import InputError
-from ..geometry import plane, polyline, rolls
+from ..geometry import plane, polyline, quaternions, rolls
 from ..geometry.arrays import Floats
 from ..model import Model
 from ..motion import Motion
@@ -95,7 +95,7 @@ def carry_skeleton(read: Reader, times: Floats, skeleton: Skeleton) -> Carriage:
 
     def poses_of(moves: list[Floats]) -> Floats:
         stack = np.array(moves)
-        return np.concatenate([transforms.apply(stack, heads), bodies.quaternion_of(stack[..., :3, :3])], axis=-1)
+        return np.concatenate([transforms.apply(stack, heads), quaternions.nearest(stack)], axis=-1)
 
     def lifted(poses: Floats) -> Motion:
         return lift([Pose(each[0, :3], each[:, 3:]) for each in poses], skeleton=skeleton)
@@ -104,8 +104,8 @@ def carry_skeleton(read: Reader, times: Floats, skeleton: Skeleton) -> Carriage:
     motion, _, parts = _refined(lifted, shown, times, lambda at: list(poses_of(read(at))))
     layout, positions, rotations = motion._bones()
     size, first = transforms.size(lines[0][0]), positions[0]  # a clip may scale the whole rig
-    after = transforms.affine(bodies.matrix_of(rotations[::parts, 0]), first + size * (positions[::parts] - first))
-    before = transforms.affine(bodies.matrix_of(shown[:, 0, 3:]), shown[:, 0, :3])
+    after = transforms.affine(quaternions.matrices(rotations[::parts, 0]), first + size * (positions[::parts] - first))
+    before = transforms.affine(quaternions.matrices(shown[:, 0, 3:]), shown[:, 0, :3])
 
     notes, arms = [], (shown[..., :3] - shown[:, :1, :3]) / size
     slides = np.linalg.norm(kinematics.heads(layout, np.zeros(3), shown[..., 3:]) - arms, axis=-1) / skeleton.length

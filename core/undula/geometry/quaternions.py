@@ -62,6 +62,22 @@ def of_axes(axes: Floats) -> Floats:
     return unit(np.take_along_axis(multiples, best[..., None, None], axis=-2)[..., 0, :])
 
 
+def matrices(rotations: Floats) -> Floats:
+    return np.stack([axis(rotations, number) for number in range(3)], axis=-1)
+
+
+def nearest(transforms: Floats) -> Floats:
+    """The rotations that are nearest to some matrices, which may shift, scale or mirror."""
+    left, _, right = np.linalg.svd(transforms[..., :3, :3])
+    pure = left @ right
+    return shorter(of_axes(pure.swapaxes(-1, -2) * np.sign(np.linalg.det(pure))[..., None, None]))
+
+
+def shorter(rotations: Floats) -> Floats:
+    """Each with the sign that makes it at most half a turn."""
+    return np.where(rotations[..., :1] < 0, -rotations, rotations)
+
+
 def applied(rotations: Floats, vectors: Floats) -> Floats:
     twice = 2 * np.cross(rotations[..., 1:], vectors)
     result: Floats = vectors + rotations[..., :1] * twice + np.cross(rotations[..., 1:], twice)

@@ -28,7 +28,7 @@ def joints(layout: Layout, rotations: Floats) -> Floats:
     """(..., bones, 3): each joint's rotation vector in radians, about its own axes. The root's is 0."""
     turns = relative(layout, rotations)
     turns[..., 0, :] = quaternions.ONE
-    vectors = quaternions.log(np.where(turns[..., :1] < 0, -turns, turns))
+    vectors = quaternions.log(quaternions.shorter(turns))
     result: Floats = np.einsum("bij,...bj->...bi", layout.axes, vectors)
     return result
 

@@ -107,6 +107,12 @@ class Layout:
         np.add.at(sums, self.carriers, resistance.about(self.drag, self.heads - self.heads[self.carriers]))
         return sums[self.moving]
 
+    @property
+    def drag_shares(self) -> Floats:
+        """Each bone's share of the drag against a shift. They are equal if there is none."""
+        drags: Floats = np.trace(self.drag[:, :3, :3], axis1=1, axis2=2) + 1e-300
+        return drags / float(drags.sum())
+
     def loosened(self, bones: Bools) -> "Layout":
         """With ball joints that have no limits at these bones."""
         ranges = np.where(bones[:, None, None], [-np.inf, np.inf], self.ranges)

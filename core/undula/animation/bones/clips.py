@@ -43,7 +43,7 @@ def _steer(gait: Gait, forward: Motion, angle: float, options: dict[str, Any]) -
     back = transforms.inverse(root_motion.glide(motion.points, forward.up, angle, times[[lead]])[0])
     motion = rolled(motion, lead)
     back[:3, 3] += start.position - transforms.apply(back, motion._centres[0])
-    rotations = quaternions.product(bodies.quaternion_of(back[:3, :3]), motion._bones()[2])
+    rotations = quaternions.product(quaternions.nearest(back), motion._bones()[2])
     return replace(motion, positions=transforms.apply(back, motion._centres), rotations=rotations)
 
 

@@ -19,7 +19,7 @@ def carriers(poses: Floats, up: Floats, backs: Floats | None = None) -> Floats:
     if backs is not None:
         # Frames are averaged, not directions, whose mean vanishes when the body closes a ring.
         middle = (lengths[..., None] * edge_frames.frames(poses, backs)).sum(axis=-2)
-        linear = np.stack([quaternions.axis(middle, number) for number in range(3)], axis=-1) * [-1, -1, 1]
+        linear = quaternions.matrices(middle) * [-1, -1, 1]
         return transforms.affine(linear, polyline.centre(poses))
     headings = np.unwrap(np.angle(-np.diff(poses, axis=-2) @ axes[:2].T @ [1, 1j]))
     mean = (lengths * headings).sum(axis=-1) / lengths.sum(axis=-1)

@@ -4,7 +4,6 @@ import dataclasses
 from collections.abc import Collection, Sequence
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from ...geometry import quaternions
 from ...geometry.arrays import Floats
@@ -16,18 +15,9 @@ SLIGHT, NEAR = np.radians(2), 0.25  # a middle within this and this share of its
 ROOM = 1.05  # a pose that a range is widened for does not lie on its very end
 
 
-def turns(matrices: Floats) -> Floats:
-    """The quaternions of the rotations that are nearest to some matrices, which may scale or mirror."""
-    left, _, right = np.linalg.svd(matrices[..., :3, :3])
-    pure = left @ right
-    pure *= np.sign(np.linalg.det(pure))[..., None, None]
-    found: Floats = Rotation.from_matrix(pure.reshape(-1, 3, 3)).as_quat()[:, [3, 0, 1, 2]]
-    return np.where(found[:, :1] < 0, -found, found).reshape(*matrices.shape[:-2], 4)
-
-
 def axes_of(matrices: Floats) -> Floats:
     """The directions about which a turn about each of a matrix's own axes is seen, as rows."""
-    return quaternions.applied(turns(matrices)[..., None, :], np.eye(3))
+    return quaternions.applied(quaternions.nearest(matrices)[..., None, :], np.eye(3))
 
 
 def angles(first: Floats, second: Floats) -> Floats:
@@ -48,20 +38,20 @@ def middle(played: Floats, shown: Floats) -> Floats:
     The bones that `played` (frames, bones, 4, 4) turns get their median, so that a jaw that bites once is shut, or
     their rest pose if they swing about that. The others stay as they are `shown`.
     """
-    rotations = turns(played)
+    rotations = quaternions.nearest(played)
     mean = np.linalg.eigh(np.einsum("fbi,fbj->bij", rotations, rotations))[1][..., -1]
     median = quaternions.unit(np.median(rotations * np.sign((rotations * mean).sum(axis=-1, keepdims=True)), axis=0))
     swings = angles(rotations, median).max(axis=0)
     median[angles(median, quaternions.ONE) < SLIGHT + NEAR * swings] = quaternions.ONE
     sizes = np.median(np.linalg.norm(played[..., :3, :3], axis=-2), axis=0)
-    linear = quaternions.applied(median[:, None], np.eye(3)).swapaxes(1, 2) * sizes[:, None]
+    linear = quaternions.matrices(median) * sizes[:, None]
     chosen = transforms.affine(linear, np.median(played[..., :3, 3], axis=0))
     return np.where((swings > STILL)[:, None, None], chosen, shown)
 
 
 def pose_of(skeleton: Skeleton, moves: Floats) -> Pose:
     """The pose in which each bone has undergone its matrix, but for fixed ones, which go with their parents."""
-    return Pose(transforms.apply(moves[0], skeleton.bones[0].head), turns(moves)[skeleton._layout.carriers])
+    return Pose(transforms.apply(moves[0], skeleton.bones[0].head), quaternions.nearest(moves)[skeleton._layout.carriers])
 
 
 def move_to(skeleton: Skeleton, pose: Pose, goal: Floats, turn: Floats) -> Floats:
@@ -115,7 +105,6 @@ def within(skeleton: Skeleton, pose: Pose) -> tuple[Pose, Floats]:
     """The pose with its joints in their ranges, and by how many radians each had to give way."""
     layout = skeleton._layout
     bent = kinematics.joints(layout, pose.rotations)
-    held = np.clip(bent, layout.ranges[..., 0], layout.ranges[..., 1]) * layout.free
-    held *= np.minimum(1, layout.cones / np.maximum(np.linalg.norm(held, axis=1), 1e-300))[:, None]
+    held = kinematics.allowed(layout, bent * layout.free)
     rotations = kinematics.rotations_of(layout, pose.rotations[0], held)
     return Pose(pose.position, rotations), np.linalg.norm(bent - held, axis=1)

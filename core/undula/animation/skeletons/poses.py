@@ -45,9 +45,8 @@ class BonePoses(NamedTuple):
     def centres(self) -> Floats:
         """Of the bones' middles, by their drag."""
         layout = self.layout
-        weights = np.trace(layout.drag[:, :3, :3], axis1=1, axis2=2)
         middles = self.heads + quaternions.applied(self.rotations, (layout.tails - layout.heads) / 2)
-        result: Floats = np.average(middles, axis=1, weights=weights if weights.any() else None)
+        result: Floats = layout.drag_shares @ middles
         return result
 
     @property
@@ -58,7 +57,7 @@ class BonePoses(NamedTuple):
     @property
     def moves(self) -> Floats:
         """(F, bones, 4, 4): the transform that takes each bone from rest to its place."""
-        linear = np.stack([quaternions.axis(self.rotations, number) for number in range(3)], axis=-1)
+        linear = quaternions.matrices(self.rotations)
         return transforms.affine(linear, self.heads - transforms.turned(linear, self.layout.heads))
 
     def rows(self, rows: Ints | slice) -> "BonePoses":
