@@ -6,7 +6,7 @@ Those of a chase's `times` that fall in a pause are passed after it.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, fields, replace
+from dataclasses import KW_ONLY, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -61,21 +61,6 @@ class Mark:
             raise InputError("hold", "lasts beyond the end")
 
 
-def _mark(key: str, value: Any) -> Mark:
-    if isinstance(value, Mark):
-        return value
-    if not isinstance(value, dict):
-        raise InputError(key, f"must be a Mark, not {checks.shown(value)}")
-    known = [field.name for field in fields(Mark)]
-    for name in value:
-        if name not in known:
-            raise InputError(key, f"has the unknown key {checks.shown(name)}; {checks.hint(name, known)}")
-    try:
-        return Mark(**value)
-    except InputError as error:
-        raise InputError(key, f"has a bad {error}") from None
-
-
 @record
 class Timing:
     """When each part of a motion happens. Times are shares of the whole, from 0 to 1.
@@ -95,7 +80,7 @@ class Timing:
         checks.profile(0), default=1.0, key="timing.speed"
     )
     marks: Checked[Sequence[Mark], tuple[Mark, ...]] = Checked(
-        checks.list_of(_mark, "mark", indexed=True, most=MOST_MARKS), default=(), key="timing.marks"
+        checks.list_of(checks.record_of(Mark), "mark", indexed=True, most=MOST_MARKS), default=(), key="timing.marks"
     )
     momentum: Checked[float, float] = Checked(_share, default=0.0, key="timing.momentum")
 

@@ -5,6 +5,7 @@ import math
 import os
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import MISSING, fields
 from itertools import chain
 from numbers import Real
 from pathlib import Path
@@ -48,6 +49,30 @@ def hint(word: object, known: Iterable[str]) -> str:
     words = list(known)
     nearest = difflib.get_close_matches(str(word)[:100].strip().lower(), words, n=1)
     return f"did you mean '{nearest[0]}'?" if nearest else f"use one of {', '.join(words)}"
+
+
+def record_of(record: Any) -> Check[Any]:
+    """An instance of a dataclass, or its arguments as a file has them."""
+
+    def check(key: str, value: Any) -> Any:
+        if isinstance(value, record):
+            return value
+        if not isinstance(value, dict):
+            raise InputError(key, f"must be a {record.__name__}, not {shown(value)}")
+        known = {field.name: field.default for field in fields(record)}
+        called = f"({shown(value['name'])}) " if "name" in known and isinstance(value.get("name"), str) else ""
+        for name in value:
+            if name not in known:
+                raise InputError(key, f"{called}has the unknown key {shown(name)}; {hint(name, known)}")
+        for name, default in known.items():
+            if default is MISSING and name not in value:
+                raise InputError(key, f"{called}needs the key '{name}'")
+        try:
+            return record(**value)
+        except InputError as error:
+            raise InputError(key, f"has a bad {error}") from None
+
+    return check
 
 
 def is_list(value: Any) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, fields
+from dataclasses import KW_ONLY
 from typing import Any
 
 import numpy as np
@@ -21,25 +21,6 @@ from .layout import Layout
 from .pose import Pose
 
 
-def _bone(key: str, value: Any) -> Bone:
-    if isinstance(value, Bone):
-        return value
-    if not isinstance(value, dict):
-        raise InputError(key, f"must be a Bone, not {checks.shown(value)}")
-    called = f"({checks.shown(value['name'])}) " if isinstance(value.get("name"), str) else ""
-    known = [field.name for field in fields(Bone)]
-    for name in value:
-        if name not in known:
-            raise InputError(key, f"{called}has the unknown key {checks.shown(name)}; {checks.hint(name, known)}")
-    for name in ("name", "parent", "head", "tail"):
-        if name not in value:
-            raise InputError(key, f"{called}needs the key '{name}'")
-    try:
-        return Bone(**value)
-    except InputError as error:
-        raise InputError(key, f"has a bad {error}") from None
-
-
 @record
 class Skeleton:
     """A tree of `bones`, each after its parent. At most 48 of them may move, of 2000 in all.
@@ -49,7 +30,7 @@ class Skeleton:
     """
 
     bones: Checked[Sequence[Bone], tuple[Bone, ...]] = Checked(
-        checks.list_of(_bone, "bone", indexed=True, most=MOST_BONES), key="skeleton"
+        checks.list_of(checks.record_of(Bone), "bone", indexed=True, most=MOST_BONES), key="skeleton"
     )
     _: KW_ONLY
     forward: Checked[Array | None, Floats] = Checked(checks.optional(checks.direction), default=None)  # type: ignore[arg-type]
