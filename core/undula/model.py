@@ -147,7 +147,8 @@ def check_look(model: Model) -> None:
     """Refuse a model that has what a skeleton cannot take."""
     for each in fields(Model):
         if each.name not in FOR_SKELETONS and getattr(model, each.name) != each.default:
-            raise InputError(f"model.{each.name}", "is only for a chain; a skeleton's bones have its drag and bend")
+            cause = "is only for a chain; a skeleton's bones have its drag and bend, and its preset is the swimmer"
+            raise InputError(f"model.{each.name}", cause)
 
 
 def check_counts(model: Model, points: int) -> None:

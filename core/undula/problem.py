@@ -105,19 +105,19 @@ class Problem(ABC):
             raise InputError("ground", 'cannot go with space "3d": a body either crawls on the ground or swims freely')
         self._check_kind("start", self.start)
         count = len(self.start)
-        self._check_radius(count)
         check_counts(self.model, count)
+        self._check_radius(count)
         return count, f"{count} points"
 
     def _check_skeleton(self, skeleton: Skeleton) -> tuple[int, str]:
         """Returns as `_check_chain` does."""
         vars(self)["space"] = "3d"
+        check_look(self.model)
         given = {key: getattr(self, key, None) for key in ONLY_CHAINS}
         given |= {f"limits.{key}": getattr(self.limits, key, None) for key in ("radius", "max_curvature", "fins")}
         for key, value in given.items():
             if value is not None and not (isinstance(value, tuple) and not value):
                 raise InputError(key, "is only for a chain, and this body is a skeleton")
-        check_look(self.model)
         refusals.check_swimmer(skeleton)
         self._check_kind("start", self.start)
         count = len(skeleton._layout.moving)

@@ -220,6 +220,8 @@ def _staged_poses(
 
 
 def _staged_shapes(shapes: Any, model: Model, up: Floats | None, normals: Any) -> tuple[Floats, Material, SceneMap]:
+    if isinstance(shapes, list | tuple) and shapes and isinstance(shapes[0], Pose):
+        raise InputError("shapes", "are a skeleton's poses, but no skeleton is given")
     given = checks.sequence_of_poses(poses.body, poses.are_bodies)(
         "shapes", _within_work(shapes, spatial=normals is not None)
     )

@@ -99,7 +99,13 @@ INDEFINITE = np.eye(6) + 1.1 * (np.eye(6, k=3) + np.eye(6, k=-3))
         (lambda: reach(straight(5)), "target: must be a Pose"),
         (lambda: Gait(RAY.rest), "start: is a skeleton's pose, but no skeleton is given"),
         (lambda: reach(model=Model(waves=2)), "model.waves: is only for a chain"),
-        (lambda: reach(model=undula.presets.EEL), "limits.max_curvature: is only for a chain"),
+        (lambda: reach(model=undula.presets.EEL), "model.anisotropy: is only for a chain.*its preset is the swimmer"),
+        (lambda: reach(limits=Limits(max_curvature=9)), "limits.max_curvature: is only for a chain"),
+        (lambda: Gait(straight(5), model=undula.presets.SWIMMER), "model.symmetry: is only for a skeleton"),
+        (lambda: ray(left={"axis": X}), "axis: is only for a hinge, and this joint is a ball"),
+        (lambda: Skeleton(rod(2) + [Bone("b1", 0, X, Y)]).pose(joints={"b1": X}), "joints: 'b1' is the name of 2"),
+        (lambda: RAY.pose(joints={"left": 350 * Y}), r"joints\['left'\]: is a turn of 350°"),
+        (lambda: undula.lift([RAY.rest] * 2), "shapes: are a skeleton's poses, but no skeleton is given"),
         (lambda: reach(start_normals=Z), "start_normals: is only for a chain"),
         (lambda: reach(ground=undula.Mesh(np.eye(3), [0, 1, 2])), "ground: is only for a chain"),
         (lambda: Gait(RAY.rest, skeleton=RAY, pin="total"), "pin: is only for a chain"),
@@ -122,6 +128,20 @@ INDEFINITE = np.eye(6) + 1.1 * (np.eye(6, k=3) + np.eye(6, k=-3))
 def test_what_cannot_be_is_refused_with_its_cause(make, message):
     with pytest.raises(InputError, match=f"^{message}"):
         make()
+
+
+def test_a_file_names_the_swimmers_look_as_its_preset():
+    document = json.loads(undula.problem_to_json(gait())) | {"preset": "swimmer", "model": {"neutral": 0.1}}
+    problem = undula.problem_from_json(json.dumps(document))
+    assert (problem.model.symmetry, problem.model.neutral, problem.limits.solid) == ("either", 0.1, True)
+
+
+def test_a_problem_that_was_pickled_before_there_were_skeletons_opens():
+    old = Gait(straight(5), model=Model(bend=0.5))
+    del vars(old)["skeleton"], vars(old.model)["symmetry"], vars(old.model)["neutral"]
+    problem = pickle.loads(pickle.dumps(old))
+    assert problem.skeleton is None
+    assert problem.model == Model(bend=0.5)
 
 
 def test_a_link_without_skin_and_many_fixed_bones_are_taken():

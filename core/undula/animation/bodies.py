@@ -95,5 +95,3 @@ def is_same_rest(one: Skeleton | None, other: Skeleton | None) -> bool:
     if not np.array_equal(first.parents, second.parents):
         return False
     return bool(np.abs(first.heads - second.heads).max() < SAME_REST * one.length)
-
-

@@ -1,6 +1,6 @@
 """Dataclass fields that check what they are given."""
 
-from dataclasses import MISSING, dataclass
+from dataclasses import MISSING, dataclass, fields
 from typing import Any, Generic, TypeVar, cast, dataclass_transform
 
 import numpy as np
@@ -58,8 +58,9 @@ def stays_read_only(cls: type[Record]) -> type[Record]:
     return cls
 
 
-def _restore(instance: object, state: dict[str, object]) -> None:
-    vars(instance).update(state)
+def _restore(instance: Any, state: dict[str, object]) -> None:
+    defaults = {each.name: each.default for each in fields(instance) if each.default is not MISSING}
+    vars(instance).update(defaults | state)  # an older version's pickle lacks the newer fields
     for value in state.values():
         for each in value if isinstance(value, tuple) else (value,):
             if isinstance(each, np.ndarray):

@@ -39,6 +39,7 @@ MOST_MOTION_BYTES = 512 << 20
 
 _SECTIONS: dict[str, Any] = {"model": Model, "limits": Limits, "timing": Timing}  # objects with keys of their own
 _BONES = ("skeleton", "positions", "rotations")  # what a skeleton's motion has in place of points
+_PRESETS = presets.ALL | {"swimmer": presets.SWIMMER}
 _DIRECTIONS = ("forward", "back")  # of a skeleton
 
 
@@ -254,10 +255,10 @@ def _build(record: type[T], entries: dict[str, Any], prefix: str = "") -> T:
 
 def _with_preset(document: dict[str, Any]) -> dict[str, Any]:
     """The key `preset` gives the model and the limits all that the file does not."""
-    name = checks.optional(checks.one_of(*presets.ALL))("preset", document.pop("preset", None))
+    name = checks.optional(checks.one_of(*_PRESETS))("preset", document.pop("preset", None))
     if name is None:
         return document
-    preset = presets.ALL[name]
+    preset = _PRESETS[name]
     for key, defaults in (("model", preset), ("limits", preset.limits)):
         given = _object(key, {} if document.get(key) is None else document[key])
         document[key] = {field: getattr(defaults, field) for field in _keys(_SECTIONS[key])} | given

@@ -146,5 +146,7 @@ class Bone:
                 raise InputError("limits", "must be one pair [least, most] for a hinge")
             if isinstance(self.bend, tuple):
                 raise InputError("bend", "must be one weight for a hinge")
+        elif self.joint == "ball" and self.axis is not None:
+            raise InputError("axis", 'is only for a hinge, and this joint is a ball; set joint to "hinge"')
         elif self.joint == "ball" and self.limits is not None and self.limits.shape != (3, 2):
             raise InputError("limits", "must be 3 pairs [least, most] for a ball joint: one per axis")

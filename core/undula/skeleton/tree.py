@@ -126,13 +126,17 @@ class Skeleton:
         for name, given in (joints or {}).items():
             if name not in names:
                 raise InputError("joints", f"{checks.shown(name)} is no bone; {checks.hint(name, names)}")
+            if names.count(name) > 1:
+                raise InputError("joints", f"{checks.shown(name)} is the name of {names.count(name)} bones")
             index, key = names.index(name), f"joints[{checks.shown(name)}]"
             if not index or layout.carriers[index] != index:
                 raise InputError(key, "is fixed" if index else "is the root, which has no joint; use turn")
-            if (axes := self.bones[index].axes) is None or self.bones[index].joint == "hinge":
-                axes = layout.axes[index]
             is_hinge = self.bones[index].joint == "hinge"
+            if (axes := self.bones[index].axes) is None or is_hinge:
+                axes = layout.axes[index]
             vector = np.array([0, checks.number(key, given), 0]) if is_hinge else checks.vector(key, given)
+            if (size := np.linalg.norm(vector)) > 180:  # the pose would be that of a smaller turn the other way
+                raise InputError(key, f"is a turn of {size:g}°; the most is 180")
             angles[index] = np.radians(vector) * np.sign((axes * layout.axes[index]).sum(axis=1))
         root = quaternions.exp(np.radians(checks.vector("turn", turn)))
         return Pose(layout.heads[0] if position is None else position, kinematics.rotations_of(layout, root, angles))

@@ -51,7 +51,9 @@ def middle(played: Floats, shown: Floats) -> Floats:
 
 def pose_of(skeleton: Skeleton, moves: Floats) -> Pose:
     """The pose in which each bone has undergone its matrix, but for fixed ones, which go with their parents."""
-    return Pose(transforms.apply(moves[0], skeleton.bones[0].head), quaternions.nearest(moves)[skeleton._layout.carriers])
+    return Pose(
+        transforms.apply(moves[0], skeleton.bones[0].head), quaternions.nearest(moves)[skeleton._layout.carriers]
+    )
 
 
 def move_to(skeleton: Skeleton, pose: Pose, goal: Floats, turn: Floats) -> Floats:
