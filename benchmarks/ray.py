@@ -20,7 +20,7 @@ def skeleton(*, hinges: bool = False) -> undula.Skeleton:
 
 def _hinged(bone: undula.Bone) -> undula.Bone:
     bend = float(np.mean(bone.bend))
-    return replace(bone, joint="hinge", axis=AHEAD[0], axes=None, limits=None, range=25, bend=bend)
+    return replace(bone, joint="hinge", axis=AHEAD[0], axes=None, limits=(-25, 25), bend=bend)
 
 
 def reach(body: undula.Skeleton, steps: int, move: tuple[float, ...] = (0.3, 0, 0), turn: float = 0) -> undula.Reach:

@@ -1,5 +1,6 @@
 """A generated ray: one descent beside other solvers, how an iteration grows with the steps, and whole solves."""
 
+from collections.abc import Callable
 from functools import partial
 
 from . import iteration, ray
@@ -8,7 +9,7 @@ from .presets import long_trips
 
 
 def run(only: list[str]) -> str:
-    parts = {
+    parts: dict[str, Callable[[], str]] = {
         "peers": lambda: section.run(ray.races()),
         "growth": lambda: iteration.in_steps({"Ray": partial(ray.reach, ray.skeleton())}),
         "solves": lambda: long_trips.tabled(

@@ -18,7 +18,7 @@ Entries = tuple[Symbols, Ints, Ints]  # values, and the row and column that each
 
 
 class Term:
-    """A cost and some equations, as a function of vectors of the given sizes. If `bounded`, they need only lie within ±1."""
+    """A cost and some equations, as a function of vectors of these sizes. If `bounded`, they may be off by 1."""
 
     def __init__(self, formula: Callable[..., tuple[Symbols, Symbols]], *sizes: int, bounded: bool = False) -> None:
         self.bounded = bounded

@@ -1,4 +1,4 @@
-"""A skeleton's model, in two sets of coordinates. A gait must go straight.
+"""A skeleton's model, in two sets of coordinates. Joints have no cones, and a gait goes straight.
 
 A rotation's unknowns are 2 tan(angle / 2) along its axis, which makes its quaternion (1, unknowns / 2) without a sine.
 All rotations are from rest, and in the axes that the scene had there.
@@ -58,7 +58,7 @@ def log(rotation: Symbols) -> Symbols:
 class Skeleton(Model):
     def __init__(self, start: Start) -> None:
         tree = start.task.material.tree
-        assert tree
+        assert tree and (tree.cones[1:] >= np.pi).all()
         self.tree, self.bones = tree, range(len(tree.parents))
         self.axes = np.stack([quaternions.axis(tree.frames, axis) for axis in range(3)], axis=1)  # as rows
         # A bone's wrench acts at its middle. The engine puts the root's in the middle of the whole body.
@@ -92,11 +92,9 @@ class Skeleton(Model):
         return self.steps / 2 * dissipation, self.steps * casadi.vertcat(force, torque)
 
     def limits(self, unknowns: Symbols) -> Symbols:
-        """A row for each cone, and for each axis that is bounded both ways."""
+        """A row for each axis that is bounded both ways."""
         joints, rows = self.pose(unknowns).joints, []
         for b in self.bones[1:]:
-            if self.tree.cones[b] < np.pi:
-                rows.append(casadi.sumsqr(joints[b][1:] / np.sin(self.tree.cones[b] / 2)))
             turn = casadi.DM(self.axes[b]) @ log(joints[b])
             for axis, (least, most) in enumerate(self.tree.ranges[b]):
                 if 0 < most - least < np.inf:

@@ -8,6 +8,8 @@ from benchmarks.internals import Start
 from benchmarks.peers.race import PEERS, SKELETONS
 from benchmarks.peers.solvers import Solver
 
+from undula import _native
+
 BODY = ray.skeleton(hinges=True)
 
 
@@ -33,13 +35,26 @@ def test_energy_and_balances_equal_the_engines(coordinates):
     assert start.poses(model.to_engine(unknowns)) == pytest.approx(start.poses(motion), abs=1e-12)
 
 
+@pytest.mark.parametrize("coordinates", SKELETONS)
+def test_newtons_gait_meets_the_peers_constraints(coordinates):
+    start = Start.of(ray.stroke(BODY, 12))
+    model, motion, tree = coordinates(start), start.by_newton().motion, start.task.material.tree
+    poses = [casadi.SX(pose) for pose in model.from_engine(motion)]
+    ends = casadi.vertcat(model.pins(poses[0]), model.closure(poses[0], poses[-1]))
+    assert np.abs(casadi.evalf(ends).full()).max() < 1e-9
+
+    limit = _native.joint_limit(_native.Penalty(1, 1), tree.cones[1:], tree.ranges[1:])
+    shares = np.abs(casadi.evalf(casadi.horzcat(*map(model.limits, poses))).full())
+    assert shares.max() < 1
+    assert shares.max() - 1 == pytest.approx(limit.evaluate(start.program.body.native, motion)[1], abs=1e-9)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("coordinates", SKELETONS)
 @pytest.mark.parametrize("peer", PEERS, ids=lambda peer: peer.name)
-@pytest.mark.parametrize("kind", ["reach", "gait"])
-def test_newtons_minimum_is_the_peers_too(kind, peer, coordinates):
-    """So short a way that the joints keep clear of their limits, where the engine has a margin."""
-    start = Start.of(ray.reach(BODY, 10, (0.003, 0, 0)) if kind == "reach" else ray.stroke(BODY, 10, 0.003))
+def test_newtons_minimum_is_the_peers_too(peer, coordinates):
+    """On this way the joints keep clear of their limits, where the engine has a margin."""
+    start = Start.of(ray.reach(BODY, 24))
     ours = start.by_newton()
     solver = Solver(peer, coordinates(Start(start.task, start.program, ours.motion)))
     theirs = solver.answer(*solver.solve())
