@@ -40,6 +40,9 @@ class Medium:
 
 def planar_drag(drag: Drag, /) -> Medium: ...
 def spatial_drag(drag: Drag, vertical: Sequence[float], roll: Sequence[float], /) -> Medium: ...
+def air(tensors: Floats, spin: Floats, /) -> Medium:
+    """See native/media/air.cpp."""
+
 def tensor_drag(tensors: Floats, /) -> Medium:
     """(edges, 6, 6), each about its edge's midpoint and in its own axes, on (velocity, angular velocity)."""
 

@@ -65,6 +65,7 @@ class Tree:
     balls: Floats  # (balls, 4): the centres and radii that stand for the body in contact
     owners: Ints  # the bone of each ball, rising
     nose: Floats  # the front of the body, which the root carries
+    in_air: bool = False  # `drag` is then each bone's inertia, and the whole mass is 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +83,11 @@ class Material:
     spatial: Spatial | None = None
     slip: float = 1.0  # in a sketch, scales the anisotropy so that its stride is the real body's
     tree: Tree | None = None  # a skeleton's bones are its edges, and their drag and bend are here
+    momentum: Floats = field(default_factory=lambda: np.zeros(3))  # in air: the angular one, times the duration
+
+    @property
+    def in_air(self) -> bool:
+        return bool(self.tree and self.tree.in_air)
 
     @classmethod
     def of_tree(cls, tree: Tree) -> "Material":
@@ -239,7 +245,8 @@ class Style:
 class Task:
     """`start` is one unit long, with no doubled points and its length-weighted centre at the origin.
 
-    A skeleton has its root's head there instead.
+    A skeleton has its root's head there instead. In the air, all poses have their centre of mass where the start has
+    it, and the solvers keep it there. `wish` is then poses at even times, from the start to the target, to keep near to.
     """
 
     start: Floats
@@ -247,6 +254,8 @@ class Task:
     steps: int | None
     bounds: Bounds = Bounds()
     style: Style = Style()
+    wish: Floats | None = None
+    has_free_spin: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -50,7 +50,7 @@ struct Step {
     const B& body;
     const Pose<B>* poses[2];
     const double* stored;  // the earlier pose, which the later one follows
-    int index;
+    int index, count;      // among the motion's steps
     Numbers& scratch;
 
     // Room to work in, until it is asked for again.
@@ -74,7 +74,7 @@ bool all_steps(const B& body, const double* stored, int steps, Visit visit) {
     body.place(stored, poses[0]);
     for (int k = 0; k < steps; ++k, stored += body.stored) {
         body.place(stored + body.stored, poses[(k + 1) % 2]);
-        if (!visit(Step<B>{body, {&poses[k % 2], &poses[(k + 1) % 2]}, stored, k, scratch})) return false;
+        if (!visit(Step<B>{body, {&poses[k % 2], &poses[(k + 1) % 2]}, stored, k, steps, scratch})) return false;
     }
     return true;
 }

@@ -71,6 +71,7 @@ struct TensorStep {
     const SpatialEdge* sides[2];
     const Tensor* tensors;
     Vec3 shift;
+    Vec3 drift = {}, swirl = {};  // a rigid motion about the pivot, which is taken off each edge's
 };
 
 struct BendStep {

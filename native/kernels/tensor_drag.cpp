@@ -2,7 +2,8 @@
 //
 // An edge's twist ξ in a step is its midpoint's move as its mean frame sees it, and its turn as 2 sin(angle / 2) along
 // the axis. That is the move of every point that the edge carries, so it does not matter which one W is taken about.
-// The dissipation is ξᵀWξ, and the wrench Wξ acts halfway along the midpoint's move.
+// The dissipation is ξᵀWξ, and the wrench Wξ acts halfway along the midpoint's move. With a flow, ξ is what is
+// left of the twist once that rigid motion is taken off.
 #include "kernels/pack.hpp"
 
 namespace undula {
@@ -34,7 +35,10 @@ struct Edges {
         turn = before.frame.inverse() * after.frame;
         axes = Frames{before.frame.w + after.frame.w, before.frame.v + after.frame.v}.unit().matrix();
         arm = 0.5 * (before.offset + after.offset);
-        twist = {transposed(axes) * (after.offset - before.offset + Vecs::read(step.shift.values)), 2 * turn.v};
+        swirl = Vecs::read(step.swirl.values);
+        flow = {transposed(axes) * (Vecs::read(step.drift.values) + cross(swirl, arm)), transposed(axes) * swirl};
+        twist = {transposed(axes) * (after.offset - before.offset + Vecs::read(step.shift.values)) - flow.linear,
+                 2 * turn.v - flow.angular};
         wrench = tensor * twist;
         force = axes * wrench.linear;
     }
@@ -42,8 +46,8 @@ struct Edges {
     TensorOf<Real> tensor;
     Frames turn;
     Mats axes;  // of the mean frame
-    Vecs arm, force;
-    Screw<Vecs> twist, wrench;  // in those axes
+    Vecs arm, force, swirl;
+    Screw<Vecs> flow, twist, wrench;  // in those axes
 };
 
 // Derivatives by four triples of variables: the midpoint's place on each side, and then the frame's turn on each.
@@ -56,9 +60,10 @@ public:
         for (int a = 0; a < 2; ++a) {
             parts[a] = 0.5 * side_sign[a] / (1 + edges.turn.w) * edges.turn.v;
             mean[a] = Mats::diagonal(0.5) + crossing(parts[a]);
-            twist[a].linear = side_sign[a] * transposed(edges.axes);
-            twist[2 + a] = {cross(edges.twist.linear, mean[a]),
-                            Mats::diagonal(side_sign[a] * edges.turn.w) + crossing(edges.turn.v)};
+            turns[a] = Mats::diagonal(side_sign[a] * edges.turn.w) + crossing(edges.turn.v);
+            twist[a].linear =
+                side_sign[a] * transposed(edges.axes) - cross(0.5 * edges.flow.angular, transposed(edges.axes));
+            twist[2 + a] = {cross(edges.twist.linear, mean[a]), turns[a] - cross(edges.flow.angular, mean[a])};
         }
         for (int i = 0; i < 4; ++i) wrench[i] = edges.tensor * twist[i];
     }
@@ -110,20 +115,21 @@ public:
         };
 
         // And their second ones, first by the mean frame's own turn.
-        const Vecs by_mean =
-            cross(by_xi.linear, xi.linear) + cross(by_eta.linear, eta.linear) + cross(by_eta.angular, eta.angular);
-        const Mats turning = hessian_of_rotating(by_xi.linear, xi.linear) +
-                             hessian_of_rotating(by_eta.linear, eta.linear) +
-                             hessian_of_rotating(by_eta.angular, eta.angular);
-        const Vecs by_move = edges.axes * by_xi.linear, by_arm = cross(edges.force, spin);
-        const Mats of_move = cross(-1 * by_move, edges.axes), of_arm = cross(spin, cross(edges.force, edges.axes));
+        const Vecs by_mean = cross(by_xi.linear, xi.linear) + cross(by_eta.linear, eta.linear) +
+                             cross(by_eta.angular, eta.angular) - cross(by_xi.angular, edges.flow.angular);
+        const Mats turning =
+            hessian_of_rotating(by_xi.linear, xi.linear) + hessian_of_rotating(by_eta.linear, eta.linear) +
+            hessian_of_rotating(by_eta.angular, eta.angular) - hessian_of_rotating(by_xi.angular, edges.flow.angular);
+        const Vecs by_move = edges.axes * by_xi.linear, by_arm = cross(edges.force, spin) - cross(by_move, edges.swirl);
+        const Mats of_move = cross(-1 * by_move, edges.axes), of_arm = cross(spin, cross(edges.force, edges.axes)) -
+                                                                       cross(edges.swirl, cross(by_move, edges.axes));
         const Vecs by_frames[] = {transposed(mean[0]) * by_mean, transposed(mean[1]) * by_mean};
         const Real along = 0.5 * dot(by_xi.angular, edges.turn.v);
 
         SpatialDerivativesOf<Real> out;
         for (int a = 0; a < 2; ++a) {
             out.gradient.place[a] = side_sign[a] * by_move + 0.5 * by_arm;
-            out.gradient.shape[a] = extended(by_frames[a] + transposed(twist[2 + a].angular) * by_xi.angular, 0);
+            out.gradient.shape[a] = extended(by_frames[a] + transposed(turns[a]) * by_xi.angular, 0);
             for (int b = 0; b < 2; ++b)
                 out.hessian.mixed[a][b] =
                     extended(product(a, 2 + b) + (side_sign[a] * of_move + 0.5 * of_arm) * mean[b], Vecs());
@@ -145,6 +151,7 @@ private:
     const Edges& edges;
     Vecs parts[2];  // vₐ
     Mats mean[2];   // Mₐ
+    Mats turns[2];  // the Jacobians of the edge's own turn
     Screw<Mats> twist[4], wrench[4];
 };
 

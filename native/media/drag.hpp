@@ -31,7 +31,5 @@ struct Drag {
 std::shared_ptr<Medium> planar_drag(Drag drag);
 // `vertical` and `roll` are each edge's further drags, as shares of its sideways one.
 std::shared_ptr<Medium> spatial_drag(Drag drag, Numbers vertical, Numbers roll);
-// For edges of any shape. Each tensor is about its edge's midpoint, in its own axes, and does not change with stretch.
-std::shared_ptr<Medium> tensor_drag(std::vector<Tensor> tensors);
 
 }  // namespace undula

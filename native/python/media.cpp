@@ -1,5 +1,6 @@
 // The media: one factory for each.
 #include "media/drag.hpp"
+#include "media/tensor_drag.hpp"
 #include "python/arrays.hpp"
 
 namespace undula {
@@ -34,6 +35,10 @@ void bind_media(nb::module_& module) {
     module.def("planar_drag", planar_drag);
     module.def("spatial_drag", spatial_drag);
     module.def("tensor_drag", [](In<double, nb::ndim<3>> tensors) { return tensor_drag(tensors_of(tensors)); });
+    module.def("air", [](In<double, nb::ndim<3>> tensors, In<double, nb::shape<3>> spin) {
+        require(all_finite(spin), "a spin must be finite");
+        return air(tensors_of(tensors), Vec3::read(spin.data()));
+    });
 }
 
 }  // namespace undula

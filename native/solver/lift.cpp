@@ -127,7 +127,7 @@ int lift(const MechanicsOf<B>& mechanics, double* poses, int steps) {
     int most = 0;
     body.place(poses, placed[0]);
     for (int k = 0; k < steps; ++k, poses += body.stored) {
-        const Step<B> step = {body, {&placed[k % 2], &placed[(k + 1) % 2]}, poses, k, scratch};
+        const Step<B> step = {body, {&placed[k % 2], &placed[(k + 1) % 2]}, poses, k, steps, scratch};
         most = std::max(most, solver.balance(step, poses + body.stored, placed[(k + 1) % 2]));
     }
     return most;

@@ -13,9 +13,11 @@ NONE = np.zeros((STEPS, 6))
 each_body = pytest.mark.parametrize("rigid", ["all", "some"])
 
 
-def native_in(body, tensors):
+def native_in(body, tensors, spin=None):
     more = _native.SpatialMaterial(*(each.tolist() for each in body.material.spatial[2:]))
-    return _native.SpatialBody(body._native_material(), more, _native.tensor_drag(tensors))
+    return _native.SpatialBody(
+        body._native_material(), more, _native.tensor_drag(tensors) if spin is None else _native.air(tensors, spin)
+    )
 
 
 def uneven_tensors():
@@ -41,9 +43,10 @@ def check_derivatives(body, motion, function, derivatives):
 
 
 @each_body
-def test_derivatives_of_tensor_drag(rigid):
+@pytest.mark.parametrize("spin", [None, np.array([0.3, -2, 1])], ids=["drag", "air"])
+def test_derivatives_of_a_medium_of_tensors(rigid, spin):
     body, motion = wobble("segment in space", rigid)
-    native, multipliers = native_in(body, uneven_tensors()), np.random.default_rng(3).normal(size=(STEPS, 6))
+    native, multipliers = native_in(body, uneven_tensors(), spin), np.random.default_rng(3).normal(size=(STEPS, 6))
 
     def function(values):
         _, outer, wrenches, _ = native.measure(values)

@@ -18,6 +18,7 @@ from .descent.lift import lifted
 from .descent.solution import Solution, judge, residuals_of
 from .program.cycles import usual_stride
 from .program.program import program_of
+from .search import flights
 from .search.cruising_cycle import with_cycle
 from .search.dispatch import ONE_JOINT, solve_by_newton
 from .search.drafts import Draft, draft, dragged
@@ -31,7 +32,7 @@ def solve_task(
 ) -> Solution:
     if obvious := _obvious(task):
         return obvious
-    task = with_cycle(task)
+    task = flights.prepared(task) if task.material.in_air else with_cycle(task)
     if solver == "newton":
         return solve_by_newton(task, guess, control)
     from .reference.doubling import solve_by_doubling  # SciPy takes longer to import than most solves take
@@ -40,6 +41,8 @@ def solve_task(
 
 
 def draft_task(task: Task, earlier: Draft | Floats | None, control: Control) -> tuple[Solution, Draft | None]:
+    if task.material.in_air:  # a flight is short, and has no part that could be solved by itself
+        return solve_task(task, "newton", None, control), None
     task = with_cycle(task)
     if isinstance(earlier, Draft) and (moved := dragged(task, earlier, control)):
         return moved

@@ -40,7 +40,8 @@ class TreeBody(SpatialBody):
         twist, vertical, sideways = (tree.bend[1:].T * (self.rest[1:] + self.rest[self.parents]) / 2).tolist()
         zeros, rigid = [0.0] * self.edges, [True] * self.edges
         made_of = _native.Material(self.rest.tolist(), zeros, rigid, sideways, _native.Scheme.segment)
-        medium = _native.tensor_drag(self._own_tensors())
+        tensors = self._own_tensors()
+        medium = _native.air(tensors, material.momentum) if tree.in_air else _native.tensor_drag(tensors)
         self.native = _native.SpatialBody(made_of, _native.SpatialMaterial(twist, vertical), medium, linkage)
 
     def assembled(self, noses: Floats, headings: Floats, joints: Floats) -> Floats:

@@ -34,6 +34,7 @@ class Solution:
     style_cost: float = 0.0
     keys: tuple[int, ...] = ()  # the steps of the key poses
     places: Floats | None = None  # the head's on a path that it follows
+    momentum: Floats | None = None  # in the air: the angular one, times the duration
     notes: tuple[str, ...] = ()  # on this motion alone
     alternatives: tuple["Solution", ...] = ()
 
@@ -81,8 +82,10 @@ def judge(body: Body, motion: Floats, residuals: dict[str, float] | None, iterat
     if not fault and not all(value <= TOLERANCE for value in residuals.values()):
         worst = max(residuals, key=lambda name: np.nan_to_num(residuals[name], nan=np.inf))
         fault = f"The motion's {worst} is off by {residuals[worst]:.1g}. Try more steps."
+    status: Status = "failed" if fault else "solved"
+    momentum = body.material.momentum if body.material.in_air else None
     return Solution(
-        points, rates.energy, rates.inner, rates.outer, residuals, "failed" if fault else "solved", fault, iterations
+        points, rates.energy, rates.inner, rates.outer, residuals, status, fault, iterations, momentum=momentum
     )
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from ..._native import FIXED
 from ...geometry import polyline
 from ...geometry.arrays import Floats
+from ...geometry.quaternions import applied, inverse
 from ...task import FollowTask, GaitTask
 from ..body.base import Body
 from . import serpenoid
@@ -24,6 +25,8 @@ COILING_EDGES = 8  # a body of fewer cannot coil, and turns a little with each c
 CHORD = 0.3  # body lengths; what a path does within this, a body does not follow
 COIL = (3.5, 5.5)  # radians from head to tail, between which a curl becomes a coil
 UNBENDING = 0.04  # body lengths that a body goes while a radian of a curl opens
+STROKES_IN_AIR, MOST_STROKES_IN_AIR = 3, 8
+STROKES_PER_TURN = 3  # a turn of a spinning body takes the steps of so many
 SETTING_OFF = 0.5  # cycles that a leg takes beyond those of its distance
 
 
@@ -40,6 +43,11 @@ def usual_stride(program: Program) -> float:
 
 
 def usual_cycles(program: Program) -> float:
+    if (tree := program.body.material.tree) and tree.in_air:
+        spin = applied(inverse(program.body.by_edge(program.first)[:, 0]), program.body.material.momentum)
+        return (
+            STROKES_IN_AIR + STROKES_PER_TURN * float(np.linalg.norm(small_strokes(tree, None).give @ spin)) / math.tau
+        )
     distance, turn = program.distance, abs(net_turns(program)[0])
     style, head_first = program.task.style, program.task.bounds.head_first
     if not (head_first or style.is_rhythmic):

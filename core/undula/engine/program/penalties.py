@@ -56,6 +56,8 @@ class Penalties:
         costs, scale = list(self._styles), self._like._scale if self._like else 0
         if self._limits and not scale:  # not by its style's cost, which is high in a guess and low in an answer
             scale = (STYLED if style.is_rhythmic else 1) * self._program.body.rates(motion).energy / self._program.steps
+            if self._program.task.wish is not None:  # which counts for far more than the energy
+                scale += self.style_cost(motion) / self._program.steps
         self._scale: float = scale
         for limit in self._refitted(motion):
             weight, margin = self._settings[limit]

@@ -99,6 +99,8 @@ class Program:
     def stands_still(self) -> bool:
         if self.turn_is_literal or isinstance(self.task, FollowTask) or via_of(self.task):
             return False
+        if self.task.wish is not None or self.task.material.momentum.any():
+            return False
         apart = np.abs(self.body.poses(self.last) - self.body.poses(self.first))
         return bool(apart[:, :3].max() < STILL and apart.max() < STILL_ROLL)
 
@@ -126,7 +128,7 @@ class Program:
 
     def adopt(self, motion: Floats) -> Floats:
         """A motion of this body, at any steps and with its ends nearly right, as a guess for this program."""
-        if self.keys:
+        if self.keys and not self.task.material.in_air:  # where the keys have their times
             passed = [0, *key_steps_in(motion, self.task, self.body), len(motion) - 1]
             motion = poses_at(motion, np.interp(np.arange(self.steps + 1), self.held, passed))
         return self.pinned(with_steps(motion, self.steps), max(1.0, self.steps / max(1.0, self.body.distance(motion))))
@@ -165,6 +167,8 @@ def steps_like(task: Task, motion: Floats) -> int:
 
 def program_of(task: Task, steps: int, body: Body | None = None) -> Program:
     program = _unlocked(task, steps, body or body_of(task.start, task.material))
+    if task.material.in_air:  # the momentum keeps the centre of mass in its place
+        program.slots[1:, program.body.centre] = FREE
     if len(program.body.locked):
         slots = program.slots
         slots[:, program.body.locked] = FIXED
@@ -185,7 +189,9 @@ def _unlocked(task: Task, steps: int, body: Body) -> Program:
     last = body.displaced(first, task.turn * task.axis, task.move)
     if isinstance(task, ManeuverTask) and task.material.tree:  # its root tells where it is
         slots[-1, : body.centre.start : body.edges] = FIXED
-        return Program(task, body, first, last, slots, (HeadAt(body, steps, body.head(last)),))
+        return Program(
+            task, body, first, last, slots, (HeadAt(body, steps, body.head(last)),) * (not task.material.in_air)
+        )
     if isinstance(task, ManeuverTask):
         return Program(task, body, first, last, slots, (BestFit(body, steps, body.poses(last)),))
 

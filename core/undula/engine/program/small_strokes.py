@@ -43,6 +43,7 @@ class SmallStrokes:
         rigid, shaping = np.split(body.basis.reshape(-1, size), [6])
         _, jacobians, metrics = body.native.differentiate(still, np.zeros(6), metric=1.0)
         give = np.linalg.inv(jacobians[0, :, size:] @ rigid.T)
+        self.give: Floats = give[3:, 3:]  # the turn that a torque gives the body with its joints locked
         self._horizontal = shaping - (give @ jacobians[0, :, size:] @ shaping.T).T @ rigid
         self._dissipation = self._horizontal @ metrics[0, size:, size:] @ self._horizontal.T
         crossed = np.array([body.native.differentiate(still, -row)[2][0, :size, size:] for row in give])
@@ -94,7 +95,7 @@ class SmallStrokes:
     def _charge(self) -> Floats:
         shares = np.diag(self.spans**-2)
         # The dissipation of a stroke that the ranges alone would choose sets the scale.
-        stroke = self._best(np.append(-X, 0 * X), shares)[0]
+        stroke = self._best(np.repeat([0, 1], 3) if self.body.tree.in_air else np.append(-X, 0 * X), shares)[0]
         ratio = (stroke.conj() @ self._dissipation @ stroke).real / (stroke.conj() @ shares @ stroke).real
         result: Floats = CHARGE * (ratio + 1e-12) * shares
         return result

@@ -21,6 +21,7 @@ from ...task import GaitTask, ManeuverTask, TripTask
 from ..body.tree import TreeBody
 from . import serpenoid
 from .cycles import coiling, leg_cycles, unbending_cycles
+from .flight_style import flight_styles
 from .program import Program
 from .tree_style import tree_styles
 from .variety import varied
@@ -50,8 +51,8 @@ GLIDE_SPAN = 0.25  # radians that the edges turn, on average, while the stiffnes
 def styles_of(program: Program, motion: Floats) -> list[_native.Cost]:
     style, body = program.task.style, program.body
     if isinstance(body, TreeBody):
-        result = tree_styles(program, body, motion)
-        if glides := _glides(program, motion):
+        result = flight_styles(program, body) if body.tree.in_air else tree_styles(program, body, motion)
+        if program.task.wish is None and (glides := _glides(program, motion)):
             wanted = np.pad(glides[1].swapaxes(1, 2).reshape(program.steps, -1), ((1, 0), (0, 0))).cumsum(axis=0)
             result.append(_native.joint_form(glides[0], np.eye(wanted.shape[1]), wanted, True))
         return result

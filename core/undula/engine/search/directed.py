@@ -73,7 +73,8 @@ DEAREST_RIVAL, OTHER_ROUTE = 1.2, 0.3  # an alternative costs at most so many ti
 
 
 def is_directed(task: Task) -> bool:
-    return isinstance(task, FollowTask) or bool(task.bounds.barriers or task.style.is_rhythmic)
+    is_rhythmic = task.style.is_rhythmic and not task.material.in_air
+    return isinstance(task, FollowTask) or bool(task.bounds.barriers or is_rhythmic)
 
 
 def coarsening_of(task: Task) -> Coarsening:

@@ -27,11 +27,12 @@ from ..program.constraints import BestFit
 from ..program.cycles import usual_stride
 from ..program.penalties import EVADED
 from ..program.program import program_of, steps_like, via_of
-from . import directed, key_poses, multistart, stride
+from . import directed, flights, key_poses, multistart, stride
 from .compromises import compromises
 
 MOST_ALTERNATIVES = 3
 ONE_JOINT = "A rigid body with one joint can only go back and forth along one track. Give it more points."
+NO_SUCH_TURN = "The joints cannot give this turn. Widen their ranges, let more of them move, or take off with a spin."
 FAINT = 0.1  # a maneuver's likeness to its start that deserves a note
 LIMIT_ADVICE = {
     "head_first": "going head first. Leave more room to turn in, or let the body back up.",
@@ -80,6 +81,8 @@ def _find_near(task: Task, body: Body, motion: Floats | None, control: Control) 
         control.notes.append("No motion was found near the guess, so the search began afresh.")
     if directed.is_directed(task):
         return directed.search(task, control)
+    if task.material.in_air:
+        return flights.search(task, control)
     if not via_of(task):
         return multistart.search(task, control)
     joined = key_poses.join_legs(task, lambda leg: multistart.search(leg, control), control, 0.8)
@@ -179,6 +182,8 @@ def why_failed(found: Attempt, control: Control) -> str:
     advice = TREE_ADVICE if body.material.tree else LIMIT_ADVICE
     if control.has_stopped:
         return OUT_OF_TIME
+    if body.material.in_air and set(found.passed) != {"radius"}:
+        return NO_SUCH_TURN
     if EVADED in found.passed.values():
         return "The path turns back on itself too sharply to be followed. Round its corners."
     if found.passed:

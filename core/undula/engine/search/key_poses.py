@@ -56,7 +56,7 @@ def timed(task: Task, body: Body, motion: Floats) -> Task:
 
     The costs of a style depend on the times, so there they come from the task alone.
     """
-    if not (isinstance(task, ReachTask) and task.via):
+    if not (isinstance(task, ReachTask) and task.via) or task.material.in_air:
         return task
     task = replace(task, via_times=tuple(step / (len(motion) - 1) for step in key_steps_in(motion, task, body)))
     if not task.style.is_rhythmic:

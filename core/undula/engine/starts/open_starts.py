@@ -15,6 +15,7 @@ from ..program import serpenoid
 from ..program.cycles import cycles_per_half_turn, net_turns, usual_cycles
 from ..program.program import Program
 from . import strokes
+from .flight_starts import in_the_air
 from .tree_starts import in_the_open
 
 
@@ -47,7 +48,7 @@ def guesses(program: Program, count: int) -> list[Callable[[], Floats]]:
     """So many waves, and the plain blend, which is right where little more than the shape changes."""
     body, choices = program.body, islice(spread(DIMENSIONS + program.body.axes - 1), count)
     waves = [
-        partial(in_the_open, program, body, choice, number)
+        partial(in_the_air if body.tree.in_air else in_the_open, program, body, choice, number)
         if isinstance(body, TreeBody)
         else partial(wave, program, choice)
         for number, choice in enumerate(choices)
