@@ -1,4 +1,4 @@
-"""A skeleton's model, in two sets of coordinates. Joints have no cones, and a gait goes straight.
+"""A skeleton's model, in two sets of coordinates. Joints have limits about each axis, and a gait goes straight.
 
 A rotation's unknowns are 2 tan(angle / 2) along its axis, which makes its quaternion (1, unknowns / 2) without a sine.
 All rotations are from rest, and in the axes that the scene had there.
@@ -58,7 +58,10 @@ def log(rotation: Symbols) -> Symbols:
 class Skeleton(Model):
     def __init__(self, start: Start) -> None:
         tree = start.task.material.tree
-        assert tree and (tree.cones[1:] >= np.pi).all()
+        assert tree
+        widest = np.abs(tree.ranges).max(axis=2)
+        corners = np.where(tree.hinged, widest[:, 1], np.linalg.norm(widest, axis=1))
+        assert (corners <= tree.cones)[1:].all(), "each joint's limits must keep it within its cone"
         self.tree, self.bones = tree, range(len(tree.parents))
         self.axes = np.stack([quaternions.axis(tree.frames, axis) for axis in range(3)], axis=1)  # as rows
         # A bone's wrench acts at its middle. The engine puts the root's in the middle of the whole body.
