@@ -24,6 +24,7 @@ from . import curves, kept, models
 
 SAME = 1e-3  # the share by which two estimates of one request may differ
 PREY_SAMPLES = 32
+USUAL_BEATS = 1.6  # of a whole skeleton, in a body length
 
 Floats = NDArray[np.float64]
 
@@ -49,14 +50,14 @@ def read(creature: Creature) -> tuple[pace.Trip | None, bool]:
     """
     rows = creature.results
     if not (creature.result_index < len(rows) and (text := rows[creature.result_index].trip)):
-        return None if is_whole(creature) else _estimate(creature, None), False
+        return _estimate(creature, None), False
     stored = json.loads(text)
     measured, then = pace.Trip(*stored["measured"]), stored["estimated"]
     now = _estimate(creature, Line(np.array(stored["start"]), measured.length))
     is_same = np.allclose(now, then, rtol=SAME, atol=0) if now and then else not (now or then)
     if is_same and stored["since"] == kept.last_frame(creature):
         return measured, True
-    if now and is_whole(creature):  # only a solve tells a skeleton's stride
+    if now and is_whole(creature) and not creature.beats:  # only a solve tells its own stride
         return now._replace(beats=now.beats * measured.beats / then[2]) if then and then[2] else None, False
     return now, False
 
@@ -67,11 +68,14 @@ def _estimate(creature: Creature, solved_start: Line | None) -> pace.Trip | None
         pose = None if onward is creature else bodies.spines(onward.kept, -1)
         start = _start(creature, solved_start) if pose is None else Line(pose, polyline.length(pose))
         length = start.length if start else creature.length
-        distance = _distance(onward, start, length)
+        enters = is_whole(creature) and creature.kind == "FOLLOW" and creature.enter_winding and pose is None
+        distance = _distance(
+            onward, None if enters and not (creature.start or creature.rig.match_shot) else start, length
+        )
         if distance is None or not np.isfinite(distance + length):
             return None
         if is_whole(creature):
-            trip = pace.Trip(length, distance, distance / length)
+            trip = pace.Trip(length, distance, distance / length * (creature.beats or USUAL_BEATS))
         else:
             trip = pace.estimated(length, distance, models.of_settings(creature))
     except (_UnreadableError, SceneError, undula.InputError):  # Solve names the cause
@@ -85,7 +89,9 @@ class _UnreadableError(Exception):
 
 def _start(creature: Creature, solved: Line | None) -> Line | None:
     if is_whole(creature):
-        return solved
+        if not creature.rig.armature:
+            raise _UnreadableError
+        return solved or _in_world(creature.rig.armature, np.reshape(creature.body_line, (2, 3)))
     drawn = _line(creature.start, swap=creature.swap_start) if creature.start else None
     if creature.rig.armature is None:
         return drawn

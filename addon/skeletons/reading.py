@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 import undula
+from undula.animation.bones import transforms
 from undula.animation.rigging import poses
 
 from ..armature import controls, coverage, shot
@@ -77,7 +78,17 @@ def scan(creature: Any) -> Rigged:
     rigged = Rigged(obj, skeleton, names, keyed, rows.roles(skeleton, edited, locked), root, samples)
     other = "GUESS" if played is None else "CLIPS"
     rows.fill(creature, rigged, [limits[name].source if name in limits else other for name in names])
+    _note_line(creature, rigged)
     return rigged
+
+
+def _note_line(creature: Any, rigged: Rigged) -> None:
+    """Leave the body's place and size for the sidebar, which cannot read a skin while it draws."""
+    skeleton = rigged.skeleton
+    ends = skeleton._layout.nose - np.outer([0, skeleton.length], skeleton.forward)
+    line = transforms.apply(transforms.inverse(rigged.samples.world[0]), ends).ravel()
+    if not np.allclose(creature.body_line, line, rtol=0, atol=1e-5 * np.abs(line).max()):
+        creature.body_line = line
 
 
 def _measure(

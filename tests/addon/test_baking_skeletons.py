@@ -96,6 +96,24 @@ def test_of_a_clip_that_keys_every_bone_only_the_jaw_plays_on_and_clearing_bring
     assert np.allclose(matrices(obj, FRAMES), played, atol=1e-5)
 
 
+def test_the_bones_that_still_play_a_clip_are_named_until_they_are_locked_or_cycled():
+    obj = ray()
+    clip = with_clip(obj)
+    creature = whole(obj)
+    addon.bake(creature, flap(creature))
+    (note,) = (line for line in creature.notes.splitlines() if f'still play "{clip.name}"' in line)
+    assert "jaw" in note and "wing1" not in note
+    creature.rig.cycle = clip
+    addon.bake(creature, flap(creature))
+    assert "still play" not in creature.notes
+    creature.rig.cycle = None
+    for name in [row.name for row in creature.bones if row.role == "OWN"]:
+        creature.bones[name].role = "LOCKED"
+    addon.bake(creature, flap(creature))
+    assert "still play" not in creature.notes
+    assert np.ptp(own(obj, "jaw"), axis=0).max() < 1e-5
+
+
 def test_baking_again_in_another_frame_gives_the_same_scene(scene):
     obj = ray()
     clip = with_clip(obj)

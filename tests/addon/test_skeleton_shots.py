@@ -80,6 +80,24 @@ def test_the_preview_goes_from_a_chain_to_a_skeleton_and_says_why_it_has_none(sc
     assert settled() is None and "no bone that is free to swim" in preview.state.message
 
 
+@pytest.mark.parametrize("beats", [0, 3])
+def test_the_tempo_is_estimated_and_the_frames_are_fitted_before_a_solve(scene, beats):
+    creature = addon.add_creature()
+    addon.skin.add_ray(creature)
+    creature.beats, creature.frame_end, creature.rig.armature.scale = beats, 10, (2, 2, 2)
+    creature.path = draw(np.linspace((50, 0, 0), (50, -14, 0), 9))
+    bpy.context.view_layer.update()
+    before, guess = census(), tempo.read(creature)
+    assert census() == before
+    assert not guess.is_measured and tempo.warning(creature, guess).startswith("Too fast")
+    bpy.ops.undula.fit_frames()
+    addon.solve(creature)
+    found = tempo.read(creature)
+    assert found.is_measured and tempo.warning(creature, found) is None
+    assert guess.trip[:2] == pytest.approx(found.trip[:2], rel=0.1)
+    assert abs(np.log2(guess.trip.beats / found.trip.beats)) < (0.3 if beats else 1)
+
+
 def test_a_solve_in_the_child_tells_its_progress_and_can_be_cancelled(scene):
     creature = winger()
     batch, seen = Batch([creature]), set()

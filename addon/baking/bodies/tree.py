@@ -18,7 +18,7 @@ from undula.animation.bones import root_motion, transforms
 from undula.animation.skeletons import phase, spreading, trailing
 from undula.animation.skeletons.poses import BonePoses
 
-from ...armature import posing, shot
+from ...armature import coverage, posing, shot
 from ...armature.posing import Matrices
 from ...armature.shot import Samples
 from ...armature.skeleton import MOST_MISS, Floats
@@ -31,6 +31,7 @@ from . import driven, own_cycle
 from .base import Body
 
 FEWEST = 6  # frames in a stroke: with fewer it flickers
+STILL = 0.01  # the change of a channel that does not show
 TRIALS = (0.31, 0.62, 0.93)  # times of the motion at which a rig's controls are tried
 
 
@@ -113,15 +114,36 @@ class Tree(Body):
             for name, own, role in zip(rigged.deform, rigged.keyed, rigged.roles, strict=True)
             if role == "OWN" and own in self._bones.segments
         ]
-        return found + remarks.listed(
-            {
-                "These bones move with the body, so their own animation does not play": [
-                    name for name in held if name != rigged.deform[0]
-                ],
-                "These bones are keyed to go along with the body": list(self.riders),
-            }
-            | remarks.of_any_rig(self.obj, keyed, rigged.deform)
+        return (
+            found
+            + self._playing_on(keyed)
+            + remarks.listed(
+                {
+                    "These bones move with the body, so their own animation does not play": [
+                        name for name in held if name != rigged.deform[0]
+                    ],
+                    "These bones are keyed to go along with the body": list(self.riders),
+                }
+                | remarks.of_any_rig(self.obj, keyed, rigged.deform)
+            )
         )
+
+    def _playing_on(self, keyed: list[str]) -> list[str]:
+        """Tell of the user's action on the free bones. An import plays whichever clip came first, such as a bite."""
+        rigged, book = self._rigged, coverage.ledger_of(self._creature)
+        free = [name for name, role in zip(rigged.keyed, rigged.roles, strict=True) if role == "OWN"]
+        free = [name for name in free if name not in (*keyed, *self.cycled)]
+        curves = book.own_curves()
+
+        def moves(name: str) -> bool:
+            own = (each for path in shot.channel_paths(self.obj.pose.bones[name]) for each in curves.get(path, ()))
+            values = ([key.co.y for key in each.keyframe_points] for each in own if not (each.mute or each.is_empty))
+            return any(each and np.ptp(each) > STILL for each in values)
+
+        if not (names := list(filter(moves, free))):
+            return []
+        found = remarks.listed({f'These bones still play "{book.own.name}"': names})
+        return [f"{found[0]} Lock them to hold them still, or pick an Own Cycle to repeat with the stroke."]
 
     def _placed(self, moves: Floats) -> Matrices:
         segments = self._bones.segments
