@@ -246,7 +246,7 @@ class Task:
     """`start` is one unit long, with no doubled points and its length-weighted centre at the origin.
 
     A skeleton has its root's head there instead. In the air, all poses have their centre of mass where the start has
-    it, and the solvers keep it there. `wish` is then poses at even times, from the start to the target, to keep near to.
+    it, and the solvers keep it there. `wish` is then poses to keep near, at even times from the start to the target.
     """
 
     start: Floats
