@@ -83,13 +83,22 @@ class SmallStrokes:
         strokes = self._best(np.append(travel, ARM**2 * turn), metric)
         return [self._lifted(stroke) for stroke in strokes[:count]]
 
+    def work_of(self, joints: Floats) -> Floats:
+        """Roughly what each joint does in a stroke, given its joints in each step."""
+        result: Floats = (joints.var(axis=0).ravel() * np.diag(self._dissipation)).reshape(-1, 3).sum(axis=1) + 1e-300
+        return result
+
     def size_of(self, joints: Floats, *, at_most: bool = False) -> float:
         """How much of its ranges a stroke takes, given its joints in each step: at most, or where it does its work."""
         beating = (joints - joints.mean(axis=0)).reshape(len(joints), -1)
         shares = np.linalg.norm((beating / self.spans).reshape(len(joints), -1, 3), axis=-1).max(axis=0)
-        work = (beating.var(axis=0) * np.diag(self._dissipation)).reshape(-1, 3).sum(axis=1) + 1e-300
         swings = np.linalg.norm(self.body.by_edge(beating @ self._horizontal), axis=1)
-        return float(max(shares.max() if at_most else np.average(shares, weights=work), swings.max() / WIDEST_SWING))
+        return float(
+            max(
+                shares.max() if at_most else np.average(shares, weights=self.work_of(joints)),
+                swings.max() / WIDEST_SWING,
+            )
+        )
 
     @cached_property
     def _charge(self) -> Floats:

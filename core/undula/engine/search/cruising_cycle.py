@@ -4,6 +4,8 @@ import pickle
 from dataclasses import replace
 from functools import lru_cache
 
+import numpy as np
+
 from ...errors import InputError
 from ...geometry.plane import X
 from ...task import Bounds, Cycle, GaitTask, Material, Style, Symmetry, Task, Tree
@@ -21,6 +23,7 @@ RIVAL = 2.0  # times the cost per distance of the other symmetry's small stroke,
 SMALLEST = 0.55  # of its ranges, that a stroke leaves unused at a wish of 1 to stay near the neutral pose
 MOST_SIZINGS, LONGER = 8, 1.25  # strides that are tried for that, each at most so many times the last
 STRAINING = 1.25  # times the least cost per distance; a larger stroke is not worth more
+SWAYING = 0.5  # by which share limbs must be cheaper in alternation than together, to be chosen so
 LEAST_STRIDE = 0.005  # body lengths
 
 
@@ -46,7 +49,7 @@ def _cruising(pickled: bytes) -> tuple[Symmetry | None, Cycle]:
     least = min(each.cost_per_distance for each in small.values())
     choices = [each for each in choices if small[each].cost_per_distance <= RIVAL * least]
     gaits = [_gait(tree, replace(style, symmetry=each), solid=solid) for each in choices]
-    if not (best := min(gaits, key=cost_per_distance)).valid:
+    if not (best := min(gaits, key=_reluctance)).valid:
         return choices[0], small[choices[0]]
     symmetry = best.program.task.style.symmetry
     body = small_strokes(tree, symmetry).body
@@ -57,6 +60,15 @@ def _cruising(pickled: bytes) -> tuple[Symmetry | None, Cycle]:
             if (best := longer).program.distance > stride - 1e-9:
                 break
     return symmetry, cycle_of(body, best.motion)
+
+
+def _reluctance(gait: Attempt) -> float:
+    """The cost per distance, and more where limbs beat in alternation, which sways the body from side to side."""
+    tree, symmetry = gait.program.body.material.tree, gait.program.task.style.symmetry
+    assert tree
+    work = small_strokes(tree, symmetry).work_of(gait.program.body.bends(gait.motion[:-1]).swapaxes(1, 2))
+    by_limbs = work[(tree.mirrors != np.arange(len(tree.mirrors)))[1:]].sum() / work.sum()
+    return cost_per_distance(gait) * (1 + SWAYING * float(by_limbs) * (symmetry == "alternating"))
 
 
 def _gait(tree: Tree, style: Style, *, solid: bool) -> Attempt:
