@@ -25,6 +25,7 @@ from bpy.props import CollectionProperty, IntProperty, PointerProperty
 from ..blender import keyframes, revisions
 from ..blender.callbacks import listen, redraw, unlisten
 from . import acting, presets, revising, rows
+from .air import is_in_air, is_jump
 from .creature import Creature, check_numbers
 from .properties import FRAME_LIMIT, static, switch
 from .request import KINDS, UP
@@ -38,6 +39,8 @@ __all__ = [
     "Creature",
     "add_creature",
     "check_numbers",
+    "is_in_air",
+    "is_jump",
     "is_whole",
     "of",
     "remove_creature",

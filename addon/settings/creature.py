@@ -10,6 +10,7 @@ from bpy.props import CollectionProperty, IntProperty, PointerProperty, StringPr
 from ..errors import SceneError
 from . import rows
 from .acting import ActingSettings
+from .air import AirSettings
 from .body import BodySettings
 from .properties import static
 from .request import RequestSettings
@@ -23,6 +24,7 @@ class Creature(
     RequestSettings,
     BodySettings,
     SkeletonSettings,
+    AirSettings,
     TimingSettings,
     ActingSettings,
     RevisingSettings,
