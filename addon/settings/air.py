@@ -3,10 +3,9 @@
 
 from typing import Any
 
-from bpy.props import EnumProperty
+from bpy.props import BoolProperty, EnumProperty
 
 from ..blender.callbacks import redraw
-from .properties import static, switch
 from .skeleton import is_whole
 
 MEDIA = (
@@ -29,6 +28,15 @@ def is_jump(creature: Any) -> bool:
 
 
 class AirSettings:
-    medium: static(EnumProperty, "Medium", "What a whole skeleton moves in", items=MEDIA, update=redraw)
-    flight: static(EnumProperty, "Flight", "What Undula does in the air", items=FLIGHTS, update=redraw)
-    use_gravity: switch("Gravity", "Fall by the scene's gravity. Without it, the body floats", default=True)
+    medium: EnumProperty(
+        name="Medium", description="What a whole skeleton moves in", options={"HIDDEN"}, items=MEDIA, update=redraw
+    )
+    flight: EnumProperty(
+        name="Flight", description="What Undula does in the air", options={"HIDDEN"}, items=FLIGHTS, update=redraw
+    )
+    use_gravity: BoolProperty(
+        name="Gravity",
+        options={"HIDDEN"},
+        description="Fall by the scene's gravity. Without it, the body floats",
+        default=True,
+    )
