@@ -1,4 +1,4 @@
-"""Least-dissipation locomotion of snakes, eels, worms and sperm cells.
+"""Least-dissipation locomotion of snakes, eels, worms, sperm cells and any skeleton that swims.
 
 motion = undula.solve(undula.Reach(start, target))
 motion.solved, motion.energy, motion.resample(frames=120)

@@ -23,7 +23,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="undula", description="Least-dissipation locomotion of slender bodies.")
+    parser = argparse.ArgumentParser(
+        prog="undula", description="Least-dissipation locomotion of slender bodies and skeletons."
+    )
     parser.add_argument("--version", action="version", version=f"undula {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     solve.register(commands)

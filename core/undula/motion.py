@@ -163,11 +163,11 @@ class Motion:
 
     @property
     def cost_per_distance(self) -> float:
-        """√(2 · energy) over the body lengths from the first pose's centre, or root, to the last's."""
+        """√(2 · energy) over the distance between the ends: a chain's in body lengths, a skeleton's in scene units."""
         with np.errstate(all="ignore"):  # a failed motion may hold anything
             ends = self.points[[0, -1]] - self.points[0, 0]
             first, last = polyline.centre(ends) if self.positions is None else self.positions[[0, -1]]
-            distance = np.linalg.norm(last - first) / self._length
+            distance = np.linalg.norm(last - first) / (1 if self.skeleton else self._length)
             return float(np.sqrt(2 * self.energy) / distance) if distance else np.inf
 
     def repeat(self, count: int) -> Motion:

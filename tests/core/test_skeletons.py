@@ -17,6 +17,7 @@ import undula
 from undula import Bone, Disc, Follow, Gait, InputError, Limits, Maneuver, Model, Pose, Reach, Skeleton
 from undula.cli import main
 from undula.solving import refusal
+from undula.staging.to_task import stage_problem
 
 RAY = ray()
 FIXED = {"joint": "fixed"}
@@ -103,7 +104,7 @@ INDEFINITE = np.eye(6) + 1.1 * (np.eye(6, k=3) + np.eye(6, k=-3))
         (lambda: reach(limits=Limits(max_curvature=9)), "limits.max_curvature: is only for a chain"),
         (lambda: Gait(straight(5), model=undula.presets.SWIMMER), "model.symmetry: is only for a skeleton"),
         (lambda: ray(left={"axis": X}), "axis: is only for a hinge, and this joint is a ball"),
-        (lambda: Skeleton(rod(2) + [Bone("b1", 0, X, Y)]).pose(joints={"b1": X}), "joints: 'b1' is the name of 2"),
+        (lambda: Skeleton([*rod(2), Bone("b1", 0, X, Y)]).pose(joints={"b1": X}), "joints: 'b1' is the name of 2"),
         (lambda: RAY.pose(joints={"left": 350 * Y}), r"joints\['left'\]: is a turn of 350°"),
         (lambda: undula.lift([RAY.rest] * 2), "shapes: are a skeleton's poses, but no skeleton is given"),
         (lambda: reach(start_normals=Z), "start_normals: is only for a chain"),
@@ -128,6 +129,21 @@ INDEFINITE = np.eye(6) + 1.1 * (np.eye(6, k=3) + np.eye(6, k=-3))
 def test_what_cannot_be_is_refused_with_its_cause(make, message):
     with pytest.raises(InputError, match=f"^{message}"):
         make()
+
+
+def test_the_cost_per_distance_is_the_same_in_any_unit_of_length():
+    large = Skeleton(trees.moved(HINGED.bones, np.eye(3), 100, np.zeros(3)), forward=X)
+    costs = [
+        undula.lift([trees.stroke(each, time) for time in np.linspace(0, 1, 9)], skeleton=each).cost_per_distance
+        for each in (HINGED, large)
+    ]
+    assert costs[1] == pytest.approx(costs[0])
+
+
+def test_a_symmetry_without_mirrors_is_noted():
+    for skeleton, count in ((RAY, 0), (ray(**each({"mirror": None})), 1)):
+        problem = Gait(skeleton.rest, skeleton=skeleton, model=Model(symmetry="together"))
+        assert sum("no bone that moves has a mirror" in note for note in stage_problem(problem)[1].notes) == count
 
 
 def test_a_file_names_the_swimmers_look_as_its_preset():

@@ -56,6 +56,8 @@ def stage_problem(problem: Problem) -> tuple[Task, SceneMap]:
     if problem.skeleton:
         local_axes, notes = SkeletonAxes.of(problem.skeleton, problem.start, problem.normal), list[str]()
         start, laid, _ = _skeleton_keys(local_axes, [problem.start])[0]
+        if model.symmetry and (local_axes.tree.mirrors < 0).all():
+            notes.append("Symmetry was left out: no bone that moves has a mirror.")
     else:
         local_axes, notes = _place(problem.start, plane_of(problem), spatial=problem.space == "3d")
         start = local_axes.to_local(problem.start[local_axes.kept])
