@@ -15,9 +15,9 @@ from ..ui.operators import CreatureOperator, allowed, select_only, why_disabled
 from ..ui.widgets import labelled, paragraph
 
 USES = (
-    ("key_poses", "Key Pose", "A pose to pass on the way"),
-    ("start", "Start", "The first pose"),
-    ("target", "Target", "The last pose"),
+    ("KEY_POSE", "Key Pose", "A pose to pass on the way"),
+    ("START", "Start", "The first pose"),
+    ("TARGET", "Target", "The last pose"),
 )
 
 
@@ -79,12 +79,12 @@ class UNDULA_OT_add_posed_copy(_OnRig):
 
     def act(self, context: Any, creature: settings.Creature) -> None:
         copy = poses.add_copy(creature, next(name for key, name, _ in USES if key == self.use))
-        if self.use == "key_poses":
+        if self.use == "KEY_POSE":
             key = creature.key_poses.add()
             key.pose, key.frame = copy, context.scene.frame_current
             creature.poses_on_path |= creature.kind == "FOLLOW"
         else:
-            setattr(creature, self.use, copy)
+            setattr(creature, self.use.lower(), copy)
         select_only(context, copy)
 
 

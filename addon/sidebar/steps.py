@@ -116,7 +116,7 @@ def _draw_pose(layout: Any, creature: settings.Creature, name: str) -> None:
         row = beside(layout, name.title())
         row.prop(creature, name, text="")
         if obj is None:
-            row.operator("undula.add_posed_copy", text="", icon="ADD").use = name
+            row.operator("undula.add_posed_copy", text="", icon="ADD").use = name.upper()
     else:
         picker(layout, creature, name, None if obj and obj.type == "EMPTY" else f"swap_{name}")
 
@@ -135,7 +135,7 @@ def _draw_key_poses(layout: Any, creature: settings.Creature) -> None:
             row.operator("undula.raise_key_pose", text="", icon="TRIA_UP").index = index
         remover(row, "key_poses", index)
     if is_whole:
-        layout.operator("undula.add_posed_copy", text="Add Key Pose", icon="ADD").use = "key_poses"
+        layout.operator("undula.add_posed_copy", text="Add Key Pose", icon="ADD").use = "KEY_POSE"
     else:
         layout.operator("undula.add_key_pose", icon="ADD")
 

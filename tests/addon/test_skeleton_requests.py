@@ -106,8 +106,8 @@ def test_a_goal_is_for_the_middle_of_the_body_and_a_gait_needs_none():
 
 def test_posed_copies_show_poses_and_only_a_range_that_was_set_holds_them_back():
     creature = swimmer(kind="REACH")
-    posed_copy(creature, "key_poses", (0, -0.5, 0), lift=70)
-    target = posed_copy(creature, "target", (0, -1, 0))
+    posed_copy(creature, "KEY_POSE", (0, -0.5, 0), lift=70)
+    target = posed_copy(creature, "TARGET", (0, -1, 0))
     assert len(target.children) == 2
     np.testing.assert_allclose(
         skin_points(target).mean(axis=0) - skin_points(creature.rig.armature).mean(axis=0), (0, -1, 0), atol=1e-5
@@ -137,7 +137,7 @@ def test_the_rig_itself_shows_its_own_animation_at_a_key_poses_frame():
 
 def test_a_bake_reaches_a_posed_copy_and_is_not_read_by_the_next_solve(scene):
     creature = swimmer(kind="REACH")
-    obj, target = creature.rig.armature, posed_copy(creature, "target", (0, -0.4, 0), lift=15)
+    obj, target = creature.rig.armature, posed_copy(creature, "TARGET", (0, -0.4, 0), lift=15)
     first = addon.make_problem(creature)
     addon.solve(creature)
     scene.frame_set(40)
