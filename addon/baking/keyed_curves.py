@@ -14,6 +14,7 @@ from mathutils import Matrix, Vector
 from numpy.typing import NDArray
 
 import undula
+from undula.animation.bodies import is_loop
 from undula.animation.bones import transforms
 from undula.geometry import polyline, rolls, tube
 
@@ -32,7 +33,7 @@ Floats = NDArray[np.float64]
 def bake(creature: Creature, motion: undula.Motion, model: undula.Model) -> list[str]:
     """Key a motion on a curve as thick as the model, which becomes `creature.baked`. Return warnings."""
     scene: Any = creature.id_data
-    loop = timeline.is_loop(motion)
+    loop = is_loop(motion)
     frames = timeline.frames(creature, loop=loop)
     times = motion.frame_times(len(frames))
     points, tilts = motion.at(times), None
@@ -88,13 +89,13 @@ def ledger_of(curve: Any, creature: Creature) -> Ledger:
         return book
     book = ledger.inherited(book, [path for path in book.own_curves() if POINT.fullmatch(path)])
     if motion := earlier.last_motion(creature, book):
-        frames = timeline.frames(creature, loop=timeline.is_loop(motion))
+        frames = timeline.frames(creature, loop=is_loop(motion))
         times = motion.frame_times(len(frames))
         points = motion.at(times)
         matrix, local = placed(points, motion.up if motion.normals is None else rolls.pole(points))
         turn = np.array(matrix.to_3x3().normalized())
         tilts = None if motion.normals is None else rolls.tilts(local, motion.normals_at(times) @ turn)
-        earlier.recognise(book, frames, _channels(local, tilts), loop=timeline.is_loop(motion))
+        earlier.recognise(book, frames, _channels(local, tilts), loop=is_loop(motion))
     return book
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from undula.animation import joining
+from undula.animation.bodies import is_loop
 from undula.animation.bones import channels, key_reduction, root_motion
 from undula.geometry.arrays import smooth_step
 
@@ -22,7 +23,7 @@ from ..armature.coverage import Coverage
 from ..armature.skeleton import Floats
 from ..blender import fcurves, keyframes, stage
 from ..blender.keyframes import check_size
-from ..reading import kept, timeline
+from ..reading import kept
 from . import bone_matrices, reduction, surroundings
 from .bodies import Body
 
@@ -114,7 +115,7 @@ def _targets(creature: Any, body: Body, span: NDArray[np.int_], *, is_clip: bool
     """Return the bones' world matrices, and whether they can repeat."""
     motion = body.motion
     check_size("A clip" if is_clip else "The range", len(span) - motion.periodic, body.count)
-    is_cycle = motion.periodic and not timeline.is_loop(motion)
+    is_cycle = motion.periodic and not is_loop(motion)
     in_place = is_cycle and creature.rig.travel == "IN_PLACE"
     wanted = body.targets(len(span), is_cycle=is_cycle, in_place=in_place, is_clip=is_clip)
     # Blender's Cycles modifier can add up a cycle's travel, but not its turn.

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import undula
+from undula.animation.bodies import is_loop
 
 from ..armature import coverage, rig_pose
 from ..blender import evaluation, keyframes
@@ -19,17 +20,6 @@ from ..skeletons import poses
 from ..skeletons.reading import read_skeleton
 from . import curves
 from .messages import scene_error
-
-SAME_POSE = 1e-4  # body lengths
-SAME_ROLL = 1e-3  # radians
-
-
-def is_loop(motion: undula.Motion) -> bool:
-    """Whether the motion ends just where it began, which a gait that travels does not."""
-    first, last = motion.points[[0, -1]]
-    if motion.normals is not None and np.abs(motion.normals[-1] - motion.normals[0]).max() > SAME_ROLL:
-        return False
-    return motion.periodic and bool(np.abs(last - first).max() < SAME_POSE * motion._length)
 
 
 def comes_round(creature: Creature, motion: undula.Motion) -> bool:

@@ -13,6 +13,7 @@ from scipy.spatial.transform import Rotation
 from test_export import FIRST, LAST, apart, read_back, surfaces
 
 import undula
+from undula.animation.bodies import is_loop
 from undula.animation.preview import sketch
 from undula.geometry import edge_frames, polyline
 
@@ -248,8 +249,8 @@ def test_a_helical_wiggle_travels_in_space(scene):
 
 def test_a_motion_that_only_rolls_is_no_loop():
     motion = tumbling((1, 0, 0), (0, 0, 0), periodic=True)
-    assert not addon.reading.timeline.is_loop(motion)
-    assert addon.reading.timeline.is_loop(dataclasses.replace(motion, normals=None))
+    assert not is_loop(motion)
+    assert is_loop(dataclasses.replace(motion, normals=None))
 
 
 @pytest.mark.slow

@@ -12,6 +12,8 @@ from .bones import transforms
 from .skeletons.poses import BonePoses
 
 SAME_REST = 1e-3  # body lengths
+SAME_POSE = 1e-4  # body lengths
+SAME_ROLL = 1e-3  # radians
 
 Rows = dict[str, Any]  # the fields of a motion that have a row for each pose, by name
 
@@ -85,6 +87,14 @@ def sticks(motion: Motion, steps: Any) -> Floats:
     fronts = np.concatenate([points[..., :1, :], heads[..., layout.parents[1:], :]], axis=-2)
     links, tips = np.stack([fronts, heads], axis=-2), np.stack([heads, points[..., 1:, :]], axis=-2)
     return np.concatenate([links[..., is_shown, :, :], tips[..., is_shown & is_tip, :, :]], axis=-3)
+
+
+def is_loop(motion: Motion) -> bool:
+    """Whether the motion ends just where it began, which a gait that travels does not."""
+    first, last = motion.points[[0, -1]]
+    if motion.normals is not None and np.abs(motion.normals[-1] - motion.normals[0]).max() > SAME_ROLL:
+        return False
+    return motion.periodic and bool(np.abs(last - first).max() < SAME_POSE * motion._length)
 
 
 def is_same_rest(one: Skeleton | None, other: Skeleton | None) -> bool:
