@@ -18,6 +18,7 @@ from .io.files import (
     save_problem,
 )
 from .limits import Disc, Limits, Wall, cut_mesh
+from .media import Air
 from .meshes import Mesh
 from .model import Model, Preset
 from .motion import VERSION, Dissipation, Motion
@@ -33,6 +34,7 @@ from .tracks.track import Track
 __version__ = VERSION
 
 __all__ = [
+    "Air",
     "Bone",
     "Comparison",
     "Disc",

@@ -18,6 +18,7 @@ from .geometry.arrays import Floats, read_only
 from .geometry.interpolation import interpolate, interpolate_in_space
 from .geometry.passing import passing
 from .geometry.periodic import repeated
+from .media import Air
 from .model import Model, plain_model
 from .skeleton import Skeleton, kinematics
 from .skeleton.layout import Layout
@@ -87,6 +88,8 @@ class Motion:
     (steps + 1, bones, 4) as a `Pose` has. Its `points` follow from those: the nose, and then each bone's tail. Its
     energy is in scene units.
 
+    A flight has its `medium`, and its `spin`: the angular momentum about its centre of mass.
+
     `model` and `version` are the model and the version of Undula that made it. Both are None if it is from an older
     file, or was built by hand without them.
     """
@@ -112,6 +115,8 @@ class Motion:
     skeleton: Skeleton | None = field(default=None, repr=False)
     positions: Floats | None = field(default=None, repr=False)
     rotations: Floats | None = field(default=None, repr=False)
+    medium: Air | None = field(default=None, repr=False)
+    spin: Floats | None = field(default=None, repr=False)
     alternatives: tuple[Motion, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
@@ -134,6 +139,8 @@ class Motion:
         if rotations.shape != (len(positions), len(layout.parents), 4):
             cause = f"must be {len(positions)} lists of {len(layout.parents)} quaternions [w, x, y, z]: one per bone"
             raise InputError("rotations", cause)
+        if self.medium and not layout.inertia.any():
+            raise InputError("medium", "is air, but the skeleton has no mass")
         if self.normals is not None:
             raise InputError("normals", "are only for a chain; a skeleton has rotations")
         with np.errstate(all="ignore"):  # a failed motion may hold anything
@@ -187,12 +194,15 @@ class Motion:
             energy=self.energy * count**2,
             style_cost=self.style_cost * count**2,
             dissipation=Dissipation(*rates),
+            medium=self.medium and replace(self.medium, seconds=self.medium.seconds * count),
             alternatives=(),
         )
 
     def retimed(self, timing: Timing | None, times: Sequence[float] | None = None) -> Motion:
         """The same motion with another timing and, if `times` are given, its key poses at those."""
         marks = self.marks
+        if self.medium:
+            self.medium._check_timing(timing or (None if times is None else Timing()))
         if times is not None:
             check_key_times(given := rising_times("times", times), len(self.keys))
             marks = np.column_stack([given, np.array(self.keys) / self.steps])
@@ -250,6 +260,11 @@ class Motion:
         """A skeleton's positions and rotations at times in [0, 1]: (T, 3) and (T, bones, 4), or without T for one."""
         wanted = self._times(times)
         positions, rotations = kinematics.interpolate(*self._bones(), wanted.ravel(), periodic=self.periodic)
+        if self.medium:
+            layout, places, turns = self._bones()
+            first, last = kinematics.centre_of_mass(layout, places[[0, -1]], turns[[0, -1]])
+            arc = first + self.medium._arc(last - first, wanted.ravel())
+            positions = positions + (arc - kinematics.centre_of_mass(layout, positions, rotations))
         return positions.reshape(*wanted.shape, 3), rotations.reshape(wanted.shape + rotations.shape[1:])
 
     def _normals(self) -> Floats:
@@ -320,5 +335,7 @@ _CHECKS: dict[str, checks.Check[Any]] = {
     "skeleton": checks.optional(checks.instance_of(Skeleton)),
     "positions": checks.optional(checks.array),
     "rotations": checks.optional(checks.array),
+    "medium": checks.optional(checks.instance_of(Air)),
+    "spin": checks.optional(checks.array),
     "alternatives": checks.list_of(checks.instance_of(Motion), "motion"),
 }

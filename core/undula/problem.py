@@ -17,6 +17,7 @@ from .geometry import edge_frames, paths, plane, polyline, sections, winding
 from .geometry.arrays import Floats, read_only
 from .geometry.plane import Plane, find_plane
 from .limits import Disc, Limits
+from .media import Air, check_look_in_air
 from .meshes import Mesh
 from .model import Model, Preset, check_counts, check_look, plain_model, waves_of
 from .skeleton import Pose, Skeleton, kinematics, refusals
@@ -30,6 +31,7 @@ FARTHEST_ON_GROUND = 200  # the ground is sampled all along the way, at some meg
 MOST_GROWTH = 100  # from the start's length to the target's, either way
 MOST_TURN = 3600  # degrees
 MOST_KEY_POSES = 1000
+MOST_WISHED_POSES = 2000
 USUAL_POINTS = 25
 USUAL_AMPLITUDE = 40.0  # degrees
 WAVE_SIZES = (1.0, 0.8, 0.6, 0.4, 0.2)  # that a start tries, of the model's
@@ -54,6 +56,8 @@ class Problem(ABC):
     With a `ground`, the body crawls on it. `up` is then the sky too, and what is drawn is dropped along it.
 
     With a `skeleton`, each pose is a `Pose`, the body is in space, and its head is the skeleton's nose.
+
+    The body swims in drag, unless its `medium` is an `Air`.
     """
 
     kind: ClassVar[str]
@@ -71,11 +75,14 @@ class Problem(ABC):
     skeleton: Checked[Skeleton | None, Skeleton | None] = Checked(
         checks.optional(checks.instance_of(Skeleton)), default=None
     )
+    medium: Checked[Air | None, Air | None] = Checked(checks.optional(checks.instance_of(Air)), default=None)
 
     def __post_init__(self) -> None:
         if isinstance(preset := self.model, Preset):  # spelt out, so that a saved problem outlives changes to presets
             vars(self)["limits"] = self.limits or preset.limits
             vars(self)["model"] = plain_model(preset)
+        if self.medium:
+            self._check_flight(self.medium)
         count, parts = self._check_skeleton(self.skeleton) if self.skeleton else self._check_chain()
         if self.steps is not None and self.steps > (
             most := most_steps(min(count, MOST_SOLVED_POINTS), spatial=self.space == "3d")
@@ -96,6 +103,19 @@ class Problem(ABC):
 
     @abstractmethod
     def _check_end(self) -> None: ...
+
+    def _check_flight(self, air: Air) -> None:
+        if not self.skeleton:
+            raise InputError("medium", "is air, which needs a skeleton")
+        check_look_in_air(self.model)
+        limits = self.limits or Limits()
+        if self.ground is not None:
+            raise InputError("ground", "cannot go with air: nothing touches a body in flight")
+        if limits.obstacles:
+            raise InputError("limits.obstacles", "cannot be avoided in air, where the body keeps to its parabola")
+        if limits.head_first:
+            raise InputError("limits.head_first", "cannot be kept in air, where the body keeps to its parabola")
+        air._check_timing(self.timing)
 
     def _check_chain(self) -> tuple[int, str]:
         """Returns the number of points, which limits the steps, and what a message calls them."""
@@ -118,7 +138,7 @@ class Problem(ABC):
         for key, value in given.items():
             if value is not None and not (isinstance(value, tuple) and not value):
                 raise InputError(key, "is only for a chain, and this body is a skeleton")
-        refusals.check_swimmer(skeleton)
+        (refusals.check_flyer if self.medium else refusals.check_swimmer)(skeleton)
         self._check_kind("start", self.start)
         count = len(skeleton._layout.moving)
         return count + 1, f"{count} bones that move"
@@ -210,6 +230,9 @@ class Reach(Trip):
     """Get from the pose `start` to the pose `target`, or to any pose with its `head` at a given point.
 
     The key poses `via` are passed on the way, at their `times` from 0 to 1, or else when that is cheapest.
+
+    In air they are evenly spread by default, and only their shapes and turns are kept. A `wish` is an animation from
+    the start to the target, as poses at even times. The flight is then the least change to it that is physical.
     """
 
     kind: ClassVar[str] = "reach"
@@ -221,6 +244,9 @@ class Reach(Trip):
         checks.optional(rising_times), default=None
     )
     target_normals: Checked[Array | None, Floats | None] = Checked(checks.optional(poses.normals), default=None)
+    wish: Checked[Sequence[Array | Pose], tuple[AnyPose, ...]] = Checked(
+        checks.list_of(or_points(poses.curve), "pose", indexed=True, most=MOST_WISHED_POSES), default=()
+    )
 
     def _end(self) -> dict[str, Floats]:
         via = np.concatenate(self.via) if self.via else None
@@ -238,6 +264,24 @@ class Reach(Trip):
         self._check_normals("target_normals", self.target_normals, self.target)
         if self.times is not None:
             check_key_times(self.times, len(self.via))
+        if self.wish:
+            self._check_wish()
+
+    def _check_wish(self) -> None:
+        if not self.medium:
+            raise InputError("wish", "is only for a flight; in drag, give the poses as via")
+        if len(self.wish) < 2:
+            raise InputError("wish", "needs at least 2 poses, from the start to the target, but has 1")
+        for index, each in enumerate(self.wish):
+            if self.skeleton:  # its joints may pass their ranges
+                refusals.check_count(self.skeleton, "wish", each, index)
+            else:
+                self._check_pose("wish", each, index)
+
+    def _check_flight(self, air: Air) -> None:
+        super()._check_flight(air)
+        if self.head is not None:
+            raise InputError("head", "is no goal in air, where a launch gets anywhere; give a target pose")
 
 
 @record
@@ -270,6 +314,8 @@ class Follow(Trip):
     )
 
     def __post_init__(self) -> None:
+        if self.medium:
+            raise InputError("medium", "is air, where a body keeps to its parabola and follows no path; use a reach")
         if self.closed is None:
             vars(self)["closed"] = self.times is None and poses.is_closed(self.path)
         if self.skeleton and self.start is None:
@@ -397,6 +443,7 @@ class Gait(Displacement):
     The shapes are free: `start` gives only the centre and the edge lengths, or with `pin="total"` their sum.
     With `pin="constant"` it gives their sum too, and the edges are rigid at whichever lengths are cheapest.
     Without `move`, the gait goes the way that the start's head points, at the stride that costs least per distance.
+    In air, a gait turns on the spot, about its centre of mass.
     """
 
     kind: ClassVar[str] = "gait"
@@ -410,10 +457,20 @@ class Gait(Displacement):
             raise InputError("pin", "is only for a chain; a skeleton's bones keep their lengths")
         super()._check_end()
 
+    def _check_flight(self, air: Air) -> None:
+        super()._check_flight(air)
+        if air._clock:
+            raise InputError(f"medium.{air._clock}", "cannot go with a gait, which repeats; use a reach or a maneuver")
+        if self.move is not None and self.move.any():
+            raise InputError("move", "must be zero in air, where no stroke moves the centre of mass")
+
 
 @record
 class Maneuver(Displacement):
-    """From the pose `start`, turn by `turn` degrees and shift by `move`, ending in whichever shape is cheapest."""
+    """From the pose `start`, turn by `turn` degrees and shift by `move`, ending in whichever shape is cheapest.
+
+    In air, it is the centre of mass that shifts.
+    """
 
     kind: ClassVar[str] = "maneuver"
 

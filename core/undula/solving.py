@@ -22,6 +22,7 @@ from .checking import checks, poses
 from .errors import InputError
 from .geometry import quaternions
 from .geometry.arrays import Floats
+from .media import Air, check_look_in_air
 from .model import Model, check_counts, check_look
 from .motion import MOST_FRAMES, VERSION, Dissipation, Motion, most_frames
 from .problem import Gait, Problem, Reach
@@ -76,9 +77,9 @@ def solve(
         raise InputError("progress", f"must be a function, not {checks.shown(progress)}")
     if not (cancel is None or callable(getattr(cancel, "is_set", None))):
         raise InputError("cancel", f"must be like a threading.Event, not {checks.shown(cancel)}")
-    if solver != "newton" and isinstance(problem, Gait) and problem.move is None:
+    if solver != "newton" and isinstance(problem, Gait) and problem.move is None and not problem.medium:
         raise InputError("move", f"is needed by {solver}; only the newton solver finds the best stride")
-    if solver != "newton" and isinstance(problem, Reach) and problem.via and guess is None:
+    if solver != "newton" and isinstance(problem, Reach) and problem.via and guess is None and not problem.medium:
         raise InputError("guess", f"is needed by {solver} for key poses, since it cannot find their times")
 
     from .engine import Control, solve_task
@@ -116,6 +117,7 @@ def _abandoned(problem: Problem, iterations: int) -> Motion:
         dissipation=Dissipation(np.zeros(2), np.zeros(2)),
         **still,
         timing=problem.timing,
+        medium=problem.medium,
         model=problem.model,
         version=VERSION,
     )
@@ -181,19 +183,27 @@ def lift(
     up: ArrayLike | None = None,
     normals: ArrayLike | None = None,
     skeleton: Skeleton | None = None,
+    medium: Air | None = None,
 ) -> Motion:
     """The motion that a sequence of shapes (K + 1, N, 2 or 3) produces. The first pose stays where it is.
 
     With `normals` (K + 1, N - 1, 3) for the edges, the body is in space.
     With a `skeleton`, the shapes are its `Pose`s. They may turn any bone, whatever its joint and its range.
+    In the `medium` air they are at even times, and the centre of mass flies to where the last pose has it.
     """
     checks.instance_of(Model)("model", model)
     sky = checks.optional(checks.direction)("up", up)
+    if air := checks.optional(checks.instance_of(Air))("medium", medium):
+        check_look_in_air(model)
+        if air._has_free_spin:
+            raise InputError("medium.spin", "cannot be free in a lift, which has no target; use a Reach with a wish")
+        if skeleton is None:
+            raise InputError("medium", "is air, which needs a skeleton")
     if skeleton is None:
         flat, material, scene_map = _staged_shapes(shapes, model, sky, normals)
     elif normals is None:
         flat, material, scene_map = _staged_poses(
-            shapes, model, sky, checks.instance_of(Skeleton)("skeleton", skeleton)
+            shapes, model, sky, checks.instance_of(Skeleton)("skeleton", skeleton), air
         )
     else:
         raise InputError("normals", "is only for a chain, and this body is a skeleton")
@@ -204,16 +214,16 @@ def lift(
 
 
 def _staged_poses(
-    shapes: Any, model: Model, up: Floats | None, skeleton: Skeleton
+    shapes: Any, model: Model, up: Floats | None, skeleton: Skeleton, air: Air | None
 ) -> tuple[Floats, Material, SceneMap]:
     check_look(model)
-    refusals.check_drag(skeleton._layout)
+    (refusals.check_mass if air else refusals.check_drag)(skeleton._layout)
     given = checks.list_of(pose, "pose", indexed=True, most=most_frames(len(skeleton.bones) + 1))("shapes", shapes)
     if len(given) < 2:
         raise InputError("shapes", f"needs at least 2 poses, but has {len(given)}")
     for index, each in enumerate(given):
         refusals.check_count(skeleton, "shapes", each, index)
-    flat, material, scene_map = stage_poses(skeleton, given, up)
+    flat, material, scene_map = stage_poses(skeleton, given, up, air)
     count = flat.shape[1]
     checks.at_most("shapes", given, MOST_LIFT_WORK // (count**2 * SPATIAL_WORK), f"poses of {count} bones that move")
     return flat, material, scene_map
@@ -308,7 +318,10 @@ def _staged_guess(guess: Motion, local_axes: LocalAxes | SkeletonAxes) -> Floats
 
 def _motion(solution: Solution, scene_map: SceneMap, model: Model, notes: Sequence[str] = ()) -> Motion:
     keys = scene_map.key_steps(len(solution.inner), solution.keys)
-    unit = scene_map.local_axes.energy
+    axes, flight = scene_map.local_axes, dict[str, Any]()
+    unit = axes.energy
+    if isinstance(axes, SkeletonAxes):
+        flight = {"medium": axes.air, "spin": axes.spin_to_scene(solution.momentum)}
     return Motion(
         status=solution.status,
         message=solution.message,
@@ -321,6 +334,7 @@ def _motion(solution: Solution, scene_map: SceneMap, model: Model, notes: Sequen
         up=scene_map.local_axes.up,
         dissipation=Dissipation(unit * solution.inner, unit * solution.outer),
         **scene_map.to_scene(solution.points, solution.keys),
+        **flight,
         style_cost=unit * float(solution.style_cost),
         keys=keys,
         timing=scene_map.timing,

@@ -240,7 +240,7 @@ def test_a_problem_survives_a_file_and_a_pickle(problem):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda file: file.update(medium={"kind": "air"}), "medium.kind: 'air' is not supported yet"),
+        (lambda file: file.update(medium={"kind": "air"}), "skeleton: has no mass"),
         (lambda file: file.update(medium={"kind": "honey"}), "medium.kind: 'honey' is not known"),
         (
             lambda file: file["skeleton"][3].update(drag=INDEFINITE.tolist()),

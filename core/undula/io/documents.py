@@ -13,8 +13,9 @@ import numpy as np
 
 from ..checking import checks
 from ..errors import InputError
+from ..media import Air
 from ..model import Model
-from ..problem import Follow
+from ..problem import Follow, Reach
 from ..skeleton import Bone
 from ..timing import Timing
 
@@ -27,6 +28,7 @@ _NEWER: dict[type, tuple[str, ...]] = {
     Model: ("variety", "seed", "neutral"),
     Timing: ("marks", "momentum"),
     Follow: ("via", "via_normals"),
+    Reach: ("wish",),
 }
 
 PathLike = str | os.PathLike[str]
@@ -98,6 +100,8 @@ def entries_of(record: Any) -> dict[str, Any]:
     """A dataclass's fields, less those that are not set."""
     unused = [name for name in _NEWER.get(type(record), ()) if not getattr(record, name)]
     entries = {field.name: getattr(record, field.name) for field in fields(record) if field.name not in unused}
+    if isinstance(record, Air):
+        entries = {"kind": record.kind} | entries
     if skeleton := entries.get("skeleton"):  # its bones are a plain list, with its directions beside it
         entries |= {"skeleton": skeleton.bones, "forward": skeleton.forward, "back": skeleton.back}
         entries.pop("points", None)  # a motion's follow from its poses

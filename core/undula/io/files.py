@@ -14,6 +14,7 @@ from ..checking import checks
 from ..errors import InputError
 from ..geometry import edge_frames, polyline
 from ..limits import Limits
+from ..media import Air
 from ..meshes import Mesh
 from ..model import Model
 from ..motion import MOST_FRAMES, Dissipation, Motion
@@ -59,7 +60,7 @@ def _problem_entries(problem: Problem) -> dict[str, Any]:
         raise InputError("problem", f"must be a Reach, a Gait, a Maneuver or a Follow, not {checks.shown(problem)}")
     entries = {"kind": problem.kind, **entries_of(problem)}
     if problem.skeleton:
-        entries["medium"] = {"kind": "drag"}
+        entries.setdefault("medium", {"kind": "drag"})
     if problem.limits:
         obstacles = tuple({"kind": each.kind, **entries_of(each)} for each in problem.limits.obstacles)
         entries["limits"] = entries_of(problem.limits) | {"obstacles": obstacles}
@@ -122,7 +123,7 @@ def _problem(document: dict[str, Any]) -> Problem:
         _refuse_unknown(document, ["kind", *(key for kind in KINDS.values() for key in _keys(kind))])
         raise InputError("kind", f"is missing; use one of {', '.join(KINDS)}")
     kind = KINDS[checks.one_of(*KINDS)("kind", document.pop("kind"))]
-    _check_medium(document.pop("medium", None))
+    document["medium"] = _medium("medium", document.get("medium"))
     document["skeleton"] = _skeleton(document)
     if document["skeleton"] and document.get("space") == "2d":
         raise InputError("space", 'must be "3d" for a skeleton')
@@ -137,12 +138,13 @@ def _problem(document: dict[str, Any]) -> Problem:
     return _build(kind, document)
 
 
-def _check_medium(value: Any) -> None:
-    entries = {"kind": "drag"} if value is None else _object("medium", value)
-    if entries.get("kind") == "air":
-        raise InputError("medium.kind", "'air' is not supported yet: a body can only swim, in the medium 'drag'")
-    checks.one_of("drag")("medium.kind", entries.get("kind"))
-    _refuse_unknown(entries, ["kind"], "medium.")
+def _medium(key: str, value: Any) -> Air | None:
+    entries = {"kind": "drag"} if value is None else dict(_object(key, value))
+    if checks.one_of("drag", Air.kind)(f"{key}.kind", entries.get("kind")) == "drag":
+        _refuse_unknown(entries, ["kind"], f"{key}.")
+        return None
+    del entries["kind"]
+    return _build(Air, entries, f"{key}.")
 
 
 def _skeleton(document: dict[str, Any]) -> Skeleton | None:
@@ -204,6 +206,8 @@ def _motion(document: dict[str, Any]) -> Motion:
     for key, kind in (("model", dict), ("version", str)):
         if not isinstance(entries.get(key), kind):  # a tool's own key, from before Undula wrote one of that name
             entries.pop(key, None)
+    if not (isinstance(medium := entries.get("medium"), dict) and medium.get("kind") == Air.kind):  # likewise
+        entries = {key: value for key, value in entries.items() if key not in ("medium", "spin")}
     motion = Motion(**entries | {key: read(key, entries[key]) for key, read in _MOTION_PARTS.items() if key in entries})
     _check_whole(motion)
     return motion
@@ -223,6 +227,7 @@ def _check_whole(motion: Motion) -> None:
     if motion.status == "failed":
         return
     checks.between(0)("energy", motion.energy)
+    checks.optional(checks.vector)("spin", motion.spin)
     if not (np.abs(rates) <= checks.LARGEST).all():
         raise InputError("dissipation", "must be finite numbers, unless the motion failed")
     if motion.skeleton:
@@ -301,6 +306,7 @@ def _alternative(key: str, value: Any) -> Motion:
 _MOTION_PARTS: dict[str, checks.Check[Any]] = {
     "timing": checks.optional(lambda key, value: _build(Timing, _object(key, value), f"{key}.")),
     "model": lambda key, value: _build(Model, value, f"{key}."),
+    "medium": _medium,
     "dissipation": _dissipation,
     "alternatives": checks.list_of(_alternative, "motion"),
 }

@@ -80,6 +80,22 @@ def _tensor(key: str, value: Any) -> Floats:
     return tensor
 
 
+def _inertia(key: str, value: Any) -> Floats:
+    tensor = checks.table(key, value, 3, "3 rows of 3 numbers", most=3)
+    if len(tensor) != 3:
+        raise InputError(key, f"must be 3 rows of 3 numbers, but has {len(tensor)} rows")
+    rounding = ROUNDING * np.abs(tensor).max()
+    if np.abs(tensor - tensor.T).max() > rounding:
+        raise InputError(key, "is not symmetric")
+    least, middle, most = np.linalg.eigvalsh(tensor)
+    if least < -rounding:
+        raise InputError(key, f"is not positive: it has the principal moment {least:.3g}")
+    if most > least + middle + 10 * rounding:
+        cause = f"the principal moment {most:.3g} is more than the sum of the others, {least + middle:.3g}"
+        raise InputError(key, f"is that of no real body: {cause}")
+    return tensor
+
+
 def _balls(key: str, value: Any) -> Floats:
     balls = checks.table(key, value, 4, "rows [x, y, z, radius]", most=MOST_BALLS)
     if (is_bad := balls[:, 3] <= 0).any():
@@ -120,6 +136,9 @@ class Bone:
 
     `drag` is 6 × 6, on the velocity of the head and then the angular velocity. `balls` are rows (x, y, z, radius) that
     stand for the bone in contact.
+
+    In air, a bone has a `mass` with its `centre`, and an `inertia` of 3 × 3 about that. By default those two are of a
+    thin rod from the head to the tail.
     """
 
     name: Checked[str, str] = Checked(checks.text)
@@ -134,11 +153,18 @@ class Bone:
     axes: Checked[Array | None, Floats | None] = Checked(checks.optional(_axes), default=None)
     bend: Checked[float | Array, float | tuple[float, ...]] = Checked(_bend, default=0.0)
     drag: Checked[Array | None, Floats | None] = Checked(checks.optional(_tensor), default=None)
+    mass: Checked[float | None, float | None] = Checked(checks.optional(checks.between(0)), default=None)
+    centre: Checked[Array | None, Floats | None] = Checked(checks.optional(checks.vector), default=None)
+    inertia: Checked[Array | None, Floats | None] = Checked(checks.optional(_inertia), default=None)
     balls: Checked[Array, Floats] = Checked(_balls, default=())
     mirror: Checked[int | None, int | None] = Checked(_index, default=None)
     steers: Checked[bool, bool] = Checked(checks.flag, default=False)
 
     def __post_init__(self) -> None:
+        if self.mass is None and (self.centre is not None or self.inertia is not None):
+            raise InputError("mass", "is missing, and a centre or an inertia needs one")
+        if self.mass == 0 and self.inertia is not None and self.inertia.any():
+            raise InputError("mass", "is 0, but the inertia is not")
         if self.joint == "hinge":
             if self.axis is None:
                 raise InputError("axis", "is missing, and a hinge needs one")

@@ -6,6 +6,7 @@ from ..geometry import quaternions
 from ..geometry.arrays import Floats
 from ..geometry.interpolation import cubic
 from ..geometry.periodic import Cycle
+from . import resistance
 from .layout import Layout
 
 
@@ -55,6 +56,11 @@ def heads(layout: Layout, positions: Floats, rotations: Floats) -> Floats:
     for bones in layout.generations:
         result[..., bones, :] += result[..., layout.parents[bones], :]
     return result
+
+
+def centre_of_mass(layout: Layout, positions: Floats, rotations: Floats) -> Floats:
+    rotations = quaternions.unit(rotations)
+    return positions + resistance.centre_of_mass(layout.inertia, heads(layout, np.zeros(3), rotations), rotations)
 
 
 def nose(layout: Layout, positions: Floats, rotations: Floats) -> Floats:

@@ -35,6 +35,7 @@ class Layout:
     heads: Floats
     tails: Floats
     drag: Floats
+    inertia: Floats  # 6 × 6 about the head, as the drag is
     axes: Floats
     ranges: Floats
     bend: Floats
@@ -54,7 +55,9 @@ class Layout:
         if size > 1e30:
             raise InputError("skeleton", f"is too large to compute with: {size:g} across")
         drag = np.array([np.zeros((6, 6)) if bone.drag is None else (bone.drag + bone.drag.T) / 2 for bone in bones])
-        whole = resistance.about(drag, heads - heads[0]).sum(axis=0)
+        inertia = np.array(list(map(_inertia, bones)))
+        skin = drag if drag.any() else inertia
+        whole = resistance.about(skin, heads - heads[0]).sum(axis=0)
         centre = heads[0] + resistance.centre(whole) if whole.any() else (heads + tails).mean(axis=0) / 2
         if forward is None:
             forward = _forward(bones, heads, tails, whole[:3, :3], centre, back)
@@ -68,10 +71,15 @@ class Layout:
         ranges[~free & (free.sum(axis=1, keepdims=True) == 2)] = -PLAY, PLAY
         ranges = np.where(np.abs(ranges) < np.pi, ranges, np.copysign(np.inf, ranges))
 
-        least, most = _extent(bones, free.any(axis=1), centre, body_axes)
+        least, most = _extent(bones, free.any(axis=1), skin.any(axis=(1, 2)), centre, body_axes)
         length = float(max(most[0] - least[0], SHORTEST * (most - least).max())) or size
         nose = centre + least[0] * body_axes[0]
-        return cls(parents, heads, tails, drag, axes, ranges, bend, cones, free, body_axes, length, nose)
+        return cls(parents, heads, tails, drag, inertia, axes, ranges, bend, cones, free, body_axes, length, nose)
+
+    @cached_property
+    def in_air(self) -> "Layout":
+        """With each bone's inertia in the place of its drag, since the two weigh a motion alike."""
+        return replace(self, drag=self.inertia)
 
     @cached_property
     def moving(self) -> Ints:
@@ -172,12 +180,22 @@ def _freedom(bone: Bone, body_axes: Floats) -> Freedom:
     return Freedom(np.array([along, np.cross(normal, along), normal]), ranges, bend)
 
 
-def _extent(bones: Sequence[Bone], moves: Bools, centre: Floats, body_axes: Floats) -> tuple[Floats, Floats]:
+def _inertia(bone: Bone) -> Floats:
+    tensor, arm = np.zeros((6, 6)), bone.tail - bone.head
+    if not bone.mass:
+        return tensor
+    own = bone.mass / 12 * (arm @ arm * np.eye(3) - np.outer(arm, arm)) if bone.inertia is None else bone.inertia
+    tensor[:3, :3], tensor[3:, 3:] = bone.mass * np.eye(3), (own + own.T) / 2
+    return resistance.about(tensor, arm / 2 if bone.centre is None else bone.centre - bone.head)
+
+
+def _extent(
+    bones: Sequence[Bone], moves: Bools, skinned: Bools, centre: Floats, body_axes: Floats
+) -> tuple[Floats, Floats]:
     """The least and the most along each of the body's axes, less fixed bones with no skin, such as controls."""
     rows = [bone.balls for bone in bones]
     has_balls = any(map(len, rows))
-    for bone, is_moving in zip(bones, moves, strict=True):
-        has_skin = bone.drag is not None and bone.drag.any()
+    for bone, is_moving, has_skin in zip(bones, moves, skinned, strict=True):
         if not len(bone.balls) and (has_skin and is_moving if has_balls else has_skin or is_moving):
             rows.append(np.array([[*bone.head, 0], [*bone.tail, 0]]))
     balls = np.concatenate(rows)

@@ -1,4 +1,4 @@
-"""Skeletons that cannot swim, and poses that a skeleton cannot take, are refused with the bone and the cause."""
+"""Skeletons that cannot swim or fly, and poses that a skeleton cannot take, are refused with the bone and the cause."""
 
 import numpy as np
 
@@ -22,12 +22,24 @@ def check_swimmer(skeleton: Skeleton) -> None:
         if len(layout.moving) == 2:
             has = f"only one joint that moves, that of {called(skeleton.bones, layout.moving[1])}"
         raise InputError("skeleton", f"has {has}; swimming takes at least two, since going back and forth gets nowhere")
+    _check_joints(skeleton, layout, "a drag")
+
+
+def check_flyer(skeleton: Skeleton) -> None:
+    layout = skeleton._layout.in_air
+    check_mass(layout)
+    if len(layout.moving) < 2:
+        raise InputError("skeleton", "has no joint that moves: all are fixed")
+    _check_joints(skeleton, layout, "a mass, an inertia")
+
+
+def _check_joints(skeleton: Skeleton, layout: Layout, weight: str) -> None:
     owners, metric = _metric(layout)
     sizes = np.bincount(owners, metric.diagonal())[owners] ** 0.5
     costs, ways = np.linalg.eigh(metric / np.outer(*[np.where(sizes > 0, sizes, 1)] * 2))
     if costs[0] < LEAST_COST:
         bone = int(owners[6 + np.abs(ways[6:, 0]).argmax()])
-        cause = f"{called(skeleton.bones, bone)} can turn at no cost; give it a drag or a bend, or fix it"
+        cause = f"{called(skeleton.bones, bone)} can turn at no cost; give it {weight} or a bend, or fix it"
         raise InputError("skeleton", cause, bone)
 
 
@@ -35,6 +47,16 @@ def check_drag(layout: Layout) -> None:
     """That the medium resists every motion of the body as a whole."""
     if not layout.drag.any():
         raise InputError("skeleton", "has no skin: no bone has a drag, so nothing pushes against the medium")
+    _check_whole(layout, "a drag")
+
+
+def check_mass(layout: Layout) -> None:
+    if not layout.inertia.any():
+        raise InputError("skeleton", "has no mass: in air, its bones need one")
+    _check_whole(layout.in_air, "an inertia")
+
+
+def _check_whole(layout: Layout, weight: str) -> None:
     whole = resistance.about(layout.drag, layout.heads - layout.heads[0]).sum(axis=0)
     units = np.repeat([1, 1 / layout.length], 3)
     costs, ways = np.linalg.eigh(whole * units * units[:, None])
@@ -43,7 +65,7 @@ def check_drag(layout: Layout) -> None:
         way = ways[:3, 0] if is_shift else ways[3:, 0] / np.linalg.norm(ways[3:, 0])
         words = f"{'a shift along' if is_shift else 'a turn about'} ({', '.join(f'{x:g}' for x in way.round(2) + 0.0)})"
         cause = f"nothing resists {words}" if 1e-60 < costs[-1] < 1e60 else "it is too far from 1 to compute with"
-        raise InputError("skeleton", f"has a drag that is not positive: {cause}")
+        raise InputError("skeleton", f"has {weight} that is not positive: {cause}")
 
 
 def _metric(layout: Layout) -> tuple[Ints, Floats]:

@@ -1,7 +1,8 @@
-"""Drag tensors, which are 6 × 6 on a point's velocity and then the angular velocity."""
+"""Tensors of drag or inertia, which are 6 × 6 on a point's velocity and then the angular velocity."""
 
 import numpy as np
 
+from ..geometry import quaternions
 from ..geometry.arrays import Floats
 
 
@@ -24,4 +25,11 @@ def centre(tensor: Floats) -> Floats:
     shift, coupling = tensor[:3, :3], tensor[:3, 3:]
     skew = (coupling - coupling.T)[[1, 2, 0], [2, 0, 1]]
     result: Floats = np.linalg.lstsq(np.trace(shift) * np.eye(3) - shift, skew, rcond=1e-9)[0]
+    return result
+
+
+def centre_of_mass(inertias: Floats, heads: Floats, rotations: Floats) -> Floats:
+    """Of bones with these inertias about their heads, for one pose or many."""
+    moments = quaternions.applied(rotations, inertias[:, [1, 2, 0], [5, 3, 4]])
+    result: Floats = (inertias[:, 0, 0] @ heads + moments.sum(axis=-2)) / inertias[:, 0, 0].sum()
     return result

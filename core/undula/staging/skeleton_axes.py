@@ -1,6 +1,6 @@
 """The map between a skeleton in the scene and its tree as the solvers see it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,8 +9,9 @@ import numpy as np
 from ..geometry import plane, quaternions
 from ..geometry.arrays import Floats, Ints
 from ..limits import Limits
+from ..media import Air
 from ..model import Model
-from ..skeleton import Pose, Skeleton, kinematics
+from ..skeleton import Pose, Skeleton, kinematics, resistance
 from ..skeleton.layout import Layout
 from ..task import Bounds, Material, Tree
 from .local_axes import Placement
@@ -28,13 +29,17 @@ class SkeletonAxes(Placement):
 
     skeleton: Skeleton
     layout: Layout
+    air: Air | None = None
 
     @classmethod
-    def of(cls, skeleton: Skeleton, start: Pose, up: Floats, layout: Layout | None = None) -> "SkeletonAxes":
+    def of(
+        cls, skeleton: Skeleton, start: Pose, up: Floats, layout: Layout | None = None, air: Air | None = None
+    ) -> "SkeletonAxes":
         layout = layout or skeleton._layout
+        layout = layout.in_air if air else layout
         behind, _, top = quaternions.applied(quaternions.unit(start.rotations[0]), layout.body_axes)
         axes = plane.axes(up, plane.across(up, behind, top))
-        return cls(start.position, axes, layout.length, np.zeros(3), True, skeleton, layout)
+        return cls(start.position, axes, layout.length, np.zeros(3), True, skeleton, layout, air)
 
     @cached_property
     def _turns(self) -> tuple[Floats, Floats]:
@@ -48,6 +53,27 @@ class SkeletonAxes(Placement):
     @property
     def energy(self) -> float:
         return self._greatest_drag * self.scale**2
+
+    @property
+    def momentum(self) -> Floats:
+        """The given spin, as a task holds it."""
+        return self.axes @ self.air._given_spin * (self.air.seconds / self.energy) if self.air else np.zeros(3)
+
+    def spin_to_scene(self, momentum: Floats | None) -> Floats | None:
+        if self.air and self.air._has_free_spin and momentum is not None:
+            return momentum @ self.axes * (self.energy / self.air.seconds)
+        return self.air._given_spin if self.air else None
+
+    def local_centres(self, poses: Floats) -> Floats:
+        """The centres of mass of a task's poses."""
+        return resistance.centre_of_mass(self.tree.drag, poses[..., :3], poses[..., 3:])
+
+    def locked(self, pose: Floats) -> Floats:
+        """The inertia of a task's pose about its centre of mass."""
+        turns = np.array([np.kron(np.eye(2), turn) for turn in quaternions.matrices(pose[:, 3:])])
+        tensors = turns @ self.tree.drag @ turns.swapaxes(1, 2)
+        result: Floats = resistance.about(tensors, pose[:, :3] - self.local_centres(pose)).sum(axis=0)[3:, 3:]
+        return result
 
     def poses_to_local(self, positions: Floats, rotations: Floats, *, limited: bool = False) -> Floats:
         """Poses as a task holds them, with their joints on their axes and, if `limited`, within their ranges.
@@ -71,8 +97,16 @@ class SkeletonAxes(Placement):
         poses[..., 3:] = quaternions.aligned(poses[..., 3:])
         return poses
 
-    def poses_to_scene(self, poses: Floats, first: Pose | None, last: Pose | None) -> dict[str, Any]:
-        """A motion's fields. Its ends are the given ones to the last digit, if only rounding parts them."""
+    def poses_to_scene(
+        self, poses: Floats, first: Pose | None, last: Pose | None, travel: Floats | None = None
+    ) -> dict[str, Any]:
+        """A motion's fields. Its ends are the given ones to the last digit, if only rounding parts them.
+
+        In air, its centre of mass goes as far as `travel`.
+        """
+        if self.air and travel is not None:
+            arc, centres = self.air._arc(travel, np.linspace(0, 1, len(poses))), self.local_centres(poses)
+            poses = poses + np.pad(self.vector_to_local(arc) + centres[0] - centres, ((0, 0), (0, 4)))[:, None]
         inwards, outwards = map(quaternions.inverse, self._turns)
         positions = poses[:, 0, :3] @ (self.scale * self.axes) + self.head
         rotations = quaternions.product(inwards, quaternions.unit(poses[..., 3:]), outwards)[:, self._owners]
@@ -91,7 +125,7 @@ class SkeletonAxes(Placement):
         return np.array([nose, nose + quaternions.axis(pose[0, 3:], 0)])
 
     def material(self, model: Model) -> Material:
-        return Material.of_tree(self.tree)
+        return replace(Material.of_tree(self.tree), momentum=self.momentum)
 
     def bounds(self, model: Model, limits: Limits) -> Bounds:
         return Bounds(head_first=limits.head_first, solid=limits.solid, barriers=self.barriers(limits))
@@ -133,16 +167,20 @@ class SkeletonAxes(Placement):
             balls=balls,
             owners=owners,
             nose=self._at_rest(layout.nose),
+            in_air=bool(self.air),
         )
 
     def _balls(self) -> tuple[Floats, Ints]:
         """And the bone of each. A bone that has none gets thin ones along it."""
         groups = []
         for carrier in self.layout.moving:
-            members = [self.skeleton.bones[index] for index in np.flatnonzero(self.layout.carriers == carrier)]
+            carried = np.flatnonzero(self.layout.carriers == carrier)
+            members = [self.skeleton.bones[index] for index in carried]
             balls = np.concatenate([bone.balls for bone in members])
             if not len(balls):
-                skinned = [bone for bone in members if bone.drag is not None and bone.drag.any()] or members[:1]
+                skinned = [self.skeleton.bones[index] for index in carried if self.layout.drag[index].any()] or members[
+                    :1
+                ]
                 centres = np.concatenate([self._along(bone.head, bone.tail) for bone in skinned])
                 centres = centres[np.unique(np.linspace(0, len(centres) - 1, MOST_THIN_BALLS).round().astype(int))]
                 balls = np.column_stack([centres, np.full(len(centres), THIN * self.scale)])

@@ -26,11 +26,12 @@ class SceneMap:
     times: tuple[float, ...] | None = None  # of the key poses, or of `places` on a path
     places: Floats | None = None
     stops: tuple[int, ...] = ()  # for each given key pose, which pose of `relief` it is
+    travel: Floats | None = None  # of the centre of mass in a flight, in the scene
 
     def to_scene(self, poses: Floats, keys: tuple[int, ...] = ()) -> dict[str, Any]:
         """The fields of a motion that hold its poses."""
         if isinstance(axes := self.local_axes, SkeletonAxes):
-            return axes.poses_to_scene(poses, self.first, self.last)
+            return axes.poses_to_scene(poses, self.first, self.last, self.travel)
         points = axes.to_scene(edge_frames.positions(poses) if axes.spatial else self._raised(poses, keys))
         for end, exact in ((-1, self.last), (0, self.first)):
             if exact is None:

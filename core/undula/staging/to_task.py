@@ -19,6 +19,7 @@ from ..geometry.arrays import Floats, picked
 from ..geometry.edge_angles import lay_flat
 from ..geometry.plane import Plane, find_plane
 from ..limits import Limits
+from ..media import Air
 from ..model import Model, stroke_notes, waves_of
 from ..problem import AnyPose, Displacement, Follow, Gait, Maneuver, Problem, Reach, Trip, plane_of
 from ..skeleton import Pose, Skeleton, kinematics
@@ -27,6 +28,7 @@ from ..skeleton.tree import called
 from ..task import FollowTask, GaitTask, ManeuverTask, Material, Profile, ReachTask, Style, Task, TripTask
 from ..timing import check_time_to_move
 from . import on_path
+from .flights import check_spin, stage_flight
 from .local_axes import LocalAxes, Placement
 from .refusals import refuse_impossible
 from .skeleton_axes import SkeletonAxes
@@ -54,7 +56,8 @@ def stage_problem(problem: Problem) -> tuple[Task, SceneMap]:
     model, limits = problem.model, problem.limits or Limits()
     local_axes: LocalAxes | SkeletonAxes
     if problem.skeleton:
-        local_axes, notes = SkeletonAxes.of(problem.skeleton, problem.start, problem.normal), list[str]()
+        local_axes = SkeletonAxes.of(problem.skeleton, problem.start, problem.normal, air=problem.medium)
+        notes = list[str]()
         start, laid, _ = _skeleton_keys(local_axes, [problem.start])[0]
         if model.symmetry and (local_axes.tree.mirrors < 0).all():
             notes.append("Symmetry was left out: no bone that moves has a mirror.")
@@ -78,6 +81,8 @@ def stage_problem(problem: Problem) -> tuple[Task, SceneMap]:
         task, scene_map = _stage_follow(problem, task, scene_map)
     else:
         task, scene_map = _stage_displacement(problem, task, scene_map)
+    if problem.medium:
+        task, scene_map = stage_flight(problem, problem.medium, task, scene_map)
     names = [
         repr(each.name[:200]) if each.name else f"obstacle {place}" for place, each in enumerate(limits.obstacles, 1)
     ]
@@ -106,7 +111,9 @@ def stage_shapes(
     return flat, material, SceneMap(local_axes, notes, local, first=shapes[0])
 
 
-def stage_poses(skeleton: Skeleton, poses: Sequence[Pose], up: Floats | None) -> tuple[Floats, Material, SceneMap]:
+def stage_poses(
+    skeleton: Skeleton, poses: Sequence[Pose], up: Floats | None, air: Air | None
+) -> tuple[Floats, Material, SceneMap]:
     """For a skeleton's lift, which takes the joints as the poses have them, whatever their kinds and ranges."""
     layout, rotations = skeleton._layout, quaternions.unit(np.array([pose.rotations for pose in poses]))
     angles = kinematics.joints(layout, rotations)
@@ -115,10 +122,14 @@ def stage_poses(skeleton: Skeleton, poses: Sequence[Pose], up: Floats | None) ->
         raise InputError("shapes", "never turn a joint, and the skeleton has none that moves")
     gaps = np.abs(angles - kinematics.allowed(skeleton._layout, angles)).max(axis=(0, 2))
     notes = [f"The poses turn {called(skeleton.bones, int(gaps.argmax()))} further than its joint allows."]
-    local_axes = SkeletonAxes.of(skeleton, poses[0], plane.Z if up is None else plane.unit(up), layout)
+    local_axes = SkeletonAxes.of(skeleton, poses[0], plane.Z if up is None else plane.unit(up), layout, air)
     local = local_axes.sequence_to_local(np.tile(poses[0].position, (len(poses), 1)), rotations)
     scene_map = SceneMap(local_axes, notes * int(gaps.max() > LEEWAY), local_axes.line(local[0])[None], poses[0])
-    return local, Material.of_tree(local_axes.tree), scene_map
+    if air:
+        check_spin(local_axes, local[0])
+        ends = kinematics.centre_of_mass(layout, np.array([poses[0].position, poses[-1].position]), rotations[[0, -1]])
+        scene_map = replace(scene_map, travel=ends[1] - ends[0])
+    return local, local_axes.material(Model()), scene_map
 
 
 def stage_gaits(gaits: list[Floats], model: Model, up: Floats) -> tuple[list[Floats], Material, SceneMap]:
@@ -307,9 +318,8 @@ def _stage_displacement(problem: Displacement, task: Task, scene_map: SceneMap) 
     if isinstance(problem, Gait):
         if problem.pin == "constant":  # the lengths are unknowns, though they never change
             given["material"] = replace(task.material, rigid=np.zeros_like(task.material.rigid))
-        return GaitTask(**given, pin=problem.pin, open_stride=problem.move is None), replace(
-            scene_map, first=None, periodic=True
-        )
+        task = GaitTask(**given, pin=problem.pin, open_stride=problem.move is None and not problem.medium)
+        return task, replace(scene_map, first=None, periodic=True)
     if abs(problem.turn) > 180:
         same = math.remainder(problem.turn, 360)
         scene_map.notes.append(
