@@ -40,7 +40,7 @@ SOURCES = (
     ("USER", "Set by You", "As you typed it", 4),
 )
 SYMMETRIES = (
-    ("AUTO", "Automatic", "Together or alternating, whichever takes less effort", 0),
+    ("AUTO", "Automatic", "Together or alternating, whichever suits the body", 0),
     ("TOGETHER", "Together", "Left and right beat as one, like a ray's wings", 1),
     ("ALTERNATING", "Alternating", "Left and right take turns, and a tail beats from side to side", 2),
     ("NONE", "None", "Each side does as it likes", 3),

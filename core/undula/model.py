@@ -52,7 +52,7 @@ class Model:
 
     A skeleton has its drag and bend in its bones, and takes only its look from here: `upright`, `beats`, `steady_head`,
     `symmetry` and `neutral`. With a `symmetry`, left and right beat "together", "alternating", or "either" way,
-    whichever is cheaper. `neutral` (0 to 1) keeps the joints near rest.
+    whichever suits the body. `neutral` (0 to 1) keeps the joints near rest.
     """
 
     anisotropy: Checked[float | Array, Values] = Checked(
