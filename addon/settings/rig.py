@@ -107,6 +107,7 @@ class RigSettings(bpy.types.PropertyGroup):
         type=bpy.types.Action,
     )
     cycle_offset: number("Offset", "Shift the own cycle by this share of a stroke", subtype="FACTOR", min=0, max=1)
+    steer: number("Steer", "How plainly the fins that steer show a turn or a dive", default=1, min=0, max=2)
     trail: number("Trail", "How far the trailing bones lag", default=1, min=0, max=2)
 
     action: PointerProperty(name="Action", description="The action that the next solve replaces", type=bpy.types.Action)

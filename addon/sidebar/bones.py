@@ -149,7 +149,7 @@ def draw_style(layout: Any, creature: settings.Creature) -> None:
 
 def draw_layers(layout: Any, creature: settings.Creature) -> None:
     column = labelled(layout)
-    for name in ("cycle", "cycle_offset", "trail"):
+    for name in ("cycle", "cycle_offset", "steer", "trail"):
         column.prop(creature.rig, name)
 
 

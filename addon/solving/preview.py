@@ -35,7 +35,9 @@ NOT_READ |= {
     "other_look",
     "cycle",
     "cycle_offset",
+    "steer",
     "trail",
+    "body_line",
 }
 
 

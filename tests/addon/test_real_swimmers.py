@@ -67,11 +67,15 @@ def test_it_plays_the_motion_with_no_limb_through_the_body(shared, scene, model)
     rigged = read_skeleton(creature)
     skeleton = rigged.skeleton
     creature.path, creature.bank, creature.frame_end = draw(turn_and_dive(skeleton)), 0, scene.frame_end
-    creature.momentum = 0
+    creature.momentum = creature.rig.steer = 0
     motion = addon.solve(creature)
     assert not creature.warnings
     solved = [bone.name for bone in skeleton.bones if bone.joint != "fixed"]
     assert misses(creature, motion, solved).max() < 0.01
+    creature.rig.steer = 1
+    addon.retime(creature)
+    if fins := [bone.name for bone in skeleton.bones if bone.steers]:
+        assert misses(creature, motion, fins).max() > 0.01
 
     skin, found = Skin(obj, skeleton), set()
     action, obj.animation_data.action = obj.animation_data.action, None

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 import undula
 from undula.animation.acting import layer
-from undula.animation.skeletons import coasting, phase, spreading, trailing
+from undula.animation.skeletons import coasting, phase, spreading, steering, trailing
 from undula.animation.skeletons.poses import BonePoses
 from undula.geometry import quaternions
 
@@ -175,3 +175,43 @@ def test_a_skeleton_glides_without_beating():
     angles = np.abs(bends(frames_of(glided, 241))).max(axis=1)
     assert angles[100:148].max() < 2 < 15 < angles[:70].min()
     assert np.allclose(glided.points[[0, -1]], motion.points[[0, -1]])
+
+
+def finned(**trip):
+    """An eel with a fin on either side of its head, bones 12 (left) and 13, that are held still."""
+    fins = [
+        undula.Bone(name, 0, (-0.1, 0.05 * side, 0), (-0.1, 0.25 * side, 0), limits=[(-20, 20)] * 3, steers=True)
+        for name, side in (("left", 1), ("right", -1))
+    ]
+    return frames_of(swim(eel(extra=fins), swing=0, **trip))
+
+
+def fin_axes(poses, axis):
+    """(F, 2, 3): where each fin takes an axis, as the head sees it."""
+    own = quaternions.product(quaternions.inverse(poses.rotations[:, :1]), poses.rotations[:, 12:])
+    return quaternions.applied(own, np.array(axis, float))
+
+
+def test_fins_roll_the_body_into_a_turn_within_their_ranges_and_rest_on_a_straight():
+    straight, left = (finned(far=4, turn=turn) for turn in (0, 1.5))
+    assert np.allclose(steering.steered(straight, [12, 13], 1, is_cycle=False).points, straight.points)
+    shown = steering.steered(left, [12, 13], 1, is_cycle=False)
+    edges = np.degrees(np.arcsin(fin_axes(shown, (1, 0, 0))[..., 2]))
+    assert edges[0] == pytest.approx(0, abs=1e-6)
+    assert -21 < edges[-1, 0] < -10 < 10 < edges[-1, 1] < 21
+    assert np.abs(np.diff(edges, axis=0)).max() < 1.5
+    assert shown.points[-1, 13, 2] < -0.02 < 0.02 < shown.points[-1, 14, 2]  # the inner tip is the lower
+    assert np.allclose(shown.points[:, :13], left.points[:, :13])
+    early = steering.steered(left.rows(slice(70)), [12, 13], 1, is_cycle=False)
+    assert np.allclose(early.points, shown.points[:70])
+
+
+def test_both_fins_tip_down_for_a_dive_and_hold_still_in_a_cycle():
+    level = finned(far=0.6, turn=0.2, periodic=True)
+    # Laid on its side, with the body rolled upright again, a left turn is a dive.
+    roll = quaternions.exp(np.array([-np.pi / 2, 0, 0]))
+    rotations = quaternions.product(quaternions.product(roll, level.rotations), quaternions.inverse(roll))
+    dive = BonePoses(level.layout, quaternions.applied(roll, level.positions), rotations)
+    assert dive.positions[-1, 2] < 0
+    edges = np.degrees(np.arcsin(fin_axes(steering.steered(dive, [12, 13], 1, is_cycle=True), (1, 0, 0))[..., 2]))
+    assert edges.max() < -10 and np.ptp(edges) < 0.01

@@ -15,7 +15,7 @@ import undula
 from undula.animation.beats import count_cycles
 from undula.animation.bodies import is_same_rest
 from undula.animation.bones import root_motion, transforms
-from undula.animation.skeletons import phase, spreading, trailing
+from undula.animation.skeletons import phase, spreading, steering, trailing
 from undula.animation.skeletons.poses import BonePoses
 
 from ...armature import coverage, posing, shot
@@ -47,6 +47,7 @@ class Tree(Body):
         solved, wiring = BonePoses.of(self.motion, np.array(TRIALS)), Wiring(rigged.obj)
         self.length, moving = solved.length, solved.layout.moving.tolist()
         fixed = {index: role for index, role in enumerate(rigged.roles) if index not in moving}
+        self._steering = [index for index in moving if motion.skeleton.bones[index].steers]
         self._soft = [index for index, role in fixed.items() if role in ("SWIMS", "STEERS")]
         rows = {index: creature.bones[rigged.deform[index]] for index, role in fixed.items() if role == "TRAILS"}
         self._ranges = {index: np.sort([getattr(row, name)[:] for name in RANGES]) for index, row in rows.items()}
@@ -65,7 +66,10 @@ class Tree(Body):
 
     def targets(self, frames: int, *, is_cycle: bool, in_place: bool, is_clip: bool) -> Matrices:
         motion, times = self.motion, self.motion.frame_times(frames)
-        poses = spreading.spread(BonePoses.of(motion, times), self._soft)
+        poses = steering.steered(
+            BonePoses.of(motion, times), self._steering, self._creature.rig.steer, is_cycle=motion.periodic
+        )
+        poses = spreading.spread(poses, self._soft)
         moves = trailing.trailed(poses, self._ranges, self._creature.rig.trail, is_cycle=motion.periodic).moves
         carriers = moves[:, 0]
         if is_cycle:

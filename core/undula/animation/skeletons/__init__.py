@@ -1,1 +1,1 @@
-"""What is laid over a skeleton's motion as it is baked: coasting, smoother bends, trailing bones and its beat."""
+"""What is laid over a skeleton's motion as it is baked: coasting, smoother bends, steering, trailing and its beat."""

@@ -48,7 +48,7 @@ def trailed(poses: BonePoses, ranges: Mapping[int, Floats], amount: float, *, is
             flow = np.sqrt(usual**2 + (across**2).sum(axis=1).mean())
             give = -np.expm1(-amount * np.linalg.norm(arm) / (GIVE * poses.length))
             angles = _late(give * across / flow, delay, is_cycle=is_cycle) @ layout.axes[bone].T
-            bent = quaternions.exp(_within(angles, ranges[bone]) @ layout.axes[bone])
+            bent = quaternions.exp(within(angles, ranges[bone]) @ layout.axes[bone])
             rotations[:, bone] = quaternions.product(carried, bent)
     return poses._replace(rotations=rotations)
 
@@ -66,8 +66,8 @@ def _late(steps: Floats, delay: float, *, is_cycle: bool) -> Floats:
     return np.array([np.convolve(each, window / window.sum(), "valid") for each in columns]).T
 
 
-def _within(angles: Floats, ranges: Floats) -> Floats:
+def within(angles: Floats, ranges: Floats) -> Floats:
     """Eased into their limits, so that no bone stops with a jolt."""
-    most = np.where(angles < 0, -ranges[:, 0], ranges[:, 1]).clip(1e-12, np.pi)
+    most = np.where(angles < 0, -ranges[..., 0], ranges[..., 1]).clip(1e-12, np.pi)
     result: Floats = most * np.tanh(angles / most)
     return result
