@@ -61,7 +61,11 @@ def check_numbers(creature: Creature) -> None:
     """Raise SceneError for NaN, which a script or a typed expression can set: it passes a property's limits."""
     for owner in (creature, creature.rig, *creature.swings, *creature.marks):
         for each in owner.bl_rna.properties:
-            if each.type == "FLOAT" and not each.is_array and math.isnan(getattr(owner, each.identifier)):
+            if (
+                each.type == "FLOAT"
+                and isinstance(value := getattr(owner, each.identifier), float)
+                and math.isnan(value)
+            ):
                 raise SceneError(f'{each.name} of "{creature.name}" is not a number. Type one')
     for row in creature.bones if is_whole(creature) else ():
         for name in ("stiffness", "drag", *RANGES):

@@ -59,7 +59,7 @@ def ray(parents=None, extra=()):
 def whole(obj, *, root="root", roles=None, **settings):
     creature = addon.add_creature("Ray")
     creature.rig.armature = obj
-    creature.rig.root_bone, creature.moves = root, "SKELETON"
+    creature.rig.root_bone, creature.rig.steer, creature.moves = root, 0, "SKELETON"
     usual = {"jaw": "OWN"} | dict.fromkeys([*WINGS, *TAIL], "SWIMS") if "jaw" in creature.bones else {}
     for name, role in (*usual.items(), *(roles or {}).items()):  # a partner takes the same role
         if creature.bones[name].role != role:  # each change measures the skin again
