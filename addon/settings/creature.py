@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A creature: its settings, and what its last solve left."""
 
-import math
 
 import bpy
 import numpy as np
@@ -61,11 +60,7 @@ def check_numbers(creature: Creature) -> None:
     """Raise SceneError for NaN, which a script or a typed expression can set: it passes a property's limits."""
     for owner in (creature, creature.rig, *creature.swings, *creature.marks):
         for each in owner.bl_rna.properties:
-            if (
-                each.type == "FLOAT"
-                and isinstance(value := getattr(owner, each.identifier), float)
-                and math.isnan(value)
-            ):
+            if each.type == "FLOAT" and np.isnan(getattr(owner, each.identifier)).any():
                 raise SceneError(f'{each.name} of "{creature.name}" is not a number. Type one')
     for row in creature.bones if is_whole(creature) else ():
         for name in ("stiffness", "drag", *RANGES):

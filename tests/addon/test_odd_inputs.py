@@ -63,8 +63,8 @@ def test_any_setting_that_is_not_a_number_is_named_by_every_button():
     creature = baked_rig()
     for owner in (creature, creature.rig, creature.swings.add()):
         for each in (each for each in owner.bl_rna.properties if each.type == "FLOAT"):
-            good = getattr(owner, each.identifier)
-            setattr(owner, each.identifier, nan)
+            good = np.array(getattr(owner, each.identifier)).tolist()
+            setattr(owner, each.identifier, np.full(np.shape(good), nan).tolist())
             for button in (buttons.solve, buttons.retime, buttons.game_set, buttons.bake_travel):
                 assert f'{each.name} of "Snake" is not a number' in refusal(button)
             setattr(owner, each.identifier, good)
