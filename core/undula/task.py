@@ -200,9 +200,7 @@ class Cycle:
 
     @property
     def harmonics(self) -> Complexes:
-        result: Complexes = (
-            (2 + 0j) * np.fft.rfft(self.shapes, axis=0)[: (len(self.shapes) + 1) // 2] / len(self.shapes)
-        )
+        result = np.fft.rfft(2 * self.shapes / len(self.shapes), axis=0)[: (len(self.shapes) + 1) // 2]
         result[0] /= 2
         return result
 

@@ -14,7 +14,7 @@ PACKAGES = {"undula": ROOT / "core" / "undula", "addon": ROOT / "addon"}
 LAYERS = {
     "undula": "errors stopping _native geometry checking task engine meshes anatomy skeleton limits model presets "
     "timing motion problem io staging terrain solving tracks animation child commands cli __main__",
-    "undula.engine": "body program descent starts search reference",
+    "undula.engine": "body program descent starts notes search reference",
     "addon": "errors blender settings armature skeletons reading baking solving ui revising skin rig travel export "
     "tracks example sidebar",
 }

@@ -60,7 +60,7 @@ class TreeBody(SpatialBody):
         rows = poses.reshape(-1, self.edges, 7)
         frames = product(rows[..., 3:], self.rests)
         turns = product(inverse(product(frames[:, self.parents], self._in_parents)), frames[:, 1:])
-        joints = quaternions.log(turns * np.copysign(1, turns[..., :1])) * self.is_free
+        joints = quaternions.log(quaternions.shorter(turns)) * self.is_free
         headings = quaternions.aligned(frames[:, 0]) * np.copysign(1, frames[0, 0, 0])
         noses = rows[:, 0, :3] + applied(headings, self.tree.nose - self.tree.heads[0])
         return self.assembled(noses, headings, joints).reshape(*poses.shape[:-2], -1)
@@ -140,7 +140,7 @@ class TreeBody(SpatialBody):
 
     def _own_tensors(self) -> Floats:
         """The drags about the edges' midpoints, in their own axes."""
-        axes = np.stack([quaternions.axis(self.rests, number) for number in range(3)], axis=-1)
+        axes = quaternions.matrices(self.rests)
         arms = self.heads + self.rest[:, None] / 2 * axes[..., 0] - self.tree.heads
         to_heads = np.block([[axes, np.cross(arms[:, :, None], axes, axis=1)], [0 * axes, axes]])
         result: Floats = to_heads.swapaxes(1, 2) @ self.tree.drag @ to_heads

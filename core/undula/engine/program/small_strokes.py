@@ -155,7 +155,7 @@ def cycle_of(body: TreeBody, motion: Floats) -> Cycle:
 
 def _mirror(tree: Tree) -> Floats:
     """From the joints to those of the mirror image. A bone that has no partner is left out."""
-    axes = np.stack([quaternions.axis(tree.frames, number) for number in range(3)], axis=-1)
+    axes = quaternions.matrices(tree.frames)
     result = np.zeros((len(axes), 3, len(axes), 3))
     for bone, other in enumerate(tree.mirrors):
         if other >= 0:

@@ -8,11 +8,11 @@ from ...task import Task
 from ..descent.attempt import EXACT, Guess
 from ..descent.control import Control
 from ..descent.solution import Solution, annotated, is_sound, judge, residuals_of
+from ..notes.compromises import compromises
 from ..program.cycles import usual_cycles
 from ..program.penalties import Penalties
 from ..program.program import Program, program_of, steps_like
 from ..search import directed, key_poses
-from ..search.compromises import compromises
 from ..starts import open_starts
 from .trust_constr import minimise
 

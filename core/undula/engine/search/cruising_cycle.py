@@ -25,6 +25,7 @@ MOST_SIZINGS, LONGER = 8, 1.25  # strides that are tried for that, each at most 
 STRAINING = 1.25  # times the least cost per distance; a larger stroke is not worth more
 SWAYING = 0.5  # by which share limbs must be cheaper in alternation than together, to be chosen so
 LEAST_STRIDE = 0.005  # body lengths
+MOST_STROKES = 20  # that a plain body with a shorter one is still tried for
 
 
 def with_cycle(task: Task) -> Task:
@@ -32,7 +33,9 @@ def with_cycle(task: Task) -> Task:
     if not task.material.tree:
         return task
     symmetry, cycle = _cruising(pickle.dumps((task.material.tree, task.style, task.bounds.solid)))
-    if cycle.stride < LEAST_STRIDE and is_directed(task):
+    if cycle.stride < LEAST_STRIDE and (
+        is_directed(task) or program_of(task, 2).distance > MOST_STROKES * cycle.stride
+    ):
         cause = (
             f"can hardly swim: a stroke carries it {cycle.stride:.1g} lengths. Free more joints, or widen their ranges"
         )

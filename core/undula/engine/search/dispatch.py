@@ -23,14 +23,15 @@ from ..descent.attempt import EXACT, Attempt
 from ..descent.control import Control
 from ..descent.ranking import distinct
 from ..descent.solution import WIDE_SWEEP, Solution, annotated, has_collapsed, judge, residuals_of
+from ..notes.compromises import compromises
 from ..program.constraints import BestFit
-from ..program.cycles import usual_stride
+from ..program.cycles import usual_cycles, usual_stride
 from ..program.penalties import EVADED
 from ..program.program import program_of, steps_like, via_of
 from . import directed, flights, key_poses, multistart, stride
-from .compromises import compromises
 
 MOST_ALTERNATIVES = 3
+FEWEST_STEPS_PER_CYCLE = 6
 ONE_JOINT = "A rigid body with one joint can only go back and forth along one track. Give it more points."
 NO_SUCH_TURN = "The joints cannot give this turn. Widen their ranges, let more of them move, or take off with a spin."
 FAINT = 0.1  # a maneuver's likeness to its start that deserves a note
@@ -182,6 +183,12 @@ def why_failed(found: Attempt, control: Control) -> str:
     advice = TREE_ADVICE if body.material.tree else LIMIT_ADVICE
     if control.has_stopped:
         return OUT_OF_TIME
+    if (
+        body.material.tree
+        and (steps := found.program.task.steps)
+        and steps < FEWEST_STEPS_PER_CYCLE * usual_cycles(found.program)
+    ):
+        return f"{steps} steps are too few for the strokes that this takes. Ask for more, or for none."
     if body.material.in_air and set(found.passed) != {"radius"}:
         return NO_SUCH_TURN
     if EVADED in found.passed.values():

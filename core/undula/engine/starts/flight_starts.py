@@ -31,7 +31,7 @@ def misses(program: Program, body: TreeBody, motion: Floats) -> Floats:
     given = body.heading(np.array([program.first, *(pose for _, pose in program.keys), program.last]))
     found = body.heading(motion[program.held])
     lacking = product(inverse(found[1:]), found[:-1], inverse(given[:-1]), given[1:])
-    return quaternions.log(lacking * np.copysign(1, lacking[:, :1]))
+    return quaternions.log(quaternions.shorter(lacking))
 
 
 def in_the_air(program: Program, body: TreeBody, choice: Floats, number: int) -> Floats:
@@ -50,7 +50,7 @@ def in_the_air(program: Program, body: TreeBody, choice: Floats, number: int) ->
         beats = min(max(needed * (0.3 + 0.6 * pace), 1), MOST_STROKES_IN_AIR, (end - begin) / 6)
         beats = max(1, round(beats)) if program.periodic else beats + FADING
         fade = 1 if program.periodic else smooth_step(np.minimum(times, 1 - times) * beats / FADING)[:, None, None]
-        stroke = cycle.at(beats * times + phase)[:, 2:] - cycle.shapes[:, 2:].mean(axis=0)
+        stroke = cycle.at(float(phase) + beats * times)[:, 2:] - cycle.shapes[:, 2:].mean(axis=0)
         joints[begin : end + 1] += fade * min(1.2, math.sqrt(needed / beats)) * stroke
     return landed(program, body, flown(program, body, joints))
 
@@ -63,8 +63,6 @@ def landed(program: Program, body: TreeBody, motion: Floats) -> Floats:
     steps = np.arange(len(motion))
     for (begin, end), pose in zip(pairwise(program.held), given, strict=True):
         lacking = body.rotation(motion[end], pose)
-        turns = np.outer(
-            ((steps - begin) / (end - begin)).clip(0, 1), quaternions.log(lacking * np.copysign(1, lacking[0]))
-        )
+        turns = np.outer(((steps - begin) / (end - begin)).clip(0, 1), quaternions.log(quaternions.shorter(lacking)))
         motion = body.rotated(motion, quaternions.exp(turns))
     return program.pinned(motion)

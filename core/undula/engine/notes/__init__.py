@@ -1,0 +1,1 @@
+"""Notes on a solved motion: which wishes gave way, and to what."""
