@@ -234,9 +234,7 @@ class SkeletonSettings:
         IntProperty, "Active Bone", "The bone whose settings are shown", get=_active_row, set=_select_bone
     )
     neutral_pose: StringProperty(name="Neutral Pose", description="The pose that ranges count from", options={"HIDDEN"})
-    body_line: FloatVectorProperty(
-        name="Body Line", description="The nose and the tail at the last scan, in the rig", size=6, options={"HIDDEN"}
-    )
+    body_line: StringProperty(name="Body Line", description="The nose and the tail, in the rig", options={"HIDDEN"})
     symmetry: static(EnumProperty, "Symmetry", "How the two sides beat. Steering departs from it", items=SYMMETRIES)
     neutral: number("Stay Neutral", "How much the body is kept near its neutral pose", subtype="FACTOR", min=0, max=1)
     forward: static(

@@ -33,7 +33,7 @@ UNITS = {
 }
 ADAPTIVE = {"METRIC": ("km", "m", "cm", "mm", "µm"), "IMPERIAL": ("mi", "ft", "in", "thou")}
 SPEED_SAMPLES = 256
-SWIMMER = undula.presets.Tempo(0.15, 5, 3.5)  # any animal with fins, wings or flippers
+SWIMMER = undula.presets.Tempo(0.2, 4, 3)  # any animal with fins, wings or flippers
 LEFT = "Your polish and other keys on the body stay in their frames, so move them to suit the new timing."
 
 
