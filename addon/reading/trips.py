@@ -89,9 +89,9 @@ class _UnreadableError(Exception):
 
 def _start(creature: Creature, solved: Line | None) -> Line | None:
     if is_whole(creature):
-        if not creature.rig.armature:
+        if not (solved or (creature.rig.armature and creature.body_line)):
             raise _UnreadableError
-        return solved or _in_world(creature.rig.armature, np.reshape(creature.body_line, (2, 3)))
+        return solved or _in_world(creature.rig.armature, np.array(json.loads(creature.body_line)))
     drawn = _line(creature.start, swap=creature.swap_start) if creature.start else None
     if creature.rig.armature is None:
         return drawn

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A creature: its settings, and what its last solve left."""
 
-
 import bpy
 import numpy as np
 from bpy.props import CollectionProperty, IntProperty, PointerProperty, StringProperty

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From a creature's armature, skin and rows to a `Rigged`. What is slow to measure is kept until it changes."""
 
+import json
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
@@ -86,8 +87,8 @@ def _note_line(creature: Any, rigged: Rigged) -> None:
     """Leave the body's place and size for the sidebar, which cannot read a skin while it draws."""
     skeleton = rigged.skeleton
     ends = skeleton._layout.nose - np.outer([0, skeleton.length], skeleton.forward)
-    line = transforms.apply(transforms.inverse(rigged.samples.world[0]), ends).ravel()
-    if not np.allclose(creature.body_line, line, rtol=0, atol=1e-5 * np.abs(line).max()):
+    line = json.dumps(transforms.apply(transforms.inverse(rigged.samples.world[0]), ends).round(6).tolist())
+    if creature.body_line != line:
         creature.body_line = line
 
 
