@@ -13,10 +13,10 @@ from .checking.fields import Checked, record
 from .errors import InputError
 from .geometry.arrays import Floats
 from .model import Model
-from .timing import Timing
 
 SHORTEST, LONGEST = 1e-6, 1e6  # seconds
-IDLE = ("upright", "beats", "steady_head", "symmetry", "waves", "amplitude", "stroke", "variety")  # in air
+ON_THE_SPOT = 0.25  # body lengths; a body that turns about its root moves its centre of mass about so far
+ACTING = ("neutral", "seed", "drag", "bend", "vertical_bend", "twist", "thickness", "rigid")  # of a model, in air
 
 
 def _vector(key: str, value: Any) -> Floats:
@@ -66,10 +66,10 @@ class Air:
             return "gravity"
         return "spin" if self._has_free_spin or self._given_spin.any() else None
 
-    def _check_timing(self, timing: Timing | None) -> None:
-        if timing and self._clock:
-            cause = f"cannot change a flight with {self._clock}; solve it again with other seconds or times"
-            raise InputError("timing", cause)
+    def _check_retiming(self, travel: float = 0.0) -> None:
+        """`travel` is that of the centre of mass, in body lengths."""
+        if clock := self._clock or ("travel" if travel > ON_THE_SPOT else None):
+            raise InputError("timing", f"cannot change a flight with {clock}; solve again with other seconds or times")
 
     def _arc(self, travel: Floats, times: Floats) -> Floats:
         """How far the centre of mass has come at times in [0, 1], if it goes so far in all."""
@@ -79,5 +79,7 @@ class Air:
 
 def check_look_in_air(model: Model) -> None:
     for each in fields(Model):
-        if each.name in IDLE and getattr(model, each.name) != each.default:
-            raise InputError(f"model.{each.name}", "does nothing in air, where the only look is model.neutral")
+        if each.name not in ACTING and getattr(model, each.name) != each.default:
+            raise InputError(
+                f"model.{each.name}", "does nothing in air, so leave it out; the only look there is neutral"
+            )

@@ -201,8 +201,8 @@ class Motion:
     def retimed(self, timing: Timing | None, times: Sequence[float] | None = None) -> Motion:
         """The same motion with another timing and, if `times` are given, its key poses at those."""
         marks = self.marks
-        if self.medium:
-            self.medium._check_timing(timing or (None if times is None else Timing()))
+        if self.medium and (timing or times is not None):
+            self.medium._check_retiming(float(np.linalg.norm(np.subtract(*self._ends_of_arc()))) / self._length)
         if times is not None:
             check_key_times(given := rising_times("times", times), len(self.keys))
             marks = np.column_stack([given, np.array(self.keys) / self.steps])
@@ -261,11 +261,17 @@ class Motion:
         wanted = self._times(times)
         positions, rotations = kinematics.interpolate(*self._bones(), wanted.ravel(), periodic=self.periodic)
         if self.medium:
-            layout, places, turns = self._bones()
-            first, last = kinematics.centre_of_mass(layout, places[[0, -1]], turns[[0, -1]])
+            first, last = self._ends_of_arc()
             arc = first + self.medium._arc(last - first, wanted.ravel())
-            positions = positions + (arc - kinematics.centre_of_mass(layout, positions, rotations))
+            positions = positions + (arc - kinematics.centre_of_mass(self._bones()[0], positions, rotations))
         return positions.reshape(*wanted.shape, 3), rotations.reshape(wanted.shape + rotations.shape[1:])
+
+    def _ends_of_arc(self) -> Floats:
+        """The first and the last centre of mass. A chain's is taken as if it were uniform."""
+        if not self.skeleton:
+            return polyline.centre(self.points[[0, -1]])
+        layout, positions, rotations = self._bones()
+        return kinematics.centre_of_mass(layout, positions[[0, -1]], rotations[[0, -1]])
 
     def _normals(self) -> Floats:
         if self.normals is None:

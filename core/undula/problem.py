@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import KW_ONLY
+from dataclasses import KW_ONLY, replace
 from typing import Any, ClassVar, TypeAlias, get_args
 
 import numpy as np
@@ -105,8 +105,6 @@ class Problem(ABC):
     def _check_end(self) -> None: ...
 
     def _check_flight(self, air: Air) -> None:
-        if not self.skeleton:
-            raise InputError("medium", "is air, which needs a skeleton")
         check_look_in_air(self.model)
         limits = self.limits or Limits()
         if self.ground is not None:
@@ -115,7 +113,8 @@ class Problem(ABC):
             raise InputError("limits.obstacles", "cannot be avoided in air, where the body keeps to its parabola")
         if limits.head_first:
             raise InputError("limits.head_first", "cannot be kept in air, where the body keeps to its parabola")
-        air._check_timing(self.timing)
+        if self.timing:
+            air._check_retiming()
 
     def _check_chain(self) -> tuple[int, str]:
         """Returns the number of points, which limits the steps, and what a message calls them."""
@@ -125,7 +124,7 @@ class Problem(ABC):
             raise InputError("ground", 'cannot go with space "3d": a body either crawls on the ground or swims freely')
         self._check_kind("start", self.start)
         count = len(self.start)
-        check_counts(self.model, count)
+        check_counts(replace(self.model, neutral=0) if self.medium else self.model, count)
         self._check_radius(count)
         return count, f"{count} points"
 
@@ -461,6 +460,8 @@ class Gait(Displacement):
         super()._check_flight(air)
         if air._clock:
             raise InputError(f"medium.{air._clock}", "cannot go with a gait, which repeats; use a reach or a maneuver")
+        if self.pin != "edges":
+            raise InputError("pin", "cannot be changed in air, where every edge keeps its length")
         if self.move is not None and self.move.any():
             raise InputError("move", "must be zero in air, where no stroke moves the centre of mass")
 

@@ -20,8 +20,9 @@ from numpy.typing import ArrayLike
 
 from .checking import checks, poses
 from .errors import InputError
-from .geometry import quaternions
+from .geometry import polyline, quaternions
 from .geometry.arrays import Floats
+from .limits import Limits
 from .media import Air, check_look_in_air
 from .model import Model, check_counts, check_look
 from .motion import MOST_FRAMES, VERSION, Dissipation, Motion, most_frames
@@ -29,7 +30,9 @@ from .problem import Gait, Problem, Reach
 from .skeleton import Pose, Skeleton, refusals
 from .skeleton.pose import check_poses, pose
 from .staging.local_axes import LocalAxes
+from .staging.rods import Rods
 from .staging.skeleton_axes import SkeletonAxes
+from .staging.target_fit import SLIGHT
 from .staging.to_scene import SceneMap
 from .staging.to_task import for_solvers, stage_gaits, stage_poses, stage_problem, stage_shapes
 from .stopping import OUT_OF_TIME, AbandonedError, watched
@@ -156,6 +159,12 @@ def _staged(
     problem: Problem, guess: Motion | None, *, draft: bool = False
 ) -> tuple[Task, Floats | None, Callable[[Solution, Sequence[str]], Motion]]:
     """The task and the guess as the engine takes them, and the way back from its solution and notes."""
+    if isinstance(problem, Problem) and problem.medium and not problem.skeleton:
+        rods, of_rods = Rods.of(problem, problem.medium)
+        if guess is not None:
+            _check_guess(guess, len(problem.start))
+        task, staged, back = _staged(of_rods, guess and rods.to_skeleton(guess))
+        return task, staged, lambda solution, notes: rods.to_chain(back(solution, notes))
     on_ground = None
     if isinstance(problem, Problem) and problem.ground is not None:
         from .terrain import GroundProblem
@@ -197,10 +206,15 @@ def lift(
         check_look_in_air(model)
         if air._has_free_spin:
             raise InputError("medium.spin", "cannot be free in a lift, which has no target; use a Reach with a wish")
-        if skeleton is None:
-            raise InputError("medium", "is air, which needs a skeleton")
     if skeleton is None:
-        flat, material, scene_map = _staged_shapes(shapes, model, sky, normals)
+        given, rolls = _checked_shapes(shapes, model, normals)
+        flat, material, scene_map = stage_shapes(given, model, sky, rolls)
+        if air:
+            rods = Rods(given[0], scene_map.local_axes.up, model, Limits(), air, spatial=rolls is not None)
+            if np.ptp(polyline.edge_lengths(given), axis=0).sum() > SLIGHT * rods.axes.scale:
+                rods.notes.append("Edges change length in the given shapes, and were held at those of the first.")
+            of_rods = rods.poses(given, rolls, "shapes")
+            return rods.to_chain(lift(of_rods, up=rods.axes.up, skeleton=rods.skeleton, medium=air))
     elif normals is None:
         flat, material, scene_map = _staged_poses(
             shapes, model, sky, checks.instance_of(Skeleton)("skeleton", skeleton), air
@@ -229,7 +243,7 @@ def _staged_poses(
     return flat, material, scene_map
 
 
-def _staged_shapes(shapes: Any, model: Model, up: Floats | None, normals: Any) -> tuple[Floats, Material, SceneMap]:
+def _checked_shapes(shapes: Any, model: Model, normals: Any) -> tuple[Floats, Floats | None]:
     if isinstance(shapes, list | tuple) and shapes and isinstance(shapes[0], Pose):
         raise InputError("shapes", "are a skeleton's poses, but no skeleton is given")
     given = checks.sequence_of_poses(poses.body, poses.are_bodies)(
@@ -239,8 +253,7 @@ def _staged_shapes(shapes: Any, model: Model, up: Floats | None, normals: Any) -
     rolls = checks.optional(checks.sequence_of_poses(checks.points))("normals", normals)
     if rolls is not None and rolls.shape != given[:, 1:].shape:
         raise InputError("normals", f"must be {len(given)} lists of {given.shape[1] - 1} directions: one per edge")
-    rolls = None if rolls is None else quaternions.unit(rolls)
-    return stage_shapes(given, model, up, rolls)
+    return given, None if rolls is None else quaternions.unit(rolls)
 
 
 def string_gaits(gaits: Sequence[Motion], *, model: Model | None = None) -> Motion:
@@ -254,6 +267,8 @@ def string_gaits(gaits: Sequence[Motion], *, model: Model | None = None) -> Moti
     for place, gait in enumerate(given, 1):
         if not gait.periodic or gait.status == "failed":
             raise InputError("gaits", f"motion {place} is not a gait that was found")
+        if gait.medium:
+            raise InputError("gaits", f"gait {place} is in air, and only gaits in drag can be strung")
         if gait.normals is not None or gait.skeleton:
             raise InputError("gaits", f"gait {place} is not in a plane, and only planar gaits can be strung")
         try:

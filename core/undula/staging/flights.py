@@ -28,9 +28,19 @@ def stage_flight(problem: Problem, air: Air, task: Task, scene_map: SceneMap) ->
     task = replace(task, has_free_spin=air._has_free_spin)
     if isinstance(problem, Displacement):
         assert isinstance(task, DisplacementTask)
-        still = replace(task, move=np.zeros(3))
-        return still, replace(scene_map, travel=np.zeros(3) if problem.move is None else problem.move)
-    assert isinstance(problem, Reach)
+        task = replace(task, move=np.zeros(3))
+        scene_map = replace(scene_map, travel=np.zeros(3) if problem.move is None else problem.move)
+    else:
+        assert isinstance(problem, Reach) and isinstance(task, ReachTask)
+        task, scene_map = _stage_reach(problem, air, axes, task, scene_map)
+    if problem.timing and scene_map.travel is not None:
+        air._check_retiming(float(np.linalg.norm(scene_map.travel)) / axes.scale)
+    return task, scene_map
+
+
+def _stage_reach(
+    problem: Reach, air: Air, axes: SkeletonAxes, task: ReachTask, scene_map: SceneMap
+) -> tuple[Task, SceneMap]:
     times = np.array(problem.times or np.linspace(0, 1, len(problem.via) + 2)[1:-1])
     given = [problem.start, *problem.via, problem.target]
     centres = kinematics.centre_of_mass(axes.layout, *_arrays(given))
@@ -52,7 +62,6 @@ def stage_flight(problem: Problem, air: Air, task: Task, scene_map: SceneMap) ->
         wish[..., 3:] = quaternions.aligned(wish[..., 3:])
         nearest = wish[np.round(np.append(times, 1) * (len(wish) - 1)).astype(int), :1, 3:]
         poses[1:, :, 3:] *= np.copysign(1, (nearest * poses[1:, :1, 3:]).sum(axis=-1, keepdims=True))  # its turns
-    assert isinstance(task, ReachTask)
     return (
         replace(task, target=poses[-1], via=tuple(poses[1:-1]), via_times=tuple(times.tolist()), wish=wish),
         replace(
