@@ -11,6 +11,7 @@ from . import symmetry
 from .skin import Skin
 
 LEVEL = np.sin(np.radians(12))  # a body that is pitched by less was modelled level, and one upright likewise
+LEGS = 0.01  # in lengths: legs that lean so far to one side count as much as the way up
 _FRONT = re.compile(r"head|neck|jaw|mouth|skull|face|eye|nose|snout", re.IGNORECASE)
 _REAR = re.compile(r"tail|caudal|fluke", re.IGNORECASE)
 
@@ -52,8 +53,11 @@ class BodyPlan:
         return result
 
 
-def plan_of(skin: Skin, forward: Floats | None, back: Floats | None, given: dict[int, int | None]) -> BodyPlan:
-    """`given` names the twins of some bones. Directions that are given have length 1."""
+def plan_of(skin: Skin, forward: Floats | None, back: Floats | None, given: dict[int, int | None], *, stands: bool = False) -> BodyPlan:
+    """`given` names the twins of some bones. Directions that are given have length 1.
+
+    The legs of a body that `stands` tell its belly from its back, whichever way up it is.
+    """
     side = symmetry.mirror_normal(skin, forward, back)
     mirrors = symmetry.mirrors(skin, side)
     for bone, twin in given.items():
@@ -69,11 +73,25 @@ def plan_of(skin: Skin, forward: Floats | None, back: Floats | None, given: dict
     top = np.cross(side, forward)
     # Paired limbs hang on the belly's side, which decides for a body that lies on its flank.
     hint = plane.Z + 0.5 * plane.Y - 0.1 * limbs / (np.linalg.norm(limbs) or 1) if back is None else back
+    if stands and back is None:
+        hint = hint - _legs(skin, forward, is_middle) / LEGS
     top = top if top @ hint >= 0 else -top
     along = skin.vertices @ forward
     length = max(np.ptp(along), np.ptp(skin.vertices @ side) / 2, np.ptp(skin.vertices @ top) / 2)
     centre = skin.branch_centres[0]
     return BodyPlan(forward, np.cross(forward, top), top, centre, float(along.max()), float(length), mirrors)
+
+
+def _legs(skin: Skin, forward: Floats, is_middle: Bools) -> Floats:
+    """In lengths, from the hips to the soles, where a paw hangs and a person's toes point."""
+    length, centres = np.ptp(skin.vertices @ forward), skin.branch_centres
+    hips = ~is_middle & is_middle[skin.parents] & ((centres - centres[0]) @ forward < 0) & (skin.branch_shares > 0.02)
+    result = np.zeros(3)
+    for bone in np.flatnonzero(hips):
+        while len(onward := [c for c in skin.children[bone] if skin.branch_shares[c] > 0.1 * skin.branch_shares[bone]]):
+            bone = max(onward, key=skin.branch_shares.__getitem__)  # noqa: PLW2901
+        result += centres[bone] / hips.sum()
+    return (result - skin.heads[hips].sum(axis=0) / max(hips.sum(), 1)) / (length or 1)
 
 
 def _long_axis(skin: Skin, side: Floats, is_middle: Bools) -> Floats:

@@ -23,15 +23,26 @@ class Ranges(NamedTuple):
     limits: Floats
 
 
-def skin_of(bones: Any, vertices: Any, triangles: Any, weights: Any, most_bones: int) -> Skin:
+class Rig(NamedTuple):
+    names: list[str]
+    parents: list[int | None]
+    heads: Floats
+    tails: Floats
+
+
+def rig_of(bones: Any, most_bones: int) -> Rig:
     rows = checks.list_of(_bone, "bone", indexed=True, most=most_bones)("bones", bones)
     if not rows:
         raise InputError("bones", "is empty")
-    for index, (name, parent, _) in enumerate(rows):
+    for index, (name, parent, *_) in enumerate(rows):
         if parent is not None and parent >= index:
             cause = f"is no tree: bone {checks.shown(name)} has the parent {parent}, but must come after its parent"
             raise InputError("bones", cause, index)
-    heads = np.array([head for _, _, head in rows])
+    names, parents, heads, tails = zip(*rows, strict=True)
+    return Rig(list(names), list(parents), np.array(heads), np.array(tails))
+
+
+def skin_of(rig: Rig, vertices: Any, triangles: Any, weights: Any) -> Skin:
     vertices, triangles = checks.points("vertices", vertices), meshes.faces("triangles", triangles)
     if not len(vertices) or not len(triangles):
         raise InputError(
@@ -45,25 +56,22 @@ def skin_of(bones: Any, vertices: Any, triangles: Any, weights: Any, most_bones:
     triangles = triangles[np.linalg.norm(np.cross(b - a, c - a), axis=1) > max(1e-14 * size**2, 1e-60)]
     if not len(triangles):
         raise InputError("triangles", "have no area, so there is no skin to push the water")
-    table = _weights(weights, len(vertices), len(rows))
+    table = _weights(weights, len(vertices), len(rig.names))
     used, triangles = np.unique(triangles, return_inverse=True)
-    parents = np.array([parent or 0 for _, parent, _ in rows])
+    parents = np.array([parent or 0 for parent in rig.parents])
     vertices = vertices[used]
-    return Skin(
-        [row[0] for row in rows], parents, heads, vertices, triangles.reshape(-1, 3), _shared(table[used], vertices)
-    )
+    return Skin(rig.names, parents, rig.heads, vertices, triangles.reshape(-1, 3), _shared(table[used], vertices))
 
 
-def _bone(key: str, value: Any) -> tuple[str, int | None, Floats]:
+def _bone(key: str, value: Any) -> tuple[str, int | None, Floats, Floats]:
     if all(hasattr(value, field) for field in ("name", "parent", "head", "tail")):
         value = value.name, value.parent, value.head, value.tail
     if not checks.is_list(value) or len(value) != 4:
         raise InputError(key, f"must be (name, parent, head, tail), not {checks.shown(value)}")
     name, parent, head, tail = value
     try:
-        checks.vector("tail", tail)
         index = checks.optional(checks.whole(0, 10**9))("parent", parent)
-        return checks.text("name", name), index, checks.vector("head", head)
+        return checks.text("name", name), index, checks.vector("head", head), checks.vector("tail", tail)
     except InputError as error:
         raise InputError(key, f"has a bad {error}") from None
 

@@ -98,15 +98,24 @@ def _image(limits: dict[int, Floats], plan: BodyPlan, bone: int) -> Floats:
     return np.sort(limits[twin] * MIRRORED[:, None]) if twin in limits else limits[bone]
 
 
-def from_clips(
-    clips: Floats, above: Ints, plan: BodyPlan, parts: dict[int, Part], guesses: dict[int, Floats], steers: Bools
-) -> dict[int, Floats]:
-    """A joint's turn is taken from the part `above` it, so it holds those of the fixed bones in between."""
+def shown(clips: Floats, above: Ints, parts: dict[int, Part]) -> dict[int, Floats]:
+    """(least, most) that clips show. A joint's turn is from the part `above` it, over any fixed bones in between."""
     seen = {}
-    for bone in guesses:
+    for bone in parts.keys() - {0}:
         turns = quaternions.product(quaternions.inverse(clips[:, above[bone]]), clips[:, bone])
         angles = np.degrees(quaternions.log(quaternions.shorter(turns))) @ parts[bone].axes.T
         seen[bone] = WIDENED * np.c_[angles.min(axis=0), angles.max(axis=0)]
+    return seen
+
+
+def widened(limits: dict[int, Floats], seen: dict[int, Floats]) -> dict[int, Floats]:
+    return {bone: np.sort(np.c_[own, seen[bone]])[:, [0, -1]] for bone, own in limits.items()}
+
+
+def from_clips(
+    clips: Floats, above: Ints, plan: BodyPlan, parts: dict[int, Part], guesses: dict[int, Floats], steers: Bools
+) -> dict[int, Floats]:
+    seen = shown(clips, above, parts)
     result = {}
     for bone, guess in guesses.items():
         reach = np.maximum(seen[bone] * [-1, 1], _image(seen, plan, bone) * [-1, 1]).clip(0)

@@ -23,8 +23,11 @@ def evenly(count: int) -> Floats:
     return np.outer(np.arange(count) + 0.5, [0.7548776662466927, 0.5698402909980532]) % 1
 
 
-def samples_of(skin: Skin, plan: BodyPlan, owners: Ints) -> Samples:
-    """Spread evenly, with one more at each of the skin's six tips. The order of the mesh has no say in them."""
+def scattered(skin: Skin, plan: BodyPlan) -> tuple[Ints, Floats, Floats]:
+    """Points as their triangles' corners, their shares of those, and their normals.
+
+    They are spread evenly, with one more at each of the skin's six tips. The order of the mesh has no say in them.
+    """
     places = (skin.vertices - plan.centre) @ np.array([plan.forward, plan.side, plan.back]).T
     keys = (places @ [1, 0.05698402909980532, 0.007548776662466927])[skin.triangles]
     order, square = keys.sum(axis=1).argsort(), evenly(SAMPLES)
@@ -37,8 +40,12 @@ def samples_of(skin: Skin, plan: BodyPlan, owners: Ints) -> Samples:
     ends = (places / plan.length).round(9)[triangles.ravel()]
     tips, corner = np.divmod(np.r_[ends.argmin(axis=0), ends.argmax(axis=0)], 3)
     faces, shares = np.r_[faces, tips], np.r_[np.c_[folded, 1 - folded.sum(axis=1)], np.eye(3)[corner]]
-    corners, parts = triangles[faces], np.unique(owners)
+    return triangles[faces], shares, skin.faces.normals[order[faces]]
+
+
+def samples_of(skin: Skin, plan: BodyPlan, owners: Ints) -> Samples:
+    (corners, shares, normals), parts = scattered(skin, plan), np.unique(owners)
     weights = (parts[:, None] == owners) @ skin.weights
     held = (weights[:, corners] * shares).sum(axis=2)
     points = np.einsum("ij,ijk->ik", shares, skin.vertices[corners])
-    return Samples(points, skin.faces.normals[order[faces]], parts[held.argmax(axis=0)], plan.is_middle[parts] @ held)
+    return Samples(points, normals, parts[held.argmax(axis=0)], plan.is_middle[parts] @ held)

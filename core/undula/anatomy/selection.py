@@ -1,13 +1,17 @@
-"""Which joints matter for swimming. The other bones are fixed to their parents."""
+"""Which joints matter in water, or in the air. The other bones are fixed to their parents."""
 
 import numpy as np
 
 from ..geometry.arrays import Bools, Floats, Ints
 from .body_plan import BodyPlan
 from .inputs import Role
+from .land import Build
+from .masses import Masses
 from .skin import Skin
 
 MOST_JOINTS = 14  # unless the caller asks for more
+MOST_IN_AIR = 19
+LEAST_LOSS_IN_AIR = 3e-6
 LEAST_SHARE = 0.012  # of the skin, that a joint must move
 LEAST_LOSS = 5e-5  # see `_thinned`
 SKULL = 3.8  # mean radii
@@ -24,20 +28,37 @@ def choose(skin: Skin, plan: BodyPlan, roles: dict[int, Role]) -> tuple[Bools, B
         _in_head(skin, plan) | _girdles(skin, plan) | _links(skin, plan) | _off_spine(skin, plan) | _tethered(skin)
     )
     candidates = (skin.branch_shares + skin.branch_shares[twins] >= 2 * LEAST_SHARE) & ~is_idle & ~is_idle[twins]
-    forced = np.zeros_like(candidates)
-    for bone, role in roles.items():
-        candidates[bone] = forced[bone] = bool(role)
-    candidates[0] = False
-    steers = np.zeros_like(candidates)
-    moves = _thinned(skin, plan, candidates, forced)
+    candidates, forced = _overruled(candidates, roles)
+    steers, loads = np.zeros_like(candidates), np.c_[skin.moments, skin.shares]
+    moves = _thinned(skin, plan, loads, candidates, forced, MOST_JOINTS, LEAST_LOSS)
     if _swims_with_spine(skin, plan, moves):
         steers = candidates & ~plan.is_middle
         is_outer = steers[carriers(skin.parents, steers)[skin.parents]]  # one joint is enough for a rudder
-        moves = _thinned(skin, plan, candidates & (forced | ~is_outer), forced)
+        moves = _thinned(skin, plan, loads, candidates & (forced | ~is_outer), forced, MOST_JOINTS, LEAST_LOSS)
     for bone, role in roles.items():
         steers[bone] = role == "steers"
-    moves = _evened(skin, moves, candidates & plan.is_middle & ~forced)
+    moves = _evened(skin, loads, moves, candidates & plan.is_middle & ~forced)
     return moves, steers & moves
+
+
+def choose_in_air(skin: Skin, plan: BodyPlan, build: Build, masses: Masses, roles: dict[int, Role]) -> Bools:
+    """For each bone whether its joint moves. Here mass decides, where in water the skin's area does."""
+    twins = [plan.twin(bone) for bone in range(len(skin.parents))]
+    is_idle = build.in_head | _girdles(skin, plan) | _links(skin, plan) | _tethered(skin)
+    is_idle |= _off_spine(skin, plan) & ~build.in_tail
+    candidates, forced = _overruled(~is_idle & ~is_idle[twins], roles)
+    loads = masses.shares[:, None] * np.c_[masses.centres, np.ones(len(twins))]
+    moves = _thinned(skin, plan, loads, candidates, forced, MOST_IN_AIR, LEAST_LOSS_IN_AIR)
+    return _evened(skin, loads, moves, candidates & plan.is_middle & ~forced)
+
+
+def _overruled(candidates: Bools, roles: dict[int, Role]) -> tuple[Bools, Bools]:
+    """The joints that may move, and those that must."""
+    candidates, forced = candidates.copy(), np.zeros_like(candidates)
+    for bone, role in roles.items():
+        candidates[bone] = forced[bone] = bool(role)
+    candidates[0] = False
+    return candidates, forced
 
 
 def carriers(parents: Ints, moves: Bools) -> Ints:
@@ -114,7 +135,7 @@ def _swims_with_spine(skin: Skin, plan: BodyPlan, moves: Bools) -> bool:
     return bool(moved[~plan.is_middle].sum() < SMALL_FINS * moved[plan.is_middle & is_rear].sum())
 
 
-def _thinned(skin: Skin, plan: BodyPlan, candidates: Bools, forced: Bools) -> Bools:
+def _thinned(skin: Skin, plan: BodyPlan, loads: Floats, candidates: Bools, forced: Bools, most: int, least_loss: float) -> Bools:
     """Fix the joints that lose least, one pair at a time.
 
     The loss is Ward's: the reduced share of the two parts that a joint joins, times the square of their distance.
@@ -123,24 +144,24 @@ def _thinned(skin: Skin, plan: BodyPlan, candidates: Bools, forced: Bools) -> Bo
     moves, twins = candidates.copy(), np.array([plan.twin(bone) for bone in range(len(candidates))])
     while len(optional := np.flatnonzero(moves & ~forced)[::-1]):  # of equals the outermost goes first
         owners = carriers(skin.parents, moves)
-        shares, centres = _parts(skin, owners)
+        shares, centres = _parts(loads, owners)
         above = owners[skin.parents]
         reduced = shares * shares[above] / np.maximum(shares + shares[above], 1e-300)
         losses = reduced * (((centres - centres[above]) / plan.length) ** 2).sum(axis=1)
         losses = np.where(moves[twins], (losses + losses[twins]) / 2, losses)
         bone = optional[losses[optional].argmin()]
-        if losses[bone] > LEAST_LOSS and moves.sum() <= MOST_JOINTS:
+        if losses[bone] > least_loss and moves.sum() <= most:
             break
         moves[bone] = False
         moves[twins[bone]] &= forced[twins[bone]]
     return moves
 
 
-def _evened(skin: Skin, moves: Bools, places: Bools) -> Bools:
+def _evened(skin: Skin, loads: Floats, moves: Bools, places: Bools) -> Bools:
     """Slide joints along a spine, among the `places`, for as long as that makes its parts more compact."""
 
     def parting(moves: Bools) -> float:
-        shares, centres = _parts(skin, carriers(skin.parents, moves))
+        shares, centres = _parts(loads, carriers(skin.parents, moves))
         return float(shares @ ((centres - skin.branch_centres[0]) ** 2).sum(axis=1))
 
     links = [(bone, skin.parents[bone]) for bone in np.flatnonzero(places & places[skin.parents])]
@@ -156,8 +177,7 @@ def _evened(skin: Skin, moves: Bools, places: Bools) -> Bools:
     return moves
 
 
-def _parts(skin: Skin, owners: Ints) -> tuple[Floats, Floats]:
-    """The share and the centre of the skin that each bone carries."""
-    shares = np.bincount(owners, skin.shares, len(owners)).astype(float)
-    moments = np.stack([np.bincount(owners, column, len(owners)) for column in skin.moments.T], axis=1)
-    return shares, moments / np.maximum(shares, 1e-300)[:, None]
+def _parts(loads: Floats, owners: Ints) -> tuple[Floats, Floats]:
+    """The share and the centre of what each bone carries. A bone's load is its share, times (its centre, 1)."""
+    sums = np.stack([np.bincount(owners, column, len(owners)) for column in loads.T], axis=1).astype(float)
+    return sums[:, 3], sums[:, :3] / np.maximum(sums[:, 3:], 1e-300)

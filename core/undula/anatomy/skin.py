@@ -112,19 +112,20 @@ class Skin:
     @cached_property
     def branch_shares(self) -> Floats:
         """A branch is a bone with all that hangs on it."""
-        return self._summed(self.shares)
+        return self.summed(self.shares)
 
     @cached_property
     def branch_centres(self) -> Floats:
         """The head stands in where a branch has no skin."""
         shares = self.branch_shares[:, None]
-        result: Floats = np.divide(self._summed(self.moments), shares, out=self.heads.copy(), where=shares > 0)
+        result: Floats = np.divide(self.summed(self.moments), shares, out=self.heads.copy(), where=shares > 0)
         return result
 
     def patch(self, bones: Sequence[int] | Ints) -> Patch:
         return Patch(*(np.concatenate(parts) for parts in zip(*(self.own[bone] for bone in bones), strict=True)))
 
-    def _summed(self, values: Floats) -> Floats:
+    def summed(self, values: Floats) -> Floats:
+        """Over each bone's branch."""
         sums = values.copy()
         for bone in range(len(sums) - 1, 0, -1):
             sums[self.parents[bone]] += sums[bone]
