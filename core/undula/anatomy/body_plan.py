@@ -53,7 +53,9 @@ class BodyPlan:
         return result
 
 
-def plan_of(skin: Skin, forward: Floats | None, back: Floats | None, given: dict[int, int | None], *, stands: bool = False) -> BodyPlan:
+def plan_of(
+    skin: Skin, forward: Floats | None, back: Floats | None, given: dict[int, int | None], *, stands: bool = False
+) -> BodyPlan:
     """`given` names the twins of some bones. Directions that are given have length 1.
 
     The legs of a body that `stands` tell its belly from its back, whichever way up it is.
@@ -88,8 +90,8 @@ def _legs(skin: Skin, forward: Floats, is_middle: Bools) -> Floats:
     hips = ~is_middle & is_middle[skin.parents] & ((centres - centres[0]) @ forward < 0) & (skin.branch_shares > 0.02)
     result = np.zeros(3)
     for bone in np.flatnonzero(hips):
-        while len(onward := [c for c in skin.children[bone] if skin.branch_shares[c] > 0.1 * skin.branch_shares[bone]]):
-            bone = max(onward, key=skin.branch_shares.__getitem__)  # noqa: PLW2901
+        while onward := [c for c in skin.children[bone] if skin.branch_shares[c] > 0.1 * skin.branch_shares[bone]]:
+            bone = max(onward, key=skin.branch_shares.__getitem__)
         result += centres[bone] / hips.sum()
     return (result - skin.heads[hips].sum(axis=0) / max(hips.sum(), 1)) / (length or 1)
 

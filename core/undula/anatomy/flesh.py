@@ -8,13 +8,15 @@ import numpy as np
 from ..errors import InputError
 from ..geometry import plane
 from ..geometry.arrays import Bools, Floats, Ints, dots
-from . import body_plan, land
+from . import body_plan, land, selection
 from .inputs import Rig
 from .skin import Skin
 
-TRUNK = 0.26  # its radius, over its length from the hips to the shoulders
+LONG, WIDE = 0.15, 0.55  # a trunk's radius: shares of its length, and of how far out its limbs begin
 SLENDER = 0.06  # the radius of a body without two pairs of limbs, over its length
 HEAD, NECK, TAIL = 0.66, 0.42, 0.3  # over the trunk's radius
+HEAD_LENGTH = 1.2  # likewise
+FALL = 1.0  # the slope by which a trunk narrows beyond its limbs
 TIP, TAPER = 0.022, 0.064  # a limb's radius: shares of its whole length, and of what is left of it
 STICK = 0.01  # of the rig's size
 FAR = 2.5  # a root is outside the body if its link is so much longer than the next
@@ -95,21 +97,27 @@ def _radii(sticks: Skin, plan: body_plan.BodyPlan, links: _Links) -> Floats:
         whole[bone] = whole[parents[bone]]
     remains = np.where(links.bones == links.children, 0, left[links.children])[:, None] + np.outer(lengths, [1, 0])
     shares = remains / whole[links.children, None].clip(1e-300)
-    in_limb = ~plan.is_middle & ~build.in_head & (sticks.branch_shares > 0)
-    is_joint = np.isin(np.arange(len(parents)), links.children) & in_limb
-    girdles = sticks.heads[is_joint & (plan.is_middle[parents] | ~np.isin(parents, links.children[in_limb[links.children]]))]
-    span = np.ptp(girdles @ plan.forward) if len(girdles) else 0
-    if span < 0.15 * plan.length:
+    is_girdle = selection.girdles(sticks, plan)
+    is_top = ~plan.is_middle & ~build.in_head & ~is_girdle & (plan.is_middle | is_girdle)[parents]
+    tops = sticks.heads[is_top & (sticks.branch_shares > 0)]
+    span = np.ptp(tops @ plan.forward) if len(tops) else 0
+    strands = np.ones(len(parents))  # fingers share the cross-section of their hand
+    for bone in np.flatnonzero(~plan.is_middle[parents]):
+        strands[bone] = strands[parents[bone]] * max((links.bones == parents[bone]).sum(), 1)
+    if span < 0.1 * plan.length:
         trunk, spine = SLENDER * plan.length, np.full_like(shares, SLENDER * plan.length)
     else:
-        trunk = TRUNK * span
+        trunk = LONG * span + WIDE * np.abs(plan.offset(tops)).mean() * plan.length
         is_front = (plan.depth(links.ends) < plan.depth(plan.centre))[:, None]
-        neck = np.where(remains[:, :1] < 2.2 * HEAD * trunk, HEAD, NECK)
+        neck = np.where(remains[:, :1] < HEAD_LENGTH * trunk, HEAD, NECK)
         beyond = np.where(is_front, neck, TAIL * (0.4 + 0.6 * shares.clip(0, 1)))
         spine = trunk * np.where(build.has_limbs[links.children, None], 1, beyond)
-        spine[build.has_limbs[links.bones] & ~build.has_limbs[links.children], 0] = trunk
+        # The chest reaches to the shoulders, wherever the bone that carries them begins.
+        places = np.c_[links.starts @ plan.forward, links.ends @ plan.forward]
+        outside = np.abs(places - np.clip(places, *np.sort(tops @ plan.forward)[[0, -1]]))
+        spine = np.maximum(spine, (trunk - FALL * outside) * build.has_limbs[links.bones, None])
     limbs = np.minimum(TIP * whole[links.children, None] + TAPER * remains, 0.7 * trunk)
-    return np.where(plan.is_middle[links.children, None], spine, limbs)
+    return np.where(plan.is_middle[links.children, None], spine, limbs / np.sqrt(strands[links.children, None]))
 
 
 def _capsules(names: list[str], parents: Ints, heads: Floats, links: _Links, radii: Floats) -> Skin:
@@ -125,7 +133,9 @@ def _capsules(names: list[str], parents: Ints, heads: Floats, links: _Links, rad
         first = plane.across(along, *(heads[::-1][:3] - start), plane.Z, plane.Y)
         ring = np.outer(np.cos(around), first) + np.outer(np.sin(around), np.cross(along, first))
         normals = np.sin(slopes)[:, None, None] * ring - np.outer(np.cos(slopes), along)[:, None]
-        grids.append((start + np.outer(places, arm))[:, None] + np.interp(places, [0, 1], ends)[:, None, None] * normals)
+        grids.append(
+            (start + np.outer(places, arm))[:, None] + np.interp(places, [0, 1], ends)[:, None, None] * normals
+        )
     vertices = np.reshape(grids, (-1, 3))
     numbers = np.arange(len(vertices)).reshape(len(arms), len(places), SIDES)
     a, d = numbers[:, :-1], numbers[:, 1:]

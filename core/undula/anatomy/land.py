@@ -35,6 +35,7 @@ class Build:
     in_head: Bools  # what hangs on the skull: the jaw, the ears, the eyes
     has_limbs: Bools  # a bone in the middle with a limb somewhere on its branch
     in_tail: Bools  # in the middle, behind the last limbs
+    waist: float  # the depth that parts the fore limbs from the hind
     is_upright: bool  # its legs run along its trunk, as a person's do
 
 
@@ -50,12 +51,15 @@ def build_of(skin: Skin, plan: BodyPlan) -> Build:
     for bone, parent in enumerate(skin.parents[1:], 1):
         in_head[bone] = in_head[parent] or is_skull[parent]
     is_limb = is_side & ~in_head
-    is_leg = is_limb & (plan.depth(skin.branch_centres) > plan.depth(plan.centre))
+    first, last = np.sort(depths[is_limb])[[0, -1]] if is_limb.any() else (1, 1)
+    waist = (first + last) / 2 if last - first > 0.05 else 0.35
+    is_leg = is_limb & (depths > waist)
     stance = skin.branch_shares[is_leg] @ reaches[is_leg]
     is_upright = -stance @ plan.forward > max(2 * abs(stance @ plan.back), LIMB * skin.branch_shares[is_leg].sum())
     has_limbs = plan.is_middle & (skin.summed(is_limb.astype(float)) > 0)
-    last = depths[is_limb].max() if is_limb.any() else np.inf
-    return Build(in_head, has_limbs, plan.is_middle & ~has_limbs & (depths > last - 0.02), bool(is_upright))
+    return Build(
+        in_head, has_limbs, plan.is_middle & ~has_limbs & (depths > last - 0.02), float(waist), bool(is_upright)
+    )
 
 
 def joints_of(
@@ -64,9 +68,10 @@ def joints_of(
     """The parts, with a limb's second axis turned to be the one that it folds about, and (least, most) of each."""
     parts, limits = dict(parts), _spine(skin, plan, build, [bone for bone in parts if bone and plan.is_middle[bone]])
     ahead = -plan.back if build.is_upright else plan.forward  # the way that it walks
-    for limb in limbs_of(skin, plan, owners):
-        top, above = limb[0], owners[skin.parents]
-        is_hind = plan.depth(skin.heads[top]) > plan.depth(plan.centre)
+    limbs, above = limbs_of(skin, plan, owners), owners[skin.parents]
+    for limb in limbs:
+        top = limb[0]
+        is_hind = plan.depth(skin.heads[top]) > build.waist
         alongs = {bone: parts[bone].axes[0] for bone in limb}
         for bone, along in alongs.items():
             fold = ahead

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..errors import InputError
 from ..geometry.arrays import Floats, Ints
@@ -48,6 +47,8 @@ class Masses(NamedTuple):
 
 def masses_of(skin: Skin, plan: BodyPlan) -> Masses:
     """The flesh goes with the skin that is nearest to it."""
+    from scipy.spatial import KDTree  # slow to import
+
     axes = np.array([plan.forward, plan.side, plan.back])
     cells, steps = _filled((skin.vertices - plan.centre) @ axes.T, skin.triangles, np.sqrt(skin.area / FACETS))
     corners, shares, _ = scattered(skin, plan)

@@ -96,4 +96,6 @@ def _bend(plan: BodyPlan, bone: int, part: Part, limits: Floats) -> Any:
 def _bends_in_air(masses: Masses, owners: Ints, above: Ints) -> dict[int, Any]:
     sizes = {bone: np.trace(masses.inertia(np.flatnonzero(owners == bone))) for bone in np.unique(owners).tolist()}
     least = 1e-4 * max(sizes.values())  # for a part with no mass
-    return {bone: BEND_IN_AIR * np.sqrt(max(size, least) * max(sizes[above[bone]], least)) for bone, size in sizes.items()}
+    return {
+        bone: BEND_IN_AIR * np.sqrt(max(size, least) * max(sizes[above[bone]], least)) for bone, size in sizes.items()
+    }

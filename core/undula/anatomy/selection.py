@@ -11,7 +11,7 @@ from .skin import Skin
 
 MOST_JOINTS = 14  # unless the caller asks for more
 MOST_IN_AIR = 19
-LEAST_LOSS_IN_AIR = 3e-6
+LEAST_LOSS_IN_AIR = 1e-5
 LEAST_SHARE = 0.012  # of the skin, that a joint must move
 LEAST_LOSS = 5e-5  # see `_thinned`
 SKULL = 3.8  # mean radii
@@ -24,9 +24,7 @@ SMALL_FINS = 0.4  # of the skin that the spine moves: fins with less than this o
 def choose(skin: Skin, plan: BodyPlan, roles: dict[int, Role]) -> tuple[Bools, Bools]:
     """For each bone whether its joint moves, and whether it only steers. The root has no joint."""
     twins = [plan.twin(bone) for bone in range(len(skin.parents))]
-    is_idle = (
-        _in_head(skin, plan) | _girdles(skin, plan) | _links(skin, plan) | _off_spine(skin, plan) | _tethered(skin)
-    )
+    is_idle = _in_head(skin, plan) | girdles(skin, plan) | _links(skin, plan) | _off_spine(skin, plan) | _tethered(skin)
     candidates = (skin.branch_shares + skin.branch_shares[twins] >= 2 * LEAST_SHARE) & ~is_idle & ~is_idle[twins]
     candidates, forced = _overruled(candidates, roles)
     steers, loads = np.zeros_like(candidates), np.c_[skin.moments, skin.shares]
@@ -44,8 +42,8 @@ def choose(skin: Skin, plan: BodyPlan, roles: dict[int, Role]) -> tuple[Bools, B
 def choose_in_air(skin: Skin, plan: BodyPlan, build: Build, masses: Masses, roles: dict[int, Role]) -> Bools:
     """For each bone whether its joint moves. Here mass decides, where in water the skin's area does."""
     twins = [plan.twin(bone) for bone in range(len(skin.parents))]
-    is_idle = build.in_head | _girdles(skin, plan) | _links(skin, plan) | _tethered(skin)
-    is_idle |= _off_spine(skin, plan) & ~build.in_tail
+    is_idle = build.in_head | girdles(skin, plan) | _tethered(skin)
+    is_idle |= (_links(skin, plan) & ~build.has_limbs) | (_off_spine(skin, plan) & ~build.in_tail)
     candidates, forced = _overruled(~is_idle & ~is_idle[twins], roles)
     loads = masses.shares[:, None] * np.c_[masses.centres, np.ones(len(twins))]
     moves = _thinned(skin, plan, loads, candidates, forced, MOST_IN_AIR, LEAST_LOSS_IN_AIR)
@@ -80,7 +78,7 @@ def _in_head(skin: Skin, plan: BodyPlan) -> Bools:
     return result | is_skull
 
 
-def _girdles(skin: Skin, plan: BodyPlan) -> Bools:
+def girdles(skin: Skin, plan: BodyPlan) -> Bools:
     """Bones that lead from the spine to a limb. They lie inside the trunk, and would drag its skin along."""
     offsets, result = np.abs(plan.offset(skin.heads)), np.zeros(len(skin.parents), bool)
     for bone in np.flatnonzero(~plan.is_middle & plan.is_middle[skin.parents] & (offsets < GIRDLE)):
@@ -135,7 +133,9 @@ def _swims_with_spine(skin: Skin, plan: BodyPlan, moves: Bools) -> bool:
     return bool(moved[~plan.is_middle].sum() < SMALL_FINS * moved[plan.is_middle & is_rear].sum())
 
 
-def _thinned(skin: Skin, plan: BodyPlan, loads: Floats, candidates: Bools, forced: Bools, most: int, least_loss: float) -> Bools:
+def _thinned(
+    skin: Skin, plan: BodyPlan, loads: Floats, candidates: Bools, forced: Bools, most: int, least_loss: float
+) -> Bools:
     """Fix the joints that lose least, one pair at a time.
 
     The loss is Ward's: the reduced share of the two parts that a joint joins, times the square of their distance.

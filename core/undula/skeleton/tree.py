@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ..anatomy import body_plan, inputs, measuring
+from ..anatomy import body_plan, flesh, inputs, measuring
 from ..checking import checks
 from ..checking.display import Array
 from ..checking.fields import Checked, record
 from ..errors import InputError
 from ..geometry import plane, quaternions
 from ..geometry.arrays import Floats, read_only
+from ..media import Air
 from . import kinematics
 from .bones import MOST_BALLS, MOST_BONES, MOST_MOVING_BONES, Bone
 from .layout import Layout
@@ -64,6 +65,8 @@ class Skeleton:
         ranges: Mapping[Any, float | tuple[Array, Array]] | None = None,
         clips: Array | None = None,
         stiffness: Mapping[Any, float] | None = None,
+        medium: Air | None = None,
+        masses: Mapping[Any, float] | None = None,
     ) -> Skeleton:
         """Measure a rigged skin in its neutral pose. All `bones` come back in their order, and most of them fixed.
 
@@ -76,12 +79,16 @@ class Skeleton:
         False or "steers". `mirrors` is the bone on the other side, or None. `ranges` is the largest angle, or
         (axes, limits) with infinity for a limit to be guessed. `stiffness` is a factor on the measured bend.
         `clips` are poses of the rig, (samples, bones, 4) as `Pose.rotations`, to take the other ranges from.
+
+        The masses are those of flesh of one density, and sum to 1. `masses` gives bones other shares, and the rest
+        share what is left. If the `medium` is `Air`, mass decides which joints move, and they are a land animal's.
         """
-        skin = inputs.skin_of(bones, vertices, triangles, weights, MOST_BONES)
+        skin = inputs.skin_of(inputs.rig_of(bones, MOST_BONES), vertices, triangles, weights)
+        in_air = checks.optional(checks.record_of(Air))("medium", medium) is not None
         twins = inputs.by_bone(
             "mirrors", mirrors, skin.names, checks.optional(lambda key, bone: inputs.bone_of(key, bone, skin.names))
         )
-        plan = body_plan.plan_of(skin, *inputs.directions(forward, back), twins)
+        plan = body_plan.plan_of(skin, *inputs.directions(forward, back), twins, stands=in_air)
         rows = measuring.bones_of(
             skin,
             plan,
@@ -91,8 +98,20 @@ class Skeleton:
             inputs.by_bone("ranges", ranges, skin.names, inputs.ranges),
             None if clips is None else inputs.clips(clips, len(skin.names)),
             inputs.by_bone("stiffness", stiffness, skin.names, checks.between(0, 1e12)),
+            inputs.by_bone("masses", masses, skin.names, checks.between(0, 1)),
+            in_air=in_air,
         )
         return cls([Bone(**row) for row in rows], forward=plan.forward, back=plan.back)
+
+    @classmethod
+    def from_bones(cls, bones: Sequence[Bone | tuple[str, int | None, Array, Array]], **keys: Any) -> Skeleton:
+        """As `from_skin`, with its keywords, for a rig that has no skin. Each bone is as thick as an animal is there.
+
+        IK helpers and roots outside the body get no mass.
+        """
+        rig = inputs.rig_of(bones, MOST_BONES)
+        skin = flesh.skin_round(rig, *inputs.directions(keys.get("forward"), keys.get("back")))
+        return cls.from_skin(list(zip(*rig, strict=True)), skin.vertices, skin.triangles, skin.weights.T, **keys)
 
     @property
     def _layout(self) -> Layout:
