@@ -58,7 +58,7 @@ def _in_body(names: list[str], parents: list[int | None], heads: Floats) -> Bool
             counts[parent] += counts[bone]
 
     def link(bone: int) -> float:
-        return max((float(np.linalg.norm(heads[child] - heads[bone])) for child in children[bone]), default=0)
+        return max((float(np.linalg.norm(heads[c] - heads[bone])) for c in children[bone] if counts[c]), default=0)
 
     top = max(children[None], key=counts.__getitem__)
     while children[top]:
