@@ -17,7 +17,7 @@ SLENDER = 0.06  # the radius of a body without two pairs of limbs, over its leng
 HEAD, NECK, TAIL = 0.66, 0.42, 0.3  # over the trunk's radius
 HEAD_LENGTH = 1.2  # likewise
 FALL = 1.0  # the slope by which a trunk narrows beyond its limbs
-TIP, TAPER = 0.022, 0.064  # a limb's radius: shares of its whole length, and of what is left of it
+TIP, TAPER = 0.03, 0.052  # a limb's radius: shares of its whole length, and of what is left of it
 STICK = 0.01  # of the rig's size
 FAR = 2.5  # a root is outside the body if its link is so much longer than the next
 SIDES, CAP = 10, 3  # faces round a capsule, and from its rim to its pole
@@ -41,9 +41,10 @@ def skin_round(rig: Rig, forward: Floats | None, back: Floats | None) -> Skin:
     size = np.ptp(np.r_[links.starts, links.ends], axis=0).max() if len(links.bones) else 0
     if not 1e-20 < size < 1e30:
         raise InputError("bones", f"are {size:g} across, so no mass can be given to them")
-    sticks = _capsules(names, tree, heads, links, np.full((len(links.bones), 2), STICK * size))
+    sticks = _capsules(names, tree, heads, links, np.full((len(links.bones), 2), STICK * size), np.eye(3))
     plan = body_plan.plan_of(sticks, forward, back, {}, stands=True)
-    return _capsules(names, tree, heads, links, _radii(sticks, plan, links).clip(STICK * size / 2))
+    radii = _radii(sticks, plan, links).clip(STICK * size / 2)
+    return _capsules(names, tree, heads, links, radii, np.array([plan.back, plan.forward]))
 
 
 def _in_body(names: list[str], parents: list[int | None], heads: Floats) -> Bools:
@@ -120,7 +121,7 @@ def _radii(sticks: Skin, plan: body_plan.BodyPlan, links: _Links) -> Floats:
     return np.where(plan.is_middle[links.children, None], spine, limbs / np.sqrt(strands[links.children, None]))
 
 
-def _capsules(names: list[str], parents: Ints, heads: Floats, links: _Links, radii: Floats) -> Skin:
+def _capsules(names: list[str], parents: Ints, heads: Floats, links: _Links, radii: Floats, axes: Floats) -> Skin:
     """The faces that are buried in another capsule are left out."""
     arms = links.ends - links.starts
     angles, around = np.linspace(0, np.pi / 2, CAP + 1), np.linspace(0, 2 * np.pi, SIDES, endpoint=False)
@@ -130,7 +131,7 @@ def _capsules(names: list[str], parents: Ints, heads: Floats, links: _Links, rad
     grids = []
     for start, arm, ends in zip(links.starts, arms, radii, strict=True):
         along = plane.unit(arm)
-        first = plane.across(along, *(heads[::-1][:3] - start), plane.Z, plane.Y)
+        first = plane.across(along, *axes)
         ring = np.outer(np.cos(around), first) + np.outer(np.sin(around), np.cross(along, first))
         normals = np.sin(slopes)[:, None, None] * ring - np.outer(np.cos(slopes), along)[:, None]
         grids.append(
