@@ -18,9 +18,8 @@ from .io.files import (
     save_problem,
 )
 from .limits import Disc, Limits, Wall, cut_mesh
-from .media import Air
 from .meshes import Mesh
-from .model import Model, Preset
+from .model import Air, Model, Preset
 from .motion import VERSION, Dissipation, Motion
 from .problem import Follow, Gait, Maneuver, Problem, Reach
 from .skeleton import Bone, Pose, Skeleton

@@ -18,8 +18,7 @@ from .geometry.arrays import Floats, read_only
 from .geometry.interpolation import interpolate, interpolate_in_space
 from .geometry.passing import passing
 from .geometry.periodic import repeated
-from .media import Air
-from .model import Model, plain_model
+from .model import Air, Model, plain_model
 from .skeleton import Skeleton, kinematics
 from .skeleton.layout import Layout
 from .task import Status

@@ -17,9 +17,8 @@ from .geometry import edge_frames, paths, plane, polyline, sections, winding
 from .geometry.arrays import Floats, read_only
 from .geometry.plane import Plane, find_plane
 from .limits import Disc, Limits
-from .media import Air, check_look_in_air
 from .meshes import Mesh
-from .model import Model, Preset, check_counts, check_look, plain_model, waves_of
+from .model import Air, Model, Preset, check_counts, check_look, check_look_in_air, plain_model, waves_of
 from .skeleton import Pose, Skeleton, kinematics, refusals
 from .skeleton.pose import or_points
 from .skeleton.tree import facing

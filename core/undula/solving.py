@@ -23,8 +23,7 @@ from .errors import InputError
 from .geometry import polyline, quaternions
 from .geometry.arrays import Floats
 from .limits import Limits
-from .media import Air, check_look_in_air
-from .model import Model, check_counts, check_look
+from .model import Air, Model, check_counts, check_look, check_look_in_air
 from .motion import MOST_FRAMES, VERSION, Dissipation, Motion, most_frames
 from .problem import Gait, Problem, Reach
 from .skeleton import Pose, Skeleton, refusals

@@ -13,8 +13,7 @@ import numpy as np
 
 from ..checking import checks
 from ..errors import InputError
-from ..media import Air
-from ..model import Model
+from ..model import Air, Model
 from ..problem import Follow, Reach
 from ..skeleton import Bone
 from ..timing import Timing

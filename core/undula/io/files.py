@@ -14,9 +14,8 @@ from ..checking import checks
 from ..errors import InputError
 from ..geometry import edge_frames, polyline
 from ..limits import Limits
-from ..media import Air
 from ..meshes import Mesh
-from ..model import Model
+from ..model import Air, Model
 from ..motion import MOST_FRAMES, Dissipation, Motion
 from ..problem import KINDS, Problem
 from ..skeleton import Skeleton

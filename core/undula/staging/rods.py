@@ -10,8 +10,7 @@ from ..errors import InputError
 from ..geometry import edge_frames, plane, polyline, quaternions
 from ..geometry.arrays import Floats
 from ..limits import Limits
-from ..media import Air
-from ..model import Model
+from ..model import Air, Model
 from ..motion import Dissipation, Motion
 from ..problem import Problem, Reach, plane_of
 from ..skeleton import Bone, Pose, Skeleton
@@ -97,7 +96,8 @@ class Rods:
             given["wish"] = rods.poses(problem.wish, None, "wish")
         given["model"] = Model(neutral=problem.model.neutral, seed=problem.model.seed)
         given["limits"] = Limits(solid=limits.solid or limits.radius is not None)
-        return rods, type(problem)(**given | {"skeleton": rods.skeleton, "up": up})
+        given.update(skeleton=rods.skeleton, up=up)
+        return rods, type(problem)(**given)
 
     def to_skeleton(self, guess: Motion) -> Motion:
         poses = self.poses(guess.points, guess._normals(), "guess")

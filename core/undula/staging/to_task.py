@@ -19,8 +19,7 @@ from ..geometry.arrays import Floats, picked
 from ..geometry.edge_angles import lay_flat
 from ..geometry.plane import Plane, find_plane
 from ..limits import Limits
-from ..media import Air
-from ..model import Model, stroke_notes, waves_of
+from ..model import Air, Model, stroke_notes, waves_of
 from ..problem import AnyPose, Displacement, Follow, Gait, Maneuver, Problem, Reach, Trip, plane_of
 from ..skeleton import Pose, Skeleton, kinematics
 from ..skeleton.refusals import LEEWAY
