@@ -11,6 +11,7 @@ from .attempt import Attempt
 
 ALLOWED_ERROR = 0.0095  # of the energy; short of 1 %, since it is an estimate
 AIMED_ERROR = 0.008
+SPINNING = 0.1  # times the squared spin is about a hundredth of its kinetic energy
 MOST_REFINEMENT = 4.0
 LEAST_SPREAD = 0.25  # of a sketch; with less, a wave can hide between its steps
 
@@ -33,7 +34,8 @@ def time_error(found: Attempt, body: Body | None = None) -> float:
     first, second = merits[1] - merits[0], merits[2] - merits[1]
     # Errors of first and of second order in the step. They are not let to cancel, as they would at other steps.
     linear, quadratic = 8 * second - 2 * first, (8 * first - 16 * second) / 3
-    return (abs(linear) + abs(quadratic)) / found.cost
+    spin = body.material.momentum  # a body that only spins has no energy to measure against
+    return (abs(linear) + abs(quadratic)) / (found.cost + SPINNING * float(spin @ spin))
 
 
 def steps_for(error: float, steps: int) -> int:

@@ -12,20 +12,24 @@ import numpy as np
 from ...geometry import quaternions
 from ...geometry.arrays import Floats
 from ...task import Task
-from ..body.resampling import with_steps
 from ..body.tree import TreeBody
 from ..descent.attempt import Attempt, measured
 from ..descent.control import Control
 from ..program.flight_style import wanted_joints
 from ..program.penalties import Penalties
 from ..program.program import Program, program_of
-from ..starts.flight_starts import flown, landed, misses
+from ..program.small_strokes import small_strokes
+from ..starts.flight_starts import OTHER_WAY, flown, landed, misses, net_turn, strokes_needed, wished
 from ..starts.open_starts import blend
 from . import multistart
 
 FEWEST_STEPS = 48  # of a wish; one with fewer frames is flown between them too
-MOST_SHOTS, NUDGE, LANDED = 25, 1e-6, 1e-11  # the last two in radians
-GUIDING = (1.0, 0.1, 0.0)  # how much the way between counts beside the landing, in each round
+HOPELESS = 100  # strokes, by the estimate of small ones
+MOST_SHOTS, NUDGE, LANDED = 20, 1e-6, 1e-11  # the last two in radians
+SLOW = 0.01  # a shot that gains less than this share is the last
+GUIDING = (1.0, 0.2, 0.03, 0.0)  # how much the way between counts beside the landing, in each round
+PIECES = 3  # for each whole turn
+STRAYING = 0.3  # radians by which the root may stray further from a wish, to spare the joints
 
 
 def prepared(task: Task) -> Task:
@@ -37,47 +41,69 @@ def prepared(task: Task) -> Task:
 
 def search(task: Task, control: Control) -> list[Attempt]:
     """Distinct motions, the cheapest first. If none is valid, one attempt that shows how far it got."""
-    if task.steps and task.wish is not None:
-        program = program_of(task, task.steps)
-        body = program.body
-        assert isinstance(body, TreeBody)
-        motion = landed(program, body, flown(program, body, wanted_joints(program, body)))
-        if (found := measured(program, motion, Penalties(program, 0, "at steps"))).valid:
-            return [replace(found, converged=True, multipliers=np.zeros(6 * program.steps))]
-    return multistart.search(task, control)
+    program = program_of(task, task.steps or FEWEST_STEPS)
+    body = program.body
+    assert isinstance(body, TreeBody)
+    motion, small = flown(program, body, wanted_joints(program, body)), small_strokes(body.tree, None)
+    plain = measured(program, landed(program, body, motion), Penalties(program, 0, "at steps"))
+    if plain.valid and task.wish is not None:
+        return [replace(plain, converged=True, multipliers=np.zeros(6 * program.steps))]
+    if not (program.periodic or task.material.momentum.any()):
+        needed = sum(strokes_needed(small.cycles(0 * turn, turn, 1)[0], turn) for turn in misses(program, body, motion))
+        if needed > HOPELESS:
+            return [replace(plain, valid=False)]
+    found = multistart.search(task, control)
+    kept = [each for each in found if _turns_as_wished(each, body)]
+    return kept or [replace(found[0], valid=False)]
+
+
+def _turns_as_wished(found: Attempt, body: TreeBody) -> bool:
+    wish = wished(found.program, body)
+    return wish is None or bool(np.linalg.norm(net_turn(body, wish) - net_turn(body, found.motion)) < OTHER_WAY)
 
 
 def _with_spin(program: Program) -> Task:
     """It makes as many turns as the wish, or else as few as it can."""
     task, body = program.task, program.body
     assert isinstance(body, TreeBody)
-    joints = wanted_joints(program, body)
-    wanted = (
-        program.pinned(blend(program)) if task.wish is None else with_steps(body.coordinates(task.wish), program.steps)
-    )
-    headings = body.heading(wanted)
+    joints, wanted = wanted_joints(program, body), wished(program, body)
+    wanted = program.pinned(blend(program)) if wanted is None else wanted
+    headings, legs = body.heading(wanted), len(program.held) - 1
     locked = np.trace(body.tree.drag[:, 3:, 3:].sum(axis=0)) / 3
 
     def spun(spin: Floats) -> Task:
         return replace(task, material=replace(task.material, momentum=spin))
 
-    def errors(spin: Floats, guiding: float) -> Floats:
-        spinning = TreeBody(spun(spin).material, body.tree)
-        motion = flown(program, spinning, joints)
-        astray = quaternions.product(quaternions.inverse(body.heading(motion)), headings)[:, 1:]
-        return np.append(misses(program, body, motion), 2 * guiding * astray / np.sqrt(len(motion)))
+    def errors(spin: Floats) -> Floats:
+        """The misses, and then how far the root strays on the way, such that their norm is the root mean square."""
+        motion = flown(program, TreeBody(spun(spin).material, body.tree), joints)
+        astray = quaternions.product(quaternions.inverse(body.heading(motion)), headings)
+        return np.append(misses(program, body, motion), quaternions.log(astray) / np.sqrt(len(motion)))
 
+    def aimed(spin: Floats, guiding: float, share: float = 1) -> tuple[Floats, float]:
+        """By Gauss-Newton steps, over a share of the flight. Also gives how far the root then strays."""
+        left = errors(spin)
+        weights = np.append(np.full(3 * legs, share == 1), guiding * (np.linspace(0, 1, len(left) - 3 * legs) <= share))
+        for _ in range(MOST_SHOTS):
+            if (before := np.linalg.norm(weights * left)) < LANDED:
+                break
+            jacobian = np.array([errors(spin + NUDGE * locked * axis) - left for axis in np.eye(3)]).T / NUDGE
+            change = -locked * np.linalg.lstsq(weights[:, None] * jacobian, weights * left, rcond=1e-6)[0]
+            tries = (spin + change / 3**shorter for shorter in range(4))
+            better = ((each, now) for each in tries if np.linalg.norm(weights * (now := errors(each))) < before)
+            spin, left = next(better, (spin, left))
+            if np.linalg.norm(weights * left) > (1 - SLOW) * before:
+                break
+        return spin, float(np.linalg.norm(left[3 * legs :]))
+
+    # A somersault is often about the middle axis of inertia, where it tumbles. So the flight is fitted bit by bit.
     spin = body.rates(wanted).wrenches[:, 3:].mean(axis=0)
+    for share in np.linspace(0, 0.99, 2 + round(PIECES * np.linalg.norm(net_turn(body, wanted)) / math.tau))[1:]:
+        spin, astray = aimed(spin, 1, share)
+    # After a whole turn the landing hardly depends on the spin's axis, so a hair's miss could tip that far over.
     for guiding in GUIDING:
-        left = errors(spin, guiding)
-        for _ in range(MOST_SHOTS if not guiding else 3):
-            if np.abs(left).max() < LANDED:
-                break
-            jacobian = np.array([errors(spin + NUDGE * locked * axis, guiding) - left for axis in np.eye(3)]).T / NUDGE
-            change = -locked * np.linalg.lstsq(jacobian, left, rcond=1e-6)[0]
-            tries = ((spin + change / 3**shorter) for shorter in range(4))
-            better = next(((each, now) for each in tries if (now := errors(each, guiding)) @ now < left @ left), None)
-            if better is None:
-                break
-            spin, left = better
+        closer, further = aimed(spin, guiding)
+        if task.wish is not None and further > astray + STRAYING:
+            break
+        spin = closer
     return spun(spin)
