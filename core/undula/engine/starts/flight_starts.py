@@ -57,7 +57,7 @@ def misses(program: Program, body: TreeBody, motion: Floats) -> Floats:
 
 
 def strokes_needed(cycle: Cycle, turn: Floats) -> float:
-    return float(turn @ turn / max(turn @ cycle.turn, 1e-12))
+    return float(turn @ turn) / max(float(turn @ cycle.turn), 1e-12)
 
 
 def in_the_air(program: Program, body: TreeBody, choice: Floats, number: int) -> Floats:
