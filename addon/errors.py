@@ -17,6 +17,6 @@ class SceneError(ValueError):
 class NotSolvedError(RuntimeError):
     """The problem is valid but the solver did not converge. `motion` is where it stopped."""
 
-    def __init__(self, motion: undula.Motion) -> None:
-        super().__init__(f"Nothing was baked. {motion.message}")
+    def __init__(self, motion: undula.Motion, cause: str | None = None) -> None:
+        super().__init__(f"Nothing was baked. {cause or motion.message}")
         self.motion = motion

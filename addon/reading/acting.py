@@ -18,7 +18,7 @@ from undula.animation.bones import transforms
 from ..armature.rig_pose import RigPose
 from ..blender import evaluation, keyframes, stage
 from ..errors import SceneError
-from ..settings import Creature
+from ..settings import Creature, is_in_air
 from ..skeletons.rigged import Rigged
 from . import curves, lifts, obstacles, thickness, tilt, timeline
 
@@ -27,6 +27,8 @@ RADII = 33
 
 def check(creature: Creature) -> None:
     """Raise SceneError for the faults that show without reading an object."""
+    if is_in_air(creature):
+        return
     scene: Any = creature.id_data
     if target := creature.look_at:
         evaluation.require_in_scene(target, scene)
@@ -44,6 +46,8 @@ def read(
     creature: Creature, rig: RigPose | Rigged | None, motion: undula.Motion, model: undula.Model
 ) -> tuple[Acting | None, list[str]]:
     """Return None if no acting is asked for, and notes on what is left out."""
+    if motion.medium:  # any of it would break the momentum
+        return None, []
     scene: Any = creature.id_data
     first, is_chain = rig if isinstance(rig, RigPose) else None, not motion.skeleton
     swims, has_lifts, looks = (

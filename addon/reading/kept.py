@@ -18,7 +18,7 @@ from undula.animation.variation import out_of_step
 from ..armature import coverage
 from ..blender import fcurves, ledger
 from ..errors import SceneError
-from ..settings import is_whole, packing
+from ..settings import is_in_air, is_whole, packing
 from ..settings.packing import Record
 from ..settings.request import key_poses_of
 
@@ -66,8 +66,8 @@ class Onward(StandIn):
 
 
 def last_frame(creature: Any) -> int | None:
-    """Return the last frame that is kept, if any is. A gait is one cycle, which has no earlier part."""
-    return creature.keep_frame if creature.keep and creature.kind != "GAIT" else None
+    """Return the last frame that is kept, if any is. A gait is one cycle, which has no earlier part, and a flight one arc."""
+    return creature.keep_frame if creature.keep and creature.kind != "GAIT" and not is_in_air(creature) else None
 
 
 def check(creature: Any) -> None:

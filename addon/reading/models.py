@@ -14,7 +14,7 @@ from undula.model import stroke_notes
 from ..armature.rig_pose import may_leave_plane
 from ..blender.evaluation import evaluate, require_in_scene, stand_in, to_world, vertices
 from ..errors import SceneError
-from ..settings import Creature, check_numbers, is_whole, presets
+from ..settings import Creature, check_numbers, is_in_air, is_whole, presets
 
 RADII = 65  # samples of a curve's radius
 FEWER_WAVES = 0.9  # of those asked for, which deserves a note
@@ -32,6 +32,8 @@ def read(creature: Creature) -> undula.Model:
 
 def of_settings(creature: Creature, radii: NDArray[np.float64] | None = None) -> undula.Model:
     """Return the model with this thickness. It reads no object."""
+    if is_in_air(creature):
+        return undula.Model(neutral=creature.neutral)
     look: dict[str, Any] = {"steady_head": creature.steady_head, "upright": creature.upright}
     look["beats"] = max(creature.beats, LEAST) if creature.beats else None
     if is_whole(creature):  # its drag and its stiffness are in its bones
@@ -71,7 +73,7 @@ def notes(creature: Creature, problem: undula.Problem) -> list[str]:
 def read_limits(creature: Creature, model: undula.Model) -> undula.Limits:
     """Return all the limits but the obstacles, which depend on the plane."""
     if is_whole(creature):
-        return undula.Limits(head_first=creature.head_first, solid=creature.solid)
+        return undula.Limits(head_first=creature.head_first and not is_in_air(creature), solid=creature.solid)
     return undula.Limits(
         head_first=creature.head_first,
         solid=creature.solid,

@@ -17,12 +17,12 @@ from undula.geometry import polyline
 from ..armature import rig_pose, skeleton
 from ..blender import evaluation, keyframes
 from ..errors import SceneError
-from ..settings import UP, Creature, check_numbers, is_whole
+from ..settings import UP, Creature, check_numbers, is_in_air, is_whole
 from ..settings.request import key_poses_of
 from ..skeletons import poses as skeleton_poses
 from ..skeletons import refusals
 from ..skeletons.reading import read_skeleton
-from . import acting, curves, fins, kept, lifts, models, obstacles, poses, thickness, timeline
+from . import acting, curves, fins, flights, kept, lifts, models, obstacles, poses, thickness, timeline
 from .messages import scene_error, source
 from .poses import Pose
 
@@ -92,6 +92,8 @@ def _of_skeleton(creature: Creature) -> tuple[undula.Problem, list[str]]:
     check_bake(creature, len(rigged.deform))
     if creature.rig.match_shot and creature.kind != "GAIT":
         timeline.shot_frames(creature, len(rigged.deform))
+    if is_in_air(creature):
+        return flights.fall(creature, rigged)
     creature = kept.onward(creature)
     is_route, is_onward = creature.kind in ("FOLLOW", "CHASE"), isinstance(creature, kept.Onward)
     is_free = is_route and creature.enter_winding and not (creature.start or creature.rig.match_shot)
@@ -167,6 +169,8 @@ def check(creature: Creature) -> None:
 
 def _check_skeleton(creature: Creature) -> None:
     refusals.check(creature)
+    if is_in_air(creature):
+        flights.check(creature)
     if creature.ground:
         raise SceneError(
             "is the Ground, but a whole skeleton only swims. Clear it, or choose One Chain", creature.ground

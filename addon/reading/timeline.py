@@ -14,7 +14,7 @@ from undula.animation.bodies import is_loop
 from ..armature import coverage, rig_pose
 from ..blender import evaluation, keyframes
 from ..errors import SceneError
-from ..settings import Creature, is_whole
+from ..settings import Creature, is_in_air, is_whole
 from ..settings.request import key_poses_of
 from ..skeletons import poses
 from ..skeletons.reading import read_skeleton
@@ -34,7 +34,7 @@ def frames(creature: Creature, *, loop: bool = False) -> NDArray[np.int_]:
 
 def retimed(creature: Creature, motion: undula.Motion) -> undula.Motion:
     """Return the motion with the creature's timing, and its key poses at their frames."""
-    if creature.kind == "CHASE":
+    if creature.kind == "CHASE" or motion.medium:
         return motion
     times = key_times(creature)
     if len(times) != len(motion.keys):
@@ -111,16 +111,16 @@ def mark_point(creature: Creature, row: Any) -> NDArray[np.float64] | None:
 def key_times(creature: Creature) -> list[float | None]:
     """Return each key pose's share of the range, or None where the solver chooses it."""
     times: list[float | None] = []
-    before = creature.frame_start
+    before, flies = creature.frame_start, is_in_air(creature)
     for key in key_poses_of(creature):
-        if not key.use_frame:
+        if not (key.use_frame or flies):
             times.append(None)
             continue
         subject = "is" if key.pose else "A key pose is"
         if not before < key.frame < creature.frame_end:
             cause = f"{subject} at frame {key.frame}, but must come after {before} and before {creature.frame_end}"
             raise SceneError(cause, key.pose)
-        for pause in creature.pauses:
+        for pause in () if flies else creature.pauses:
             for other in (before, creature.frame_end):
                 if pause.frame_start <= min(key.frame, other) and max(key.frame, other) <= pause.frame_end:
                     cause = f"{subject} at frame {key.frame}, in one pause with the pose at frame {other}"

@@ -12,10 +12,10 @@ from undula.animation.bones import clips, lines
 from ..armature import rig_pose, skeleton
 from ..baking import first_pose
 from ..baking.clips import add_clip
-from ..errors import NotSolvedError
+from ..errors import NotSolvedError, SceneError
 from ..reading import models, poses, thickness
 from ..reading.messages import scene_error
-from ..settings import is_whole
+from ..settings import is_in_air, is_whole
 from ..skeletons.reading import read_skeleton
 from ..solving import pipeline
 
@@ -23,6 +23,8 @@ from ..solving import pipeline
 class GameSet(pipeline.Pipeline):
     def __init__(self, creature: Any) -> None:
         skeleton.require(creature)
+        if is_in_air(creature):
+            raise SceneError("A game set is made of swimming cycles. Choose In Water")
         try:
             gait = _of_skeleton(creature) if is_whole(creature) else _of_chain(creature)
         except undula.InputError as error:

@@ -68,8 +68,10 @@ def draw_joints(layout: Any, context: Any, creature: settings.Creature) -> None:
 
 def draw_keys(layout: Any, context: Any, creature: settings.Creature) -> None:
     column = labelled(layout)
-    for name in ("tolerance", "travel"):
-        column.prop(creature.rig, name)
+    column.prop(creature.rig, "tolerance")
+    if settings.is_in_air(creature):
+        return
+    column.prop(creature.rig, "travel")
     if body := section(layout, "Game Clips"):
         column = labelled(body)
         for name in ("clip_frames", "clip_turn"):

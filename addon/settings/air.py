@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A whole skeleton in the air. It takes off in the start frame, and lands in the end frame."""
 
+import json
 from typing import Any
 
-from bpy.props import BoolProperty, EnumProperty
+from bpy.props import EnumProperty, StringProperty
 
+from ..blender import revisions
 from ..blender.callbacks import redraw
-from .skeleton import is_whole
+from .properties import static, switch
+from .skeleton import is_whole, new_armature
 
 MEDIA = (
     ("WATER", "In Water", "The body pushes itself along", 0),
@@ -16,6 +19,8 @@ FLIGHTS = (
     ("FALL", "Fall or Float", "Invent the movement that turns the body from one pose to another, with no spin", 0),
     ("JUMP", "Fix a Jump", "Correct the arc and the rotation of a jump, flip or fall that you have keyed", 1),
 )
+# By path. A flight is a reach that begins and ends on the shot.
+IN_AIR = {"kind": "REACH", "rig.match_shot": True, "neutral_pose": ""}
 
 
 def is_in_air(creature: Any) -> bool:
@@ -27,16 +32,22 @@ def is_jump(creature: Any) -> bool:
     return is_in_air(creature) and bool(creature.flight == "JUMP")
 
 
+def _switch(creature: Any, context: Any) -> None:
+    """Each medium keeps its own values in the settings that a flight dictates."""
+    was, others = json.loads(creature.other_medium) if creature.other_medium else ("WATER", IN_AIR)
+    if was != creature.medium:
+        creature.other_medium = json.dumps([creature.medium, {path: creature.path_resolve(path) for path in IN_AIR}])
+        for path, value in others.items():
+            revisions.assign(creature, path, value)
+        if creature.medium == "AIR" and not is_whole(creature):
+            creature.moves = "SKELETON"
+    new_armature(creature.rig, context)
+
+
 class AirSettings:
-    medium: EnumProperty(
-        name="Medium", description="What a whole skeleton moves in", options={"HIDDEN"}, items=MEDIA, update=redraw
+    medium: static(EnumProperty, "Medium", "What a whole skeleton moves in", items=MEDIA, update=_switch)
+    other_medium: StringProperty(
+        name="Other Medium", description="What a change of Medium brings back", options={"HIDDEN"}
     )
-    flight: EnumProperty(
-        name="Flight", description="What Undula does in the air", options={"HIDDEN"}, items=FLIGHTS, update=redraw
-    )
-    use_gravity: BoolProperty(
-        name="Gravity",
-        options={"HIDDEN"},
-        description="Fall by the scene's gravity. Without it, the body floats",
-        default=True,
-    )
+    flight: static(EnumProperty, "Flight", "What Undula does in the air", items=FLIGHTS, update=redraw)
+    use_gravity: switch("Gravity", "Fall by the scene's gravity. Without it, the body floats", default=True)

@@ -62,6 +62,6 @@ def check_numbers(creature: Creature) -> None:
             if each.type == "FLOAT" and np.isnan(getattr(owner, each.identifier)).any():
                 raise SceneError(f'{each.name} of "{creature.name}" is not a number. Type one')
     for row in creature.bones if is_whole(creature) else ():
-        for name in ("stiffness", "drag", *RANGES):
+        for name in ("stiffness", "drag", "mass", *RANGES):
             if np.isnan(getattr(row, name)).any():
                 raise SceneError(f'{row.bl_rna.properties[name].name} of "{row.name}" is not a number. Type one')

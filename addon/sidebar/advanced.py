@@ -14,7 +14,7 @@ from .steps import Step, draw_solve_again
 def _draw_physics(layout: Any, context: Any, creature: settings.Creature) -> None:
     if settings.is_whole(creature):  # its skin tells the rest
         column = labelled(layout)
-        for name in ("grip", "stiffness"):
+        for name in ("stiffness",) if settings.is_in_air(creature) else ("grip", "stiffness"):
             column.prop(creature, name)
         return
     if creature.rig.armature:
@@ -88,6 +88,7 @@ SECTIONS = {
     "Your Own Wiggle": travel.interface.draw,
     "Tracked Animal": tracks.interface.draw,
 }
+IN_AIR = ("Physics", "Solver")
 
 
 class UNDULA_PT_advanced(Step):
@@ -96,9 +97,9 @@ class UNDULA_PT_advanced(Step):
     @staticmethod
     def fill(layout: Any, context: Any, creature: settings.Creature) -> None:
         for title, draw in SECTIONS.items():
-            if body := section(layout, title):
+            if (title in IN_AIR or not settings.is_in_air(creature)) and (body := section(layout, title)):
                 draw(body, context, creature)
-        draw_solve_again(layout)
+        draw_solve_again(layout, creature)
 
 
 CLASSES = (UNDULA_PT_advanced,)

@@ -40,7 +40,7 @@ class UNDULA_OT_scan_bones(_OnRig):
 class UNDULA_OT_take_neutral(_OnRig):
     bl_idname = "undula.take_neutral"
     bl_label = "Take Neutral Pose"
-    bl_description = "Take the rig's present pose, beneath any bake, as the one that it swims about"
+    bl_description = "Take the rig's present pose, beneath any bake, as the one that its ranges count from"
 
     def act(self, context: Any, creature: settings.Creature) -> None:
         neutral.take(creature)
@@ -83,6 +83,8 @@ class UNDULA_OT_add_posed_copy(_OnRig):
             key = creature.key_poses.add()
             key.pose, key.frame = copy, context.scene.frame_current
             creature.poses_on_path |= creature.kind == "FOLLOW"
+            if settings.is_in_air(creature):  # where each is passed at its frame
+                creature.key_poses.move(len(creature.key_poses) - 1, sum(each.frame < key.frame for each in creature.key_poses))
         else:
             setattr(creature, self.use.lower(), copy)
         select_only(context, copy)
@@ -90,6 +92,15 @@ class UNDULA_OT_add_posed_copy(_OnRig):
 
 class UNDULA_UL_bones(bpy.types.UIList):
     def draw_item(self, context: Any, layout: Any, creature: Any, row: Any, icon: Any, owner: Any, name: Any) -> None:  # type: ignore[override]
+        if settings.is_in_air(creature):
+            split = layout.split(factor=0.62, align=True)
+            left = split.row(align=True)
+            tick = left.row(align=True)
+            tick.enabled = row != creature.bones[0]
+            tick.prop(row, "moves", text="")
+            left.label(text=row.name, translate=False)
+            split.prop(row, "mass", text="", emboss=False)
+            return
         split = layout.split(factor=0.5, align=True)
         split.label(text=row.name, translate=False)
         if row == creature.bones[0]:
@@ -110,7 +121,7 @@ def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
         return
     if creature.bones:
         layout.template_list("UNDULA_UL_bones", "", creature, "bones", creature, "bone_index", rows=6)
-    if creature.bone_index > 0:
+    if creature.bone_index > 0 or (creature.bone_index == 0 and settings.is_in_air(creature)):
         _draw_bone(layout.box(), creature, creature.bones[creature.bone_index])
     column = layout.column(align=True)
     column.operator("undula.scan_bones", icon="FILE_REFRESH")
@@ -119,7 +130,8 @@ def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
     for name in ("forward", "back"):
         column.prop(creature, name)
     column.prop_search(creature.rig, "root_bone", creature.rig.armature.data, "bones")
-    column.prop(creature.rig, "match_shot")
+    if not settings.is_in_air(creature):
+        column.prop(creature.rig, "match_shot")
 
 
 def _draw_bone(layout: Any, creature: settings.Creature, row: Any) -> None:
@@ -127,8 +139,10 @@ def _draw_bone(layout: Any, creature: settings.Creature, row: Any) -> None:
     top.label(text=row.name, translate=False)
     top.operator("undula.reset_bone", text="", icon="LOOP_BACK", emboss=False)
     column = labelled(layout)
+    column.prop(row, "mass" if settings.is_in_air(creature) else "drag")
+    if row == creature.bones[0]:
+        return
     column.prop_search(row, "partner", creature, "bones", icon="MOD_MIRROR")
-    column.prop(row, "drag")
     if row.role in rows.MOVING:
         column.prop(row, "stiffness")
     if row.role not in ("LOCKED", "OWN"):

@@ -11,7 +11,7 @@ from ..solving import preview, worker
 from ..ui.operators import why_disabled
 from ..ui.solve_operators import running
 from ..ui.widgets import paragraph, section
-from . import tempo
+from . import air, tempo
 
 
 class Sidebar(bpy.types.Panel):
@@ -37,12 +37,16 @@ class UNDULA_PT_main(Sidebar):
             return
         _draw_creatures(layout, settings.of(context.scene))
         _draw_solve(layout, context, creature)
-        row = layout.row(align=True)
-        row.prop(creature, "frame_start", text="Start")
-        row.prop(creature, "frame_end", text="End")
-        row.operator("undula.fit_frames", text="", icon="TIME")
-        tempo.draw(layout, context, creature)
+        (air.draw_frames if settings.is_in_air(creature) else _draw_frames)(layout, context, creature)
         _draw_notes(layout, context, creature)
+
+
+def _draw_frames(layout: Any, context: Any, creature: settings.Creature) -> None:
+    row = layout.row(align=True)
+    row.prop(creature, "frame_start", text="Start")
+    row.prop(creature, "frame_end", text="End")
+    row.operator("undula.fit_frames", text="", icon="TIME")
+    tempo.draw(layout, context, creature)
 
 
 def _draw_creatures(layout: Any, scene_settings: Any) -> None:
@@ -70,14 +74,15 @@ def _draw_solve(layout: Any, context: Any, creature: settings.Creature) -> None:
         row.operator("undula.solve", icon="PLAY")
         if len(scene_settings.creatures) > 1:
             row.operator("undula.solve_all")
-    row = column.row(align=True)
-    toggle = row.row(align=True)
-    toggle.active = not no_preview
-    toggle.prop(scene_settings, "preview", toggle=True, icon="GHOST_ENABLED")
-    row.operator("undula.retime", icon="FILE_REFRESH")
+    if swims := not settings.is_in_air(creature):
+        row = column.row(align=True)
+        toggle = row.row(align=True)
+        toggle.active = not no_preview
+        toggle.prop(scene_settings, "preview", toggle=True, icon="GHOST_ENABLED")
+        row.operator("undula.retime", icon="FILE_REFRESH")
     if reason := why_disabled(context.scene):
         paragraph(layout, context, reason, "ERROR")
-    elif scene_settings.preview and (message := no_preview or preview.state.message):
+    elif swims and scene_settings.preview and (message := no_preview or preview.state.message):
         paragraph(layout, context, message, "INFO")
 
 
@@ -89,6 +94,7 @@ def _draw_notes(layout: Any, context: Any, creature: settings.Creature) -> None:
     if result is None:
         return
     where = "on the ground" if result.slip >= 0 else "in space" if result.in_space else "in a plane"
+    where = "in the air" if settings.is_in_air(creature) else where
     if body := section(layout, "Notes", is_open=True, text=f"Solved {where}"):
         for note in notes:
             if note not in creature.warnings:

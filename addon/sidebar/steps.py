@@ -8,7 +8,7 @@ from ..baking import results
 from ..settings.request import key_poses_of
 from ..ui import acting, marks
 from ..ui.widgets import beside, labelled, paragraph, picker, remover, section
-from . import bones
+from . import air, bones
 from .main import Sidebar
 
 
@@ -26,11 +26,12 @@ class Step(Sidebar):
         self.fill(self.layout, context, settings.of(context.scene).active)
 
 
-def draw_solve_again(layout: Any) -> None:
+def draw_solve_again(layout: Any, creature: settings.Creature) -> None:
     """End a sub-panel that lies far down, where the top may have been scrolled away."""
     row = layout.row(align=True)
     row.operator("undula.solve", icon="PLAY")
-    row.operator("undula.retime", icon="FILE_REFRESH")
+    if not settings.is_in_air(creature):
+        row.operator("undula.retime", icon="FILE_REFRESH")
 
 
 class UNDULA_PT_creature(Step):
@@ -57,11 +58,14 @@ class UNDULA_PT_creature(Step):
 
 
 def _draw_skeleton(layout: Any, context: Any, creature: settings.Creature) -> None:
+    layout.row().prop(creature, "medium", expand=True)
+    swims = not settings.is_in_air(creature)
     if creature.rig.armature is None:
-        layout.operator("undula.add_ray", icon="ADD")
+        if swims:
+            layout.operator("undula.add_ray", icon="ADD")
     elif body := section(layout, "Bones"):
         bones.draw(body, context, creature)
-    if body := section(layout, "Style"):
+    if swims and (body := section(layout, "Style")):
         bones.draw_style(body, creature)
 
 
@@ -80,7 +84,23 @@ def _draw_style(layout: Any, context: Any, creature: settings.Creature) -> None:
     row.operator("undula.vary", icon="COMMUNITY")
 
 
-class UNDULA_PT_route(Step):
+class Swimming(Step):
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return super().poll(context) and not settings.is_in_air(settings.of(context.scene).active)
+
+
+class UNDULA_PT_flight(Step):
+    bl_label = "Flight"
+    bl_options = set()  # noqa: RUF012
+    fill = staticmethod(air.draw)
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return super().poll(context) and settings.is_in_air(settings.of(context.scene).active)
+
+
+class UNDULA_PT_route(Swimming):
     bl_label = "Route"
     bl_options = set()  # noqa: RUF012
 
@@ -140,7 +160,7 @@ def _draw_key_poses(layout: Any, creature: settings.Creature) -> None:
         layout.operator("undula.add_key_pose", icon="ADD")
 
 
-class UNDULA_PT_acting(Step):
+class UNDULA_PT_acting(Swimming):
     bl_label = "Timing and Acting"
 
     @staticmethod
@@ -155,7 +175,7 @@ class UNDULA_PT_acting(Step):
             acting.draw(body, context, creature)
         if is_whole and (body := section(layout, "Other Bones", is_open=True)):
             bones.draw_layers(body, creature)
-        draw_solve_again(layout)
+        draw_solve_again(layout, creature)
 
 
 def _draw_timing(layout: Any, creature: settings.Creature) -> None:
@@ -189,7 +209,7 @@ class UNDULA_PT_revise(Step):
             if cheaper := results.cheaper(creature):
                 layout.label(text=f"Motion {cheaper[0] + 1} is {cheaper[1]:.0%} cheaper", icon="INFO")
         layout.operator("undula.clear_bake", icon="X")
-        draw_solve_again(layout)
+        draw_solve_again(layout, creature)
 
 
 class UNDULA_PT_deliver(Step):
@@ -202,4 +222,4 @@ class UNDULA_PT_deliver(Step):
             rig.interface.draw_keys(layout, context, creature)
 
 
-CLASSES = (UNDULA_PT_creature, UNDULA_PT_route, UNDULA_PT_acting, UNDULA_PT_revise, UNDULA_PT_deliver)
+CLASSES = (UNDULA_PT_creature, UNDULA_PT_flight, UNDULA_PT_route, UNDULA_PT_acting, UNDULA_PT_revise, UNDULA_PT_deliver)

@@ -20,6 +20,7 @@ from ..errors import SceneError
 Floats = NDArray[np.float64]
 MOST_VERTICES = 20_000  # that are read of one mesh
 NO_SKIN = "has no skin to push the water with. Parent a mesh to it, With Automatic Weights"
+NO_MASS = "has no mass: no skin, and no bone with Deform ticked. Give it either"
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,20 +68,23 @@ def parts_of(obj: Any, scene: Any) -> list[Part]:
     ]
 
 
-def read(wiring: Wiring, parts: list[Part], neutral: shot.Samples) -> Body:
+def read(wiring: Wiring, parts: list[Part], neutral: shot.Samples, *, needs_skin: bool = True) -> Body:
+    """Without a skin, the body is the bones that deform, and has no vertices."""
     obj, stead, world = wiring.obj, doubles(wiring.obj), neutral.world[0]
     parts = [part for part in parts if len(part.form.triangles)]
     held = [_weights(part, wiring) for part in parts]
     parts, held = [part for part, own in zip(parts, held, strict=True) if own], [own for own in held if own]
-    if not parts:
+    if not parts and needs_skin:
         raise SceneError(NO_SKIN, obj)
-    skinned = {stead.get(name, name) for own in held for name in own}
+    skinned = {stead.get(name, name) for own in held or [wiring.deforming()] for name in own}
+    if not skinned:
+        raise SceneError(NO_MASS, obj)
     names = _holding(wiring, skinned)
     if len(names) < 2:
-        raise SceneError(f'has all its skin on one bone, "{names[0]}", so it has no joint to swim with', obj)
+        raise SceneError(f'has all its skin on one bone, "{names[0]}", so it has no joint to move with', obj)
 
-    points: list[Floats] = []
-    weights, triangles = [], []
+    points: list[Floats] = [np.zeros((0, 3))]
+    weights, triangles = [np.zeros((0, len(names)), np.float32)], [np.zeros((0, 3), np.int64)]
     for part, own in zip(parts, held, strict=True):
         table = np.zeros((len(part.form.vertices), len(names)), np.float32)
         for name, (rows, values) in own.items():
@@ -101,9 +105,10 @@ def read(wiring: Wiring, parts: list[Part], neutral: shot.Samples) -> Body:
     skin, table = skin[is_held], table[is_held]
 
     ends = transforms.apply(moves[:, None], np.array([(bone.head_local, bone.tail_local) for bone in bones]))
-    centre = (skin.min(axis=0) + skin.max(axis=0)) / 2
+    extent, has_mass = (skin, table.any(axis=0)) if parts else (ends.reshape(-1, 3), np.ones(len(names), bool))
+    centre = (extent.min(axis=0) + extent.max(axis=0)) / 2
     is_side = np.array([bpy.utils.flip_name(name) != name for name in names])
-    tree = trees.joined(ends, *_above(wiring, names), table.any(axis=0), is_side, centre)
+    tree = trees.joined(ends, *_above(wiring, names), has_mass, is_side, centre)
     rows = [(names[index], parent, *each) for index, parent, each in zip(*tree, strict=True)]
     weighted = {name for part, own in zip(parts, held, strict=True) if not part.holder for name in own}
     props = {part.holder for part in parts if part.holder and weighted} - weighted

@@ -12,11 +12,13 @@ from mathutils import Matrix
 from numpy.typing import NDArray
 
 from undula.animation.bones import transforms
+from undula.animation.skeletons import falls
 from undula.animation.rigging import poses
 
 from ..armature import coverage, shot
 from ..blender import evaluation, fcurves, layers
 from ..errors import SceneError
+from ..settings import is_in_air
 
 Floats = NDArray[np.float64]
 FRAMES = 24  # that stand for a clip
@@ -40,7 +42,7 @@ def read(creature: Any) -> shot.Samples:
     """Return the neutral pose, where the rig stood when that was taken, but at the size that it has now."""
     obj = creature.rig.armature
     if (stored := stored_in(creature)) is None:
-        _store(creature, _first(creature))
+        _store(creature, *(_standing(creature) if is_in_air(creature) else (_first(creature), None)))
     elif stored.names != obj.pose.bones.keys() or not np.array_equal(stored.rest, _rests(obj)):
         new = renamed(creature)
         bases = {new.get(name, name): basis for name, basis in zip(stored.names, stored.basis, strict=True)}
@@ -111,6 +113,17 @@ def _first(creature: Any) -> shot.Samples:
     if not all(np.isfinite(each).all() for each in bases):
         return now
     return _posed(creature, dict(zip(now.basis, poses.middle(*bases), strict=True)))
+
+
+def _standing(creature: Any) -> tuple[shot.Samples, Floats]:
+    """Return the rest pose at the bones' present sizes, and a matrix that stands it upright.
+
+    A rig that is to fly may be shown tucked or upside down, which would tell wrongly which way its knees bend.
+    """
+    obj, now = creature.rig.armature, shot.now(creature)
+    check_pose(obj, now, [bone.name for bone in obj.data.bones if bone.use_deform])
+    bases = {name: np.diag([*np.linalg.norm(each[0, :3, :3], axis=0), 1]) for name, each in now.basis.items()}
+    return _posed(creature, bases), falls.upright(now.world[0])
 
 
 def _posed(creature: Any, bases: dict[str, Floats]) -> shot.Samples:

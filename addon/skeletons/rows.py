@@ -25,6 +25,7 @@ class Edit(NamedTuple):
     ranges: tuple[tuple[float, float], ...] | None
     stiffness: float
     drag: float
+    mass: float | None  # a share of the whole
 
 
 def edits(creature: Any, names: list[str]) -> dict[str, Edit]:
@@ -32,7 +33,7 @@ def edits(creature: Any, names: list[str]) -> dict[str, Edit]:
         role, partner = (getattr(row, key) if row.is_edited(key) else None for key in ("role", "partner"))
         pairs = tuple((min(*getattr(row, name), 0), max(*getattr(row, name), 0)) for name in RANGES)
         own: Any = (row.axes[:], pairs) if row.is_edited("range") else ((), None)
-        return Edit(role, partner, own[0], own[1], row.stiffness, row.drag)
+        return Edit(role, partner, own[0], own[1], row.stiffness, row.drag, row.mass / 100 if row.is_edited("mass") else None)
 
     return {row.name: of(row) for row in creature.bones if row.edited and row.name in names}
 
@@ -57,7 +58,7 @@ def with_drag(skeleton: undula.Skeleton, edited: dict[str, Edit]) -> undula.Skel
     return dataclasses.replace(skeleton, bones=bones)
 
 
-def roles(skeleton: undula.Skeleton, edited: dict[str, Edit], locked: set[str]) -> list[str]:
+def roles(skeleton: undula.Skeleton, edited: dict[str, Edit], locked: set[str], *, spreads: bool) -> list[str]:
     """Return each bone's role. A fixed one that leads to a moving one cannot be left to its own animation."""
     bones = skeleton.bones
     moves = [index > 0 and bone.joint != "fixed" for index, bone in enumerate(bones)]
@@ -71,7 +72,7 @@ def roles(skeleton: undula.Skeleton, edited: dict[str, Edit], locked: set[str]) 
             role = "LOCKED"
         elif leads[index]:  # one that was thinned out shares the bend of the bone before it
             above = bone.parent or 0
-            is_same_limb = above and (bone.mirror == index) == (bones[above].mirror == above)
+            is_same_limb = spreads and above and (bone.mirror == index) == (bones[above].mirror == above)
             role = found[above] if is_same_limb and found[above] in MOVING else "LOCKED"
         else:
             role = "OWN"
@@ -98,6 +99,8 @@ def fill(creature: Any, rigged: Rigged, sources: list[str]) -> None:
         row.fill(role=rigged.roles[index], control=rigged.keyed[index])
         row.fill(partner="" if other == index else rigged.deform[other])
         row.fill(flips=poses.mirrored(skeleton, axes[index], axes[other]))
+        if not row.is_edited("mass"):
+            row.fill(mass=100 * (bone.mass or 0))
         if not row.is_edited("range"):
             is_fixed = bone.joint == "fixed"
             row.fill(**dict(zip(RANGES, TRAIL if is_fixed else spans[index], strict=True)))

@@ -16,7 +16,7 @@ from ..baking import last_bake
 from ..baking.bodies import coasted
 from ..blender import keyframes
 from ..errors import NotSolvedError, SceneError
-from ..reading import kept, problems, timeline
+from ..reading import flights, kept, problems, timeline
 from ..settings import Creature, packing
 from ..settings.creature import warn
 from ..settings.packing import Record
@@ -41,6 +41,7 @@ def bake(
     if not motion.solved:
         raise NotSolvedError(motion)
     problems.check_bake(creature, motion.points.shape[1])
+    flights.check_motion(creature, motion)
     kept.check(creature)
     frame = kept.last_frame(creature)
     earlier = creature if is_new or frame is not None else kept.moved(creature)
@@ -48,7 +49,7 @@ def bake(
     since = max((each for each in (frame, join) if each is not None), default=None)
     if since is not None and since != frame and since >= creature.frame_end:
         raise SceneError(f"The last solve went on from frame {since}. End after that, or solve again")
-    phase = 0 if creature.kind == "CHASE" or is_timed else creature.phase
+    phase = 0 if creature.kind == "CHASE" or is_timed or motion.medium else creature.phase
     if since is None:
         unshifted = motion if is_timed else timeline.retimed(creature, motion)
         timed = out_of_step(unshifted, phase)
@@ -56,8 +57,8 @@ def bake(
         passes = _passes(creature, joining.passing(timed, timed.frame_times(len(frames))))
         ends = creature.frame_start, int(frames[-1])
         how = Record(*ends, kept.settings_of(creature), phase, passes, _arrivals(creature, timed, *ends))
-        how = dataclasses.replace(how, momentum=creature.momentum if motion.skeleton else 0)
-        notes = _missed(creature, timed, *ends)
+        how = dataclasses.replace(how, momentum=creature.momentum if motion.skeleton and not motion.medium else 0)
+        notes = [] if motion.medium else _missed(creature, timed, *ends)
     else:
         onward: Any = kept.Onward(earlier, since)
         # A loop's phase is where it begins, which is settled before it is cut. Any other's is a part of its timing.
@@ -77,9 +78,9 @@ def bake(
             since != frame
         )
     with last_bake.replacing(creature):
-        baking.bake(creature, timed, model=model, coasts=since is None)
+        baking.bake(creature, timed, model=model, coasts=since is None and not motion.medium)
     creature.notes = "\n".join(filter(None, [creature.notes, *notes]))
-    warn(creature, _unread(creature))
+    warn(creature, [] if motion.medium else _unread(creature))
     if unshifted is not timed:  # keep the motion without its phase, or each retiming would shift it again
         creature.solution = packing.pack(unshifted, model)
     creature.baked_as = dataclasses.replace(how, uid=uuid.uuid4().hex).packed()

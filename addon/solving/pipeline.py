@@ -14,9 +14,9 @@ from undula.animation import choice
 from ..armature import rig_pose
 from ..baking import results
 from ..errors import NotSolvedError, SceneError
-from ..reading import kept, models, problems
+from ..reading import flights, kept, models, problems
 from ..reading.messages import scene_error
-from ..settings import Creature, packing
+from ..settings import Creature, is_in_air, packing
 from . import continuing, preview
 from .worker import Job
 
@@ -83,8 +83,13 @@ def solve(creature: Creature) -> undula.Motion:
 
 
 def retime(creature: Creature) -> undula.Motion:
-    """Bake the last motion again with the present frames and timing, and return it. Raises SceneError."""
+    """Bake the last motion again with the present frames and timing, and return it. Raises SceneError.
+
+    A flight is solved again, since its arc and its spin depend on how long it takes.
+    """
     check_retime(creature)
+    if is_in_air(creature):
+        return solve(creature)
     return continuing.bake(creature, *continuing.last_solved(creature), is_new=False)
 
 
@@ -138,7 +143,7 @@ def finish(creature: Creature, problem: undula.Problem, solved: Solved, notes: l
     """Bake what the solver returned for the creature's problem, with the notes from reading that."""
     motion, chosen = solved
     if not motion.solved:
-        raise NotSolvedError(motion)
+        raise NotSolvedError(motion, flights.why_unsolved(creature, problem))
     if creature.obstacles and problem.limits and not problem.limits.obstacles:
         what = "has faces" if problem.space == "3d" or problem.ground else "cuts the body's plane"
         notes = [*notes, f'No mesh of "{creature.obstacles.name}" {what}, so nothing was in the way.']

@@ -33,6 +33,7 @@ NOT_READ |= {
     "take_index",
     "bone_index",
     "other_look",
+    "other_medium",
     "cycle",
     "cycle_offset",
     "steer",
@@ -75,6 +76,8 @@ def why_not(creature: Any) -> str | None:
     # Reading these changes the frame, which would throw a drag of anything animated back to its keys.
     if creature.kind == "CHASE":
         return "A chase has no preview"
+    if settings.is_in_air(creature):
+        return "A flight has no preview"
     if creature.rig.armature and creature.rig.match_shot:
         return "Match Shot has no preview"
     return None

@@ -35,7 +35,7 @@ from ..blender.keyframes import MOST_FRAMES
 from ..errors import NotSolvedError, SceneError
 from ..reading import curves, models
 from ..reading.messages import reworded
-from ..settings import UP, Creature, is_whole
+from ..settings import UP, Creature, is_in_air, is_whole
 from ..skeletons.reading import scan
 from ..skeletons.rigged import Rigged
 from . import carrier, dependencies
@@ -114,6 +114,8 @@ def wiggler(creature: Creature) -> Any:
 def check(creature: Creature) -> None:
     """Raise SceneError for the faults that show without reading a frame."""
     scene: Any = creature.id_data
+    if is_in_air(creature):
+        raise SceneError("No wiggle pushes a body along in the air. Choose In Water, or Fix a Jump")
     if is_whole(creature):
         skeleton.require(creature)
     if wiggler(creature) is None:

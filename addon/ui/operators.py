@@ -80,7 +80,7 @@ class CreatureOperator(bpy.types.Operator):
 class UNDULA_OT_retime(CreatureOperator):
     bl_idname = "undula.retime"
     bl_label = "Retime"
-    bl_description = "Bake the last motion again with the present frames and timing. It needs no new solve"
+    bl_description = "Bake the last motion again with the present frames and timing. Only a flight is solved again"
 
     @classmethod
     def poll(cls, context: Any) -> bool:

@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the sidebar shows of a creature in the air."""
+
+from typing import Any
+
+from undula.animation.skeletons import falls
+
+from .. import settings
+from ..reading import flights
+from ..ui.operators import why_disabled
+from ..ui.widgets import beside, labelled, paragraph, picker, remover
+from .tempo import in_units
+
+HINTS = {
+    "FALL": "Key the rig as it takes off and as it lands. Undula invents what lies between.",
+    "JUMP": "Key the jump as usual, and set the frames in which it takes off and lands.",
+}
+
+
+def draw_frames(layout: Any, context: Any, creature: settings.Creature) -> None:
+    row = layout.row(align=True)
+    row.prop(creature, "frame_start", text="Take-off")
+    row.prop(creature, "frame_end", text="Landing")
+    if not why_disabled(context.scene, flights.air_of):
+        air = flights.air_of(creature)
+        drop = "" if air.gravity is None else f", as long as a drop of {in_units(context.scene, falls.drop(air))}"
+        paragraph(layout, context, f"{air.seconds:.2f} s{drop}")
+
+
+def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
+    layout.row().prop(creature, "flight", expand=True)
+    paragraph(layout, context, HINTS[creature.flight], "INFO")
+    column = layout.column()
+    row = column.row()
+    row.active = context.scene.use_gravity
+    row.prop(creature, "use_gravity")
+    column.prop(creature, "solid")
+    for name in ("kind",) * (creature.kind != "REACH") + ("ground", "obstacles"):  # only to put them right
+        if getattr(creature, name):
+            picker(column, creature, name)
+    if not creature.rig.match_shot:
+        column.prop(creature.rig, "match_shot")
+    if not settings.is_jump(creature):
+        labelled(layout).prop(creature, "neutral", text="Calm")
+        _draw_poses(layout, creature)
+
+
+def _draw_poses(layout: Any, creature: settings.Creature) -> None:
+    column = layout.column()
+    for name, label in (("start", "Take-off"), ("target", "Landing")):
+        row = beside(column, label)
+        row.prop(creature, name, text="", placeholder="As keyed")
+        if getattr(creature, name) is None:
+            row.operator("undula.add_posed_copy", text="", icon="ADD").use = name
+    for index, key in enumerate(creature.key_poses):
+        row = column.row(align=True)
+        split = row.split(factor=0.7, align=True)
+        split.prop(key, "pose", text="")
+        split.prop(key, "frame", text="")
+        if index:
+            row.operator("undula.raise_key_pose", text="", icon="TRIA_UP").index = index
+        remover(row, "key_poses", index)
+    layout.operator("undula.add_posed_copy", text="Add Key Pose", icon="ADD").use = "key_poses"
