@@ -9,6 +9,7 @@ from typing import Any
 import bpy
 import numpy as np
 from bpy.props import (
+    BoolProperty,
     BoolVectorProperty,
     CollectionProperty,
     EnumProperty,
@@ -86,6 +87,8 @@ def _switch(creature: Any, context: Any) -> None:
         if others is None:
             presets.fill_skeleton(creature)
             _expect_path(creature)
+    if creature.medium == "AIR" and not is_whole(creature):  # only a whole skeleton flies
+        creature.medium = "WATER"
     _rescan(creature, context)
 
 
@@ -120,7 +123,7 @@ def _edits(key: str) -> Callable[[Any, Any], None]:
         elif (other := creature.bones.get(row.partner)) and creature.symmetry != "NONE":
             other.edit(key, **(_mirrored(row) if key == "range" else {key: getattr(row, key)}))
         row.edit(key)
-        if key in ("role", "partner"):
+        if key in ("role", "partner", "mass"):
             _rescan(creature, context)
 
     return note
@@ -201,6 +204,22 @@ class BoneRow(bpy.types.PropertyGroup):
         soft_max=10,
         update=_edits("drag"),
     )
+    mass: number(
+        "Mass",
+        "The bone's share of the body's mass. The bones whose Mass you have not set share the rest",
+        subtype="PERCENTAGE",
+        min=0,
+        max=100,
+        precision=1,
+        update=_edits("mass"),
+    )
+    moves: static(
+        BoolProperty,
+        "Moves",
+        "Whether Undula may bend this joint in the air. If not, the bone keeps its own animation",
+        get=lambda row: row.role in ("SWIMS", "STEERS"),
+        set=lambda row, moves: setattr(row, "role", "SWIMS" if moves else "OWN"),
+    )
     edited: StringProperty(name="Edited", description="The settings that a scan leaves alone", options={"HIDDEN"})
     control: StringProperty(name="Control", description="The bone that turns this one", options={"HIDDEN"})
     axes: FloatVectorProperty(name="Axes", description="Those of the ranges, in the bone's", size=9, options={"HIDDEN"})
@@ -210,7 +229,7 @@ class BoneRow(bpy.types.PropertyGroup):
         return key in self.edited.split()
 
     def edit(self, key: str, **values: Any) -> None:
-        """Note that the user has set "role", "partner", "range", "stiffness" or "drag"."""
+        """Note that the user has set "role", "partner", "range", "stiffness", "drag" or "mass"."""
         values |= {"source": "USER"} if key == "range" else {}
         self.fill(edited=" ".join(sorted({*self.edited.split(), key})), **values)
 

@@ -16,6 +16,7 @@ from ..armature import controls, coverage, shot
 from ..blender import surfaces
 from ..blender.wiring import Wiring
 from ..errors import SceneError
+from ..settings import is_in_air
 from . import bodies, neutral, ranges, refusals, rows
 from .bodies import Body
 from .rigged import Rigged
@@ -27,7 +28,7 @@ _kept: dict[Any, tuple[Any, Any]] = {}
 
 
 def read_skeleton(creature: Any) -> Rigged:
-    """Return the creature's rig as a skeleton that can swim, and bring its rows up to date. Raises SceneError."""
+    """Return the creature's rig as a skeleton that can swim or fly, and bring its rows up to date. Raises SceneError."""
     refusals.check_bones(creature)
     rigged = scan(creature)
     refusals.check_joints(creature, rigged.skeleton)
@@ -49,8 +50,9 @@ def read_body(creature: Any) -> tuple[Body, shot.Samples]:
         (b.name, b.parent and b.parent.name, b.bone.use_deform, b.bone.length, len(b.constraints))
         for b in obj.pose.bones
     ]
-    state = creature.neutral_pose, samples.world.tolist(), parts, build
-    return _remembered(creature, "body", state, lambda: bodies.read(Wiring(obj), parts, samples)), samples
+    swims = not is_in_air(creature)
+    state = creature.neutral_pose, samples.world.tolist(), parts, build, swims
+    return _remembered(creature, "body", state, lambda: bodies.read(Wiring(obj), parts, samples, needs_skin=swims)), samples
 
 
 def scan(creature: Any) -> Rigged:
@@ -76,7 +78,8 @@ def scan(creature: Any) -> Rigged:
     locked = {name for name, limit in limits.items() if not np.ptp(limit.pairs, axis=1).any()}
     root = creature.rig.root_bone
     root = root if root in obj.data.bones and root not in (*names, *keyed) else None
-    rigged = Rigged(obj, skeleton, names, keyed, rows.roles(skeleton, edited, locked), root, samples)
+    roles = rows.roles(skeleton, edited, locked, in_air=is_in_air(creature))
+    rigged = Rigged(obj, skeleton, names, keyed, roles, root, samples)
     other = "GUESS" if played is None else "CLIPS"
     rows.fill(creature, rigged, [limits[name].source if name in limits else other for name in names])
     _note_line(creature, rigged)
@@ -107,7 +110,6 @@ def _measure(
             own = poses.axes_of(samples.world[0] @ samples.pose[name][0])
             spans[name] = np.reshape(edit.axes, (3, 3)) @ own, np.degrees(edit.ranges)
     options: dict[str, Any] = {
-        "anisotropy": 1 / creature.grip,
         "forward": AXES.get(creature.forward),
         "back": AXES.get(creature.back),
         "moving": dict.fromkeys(body.props.intersection(joints), False)
@@ -117,7 +119,15 @@ def _measure(
         "clips": played,
         "stiffness": {name: creature.stiffness * getattr(edited.get(name), "stiffness", 1) for name in joints},
     }
+    if is_in_air(creature):
+        options["medium"] = undula.Air()
+        options["moving"] = {name: bool(role) for name, role in options["moving"].items()}  # nothing only steers
+        options["masses"] = {name: edit.mass for name, edit in edited.items() if edit.mass is not None}
+    else:
+        options["anisotropy"] = 1 / creature.grip
     try:
+        if not len(body.vertices):
+            return undula.Skeleton.from_bones(body.bones, **options)
         skeleton = undula.Skeleton.from_skin(body.bones, body.vertices, body.triangles, body.weights, **options)
         return rows.with_drag(skeleton, edited) if edited else skeleton
     except undula.InputError as error:

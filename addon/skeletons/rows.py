@@ -58,7 +58,7 @@ def with_drag(skeleton: undula.Skeleton, edited: dict[str, Edit]) -> undula.Skel
     return dataclasses.replace(skeleton, bones=bones)
 
 
-def roles(skeleton: undula.Skeleton, edited: dict[str, Edit], locked: set[str], *, spreads: bool) -> list[str]:
+def roles(skeleton: undula.Skeleton, edited: dict[str, Edit], locked: set[str], *, in_air: bool) -> list[str]:
     """Return each bone's role. A fixed one that leads to a moving one cannot be left to its own animation."""
     bones = skeleton.bones
     moves = [index > 0 and bone.joint != "fixed" for index, bone in enumerate(bones)]
@@ -72,7 +72,7 @@ def roles(skeleton: undula.Skeleton, edited: dict[str, Edit], locked: set[str], 
             role = "LOCKED"
         elif leads[index]:  # one that was thinned out shares the bend of the bone before it
             above = bone.parent or 0
-            is_same_limb = spreads and above and (bone.mirror == index) == (bones[above].mirror == above)
+            is_same_limb = not in_air and above and (bone.mirror == index) == (bones[above].mirror == above)
             role = found[above] if is_same_limb and found[above] in MOVING else "LOCKED"
         else:
             role = "OWN"
