@@ -41,11 +41,18 @@ def switch_take(creature: Creature, take: int | str) -> None:
     motion, model = packing.unpack(row.solution)
     how = packing.unpack_record(row.baked_as)
     is_new = last_bake.action_of(creature) and creature.solution and not _is_listed(creature)
-    before, keeps, count = {"moves": creature.moves, "medium": creature.medium} | kept.settings_of(creature), creature.keep, len(creature.takes)
+    before, keeps, count = (
+        {"moves": creature.moves, "medium": creature.medium} | kept.settings_of(creature),
+        creature.keep,
+        len(creature.takes),
+    )
     if is_new and not _is_edited(creature):  # an edited one lists itself
         keep_take(creature)
     try:
-        _set(creature, {"moves": "SKELETON" if motion.skeleton else "CHAIN", "medium": "AIR" if motion.medium else "WATER"})
+        _set(
+            creature,
+            {"moves": "SKELETON" if motion.skeleton else "CHAIN", "medium": "AIR" if motion.medium else "WATER"},
+        )
         _set(creature, how.settings | {"keep": False})
         with last_bake.replacing(creature):
             baking.bake(creature, out_of_step(motion, how.phase), model=model, acts=False)  # its own is in its keys

@@ -84,7 +84,9 @@ class UNDULA_OT_add_posed_copy(_OnRig):
             key.pose, key.frame = copy, context.scene.frame_current
             creature.poses_on_path |= creature.kind == "FOLLOW"
             if settings.is_in_air(creature):  # where each is passed at its frame
-                creature.key_poses.move(len(creature.key_poses) - 1, sum(each.frame < key.frame for each in creature.key_poses))
+                creature.key_poses.move(
+                    len(creature.key_poses) - 1, sum(each.frame < key.frame for each in creature.key_poses)
+                )
         else:
             setattr(creature, self.use.lower(), copy)
         select_only(context, copy)

@@ -12,8 +12,8 @@ from mathutils import Matrix
 from numpy.typing import NDArray
 
 from undula.animation.bones import transforms
-from undula.animation.skeletons import falls
 from undula.animation.rigging import poses
+from undula.animation.skeletons import falls
 
 from ..armature import coverage, shot
 from ..blender import evaluation, fcurves, layers

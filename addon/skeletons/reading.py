@@ -52,7 +52,9 @@ def read_body(creature: Any) -> tuple[Body, shot.Samples]:
     ]
     swims = not is_in_air(creature)
     state = creature.neutral_pose, samples.world.tolist(), parts, build, swims
-    return _remembered(creature, "body", state, lambda: bodies.read(Wiring(obj), parts, samples, needs_skin=swims)), samples
+    return _remembered(
+        creature, "body", state, lambda: bodies.read(Wiring(obj), parts, samples, needs_skin=swims)
+    ), samples
 
 
 def scan(creature: Any) -> Rigged:

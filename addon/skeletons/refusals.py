@@ -61,7 +61,9 @@ def check_joints(creature: Any, skeleton: undula.Skeleton) -> None:
         _check_count(creature, [bone.name for bone in skeleton.bones[1:] if bone.joint != "fixed" and not bone.steers])
     elif all(bone.joint == "fixed" for bone in skeleton.bones[1:]):
         turn = "" if is_jump(creature) else ", so it cannot turn itself in the air"
-        raise SceneError(f"has no joint that moves{turn}. Under Bones, tick some and give them range", creature.rig.armature)
+        raise SceneError(
+            f"has no joint that moves{turn}. Under Bones, tick some and give them range", creature.rig.armature
+        )
 
 
 def reworded(creature: Any, error: undula.InputError) -> SceneError:

@@ -33,7 +33,9 @@ def edits(creature: Any, names: list[str]) -> dict[str, Edit]:
         role, partner = (getattr(row, key) if row.is_edited(key) else None for key in ("role", "partner"))
         pairs = tuple((min(*getattr(row, name), 0), max(*getattr(row, name), 0)) for name in RANGES)
         own: Any = (row.axes[:], pairs) if row.is_edited("range") else ((), None)
-        return Edit(role, partner, own[0], own[1], row.stiffness, row.drag, row.mass / 100 if row.is_edited("mass") else None)
+        return Edit(
+            role, partner, own[0], own[1], row.stiffness, row.drag, row.mass / 100 if row.is_edited("mass") else None
+        )
 
     return {row.name: of(row) for row in creature.bones if row.edited and row.name in names}
 
