@@ -66,7 +66,7 @@ class Onward(StandIn):
 
 
 def last_frame(creature: Any) -> int | None:
-    """Return the last frame that is kept, if any is. A gait is one cycle, which has no earlier part, and a flight one arc."""
+    """Return the last frame that is kept, if any is. A gait is one cycle and a flight one arc, with no earlier part."""
     return creature.keep_frame if creature.keep and creature.kind != "GAIT" and not is_in_air(creature) else None
 
 

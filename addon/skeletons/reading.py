@@ -28,7 +28,7 @@ _kept: dict[Any, tuple[Any, Any]] = {}
 
 
 def read_skeleton(creature: Any) -> Rigged:
-    """Return the creature's rig as a skeleton that can swim or fly, and bring its rows up to date. Raises SceneError."""
+    """Return the creature's rig as a skeleton that can swim or fly, and update its rows. Raises SceneError."""
     refusals.check_bones(creature)
     rigged = scan(creature)
     refusals.check_joints(creature, rigged.skeleton)
