@@ -67,7 +67,8 @@ def read(creature: Any, paths: Collection[str] = (), *, joins: tuple[bool, bool]
     start, end, book = creature.frame_start, creature.frame_end, ledger_of(creature)
     if joins is None:
         matches = creature.rig.match_shot and creature.kind != "GAIT"
-        joins = matches, matches and creature.kind == "REACH" and creature.target is None
+        is_copy = settings.is_in_air(creature) and creature.start is not None  # a flight cannot fade into that
+        joins = matches and not is_copy, matches and creature.kind == "REACH" and creature.target is None
     mine = [each for each in book.claims if is_mine(creature, each, paths)]
     opened = {*paths, *(path for each in mine for path in each.paths)}
     pushed = {

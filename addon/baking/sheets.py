@@ -73,7 +73,7 @@ def make(creature: Any, body: Body, span: NDArray[np.int_]) -> tuple[Sheet, Cove
         bare = dataclasses.replace(cover, neighbours=[])  # kept frames would only hold a mouth as it last was
         own = shot.beneath(creature, bare, whole.tolist()) if cover.neighbours else around
         wanted = body.with_own_moves(wanted, own)
-    bases, share = bone_matrices.bases(obj, wanted, around) | laid, _share(cover, whole)
+    bases, share = bone_matrices.bases(obj, wanted, around) | laid, _share(cover, whole, 1 if motion.medium else FADE)
     if (share < 1).any():
         under = {name: _carried_on(around.basis[name], cover, whole) for name in bases}
         bases = {name: channels.mix(under[name], basis, share) for name, basis in bases.items()}
@@ -127,12 +127,12 @@ def _paths(obj: Any, bones: Collection[str]) -> list[str]:
     return own + [each.path_from_id("influence") for each in bone_matrices.constraints(obj, list(bones))]
 
 
-def _share(cover: Coverage, whole: NDArray[np.int_]) -> Floats:
-    """Return how much of each frame is the motion's."""
+def _share(cover: Coverage, whole: NDArray[np.int_], fade: int) -> Floats:
+    """Return how much of each frame is the motion's. A flight has no fade, which would bend its arc."""
     share = np.ones(len(whole))
     for joins, inside in zip(cover.joins, (whole - cover.start, cover.end - whole), strict=True):
         share = np.minimum(
-            share, smooth_step(inside / min(FADE, (cover.end - cover.start) / 2)) if joins else inside >= 0
+            share, smooth_step(inside / min(fade, (cover.end - cover.start) / 2)) if joins else inside >= 0
         )
     return share
 

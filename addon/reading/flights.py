@@ -35,6 +35,8 @@ def check(creature: Creature) -> None:
     """Raise SceneError for what is set and has no meaning in the air."""
     if creature.kind != "REACH":
         raise SceneError("In the air a body goes from one pose to another. Set Motion to Reach")
+    if not creature.rig.match_shot:
+        raise SceneError("A flight begins and ends on the shot. Tick Match Shot")
     if creature.ground:
         raise SceneError("is the Ground, but nothing touches a body in the air. Clear it", creature.ground)
     if creature.obstacles:

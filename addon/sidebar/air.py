@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the sidebar shows of a creature in the air."""
 
+from contextlib import suppress
 from typing import Any
 
+import undula
 from undula.animation.skeletons import falls
 
 from .. import settings
+from ..errors import SceneError
 from ..reading import flights
-from ..ui.operators import why_disabled
 from ..ui.widgets import beside, labelled, paragraph, picker, remover
 from .tempo import in_units
 
@@ -21,7 +23,7 @@ def draw_frames(layout: Any, context: Any, creature: settings.Creature) -> None:
     row = layout.row(align=True)
     row.prop(creature, "frame_start", text="Take-off")
     row.prop(creature, "frame_end", text="Landing")
-    if not why_disabled(context.scene, flights.air_of):
+    with suppress(SceneError, undula.InputError):  # Solve names the cause
         air = flights.air_of(creature)
         drop = "" if air.gravity is None else f", as long as a drop of {in_units(context.scene, falls.drop(air))}"
         paragraph(layout, context, f"{air.seconds:.2f} s{drop}")

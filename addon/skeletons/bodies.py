@@ -76,7 +76,8 @@ def read(wiring: Wiring, parts: list[Part], neutral: shot.Samples, *, needs_skin
     parts, held = [part for part, own in zip(parts, held, strict=True) if own], [own for own in held if own]
     if not parts and needs_skin:
         raise SceneError(NO_SKIN, obj)
-    skinned = {stead.get(name, name) for own in held or [wiring.deforming()] for name in own}
+    holding = [name for own in held for name in own] or wiring.deforming()
+    skinned = {stead.get(name, name) for name in holding}
     if not skinned:
         raise SceneError(NO_MASS, obj)
     names = _holding(wiring, skinned)

@@ -55,6 +55,15 @@ def read(creature: Any, rigged: Rigged, *, has_start: bool) -> Given:
     return Given(skeleton, found[0] if has_start else None, via, found[-1] if has_end else None, notes)
 
 
+def of_flight(creature: Any, rigged: Rigged) -> tuple[Any, Any]:
+    """Return the times of a flight's poses, and what takes each bone from the neutral pose to each, unchanged."""
+    first, last = creature.frame_start, creature.frame_end
+    keys = [(key.pose, key.frame) for key in creature.key_poses if key.pose and first < key.frame < last]
+    sources = [(creature.start or rigged.obj, first), *keys, (creature.target or rigged.obj, last)]
+    moves = [_moves(rigged, _samples(creature, rigged, *each)) for each in sources]
+    return (np.array([frame for _, frame in sources]) - first) / (last - first), np.array(moves)
+
+
 def pose_of(rigged: Rigged, samples: shot.Samples, row: int = 0) -> undula.Pose:
     """Return the skeleton's pose in one row of some samples. Its joints may be beyond their ranges."""
     return poses.pose_of(rigged.skeleton, _moves(rigged, samples, row))
@@ -107,5 +116,5 @@ def _samples(creature: Any, rigged: Rigged, source: Any, frame: int | None) -> s
             raise SceneError(f'has no bone "{lacking[0]}", so it is no copy of "{rigged.obj.name}"', source)
     neutral.check_pose(source, samples, rigged.deform)
     if np.linalg.det(_moves(rigged, samples)[0]) < 0:
-        raise SceneError("is mirrored, and no body can swim into its mirror image. Clear its scale", source)
+        raise SceneError("is mirrored, and no body can turn into its mirror image. Clear its scale", source)
     return samples

@@ -59,10 +59,10 @@ def check(creature: Any) -> None:
 def check_joints(creature: Any, skeleton: undula.Skeleton) -> None:
     if not is_in_air(creature):
         _check_count(creature, [bone.name for bone in skeleton.bones[1:] if bone.joint != "fixed" and not bone.steers])
-    elif all(bone.joint == "fixed" for bone in skeleton.bones[1:]):
-        turn = "" if is_jump(creature) else ", so it cannot turn itself in the air"
+    elif not is_jump(creature) and all(bone.joint == "fixed" for bone in skeleton.bones[1:]):
         raise SceneError(
-            f"has no joint that moves{turn}. Under Bones, tick some and give them range", creature.rig.armature
+            "has no joint that moves, so it cannot turn itself. Under Bones, tick some and give them range",
+            creature.rig.armature,
         )
 
 

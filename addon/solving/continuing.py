@@ -78,7 +78,7 @@ def bake(
             since != frame
         )
     with last_bake.replacing(creature):
-        baking.bake(creature, timed, model=model, coasts=since is None and not motion.medium)
+        baking.bake(creature, timed, model=model, coasts=since is None)
     creature.notes = "\n".join(filter(None, [creature.notes, *notes]))
     warn(creature, [] if motion.medium else _unread(creature))
     if unshifted is not timed:  # keep the motion without its phase, or each retiming would shift it again

@@ -13,6 +13,7 @@ from ...skeletons.reading import read_skeleton
 from ...skeletons.rigged import Rigged
 from .base import Body
 from .chain import Chain
+from .fall import Fall
 from .tree import Tree
 
 __all__ = ["Body", "Chain", "First", "coasted", "first_pose", "of"]
@@ -27,8 +28,10 @@ def first_pose(creature: Any) -> First:
 
 def coasted(creature: Any, motion: undula.Motion) -> undula.Motion:
     """Return the motion with the creature's Momentum. That of a chain is in its timing already."""
-    return coasting.coasted(motion, creature.momentum) if motion.skeleton else motion
+    return coasting.coasted(motion, creature.momentum) if motion.skeleton and not motion.medium else motion
 
 
 def of(creature: Any, first: First, motion: undula.Motion) -> Body:
-    return Tree(creature, first, motion) if isinstance(first, Rigged) else Chain(creature, first, motion)
+    if isinstance(first, Rigged):
+        return (Fall if motion.medium else Tree)(creature, first, motion)
+    return Chain(creature, first, motion)

@@ -60,17 +60,23 @@ class Tree(Body):
         if self._miss > MOST_MISS:
             self._bones = driven.choose(rigged, wiring, ours, with_deform=True)
         self.root, self.riders, self.count = self._bones.root, self._bones.riders, len(self._bones.segments)
-        played = own_cycle.bones(creature.rig.cycle, wiring, [*self._bones.segments, *(rigged.deform[i] for i in ours)])
+        played = own_cycle.bones(self._cycle, wiring, [*self._bones.segments, *(rigged.deform[i] for i in ours)])
         self.cycled = [name for name in played if name not in self.riders]
         self._cycled_riders = [name for name in played if name in self.riders]
 
+    @property
+    def _cycle(self) -> Any:
+        return self._creature.rig.cycle
+
+    def _moves(self, times: Floats) -> Floats:
+        """Return what takes each bone from the neutral pose to its place, with the layers of a swimmer."""
+        rig, is_cycle = self._creature.rig, self.motion.periodic
+        poses = steering.steered(BonePoses.of(self.motion, times), self._steering, rig.steer, is_cycle=is_cycle)
+        return trailing.trailed(spreading.spread(poses, self._soft), self._ranges, rig.trail, is_cycle=is_cycle).moves
+
     def targets(self, frames: int, *, is_cycle: bool, in_place: bool, is_clip: bool) -> Matrices:
         motion, times = self.motion, self.motion.frame_times(frames)
-        poses = steering.steered(
-            BonePoses.of(motion, times), self._steering, self._creature.rig.steer, is_cycle=motion.periodic
-        )
-        poses = spreading.spread(poses, self._soft)
-        moves = trailing.trailed(poses, self._ranges, self._creature.rig.trail, is_cycle=motion.periodic).moves
+        moves = self._moves(times)
         carriers = moves[:, 0]
         if is_cycle:
             glide = root_motion.glide(motion.points, *root_motion.screw(motion), times)
@@ -101,17 +107,11 @@ class Tree(Body):
         return found
 
     def notes(self) -> list[str]:
-        rigged, cycle, found = self._rigged, self._creature.rig.cycle, []
+        rigged, found = self._rigged, []
         if self._miss > MOST_MISS:
             found.append("The rig's controls cannot make this motion, so its deform bones are keyed too.")
         elif self._miss > remarks.EXACT:
             found.append(f"The keys are on controls, which leave bones up to {self._miss:.1%} of the length off.")
-        if (
-            frames := (self._creature.frame_end - self._creature.frame_start + 1) / (count_cycles(self.motion) or 1)
-        ) < FEWEST:
-            found.append(f"A stroke takes only {frames:.1f} frames, so it flickers. Give the motion more frames.")
-        if cycle and not (self.cycled or self._cycled_riders):
-            found.append(f'The cycle "{cycle.name}" keys no bone whose role is Own Animation.')
         keyed = [*self._bones.segments, *self.riders, *filter(None, [self.root])]
         held = [
             name
@@ -120,7 +120,7 @@ class Tree(Body):
         ]
         return (
             found
-            + self._playing_on(keyed)
+            + self._of_strokes(keyed)
             + remarks.listed(
                 {
                     "These bones move with the body, so their own animation does not play": [
@@ -131,6 +131,14 @@ class Tree(Body):
                 | remarks.of_any_rig(self.obj, keyed, rigged.deform)
             )
         )
+
+    def _of_strokes(self, keyed: list[str]) -> list[str]:
+        creature, found = self._creature, []
+        if (frames := (creature.frame_end - creature.frame_start + 1) / (count_cycles(self.motion) or 1)) < FEWEST:
+            found.append(f"A stroke takes only {frames:.1f} frames, so it flickers. Give the motion more frames.")
+        if self._cycle and not (self.cycled or self._cycled_riders):
+            found.append(f'The cycle "{self._cycle.name}" keys no bone whose role is Own Animation.')
+        return found + self._playing_on(keyed)
 
     def _playing_on(self, keyed: list[str]) -> list[str]:
         """Tell of the user's action on the free bones. An import plays whichever clip came first, such as a bite."""

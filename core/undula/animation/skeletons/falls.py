@@ -1,16 +1,18 @@
-"""What an animator is told of a fall from one pose to another."""
+"""A fall from one pose to another: how it meets a rig's own poses, and what an animator is told of it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry import plane
-from ...geometry.arrays import Floats
+from ...geometry import plane, quaternions
+from ...geometry.arrays import Floats, smooth_step
 from ...media import Air
+from ...motion import Motion
 from ...problem import Reach
-from ...skeleton import Pose, Skeleton, kinematics
+from ...skeleton import Pose, Skeleton, kinematics, resistance
 from ..bones import transforms
 from ..rigging.poses import angles
+from .poses import BonePoses
 
 SAME = 1e-3  # body lengths, and radians
 PLUMB = np.cos(np.radians(10))
@@ -20,6 +22,33 @@ FROM_Y_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 class Arc(NamedTuple):
     rise: float  # of the centre of mass, above the higher end
     drop_seconds: float  # that it would take from rest. 0 if the landing is no lower
+
+
+def meeting(motion: Motion, times: Floats, posed_at: Floats, posed: Floats) -> Floats:
+    """The bones' moves (times, bones, 4, 4) in a flight that has exactly the shapes of some poses of a rig.
+
+    A rig may also bend joints that the skeleton holds fixed, and shift its bones. That part is eased from each pose to
+    the next, about the centre of mass. `posed` are the bones' moves at the times `posed_at`, from 0 to 1.
+    """
+    flown, near = BonePoses.of(motion, times), BonePoses.of(motion, posed_at)
+    layout, turns = flown.layout, quaternions.nearest(posed)
+    places = transforms.apply(posed, layout.heads)
+    arms = quaternions.applied(quaternions.inverse(turns[:, layout.parents]), places - places[:, layout.parents])
+    solved, asked = (kinematics.relative(layout, each) for each in (near.rotations, turns))
+    bends = quaternions.log(quaternions.shorter(quaternions.product(quaternions.inverse(solved), asked)))
+    bends[:, 0] = 0
+    weights = smooth_step(np.array([np.interp(times, posed_at, each) for each in np.eye(len(posed_at))])).T
+
+    bent = quaternions.exp(np.tensordot(weights, bends, 1))
+    rotations = kinematics.absolute(layout, quaternions.product(kinematics.relative(layout, flown.rotations), bent))
+    heads = quaternions.applied(rotations[:, layout.parents], np.tensordot(weights, arms, 1))
+    heads[:, 0] = flown.positions
+    for bones in layout.generations:
+        heads[:, bones] += heads[:, layout.parents[bones]]
+    astray = resistance.centre_of_mass(layout.inertia, heads, rotations) - kinematics.centre_of_mass(*flown)
+    heads -= (astray - np.outer(1 - times, astray[0]) - np.outer(times, astray[-1]))[:, None]  # still a parabola
+    linear = quaternions.matrices(rotations)
+    return transforms.affine(linear, heads - transforms.turned(linear, layout.heads))
 
 
 def drop(air: Air) -> float:
