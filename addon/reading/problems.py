@@ -19,10 +19,10 @@ from ..blender import evaluation, keyframes
 from ..errors import SceneError
 from ..settings import UP, Creature, check_numbers, is_in_air, is_whole
 from ..settings.request import key_poses_of
+from ..skeletons import flights, refusals
 from ..skeletons import poses as skeleton_poses
-from ..skeletons import refusals
 from ..skeletons.reading import read_skeleton
-from . import acting, curves, fins, flights, kept, lifts, models, obstacles, poses, thickness, timeline
+from . import acting, curves, fins, kept, lifts, models, obstacles, poses, thickness, timeline
 from .messages import scene_error, source
 from .poses import Pose
 
@@ -92,19 +92,21 @@ def _of_skeleton(creature: Creature) -> tuple[undula.Problem, list[str]]:
     check_bake(creature, len(rigged.deform))
     if creature.rig.match_shot and creature.kind != "GAIT":
         timeline.shot_frames(creature, len(rigged.deform))
+    model = models.read(creature)
+    limits, steps = models.read_limits(creature, model), creature.steps or None
     if is_in_air(creature):
-        return flights.fall(creature, rigged)
+        return flights.fall(
+            creature, rigged, model=model, limits=limits, steps=steps, times=timeline.key_times(creature) or None
+        )
     creature = kept.onward(creature)
     is_route, is_onward = creature.kind in ("FOLLOW", "CHASE"), isinstance(creature, kept.Onward)
     is_free = is_route and creature.enter_winding and not (creature.start or creature.rig.match_shot)
     skeleton, start, via, target, notes = skeleton_poses.read(creature, rigged, has_start=not (is_free or is_onward))
     start = creature.pose_for(skeleton) if isinstance(creature, kept.Onward) else start
-    model = models.read(creature)
-    limits = models.read_limits(creature, model)
     if creature.obstacles:
         limits = dataclasses.replace(limits, obstacles=obstacles.read_meshes(creature))
     options: dict[str, Any] = {"skeleton": skeleton, "start": start, "model": model, "limits": limits}
-    options["steps"] = creature.steps or None
+    options["steps"] = steps
     options["timing"] = None if creature.kind == "CHASE" else timeline.timing(creature)
     times: Any = timeline.key_times(creature)
     times = times if via and None not in times else None

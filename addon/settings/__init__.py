@@ -12,7 +12,7 @@ They are saved in the .blend, so identifiers and enum numbers never change. A ne
     Acting                     acting.py     ui/acting.py            reading/acting.py
     Revise                     revising.py   revising/interface.py   reading/kept.py
     Of a whole skeleton        skeleton.py   sidebar/bones.py        skeletons/
-    In the air                 air.py        sidebar/air.py          reading/flights.py
+    In the air                 air.py        sidebar/air.py          skeletons/flights.py
     Of a rig                   rig.py        rig/interface.py        armature/ or baking/
 
 If a preset has a value for it, set that in `presets.fill` too.

@@ -9,7 +9,7 @@ from undula.animation.skeletons import falls
 
 from .. import settings
 from ..errors import SceneError
-from ..reading import flights
+from ..skeletons import flights
 from ..ui.widgets import beside, labelled, paragraph, picker, remover
 from .tempo import in_units
 

@@ -16,10 +16,11 @@ from ..baking import last_bake
 from ..baking.bodies import coasted
 from ..blender import keyframes
 from ..errors import NotSolvedError, SceneError
-from ..reading import flights, kept, problems, timeline
+from ..reading import kept, problems, timeline
 from ..settings import Creature, packing
 from ..settings.creature import warn
 from ..settings.packing import Record
+from ..skeletons import flights
 
 APART = 0.1  # body lengths: a motion that passes farther from the last kept pose does not go on from it
 ASIDE = 1.0  # body lengths: a mark that is farther from the head's track was left behind by a change of route

@@ -14,9 +14,10 @@ from undula.animation import choice
 from ..armature import rig_pose
 from ..baking import results
 from ..errors import NotSolvedError, SceneError
-from ..reading import flights, kept, models, problems
+from ..reading import kept, models, problems
 from ..reading.messages import scene_error
 from ..settings import Creature, is_in_air, packing
+from ..skeletons import flights
 from . import continuing, preview
 from .worker import Job
 

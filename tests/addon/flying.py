@@ -27,7 +27,7 @@ def shown(obj, frames, names=None):
     rows = []
     for frame in frames:
         bpy.context.scene.frame_set(frame)
-        rows.append([obj.matrix_world @ obj.pose.bones[name].matrix for name in names or obj.pose.bones.keys()])  # noqa: SIM118
+        rows.append([obj.matrix_world @ obj.pose.bones[name].matrix for name in names or obj.pose.bones.keys()])
     return np.array(rows)
 
 

@@ -10,9 +10,8 @@ from undula.animation.skeletons import falls
 
 from ..errors import SceneError
 from ..settings import Creature, is_in_air, is_jump
-from ..skeletons import poses
-from ..skeletons.rigged import Rigged
-from . import models, timeline
+from . import poses
+from .rigged import Rigged
 
 THROWN = 0.25  # body lengths that a fall may rise without a note
 
@@ -55,27 +54,15 @@ def check_motion(creature: Creature, motion: undula.Motion) -> None:
         raise SceneError(f"This flight lands {frames:.4g} frames after it takes off. For other frames, solve again")
 
 
-def fall(creature: Creature, rigged: Rigged) -> tuple[undula.Problem, list[str]]:
-    """Return the problem, and notes."""
+def fall(creature: Creature, rigged: Rigged, **options: Any) -> tuple[undula.Problem, list[str]]:
+    """Return the problem with these further options, and notes."""
     skeleton, start, via, target, notes = poses.read(creature, rigged, has_start=True)
     assert start is not None and target is not None
     if not via and falls.is_same_pose(skeleton, start, target):
         first, last = creature.frame_start, creature.frame_end
         cause = f"has the same place and pose in frames {first} and {last}, so there is no flight"
         raise SceneError(f"{cause}. Key it as it takes off and as it lands", rigged.obj)
-    model = models.read(creature)
-    times: Any = timeline.key_times(creature)
-    problem = undula.Reach(
-        start,
-        target,
-        via=via,
-        times=times or None,
-        skeleton=skeleton,
-        medium=air_of(creature),
-        model=model,
-        limits=models.read_limits(creature, model),
-        steps=creature.steps or None,
-    )
+    problem = undula.Reach(start, target, via=via, skeleton=skeleton, medium=air_of(creature), **options)
     return problem, notes + _thrown(creature, problem)
 
 
