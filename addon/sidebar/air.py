@@ -30,7 +30,6 @@ def draw_frames(layout: Any, context: Any, creature: settings.Creature) -> None:
 
 
 def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
-    layout.row().prop(creature, "flight", expand=True)
     paragraph(layout, context, HINTS[creature.flight], "INFO")
     column = layout.column()
     row = column.row()

@@ -13,6 +13,7 @@ from ..settings import Creature, is_in_air, is_jump
 from . import poses
 from .rigged import Rigged
 
+EARTH = (0, 0, -9.81)
 THROWN = 0.25  # body lengths that a fall may rise without a note
 
 
@@ -23,7 +24,9 @@ def fps_of(scene: Any) -> float:
 def air_of(creature: Creature, spin: Any = None) -> undula.Air:
     """Return the flight from the start frame to the end frame, under the scene's gravity or none."""
     scene: Any = creature.id_data
-    gravity = np.array(scene.gravity, np.float64) * (creature.use_gravity and scene.use_gravity)
+    gravity = np.array(scene.gravity, np.float64) if creature.use_gravity and scene.use_gravity else np.zeros(3)
+    if np.allclose(gravity, EARTH) and scene.unit_settings.system != "NONE":  # Blender leaves it so at any Unit Scale
+        gravity /= scene.unit_settings.scale_length
     if not np.isfinite(gravity).all():
         raise SceneError("The scene's Gravity is not a number. Type one, or untick Gravity")
     seconds = (creature.frame_end - creature.frame_start) / fps_of(scene)

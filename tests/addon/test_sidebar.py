@@ -86,6 +86,9 @@ def test_every_setting_and_button_can_be_reached(scene):
     whole = swimmer()
     whole.bone_index = whole.bones.find("wing.L")
     found |= drawn()
+    whole.medium = "AIR"
+    found |= drawn()
+    whole.medium = "WATER"
     whole.rig.armature = None
     found |= drawn()
     assert set(settings_of(scene.undula.bl_rna)) - found == set()
@@ -104,6 +107,15 @@ def test_a_whole_skeleton_shows_nothing_that_only_a_chain_has():
     assert {("Creature", "moves"), ("RigSettings", "armature"), ("Creature", "path")} <= drawn(unfold=False)
     of_chains = ("preset", "waves", "stroke", "thickness", "stretchy", "max_curvature", "space", "ground", "look_at")
     assert drawn().isdisjoint([("RigSettings", "head_bone"), *(("Creature", name) for name in of_chains)])
+
+
+def test_the_air_shows_nothing_of_swimming():
+    creature = swimmer(medium="AIR")
+    creature.bone_index = creature.bones.find("wing.L")
+    assert {"undula.solve", ("Creature", "use_gravity"), ("Creature", "frame_end")} <= drawn(unfold=False)
+    found, of_water = drawn(), ("kind", "path", "obstacles", "symmetry", "bank", "momentum", "ease_in", "grip", "keep")
+    assert ("BoneRow", "mass") in found
+    assert found.isdisjoint([("BoneRow", "drag"), "undula.game_set", *(("Creature", name) for name in of_water)])
 
 
 @pytest.mark.parametrize("meddle", ["active_index", "armature"])
