@@ -52,7 +52,7 @@ def _draw_poses(layout: Any, creature: settings.Creature) -> None:
         row = beside(column, label)
         row.prop(creature, name, text="", placeholder="As keyed")
         if getattr(creature, name) is None:
-            row.operator("undula.add_posed_copy", text="", icon="ADD").use = name
+            row.operator("undula.add_posed_copy", text="", icon="ADD").use = name.upper()
     for index, key in enumerate(creature.key_poses):
         row = column.row(align=True)
         split = row.split(factor=0.7, align=True)
@@ -61,4 +61,4 @@ def _draw_poses(layout: Any, creature: settings.Creature) -> None:
         if index:
             row.operator("undula.raise_key_pose", text="", icon="TRIA_UP").index = index
         remover(row, "key_poses", index)
-    layout.operator("undula.add_posed_copy", text="Add Key Pose", icon="ADD").use = "key_poses"
+    layout.operator("undula.add_posed_copy", text="Add Key Pose", icon="ADD").use = "KEY_POSE"

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...geometry import plane, quaternions
 from ...geometry.arrays import Floats, smooth_step
-from ...media import Air
+from ...model import Air
 from ...motion import Motion
 from ...problem import Reach
 from ...skeleton import Pose, Skeleton, kinematics, resistance
