@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import undula
-from undula.animation.skins.ray import ray
+from undula.animation.skins.animals.ray import ray
 
 AHEAD = np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 1]])  # where it faces, its left and its back
 

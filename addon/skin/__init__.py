@@ -3,8 +3,8 @@
 
 from . import interface
 from .binding import bind_mesh
-from .generating import add_body, add_ray
+from .generating import add_body, add_cat, add_ray
 
-__all__ = ["add_body", "add_ray", "bind_mesh"]
+__all__ = ["add_body", "add_cat", "add_ray", "bind_mesh"]
 
 CLASSES = interface.CLASSES

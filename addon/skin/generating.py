@@ -4,6 +4,7 @@
 The snakes and the nematode have a flat belly, one greatest radius below the bones.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import bpy
@@ -11,7 +12,9 @@ import numpy as np
 from mathutils import Matrix
 from numpy.typing import NDArray
 
-from undula.animation.skins import figure, looks, ray
+from undula.animation.skins import figure, looks
+from undula.animation.skins.animals import cat, ray
+from undula.animation.skins.animals.rigged import Animal
 from undula.animation.skins.layout import Layout
 from undula.animation.skins.shells import Shell, Tissue
 from undula.geometry import polyline, tube
@@ -67,22 +70,33 @@ def add_body(creature: Creature, *, bones: int | None = None) -> bpy.types.Objec
 
 def add_ray(creature: Creature) -> bpy.types.Object:
     """Make a rigged ray of the creature's length, and return the mesh object. The creature moves its whole skeleton."""
+    return _add_animal(creature, ray.ray, "ray")
+
+
+def add_cat(creature: Creature) -> bpy.types.Object:
+    """As `add_ray`, but a cat, which moves in the air."""
+    obj = _add_animal(creature, cat.cat, "cat")
+    creature.medium = "AIR"
+    return obj
+
+
+def _add_animal(creature: Creature, make: Callable[[float], Animal], look: str) -> bpy.types.Object:
     scene: Any = creature.id_data
     chains.check(None)
     check(creature)
     pose = _first_pose(creature)
     scale = keyed_curves.unit_for(creature.length)
-    body = ray.ray(creature.length / scale)
+    body = make(creature.length / scale)
 
     def add_bones(bones: Any) -> None:
         for name, parent, head, tail in body.bones:
             bone = bones.new(name)
             bone.head, bone.tail, bone.parent = head, tail, None if parent is None else bones[parent]
-            bone.align_roll((0, 0, 1))
+            bone.align_roll((0, 0, 1) if abs(bone.vector.z) < 0.7 * bone.length else (0, 1, 0))
 
     rig = chains.add_armature(creature, polyline.centre(pose), scale, add_bones)
     _turn_along(rig, pose)
-    obj: Any = bpy.data.objects.new(f"{creature.name} Body", _mesh(f"{creature.name} Body", body.shell, "ray"))
+    obj: Any = bpy.data.objects.new(f"{creature.name} Body", _mesh(f"{creature.name} Body", body.shell, look))
     scene.collection.objects.link(obj)
     for (name, *_), weights in zip(body.bones, body.weights.T, strict=True):
         group = obj.vertex_groups.new(name=name)

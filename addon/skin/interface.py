@@ -45,10 +45,7 @@ class UNDULA_OT_add_body(_MakesRig):
         self.report({"INFO"}, f'Added "{generating.add_body(creature, bones=self.bones or None).name}"')
 
 
-class UNDULA_OT_add_ray(CreatureOperator):
-    bl_idname = "undula.add_ray"
-    bl_label = "Add Ray"
-    bl_description = "Make a rigged manta ray, and let its whole skeleton swim"
+class _AddsAnimal(CreatureOperator):
     bl_options = {"REGISTER", "UNDO"}  # noqa: RUF012
 
     @classmethod
@@ -59,8 +56,23 @@ class UNDULA_OT_add_ray(CreatureOperator):
 
         return allowed(cls, why_disabled(context.scene, check))
 
+
+class UNDULA_OT_add_ray(_AddsAnimal):
+    bl_idname = "undula.add_ray"
+    bl_label = "Add Ray"
+    bl_description = "Make a rigged manta ray, and let its whole skeleton swim"
+
     def act(self, context: Any, creature: settings.Creature) -> None:
         self.report({"INFO"}, f'Added "{generating.add_ray(creature).name}"')
+
+
+class UNDULA_OT_add_cat(_AddsAnimal):
+    bl_idname = "undula.add_cat"
+    bl_label = "Add Cat"
+    bl_description = "Make a rigged cat, for a jump or a fall"
+
+    def act(self, context: Any, creature: settings.Creature) -> None:
+        self.report({"INFO"}, f'Added "{generating.add_cat(creature).name}"')
 
 
 class UNDULA_OT_bind_mesh(_MakesRig):
@@ -89,4 +101,4 @@ def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
     row.operator("undula.bind_mesh")
 
 
-CLASSES = (UNDULA_OT_add_body, UNDULA_OT_add_ray, UNDULA_OT_bind_mesh)
+CLASSES = (UNDULA_OT_add_body, UNDULA_OT_add_ray, UNDULA_OT_add_cat, UNDULA_OT_bind_mesh)

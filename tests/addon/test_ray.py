@@ -1,4 +1,4 @@
-"""The generated ray in Blender, and what is measured of other people's models."""
+"""The generated animals in Blender, and what is measured of other people's models."""
 
 import addon
 import bpy
@@ -8,7 +8,8 @@ from scenery import shown
 from swimmers import imported
 
 from undula import Skeleton
-from undula.animation.skins.ray import ray
+from undula.animation.skins.animals.cat import cat
+from undula.animation.skins.animals.ray import ray
 
 
 @pytest.mark.parametrize("length", [0.002, 3])
@@ -28,8 +29,19 @@ def test_the_button_adds_a_ray_that_blender_skins_as_its_weights_say(length):
     np.testing.assert_allclose(moved, body.weights[:, outer].sum(axis=1), atol=1e-4)
 
 
-def test_the_ray_is_closed_faces_outwards_and_fits_a_game_engine():
-    body = ray()
+def test_the_button_adds_a_cat_that_stands_at_the_cursor_and_moves_in_the_air():
+    creature = addon.add_creature("Cat")
+    creature.length, bpy.context.scene.cursor.location = 0.8, (1, 2, 3)
+    assert bpy.ops.undula.add_cat() == {"FINISHED"}
+    assert (creature.moves, creature.medium) == ("SKELETON", "AIR")
+    bpy.context.view_layer.update()
+    skin = shown(bpy.data.objects["Cat Body"])
+    np.testing.assert_allclose([*skin.min(axis=0)[1:], skin[:, 1].max()], [1.6, 3, 2.4], atol=1e-5)
+
+
+@pytest.mark.parametrize("animal", [ray, cat])
+def test_an_animal_is_closed_faces_outwards_and_fits_a_game_engine(animal):
+    body = animal()
     sides = {(a, b) for face in body.triangles.tolist() for a, b in zip(face, np.roll(face, -1).tolist(), strict=True)}
     assert len(sides) == body.triangles.size and sides == {(b, a) for a, b in sides}
     corners = body.vertices[body.triangles]

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from undula import InputError, Skeleton
 from undula.anatomy.selection import MOST_JOINTS
-from undula.animation.skins.ray import ray
+from undula.animation.skins.animals.ray import ray
 
 TURN = Rotation.from_rotvec([0.9, -1.7, 0.6]).as_matrix()
 RAY = ray()

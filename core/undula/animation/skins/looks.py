@@ -66,7 +66,7 @@ class Look:
     belly: Colour
     dark: Colour
     bright: Colour
-    pattern: Literal["diamonds", "bands", "rings", "spots", "gills", "pleats", "shoulders", "none"] = "none"
+    pattern: Literal["diamonds", "bands", "rings", "spots", "gills", "pleats", "shoulders", "tabby", "none"] = "none"
     heights: tuple[float, ...] = (1.0,)
     scales: bool = False
     eyes: Eyes | None = None
@@ -124,6 +124,9 @@ LOOKS = {
         ),
     ),
     "ray": Look((0.13, 0.18, 0.26), (0.93, 0.95, 0.96), _BLACK, (0.82, 0.87, 0.9), "shoulders", eyes=Eyes(iris=_BLACK)),
+    "cat": Look(
+        (0.88, 0.55, 0.25), (0.97, 0.95, 0.9), (0.6, 0.28, 0.1), (1, 1, 1), "tabby", eyes=Eyes(iris=(0.6, 0.78, 0.3)),
+    ),
     "nematode": Look((0.87, 0.76, 0.62), (0.95, 0.9, 0.8), (0.7, 0.55, 0.42), (1, 1, 1), "rings", crawls=True),
     "sperm": Look((0.82, 0.86, 0.92), (0.9, 0.92, 0.95), (0.62, 0.68, 0.82), (1, 1, 1), heights=(0.6, *[1.0] * 6)),
 }  # fmt: skip
@@ -164,6 +167,10 @@ def paint(look: Look) -> Floats:
         coat(look.bright, np.where(behind > 0, 1 - np.hypot((1 - beat) / 0.36, down / 0.4), -9), 0.15)
     elif look.pattern == "rings":
         coat(look.dark, np.cos(2 * np.pi * 40 * along) - 0.7, 0.6, 0.5)
+    elif look.pattern == "tabby":
+        stripes = np.cos(2 * np.pi * (19 * along + 0.1 * np.sin(22 * down + 40 * along) * (along < 0.6)))
+        stripes -= 9 * down**3 * (along < 0.6)
+        coat(look.dark, np.where(along > 0.08, stripes, -9), 0.5, 0.85)
     elif look.pattern == "spots":
         coat(look.bright, np.where(along > 0.19, 0.04 - np.abs(down - 0.5), -9), 0.16, 0.7)
         for x, y, size in np.random.default_rng(0).uniform((0.2, 0.03, 0.002), (0.9, 0.45, 0.005), (70, 3)):
@@ -179,7 +186,7 @@ def paint(look: Look) -> Floats:
         coat(look.dark, np.where(is_gill, 0.1 - np.abs(slits % 1 - 0.5), -9), 0.1)
     elif look.pattern == "pleats":
         coat(look.dark, np.where((down > 0.64) & (along < 0.45), np.cos(2 * np.pi * 20 * down) - 0.6, -9), 0.6, 0.5)
-    elif look.pattern == "shoulders":  # a ray's back and belly are each seen flat; see ray.py
+    elif look.pattern == "shoulders":  # a ray's back and belly are each seen flat; see animals/ray.py
         front, rear = along - 0.085 - 0.25 * down, 0.2 + 0.03 * np.cos(16 * down) - along
         coat(
             look.bright,

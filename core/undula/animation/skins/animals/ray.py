@@ -1,14 +1,14 @@
 """A manta ray with its rig and weights. It faces -Y, has its back to +Z, and the middle of its length at the origin."""
 
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from ...geometry.arrays import Floats, Ints, smooth_step
-from . import shells
-from .shells import Shell, Tissue
+from ....geometry.arrays import Floats, smooth_step
+from .. import shells
+from ..shells import Shell, Tissue
+from .rigged import Animal, Bones, bead, chained, rod, rounded
 
 # In lengths: x from the middle, then the places of the leading and the trailing edge, the half thickness, and the rise.
 OUTLINE = np.array([
@@ -25,49 +25,35 @@ OUTLINE = np.array([
 WING = np.array([(0.075, 0.27), (0.17, 0.275), (0.265, 0.28), (0.36, 0.3), (0.5, 0.385)])  # its joints: x and place
 SPINE = {"Hips": 0.38, "Tail.1": 0.53, "Tail.2": 0.68, "Tail.3": 0.83}  # the places of their heads
 CHEST, NECK = 0.27, 0.15
+EYE = 0.0065
 RINGS, SIDES = 61, 36
-LEVELS = 256  # of a weight, since Blender takes one weight at a time
 
 
-@dataclass(frozen=True, eq=False)
-class Ray:
-    """The first four are what `Skeleton.from_skin` takes."""
-
-    bones: list[tuple[str, int | None, Floats, Floats]]
-    vertices: Floats
-    triangles: Ints
-    weights: Floats
-    shell: Shell
-
-
-def ray(length: float = 1.0) -> Ray:
-    paired = [part for side in (1, -1) for part in (_lobe(side), _eye(side))]
+def ray(length: float = 1.0) -> Animal:
+    paired = [
+        part
+        for side in (1, -1)
+        for part in (_lobe(side), bead((side * 0.075, 0.082, 0.004), (EYE, EYE, EYE), Tissue.IRIS))
+    ]
     shell = shells.joined([_disc(), _tail(), _dorsal_fin(), *paired])
     weights = _weights(shell.vertices)
     shell = replace(shell, vertices=length * (shell.vertices - [0, 0.5, 0]))
-    triangles = np.array([(face[0], *pair) for face in shell.faces for pair in pairwise(face[1:])])
-    return Ray(_bones(length), shell.vertices, triangles, weights, shell)
+    return Animal(_bones(length), shell, weights)
 
 
-def _bones(length: float) -> list[tuple[str, int | None, Floats, Floats]]:
+def _bones(length: float) -> Bones:
     def middle(*places: float) -> Floats:
         return np.outer(places, [0, 1, 0])
 
     wing = np.c_[WING, np.interp(WING[:, 0], OUTLINE[:, 0], OUTLINE[:, 4])]
-    chains = [
-        (["Body"], middle(CHEST, NECK)),
-        (["Head"], middle(NECK, OUTLINE[0, 1])),
-        ([*SPINE], middle(*SPINE.values(), 1)),
+    chains: list[tuple[str | None, list[str], Floats]] = [
+        (None, ["Body"], middle(CHEST, NECK)),
+        ("Body", ["Head"], middle(NECK, OUTLINE[0, 1])),
+        ("Body", [*SPINE], middle(*SPINE.values(), 1)),
     ]
     for letter, side in (("L", 1), ("R", -1)):
-        chains.append(([f"Wing.{number}.{letter}" for number in range(1, len(WING))], wing * [side, 1, 1]))
-    bones: list[tuple[str, int | None, Floats, Floats]] = []
-    for names, joints in chains:
-        parent = 0 if bones else None
-        for name, (head, tail) in zip(names, pairwise(length * (joints - [0, 0.5, 0])), strict=True):
-            bones.append((name, parent, head, tail))
-            parent = len(bones) - 1
-    return bones
+        chains.append(("Body", [f"Wing.{number}.{letter}" for number in range(1, len(WING))], wing * [side, 1, 1]))
+    return chained([(above, names, length * (joints - [0, 0.5, 0])) for above, names, joints in chains])
 
 
 def _weights(vertices: Floats) -> Floats:
@@ -82,8 +68,7 @@ def _weights(vertices: Floats) -> Floats:
     trunk = 1 - (left + right).sum(axis=1, keepdims=True)
     middle = trunk * np.hstack([chain(-place, np.array([-NECK]), 0.1), chain(place, np.array([*SPINE.values()]), 0.15)])
     shares = np.hstack([trunk - middle.sum(axis=1, keepdims=True), middle, left, right])
-    result: Floats = np.diff(np.round(LEVELS * shares.cumsum(axis=1)), prepend=0) / LEVELS
-    return result
+    return rounded(shares)
 
 
 def _disc() -> Shell:
@@ -106,25 +91,16 @@ def _disc() -> Shell:
     return replace(shell, uvs=np.c_[corners[:, 1], 0.5 + down / 2], materials=materials)
 
 
-def _rod(line: Floats, widths: Floats, heights: Floats, tissue: Tissue, sides: int = 10) -> Shell:
-    """Ellipses round a line that runs towards the rear."""
-    around = np.linspace(0, 2 * np.pi, sides, endpoint=False)
-    rings = np.stack(
-        [np.outer(widths, np.sin(around)), np.zeros((len(line), sides)), -np.outer(heights, np.cos(around))], axis=-1
-    )
-    return shells.closed(line[:, None] + rings, line[:, 1:2], tissue)
-
-
 def _tail() -> Shell:
     along = np.linspace(0, 1, 26)
     radii = np.pad(0.002 + 0.006 * (1 - along[1:-1]) + 0.014 * np.exp(-8 * along[1:-1]), 1)
-    return _rod(np.c_[0 * along, 0.47 + 0.53 * along, 0.003 * (1 - along)], radii, 0.8 * radii, Tissue.FIN, 8)
+    return rod(np.c_[0 * along, 0.47 + 0.53 * along, 0.003 * (1 - along)], radii, 0.8 * radii, Tissue.FIN, 8)
 
 
 def _dorsal_fin() -> Shell:
     along = np.linspace(0, 1, 9)
     heights = np.interp(along, [0, 0.7, 0.85, 1], [0, 0.021, 0.014, 0])
-    return _rod(np.c_[0 * along, 0.46 + 0.075 * along, 0.008 + heights], heights / 6, heights, Tissue.FIN, 6)
+    return rod(np.c_[0 * along, 0.46 + 0.075 * along, 0.008 + heights], heights / 6, heights, Tissue.FIN, 6)
 
 
 def _lobe(side: int) -> Shell:
@@ -132,10 +108,4 @@ def _lobe(side: int) -> Shell:
     angles = np.linspace(0, np.pi, 13)
     along, full = (1 - np.cos(angles)) / 2, np.sin(angles) ** 0.8
     line = np.c_[side * (0.067 - 0.02 * (1 - 1.3 * along) ** 2), 0.14 * along, -0.014 * (1 - along) ** 2]
-    return _rod(line, full * (0.004 + 0.013 * along), full * 0.016, Tissue.FIN)
-
-
-def _eye(side: int) -> Shell:
-    angles = np.linspace(0, np.pi, 7)
-    line = np.c_[np.full(7, side * 0.075), 0.082 - 0.0065 * np.cos(angles), np.full(7, 0.004)]
-    return _rod(line, 0.0065 * np.sin(angles), 0.0065 * np.sin(angles), Tissue.IRIS, 8)
+    return rod(line, full * (0.004 + 0.013 * along), full * 0.016, Tissue.FIN)

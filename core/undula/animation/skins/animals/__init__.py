@@ -1,0 +1,1 @@
+"""Whole animals, each with its rig and weights."""
