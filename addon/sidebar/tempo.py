@@ -135,6 +135,8 @@ def fitting_end(creature: settings.Creature, found: Pace | None) -> int:
     """Return the end frame that gives the animal its usual tempo. Raises SceneError."""
     if creature.kind == "CHASE":
         raise SceneError("A chase keeps its prey's timing")
+    if settings.is_in_air(creature):
+        raise SceneError("A flight has no beat to fit. Set the frame in which it lands")
     if found is None:
         raise SceneError("The trip's length is not known yet, or the pauses leave no time for it")
     if found.usual is None:
