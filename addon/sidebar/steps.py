@@ -61,8 +61,7 @@ def _draw_skeleton(layout: Any, context: Any, creature: settings.Creature) -> No
     layout.row().prop(creature, "medium", expand=True)
     swims = not settings.is_in_air(creature)
     if creature.rig.armature is None:
-        if swims:
-            layout.operator("undula.add_ray", icon="ADD")
+        layout.operator("undula.add_ray" if swims else "undula.add_cat", icon="ADD")
     elif body := section(layout, "Bones"):
         bones.draw(body, context, creature)
     if swims and (body := section(layout, "Style")):

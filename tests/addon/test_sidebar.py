@@ -88,8 +88,9 @@ def test_every_setting_and_button_can_be_reached(scene):
     found |= drawn()
     whole.medium = "AIR"
     found |= drawn()
-    whole.medium = "WATER"
     whole.rig.armature = None
+    found |= drawn()
+    whole.medium = "WATER"
     found |= drawn()
     assert set(settings_of(scene.undula.bl_rna)) - found == set()
     assert {f"undula.{name}" for name in dir(bpy.ops.undula)} - found == {"undula.cancel"}  # only during a solve
