@@ -13,7 +13,7 @@ from .ranges import LOPSIDED
 from .skin import Skin
 
 # In degrees about a joint's axes: twist, towards the belly, and sideways. A spine's are shared among its joints.
-TRUNK = np.array([(-110.0, 110), (-60, 100), (-80, 80)])
+TRUNK = np.array([(-110.0, 110), (-40, 110), (-80, 80)])
 UPRIGHT_TRUNK = np.array([(-50.0, 50), (-35, 70), (-35, 35)])
 NECK = np.array([(-50.0, 50), (-35, 35), (-30, 30)])
 TAIL = np.array([(-20.0, 20), (-150, 150), (-150, 150)])
