@@ -89,7 +89,7 @@ def of_rig(creature: Any, body: Body, sheet: Sheet, clip: Any = None) -> Miss | 
         keyed = shown @ transforms.inverse(np.array([played.basis[bone.name] for bone in bones])) @ bases[:, :-2]
     solved, inside = shown.copy(), np.isin(frames, sheet.solved)
     for index, bone in enumerate(bones):
-        if bone.name in sheet.wanted:
+        if bone.name in sheet.wanted and bone.name not in body.aimed:
             solved[index, inside] = sheet.wanted[bone.name][frames[inside] - begin]
 
     corners = np.array([bone.bone.length for bone in bones])[:, None, None, None] * np.eye(4, 3)

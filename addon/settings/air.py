@@ -20,7 +20,7 @@ FLIGHTS = (
     ("JUMP", "Fix a Jump", "Correct the arc and the rotation of a jump, flip or fall that you have keyed", 1),
 )
 # By path. A flight is a reach that begins and ends on the shot.
-IN_AIR = {"kind": "REACH", "rig.match_shot": True, "neutral_pose": ""}
+IN_AIR = {"kind": "REACH", "rig.match_shot": True, "neutral_pose": "", "neutral": 0.4}
 
 
 def is_in_air(creature: Any) -> bool:
@@ -36,11 +36,11 @@ def _switch(creature: Any, context: Any) -> None:
     """Each medium keeps its own values in the settings that a flight dictates."""
     was, others = json.loads(creature.other_medium) if creature.other_medium else ("WATER", IN_AIR)
     if was != creature.medium:
+        if creature.medium == "AIR" and not is_whole(creature):
+            creature.moves = "SKELETON"
         creature.other_medium = json.dumps([creature.medium, {path: creature.path_resolve(path) for path in IN_AIR}])
         for path, value in others.items():
             revisions.assign(creature, path, value)
-        if creature.medium == "AIR" and not is_whole(creature):
-            creature.moves = "SKELETON"
     new_armature(creature.rig, context)
 
 

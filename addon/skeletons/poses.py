@@ -55,13 +55,14 @@ def read(creature: Any, rigged: Rigged, *, has_start: bool) -> Given:
     return Given(skeleton, found[0] if has_start else None, via, found[-1] if has_end else None, notes)
 
 
-def of_flight(creature: Any, rigged: Rigged) -> tuple[Any, Any]:
-    """Return the times of a flight's poses, and what takes each bone from the neutral pose to each, unchanged."""
+def of_flight(creature: Any, rigged: Rigged) -> tuple[Any, Any, list[shot.Samples]]:
+    """Return the times of a flight's poses, what takes each bone from the neutral pose to each, and the rig in each."""
     first, last = creature.frame_start, creature.frame_end
     keys = [(key.pose, key.frame) for key in creature.key_poses if key.pose and first < key.frame < last]
     sources = [(creature.start or rigged.obj, first), *keys, (creature.target or rigged.obj, last)]
-    moves = [_moves(rigged, _samples(creature, rigged, *each)) for each in sources]
-    return (np.array([frame for _, frame in sources]) - first) / (last - first), np.array(moves)
+    times = (np.array([frame for _, frame in sources]) - first) / (last - first)
+    shown = [_samples(creature, rigged, *each) for each in sources]
+    return times, np.array([_moves(rigged, each) for each in shown]), shown
 
 
 def pose_of(rigged: Rigged, samples: shot.Samples, row: int = 0) -> undula.Pose:

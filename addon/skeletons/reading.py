@@ -71,10 +71,14 @@ def scan(creature: Any) -> Rigged:
         for name, control in zip(names[1:], keyed[1:], strict=True)
         if (limit := ranges.limit_of(obj, [name, wiring.copied(name) or name, control], unbaked))
     }
+    # Such as the second half of Rigify's thigh, which is no joint.
+    unturned = [
+        name for name, own in zip(names, keyed, strict=True) if keyed != names and own == name and wiring.copied(name)
+    ]
     edited = rows.edits(creature, names)
     state = state, limits, edited, creature.grip, creature.stiffness, creature.forward, creature.back
     skeleton = _remembered(
-        creature, "skeleton", state, lambda: _measure(creature, body, samples, played, limits, edited)
+        creature, "skeleton", state, lambda: _measure(creature, body, samples, played, limits, edited, unturned)
     )
 
     locked = {name for name, limit in limits.items() if not np.ptp(limit.pairs, axis=1).any()}
@@ -104,6 +108,7 @@ def _measure(
     played: Any,
     limits: dict[str, ranges.Limit],
     edited: dict[str, rows.Edit],
+    unturned: list[str],
 ) -> undula.Skeleton:
     joints = body.names[1:]
     spans = {name: ranges.from_neutral(limit, samples) for name, limit in limits.items()}
@@ -123,7 +128,8 @@ def _measure(
     }
     if is_in_air(creature):
         options["medium"] = undula.Air()
-        options["moving"] = {name: bool(role) for name, role in options["moving"].items()}  # nothing only steers
+        roles = {name: False for name in unturned if name in joints} | options["moving"]
+        options["moving"] = {name: bool(role) for name, role in roles.items()}  # nothing only steers
         options["masses"] = {name: edit.mass for name, edit in edited.items() if edit.mass is not None}
     else:
         options["anisotropy"] = 1 / creature.grip

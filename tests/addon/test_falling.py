@@ -5,6 +5,7 @@ import bpy
 import numpy as np
 import pytest
 from addon.skeletons.reading import read_skeleton
+from control_rigs import rigify
 from flying import faller, faults, key_drop, shown
 from keying import bend, content, key, reopened
 from rigging import armature
@@ -177,3 +178,24 @@ def test_the_cat_drops_from_upside_down_and_lands_on_its_feet(shared, scene):
     assert (backs[-3:, 2] > 0.9).all()
     assert np.linalg.norm(np.diff(backs, axis=0), axis=1).max() < 0.6
     assert skin_points(obj) == pytest.approx(standing, abs=1e-3)
+
+
+@pytest.mark.slow
+def test_rigifys_human_turns_on_its_controls_with_hands_and_feet_in_ik():
+    obj = rigify("basic_human")
+    bones, deform = obj.pose.bones, [bone.name for bone in obj.data.bones if bone.use_deform]
+    key(bones["root"], "location", (5, (0, 0, 3)), (25, (0, 0, 0)))
+    key(bones["root"], "rotation_quaternion", (5, (np.cos(0.15), 0, 0, np.sin(0.15))), (25, (1, 0, 0, 0)))
+    key(bones["foot_ik.L"], "location", (5, (0, 0, 0.1)), (25, (0, 0, 0)))
+    key(bones["torso"], "location", (5, (0, 0, 0)), (25, (0, 0, -0.1)))
+    before = shown(obj, OUTSIDE, deform)
+    creature = faller(obj)
+    addon.solve(creature)
+    off_arc, spin = faults(creature)
+    assert off_arc < 0.005  # IK bends a knee only in its plane
+    assert spin < 0.05
+    assert shown(obj, OUTSIDE, deform) == pytest.approx(before, abs=1e-3)
+    keyed = {path.split('"')[1] for path, _ in content(obj.animation_data.action)}
+    assert {"foot_ik.R", "hand_ik.L"} <= keyed
+    assert keyed.isdisjoint(deform)
+    assert not creature.warnings

@@ -6,6 +6,8 @@ from itertools import takewhile
 from statistics import median_low
 from typing import NamedTuple
 
+from undula.animation.skeletons import falls
+
 from ...armature import controls
 from ...blender.wiring import Wiring
 from ...skeletons.rigged import Rigged
@@ -15,6 +17,7 @@ class Driven(NamedTuple):
     segments: dict[str, int]  # each with its bone of the skeleton
     riders: dict[str, str]  # those that would stay behind, as an IK target does, each with the segment that it sits on
     root: str | None
+    aimed: Collection[str] = ()  # the segments that IK turns, and FK controls that may lie idle beside them
 
 
 def ours(rigged: Rigged, moving: Collection[int]) -> list[int]:
@@ -46,6 +49,26 @@ def choose(rigged: Rigged, wiring: Wiring, placed: list[int], *, with_deform: bo
             segments[bone.name] = rigged.skeleton.bones[index].parent or 0
     root = None if rigged.root in segments else rigged.root
     return Driven(segments, _riders(rigged, wiring, segments, placed, root), root)
+
+
+def with_ik(rigged: Rigged, wiring: Wiring, chosen: Driven) -> Driven:
+    """Let the controls of limbs in IK follow the bones that they lie on: the foot, the knee's pole and the thigh.
+
+    A rig with controls takes its locked deform bones along, such as the second half of a thigh, so they get no keys.
+    """
+    bending = set(wiring.upstream(rigged.deform[index] for index in chosen.segments.values()))
+    limbs = [name for name in wiring.bones if name in bending and any(c.type == "IK" for c in wiring.constraints[name])]
+    limbs = [name for name in limbs if name not in chosen.segments]  # or their IK is keyed off
+    goals = {each for name in limbs for goal in wiring.targets(name) for each in (goal, *wiring.carriers(goal))}
+    names = [*filter(wiring.is_handle, limbs), *(name for name in chosen.riders if name in goals)]
+    seats = {name: falls.nearest_bone(rigged.neutral, rigged.world_of(name), rigged.skeleton.length) for name in names}
+    riders = {name: seat for name, seat in chosen.riders.items() if name not in seats}
+    segments = chosen.segments | seats
+    for name, role in zip(rigged.deform, rigged.roles, strict=True) if rigged.keyed != rigged.deform else ():
+        if role == "LOCKED" and name not in riders.values():
+            segments.pop(name, None)
+    idle = {name for name in segments if limbs and wiring.is_handle(name) and wiring.bones[name].bone.use_connect}
+    return Driven(segments, riders, chosen.root, idle.union(seats.keys() & limbs))
 
 
 def _riders(

@@ -6,6 +6,7 @@ user's cycle.
 """
 
 import dataclasses
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -44,8 +45,7 @@ class Tree(Body):
         self.samples = shot.now(creature)
         self.home = dataclasses.replace(self.samples, world=rigged.samples.world)
         self._clip = cache(self._play_cycle)
-        solved, wiring = BonePoses.of(self.motion, np.array(TRIALS)), Wiring(rigged.obj)
-        self.length, moving = solved.length, solved.layout.moving.tolist()
+        self.length, moving, wiring = motion.skeleton.length, motion.skeleton._layout.moving.tolist(), Wiring(self.obj)
         fixed = {index: role for index, role in enumerate(rigged.roles) if index not in moving}
         self._steering = [index for index in moving if motion.skeleton.bones[index].steers]
         self._soft = [index for index, role in fixed.items() if role in ("SWIMS", "STEERS")]
@@ -53,13 +53,14 @@ class Tree(Body):
         self._ranges = {index: np.sort([getattr(row, name)[:] for name in RANGES]) for index, row in rows.items()}
 
         ours = driven.ours(rigged, moving)
-        self._bones = driven.choose(rigged, wiring, ours)
+        self._bones = self._driven(wiring, ours)
         self._miss = 0.0
         if wiring.is_steered(rigged.deform[index] for index in ours if rigged.deform[index] != rigged.keyed[index]):
-            self._miss = self._trial(spreading.spread(solved, self._soft).moves, ours)
+            self._miss = self._trial(*self._tried(), ours)
         if self._miss > MOST_MISS:
             self._bones = driven.choose(rigged, wiring, ours, with_deform=True)
         self.root, self.riders, self.count = self._bones.root, self._bones.riders, len(self._bones.segments)
+        self.aimed = self._bones.aimed
         played = own_cycle.bones(self._cycle, wiring, [*self._bones.segments, *(rigged.deform[i] for i in ours)])
         self.cycled = [name for name in played if name not in self.riders]
         self._cycled_riders = [name for name in played if name in self.riders]
@@ -67,6 +68,18 @@ class Tree(Body):
     @property
     def _cycle(self) -> Any:
         return self._creature.rig.cycle
+
+    def _driven(self, wiring: Wiring, ours: list[int]) -> driven.Driven:
+        return driven.choose(self._rigged, wiring, ours)
+
+    def _seats(self, names: Iterable[str], times: Floats) -> Matrices:
+        """Return the world matrices that the moves of these pose bones start from."""
+        return {name: self._rigged.world_of(name) for name in names}
+
+    def _tried(self) -> tuple[Floats, Floats, Samples]:
+        """Return some times, the moves then, and the rig beneath them."""
+        times = np.array(TRIALS)
+        return times, spreading.spread(BonePoses.of(self.motion, times), self._soft).moves, self.samples
 
     def _moves(self, times: Floats) -> Floats:
         """Return what takes each bone from the neutral pose to its place, with the layers of a swimmer."""
@@ -83,7 +96,7 @@ class Tree(Body):
             if in_place:
                 moves, glide = transforms.inverse(glide)[:, None] @ moves, np.tile(np.eye(4), (frames, 1, 1))
             carriers = glide @ root_motion.levelled(transforms.inverse(glide) @ moves[:, 0])
-        found = self._placed(moves)
+        found = self._placed(moves, times)
         if self.root:
             # A game steers a clip by its root, which must therefore set off just as it stands.
             seat = transforms.inverse(carriers[0]) if is_clip else np.eye(4)
@@ -157,10 +170,10 @@ class Tree(Body):
         found = remarks.listed({f'These bones still play "{book.own.name}"': names})
         return [f"{found[0]} Lock them to hold them still, or pick an Own Cycle to repeat with the stroke."]
 
-    def _placed(self, moves: Floats) -> Matrices:
+    def _placed(self, moves: Floats, times: Floats) -> Matrices:
         segments = self._bones.segments
         indices = segments | {name: segments[seat] for name, seat in self._bones.riders.items()}
-        return {name: moves[:, index] @ self._rigged.world_of(name) for name, index in indices.items()}
+        return {name: moves[:, indices[name]] @ seat for name, seat in self._seats(indices, times).items()}
 
     def _riding(self, name: str, wanted: Matrices, played: Samples) -> Floats:
         """Return a rider's world matrices, when it stands to its seat as in `played`."""
@@ -174,15 +187,15 @@ class Tree(Body):
         strokes = phase.strokes(poses, is_cycle=self.motion.periodic) + self._creature.rig.cycle_offset
         return own_cycle.played(self._creature, strokes, self._rigged.samples)
 
-    def _trial(self, moves: Floats, ours: list[int]) -> float:
+    def _trial(self, times: Floats, moves: Floats, around: Samples, ours: list[int]) -> float:
         """Pose the controls, and return by how many body lengths that leaves a deform bone's end from its place."""
-        rigged, wanted = self._rigged, self._placed(moves)
+        rigged, wanted = self._rigged, self._placed(moves, times)
         if root := self._bones.root:
             wanted[root] = moves[:, 0] @ rigged.world_of(root)
-        world = self.samples.world
+        world = around.world
         with shot.copy_of(self._creature) as copy:
             local = {name: transforms.inverse(world) @ each for name, each in wanted.items()}
-            shown = posing.settle(copy, local, self.samples, posing.ROUGH)[1]
+            shown = posing.settle(copy, local, around, posing.ROUGH)[1]
         made = np.stack([world @ shown[rigged.deform[index]] for index in ours], axis=1)
         made = made @ transforms.inverse(rigged.neutral[ours])
         ends = np.array([(bone.head, bone.tail) for bone in rigged.skeleton.bones])[ours]

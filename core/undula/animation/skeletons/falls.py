@@ -10,11 +10,12 @@ from ...model import Air
 from ...motion import Motion
 from ...problem import Reach
 from ...skeleton import Pose, Skeleton, kinematics, resistance
-from ..bones import transforms
+from ..bones import channels, transforms
 from ..rigging.poses import angles
 from .poses import BonePoses
 
 SAME = 1e-3  # body lengths, and radians
+ALONG = 0.005  # body lengths that a bone seems further off, for each radian that it points another way
 PLUMB = np.cos(np.radians(10))
 FROM_Y_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 
@@ -37,7 +38,7 @@ def meeting(motion: Motion, times: Floats, posed_at: Floats, posed: Floats) -> F
     solved, asked = (kinematics.relative(layout, each) for each in (near.rotations, turns))
     bends = quaternions.log(quaternions.shorter(quaternions.product(quaternions.inverse(solved), asked)))
     bends[:, 0] = 0
-    weights = smooth_step(np.array([np.interp(times, posed_at, each) for each in np.eye(len(posed_at))])).T
+    weights = _weights(times, posed_at)
 
     bent = quaternions.exp(np.tensordot(weights, bends, 1))
     rotations = kinematics.absolute(layout, quaternions.product(kinematics.relative(layout, flown.rotations), bent))
@@ -49,6 +50,30 @@ def meeting(motion: Motion, times: Floats, posed_at: Floats, posed: Floats) -> F
     heads -= (astray - np.outer(1 - times, astray[0]) - np.outer(times, astray[-1]))[:, None]  # still a parabola
     linear = quaternions.matrices(rotations)
     return transforms.affine(linear, heads - transforms.turned(linear, layout.heads))
+
+
+def seated(times: Floats, posed_at: Floats, posed: Floats, head: Floats, placed: Floats) -> Floats:
+    """What the moves of a bone with this `head` must act on, for a control to be `placed` in each of the poses."""
+    linear = quaternions.matrices(quaternions.nearest(posed))
+    rigid = transforms.affine(linear, transforms.apply(posed, head) - linear @ head)
+    seats = transforms.inverse(rigid) @ placed
+    steps = np.searchsorted(posed_at, times).clip(1, len(posed_at) - 1)
+    return channels.mix(seats[steps - 1], seats[steps], _weights(times, posed_at)[np.arange(len(times)), steps])
+
+
+def nearest_bone(bones: Floats, control: Floats, length: float) -> int:
+    """By their matrices: the bone that begins nearest to a control. On one joint, it is the one along it."""
+    apart = np.linalg.norm((bones - control)[:, :3, 3], axis=1) / length
+    return int(
+        (
+            apart + ALONG * np.linalg.norm(quaternions.unit(bones[:, :3, 1]) - quaternions.unit(control[:3, 1]), axis=1)
+        ).argmin()
+    )
+
+
+def _weights(times: Floats, posed_at: Floats) -> Floats:
+    """Each pose's share at each time."""
+    return smooth_step(np.array([np.interp(times, posed_at, each) for each in np.eye(len(posed_at))])).T
 
 
 def drop(air: Air) -> float:
