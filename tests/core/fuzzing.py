@@ -8,9 +8,11 @@ import sys
 import tempfile
 import traceback
 import warnings
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import flyers
 import numpy as np
 import trees
 
@@ -18,6 +20,7 @@ import undula
 from undula.solving import refusal
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "0.1"
+KINDS = [f"{body}{what}" for body in ("", "skeleton-", "flight-") for what in ("problems", "motions")]
 NUMBERS = [0, 1, -1, 2, 3, 0.5, 0.999999, 1e-9, 1e-30, 1e-99, 1e-320, 700, 1e6, 1e30, 1e99, -1e99, 1e300, 10**30]
 JUNK = [None, True, False, "", "3d", "2d", "gait", "constant", "eel", "failed", "\ud800\0", [], [[]], {}, {"": 1}]
 JUNK += [float("nan"), [0, 0, 0], [1, 0, 0], [0, 1], [[0, 0, 1]], [1e99, 1e-99, 0]]
@@ -25,6 +28,11 @@ JUNK += [float("nan"), [0, 0, 0], [1, 0, 0], [0, 1], [[0, 0, 1]], [1e99, 1e-99, 
 
 @cache
 def documents(kind):
+    if kind == "flight-problems":
+        return [json.loads(undula.problem_to_json(each)) for each in flyers.problems(flyers.diver())]
+    if kind == "flight-motions":
+        motions = undula.solve_many(flyers.problems(flyers.diver())[::2], effort=0.1)
+        return [json.loads(undula.motion_to_json(replace(each, alternatives=()))) for each in motions]
     if kind.startswith("skeleton"):
         ray = trees.ray(
             tail={"joint": "hinge", "axis": trees.Y, "limits": (-10, 30)},
@@ -69,6 +77,9 @@ def damaged(kind, seed):
             document = document | dict([rng.choice(list(rng.choice(samples).items()))])
         elif kind.startswith("skeleton") and isinstance(document, dict) and rng.random() < 0.5:
             document = document | {"skeleton": changed(document.get("skeleton"), rng)}
+        elif kind.startswith("flight") and isinstance(document, dict) and rng.random() < 0.6:
+            key = rng.choice(["skeleton", "medium"])
+            document = document | {key: changed(document.get(key), rng)}
         else:
             document = changed(document, rng)
     data = json.dumps(document).encode()
@@ -102,7 +113,7 @@ def try_file(kind, seed, folder, solves=True):
                 use_motion(undula.load_motion(path), folder)
             elif (problem := undula.load_problem(path)) and solves:
                 use_motion(undula.solve(problem, effort=0.1, threads=1, time_limit=0.03), folder)
-            elif problem.skeleton:
+            elif problem.skeleton or problem.medium:
                 refusal(problem)
         except undula.InputError as error:
             assert len(str(error).splitlines()) == 1
@@ -118,7 +129,7 @@ def give_up(*_):
 if __name__ == "__main__":
     signal.signal(signal.SIGPROF, give_up)
     with tempfile.TemporaryDirectory() as scratch:
-        for kind in sys.argv[3:] or ("problems", "motions", "skeleton-problems", "skeleton-motions"):
+        for kind in sys.argv[3:] or KINDS:
             for seed in range(int(sys.argv[1]), int(sys.argv[2])):
                 signal.setitimer(signal.ITIMER_PROF, 2)
                 try:

@@ -13,8 +13,11 @@ from fuzzing import try_file
         ("skeleton-motions", range(150), False),
         ("skeleton-problems", range(200), False),
         ("skeleton-problems", range(200, 240), True),
+        ("flight-motions", range(100), False),
+        ("flight-problems", range(150), False),
+        ("flight-problems", range(150, 180), True),
     ],
-    ids=["motions", "problems", "solves", "skeleton motions", "skeleton problems", "skeleton solves"],
+    ids=[f"{body}{what}" for body in ("", "skeleton ", "flight ") for what in ("motions", "problems", "solves")],
 )
 def test_a_damaged_file_is_refused_or_serves(kind, seeds, solves, tmp_path):
     accepted = sum(try_file(kind, seed, tmp_path, solves) for seed in seeds)
