@@ -128,6 +128,11 @@ def test_the_command_writes_the_spin_that_it_found(tmp_path):
         assert_allclose(copy.spin, written["spin"], atol=1e-6)
 
 
+def test_an_exported_flight_lasts_its_own_seconds(tmp_path):
+    undula.save_motion(lifted(Air(GRAVITY, 0.8)), tmp_path / "poses.csv", frames=3)
+    assert (tmp_path / "poses.csv").read_text().splitlines()[-1].startswith("2,0.8,")
+
+
 def test_files_in_drag_have_no_keys_of_the_air_and_a_tools_own_are_skipped():
     assert not json.loads(undula.problem_to_json(Reach(straight(5), straight(5)))).keys() & {"medium", "wish"}
     written = json.loads(undula.motion_to_json(undula.lift([straight(5)] * 2)))

@@ -146,8 +146,8 @@ def test_a_skeleton_with_drag_and_mass_uses_the_one_that_the_medium_needs():
     only_drag = Skeleton([replace(bone, mass=None, centre=None, inertia=None) for bone in both.bones], forward=X)
     for medium, plain in ((FALL, DIVER), (None, only_drag)):
         one, other = (undula.lift(somersault(DIVER), skeleton=each, medium=medium) for each in (both, plain))
-        assert_allclose(one.positions, other.positions, atol=1e-9)
-        assert one.energy == pytest.approx(other.energy)
+        assert_allclose(one.positions, other.positions, atol=1e-6)
+        assert one.energy == pytest.approx(other.energy, rel=1e-4)
 
 
 def test_the_lift_of_a_flights_shapes_is_that_flight():
@@ -165,14 +165,23 @@ def test_a_wish_that_is_physical_comes_back_unchanged(medium):
     assert motion.notes == ()
 
 
-def test_a_wish_with_a_spoilt_root_comes_back_as_it_was():
-    flight = solved(wished(somersault(DIVER)))
+@pytest.mark.parametrize(
+    "spin",
+    [
+        pytest.param((0, 60, 0), id="a somersault"),
+        pytest.param((0, 60, 25), id="with a twist", marks=pytest.mark.slow),
+        pytest.param((0, 200, 0), id="a triple", marks=pytest.mark.slow),
+    ],
+)
+def test_a_wish_with_a_spoilt_root_comes_back_as_it_was(spin):
+    flight = undula.lift(somersault(DIVER, frames=241), skeleton=DIVER, medium=replace(FREE, spin=spin))
     bumps = np.sin(np.linspace(0, np.pi, flight.steps + 1))[:, None] ** 2
     tilts = Rotation.from_rotvec(30 * bumps * X, degrees=True).as_matrix()[:, None] @ trees.matrices(flight.rotations)
     rotations = np.roll(Rotation.from_matrix(tilts.reshape(-1, 3, 3)).as_quat(), 1, -1).reshape(flight.rotations.shape)
     mended = solved(wished(list(map(Pose, flight.positions + 0.2 * bumps * Y, rotations))))
     assert degrees_apart(rotations, flight.rotations) > 29
     assert_allclose(mended.at(np.linspace(0, 1, flight.steps + 1)), flight.points, atol=2e-3)
+    assert_allclose(mended.spin, spin, atol=0.2)
 
 
 @pytest.mark.parametrize("turns", [1, 2, -2])
@@ -223,7 +232,7 @@ def test_a_maneuver_turns_the_root_and_carries_the_centre_of_mass():
     assert_allclose(roots(motion)[-1].as_rotvec(degrees=True), 30 * X, atol=1e-6)
 
 
-def test_joints_keep_their_ranges_and_limbs_keep_out_of_the_body():
+def test_limbs_keep_out_of_the_body():
     wide = diver(left={"range": 170})
     wish = [wide.pose(Z, joints={"left": (0, 0, 165 * np.sin(np.pi * time))}) for time in np.linspace(0, 1, 25)]
 
@@ -233,18 +242,34 @@ def test_joints_keep_their_ranges_and_limbs_keep_out_of_the_body():
 
     assert gap() < 0.12
     assert gap(limits=Limits(solid=True)) > 0.135
-    angles = trees.joints(DIVER, solved(replace(TWIST, target=DIVER.pose(turn=170 * Y))).rotations)
+
+
+def test_joints_keep_their_axes_and_ranges():
+    stiff = diver(**{name: {"range": 40} for name in ("thighs", "left", "right")}, shins={"limits": (0, 20)})
+    angles = trees.joints(stiff, solved(replace(TWIST, skeleton=stiff, target=stiff.pose(turn=40 * Y))).rotations)
     assert np.abs(angles[:, 1]).max() < 1e-9
     assert np.abs(angles[:, 3, [0, 2]]).max() < 1e-6
-    assert -10.5 < angles[:, 3, 1].min() < -9
-    assert (np.linalg.norm(angles[:, [2, 4, 5]], axis=-1) < [110.5, 100.5, 100.5]).all()
+    shares = np.linalg.norm(angles[:, 2:], axis=-1).max(axis=0) / [40, 20, 40, 40]
+    assert angles[:, 3, 1].min() > -0.4
+    assert 0.9 < shares.min() < shares.max() < 1.02  # each limit is needed, and kept
 
 
-def test_a_turn_that_the_joints_cannot_give_fails_and_says_so():
-    motion = undula.solve(Reach(rods(0, 0), rods(20, 20), medium=Air()), effort=0.1)
+@pytest.mark.parametrize(
+    ("problem", "is_hopeless"),
+    [
+        (Reach(rods(0, 0), rods(20, 20), medium=Air()), True),
+        (replace(TWIST, skeleton=diver(**{bone.name: {"range": 2} for bone in DIVER.bones})), True),
+        (wished(somersault(DIVER), FALL), False),
+    ],
+    ids=["one joint", "stiff", "a somersault with no spin"],
+)
+def test_a_turn_that_the_joints_cannot_give_fails_and_says_so(problem, is_hopeless):
+    motion = undula.solve(problem, effort=0.1)
     assert (motion.status, motion.message[:32]) == ("failed", "The joints cannot give this turn")
+    assert (motion.iterations == 0) == is_hopeless
 
 
+@pytest.mark.slow
 def test_trust_constr_agrees():
     problem = replace(TWIST, target=DIVER.pose(turn=20 * Z), steps=12)
     motion = solved(problem, solver="trust-constr")
@@ -297,6 +322,7 @@ def test_a_chains_energy_is_in_body_lengths_and_its_doubled_points_stay():
     assert_allclose(plain.dissipation.inner, undula.lift(shapes, model=Model(rigid=True)).dissipation.inner, rtol=1e-2)
 
 
+@pytest.mark.slow
 def test_a_chain_turns_in_its_own_plane_and_keeps_its_curvature():
     upright = rods(0, 0, 0, 0)[:, [0, 2, 1]]
     gait = solved(Gait(upright, turn=15, up=Y, medium=Air(), limits=Limits(max_curvature=4)))

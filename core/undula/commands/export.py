@@ -16,7 +16,7 @@ def register(commands: Commands) -> None:
     command.add_argument("motion", type=Path, metavar="MOTION.json", help="the motion to export")
     command.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="a .csv or a .wcon")
     command.add_argument("--frames", type=int, metavar="N", help="write N poses by the motion's timing, not its steps")
-    command.add_argument("--seconds", type=float, help="how long the motion lasts (default: 1)")
+    command.add_argument("--seconds", type=float, help="how long the motion lasts (default: a flight's own, or 1)")
     command.add_argument("--unit", choices=UNITS, help="the motion's unit of length (default: mm in WCON, none in CSV)")
     command.set_defaults(run=_export)
 

@@ -50,7 +50,7 @@ def export(motion: Motion, path: PathLike, frames: int | None, seconds: float | 
     seconds = checks.optional(checks.between(0, open_below=True))("seconds", seconds)
     unit = checks.optional(checks.one_of(*UNITS))("unit", unit)
     poses = motion.points if frames is None else motion.resample(frames)
-    times = np.linspace(0, seconds or 1.0, len(poses))
+    times = np.linspace(0, seconds or (motion.medium.seconds if motion.medium else 1.0), len(poses))
     if motion.skeleton and _is_wcon(path):
         raise InputError("motion", "is a skeleton's, and WCON holds only a midline; use a .csv file")
     if motion.skeleton:

@@ -71,8 +71,8 @@ def save_motion(
 ) -> None:
     """With `frames`, the file also holds so many poses, by the motion's timing.
 
-    A path that ends in .csv or .wcon gets only poses: the `frames`, or else the steps. They last `seconds`, 1 by
-    default. `unit` names their unit of length; WCON needs one, and has "mm" by default.
+    A path that ends in .csv or .wcon gets only poses: the `frames`, or else the steps. They last `seconds`, by
+    default a flight's own or else 1. `unit` names their unit of length; WCON needs one, and has "mm" by default.
     """
     _check_whole(checks.instance_of(Motion)("motion", motion))
     if exports.is_export(checks.path("path", path)):

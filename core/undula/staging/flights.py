@@ -54,7 +54,7 @@ def _stage_reach(
     poses = _centred(axes, task.start, axes.poses_to_local(*_arrays(given), limited=True))
     wish = None
     if problem.wish:
-        wish = _centred(axes, task.start, axes.sequence_to_local(*_arrays(problem.wish)))
+        wish = _centred(axes, task.start, axes.poses_to_local(*_arrays(problem.wish), limited=True))
         apart = np.abs((wish[[0, -1], :, 3:] * poses[[0, -1], :, 3:]).sum(axis=-1)).min(axis=1) < np.cos(OFF_WISH / 2)
         for end in np.array(["begin in the start", "end in the target"])[apart]:
             scene_map.notes.append(f"The wish does not {end}, which took the place of its pose there.")
