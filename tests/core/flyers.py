@@ -88,7 +88,7 @@ def _model(skeleton):
 
 
 def momenta(motion):
-    """By MuJoCo, in the middle of each step: the linear and the angular momentum, and the latter of the joints alone."""
+    """By MuJoCo, in the middle of each step: the linear and angular momentum, and the latter of the joints alone."""
     import mujoco
 
     bones, model = motion.skeleton.bones, _model(motion.skeleton)
