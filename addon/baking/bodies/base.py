@@ -20,7 +20,7 @@ class Body(ABC):
     count: int  # of the bones that count towards the limit on keys
     root: str | None  # the bone that carries the travel
     riders: Collection[str]  # the bones that are keyed only so that they go along with the body
-    aimed: Collection[str] = ()  # those of limbs in IK, which need not be just where they are keyed
+    aimed: Collection[str] = ()  # those that IK turns on from where they are keyed
     cycled: Collection[str] = ()  # those that play the user's own cycle
 
     @abstractmethod

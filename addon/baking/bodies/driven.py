@@ -17,7 +17,8 @@ class Driven(NamedTuple):
     segments: dict[str, int]  # each with its bone of the skeleton
     riders: dict[str, str]  # those that would stay behind, as an IK target does, each with the segment that it sits on
     root: str | None
-    aimed: Collection[str] = ()  # the segments that IK turns, and FK controls that may lie idle beside them
+    aimed: Collection[str] = ()  # the segments that IK turns
+    twins: Collection[str] = ()  # the FK controls of those limbs, which may lie idle
 
 
 def ours(rigged: Rigged, moving: Collection[int]) -> list[int]:
@@ -67,8 +68,12 @@ def with_ik(rigged: Rigged, wiring: Wiring, chosen: Driven) -> Driven:
     for name, role in zip(rigged.deform, rigged.roles, strict=True) if rigged.keyed != rigged.deform else ():
         if role == "LOCKED" and name not in riders.values():
             segments.pop(name, None)
-    idle = {name for name in segments if limbs and wiring.is_handle(name) and wiring.bones[name].bone.use_connect}
-    return Driven(segments, riders, chosen.root, idle.union(seats.keys() & limbs))
+    twins = {
+        name
+        for name, index in chosen.segments.items()
+        if name != rigged.deform[index] and not set(limbs).isdisjoint(wiring.upstream([rigged.deform[index]]))
+    }
+    return Driven(segments, riders, chosen.root, seats.keys() & limbs, twins)
 
 
 def _riders(

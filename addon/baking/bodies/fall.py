@@ -31,7 +31,7 @@ class Fall(Tree):
         """Each control stands to its bone as the animator posed it, so that none jumps at the ends."""
         (posed_at, moves, shown), found = self._posed, super()._seats(names, times)
         for name, index in self._bones.segments.items():
-            if all(name in each.pose for each in shown):
+            if name not in self._bones.twins and all(name in each.pose for each in shown):
                 placed = np.concatenate([each.world @ each.pose[name] for each in shown])
                 head = self._rigged.skeleton.bones[index].head
                 found[name] = falls.seated(times, posed_at, moves[:, index], head, placed)
