@@ -26,7 +26,7 @@ CHORD = 0.3  # body lengths; what a path does within this, a body does not follo
 COIL = (3.5, 5.5)  # radians from head to tail, between which a curl becomes a coil
 UNBENDING = 0.04  # body lengths that a body goes while a radian of a curl opens
 STROKES_IN_AIR, MOST_STROKES_IN_AIR = 3, 8
-STROKES_PER_TURN = 3  # a turn of a spinning body takes the steps of so many
+STROKES_PER_TURN = 6  # a turn of a spinning body takes the steps of so many
 SETTING_OFF = 0.5  # cycles that a leg takes beyond those of its distance
 
 

@@ -11,19 +11,22 @@ import numpy as np
 
 from ...geometry import quaternions
 from ...geometry.arrays import Floats
-from ...task import Task
+from ...task import Task, TripTask
 from ..body.tree import TreeBody
+from ..descent.accuracy import capped
 from ..descent.attempt import Attempt, measured
 from ..descent.control import Control
+from ..program.cycles import usual_cycles
 from ..program.flight_style import wanted_joints
 from ..program.penalties import Penalties
-from ..program.program import Program, program_of
+from ..program.program import Program, program_of, via_of
 from ..program.small_strokes import small_strokes
 from ..starts.flight_starts import OTHER_WAY, flown, landed, misses, net_turn, strokes_needed, wished
 from ..starts.open_starts import blend
 from . import multistart
 
-FEWEST_STEPS = 48  # of a wish; one with fewer frames is flown between them too
+STEPS_PER_STROKE, STEPS_PER_TURN = 12, 96  # the latter leaves an error of 0.1 % in the spin
+EFFORTLESS = 1e-4  # times the squared spin; a flight that costs less has nothing to gain
 HOPELESS = 100  # strokes, by the estimate of small ones
 MOST_SHOTS, NUDGE, LANDED = 20, 1e-6, 1e-11  # the last two in radians
 SLOW = 0.01  # a shot that gains less than this share is the last
@@ -33,22 +36,37 @@ STRAYING = 0.3  # radians by which the root may stray further from a wish, to sp
 
 
 def prepared(task: Task) -> Task:
-    """With the steps that its wish needs, and with a spin in place of a free one."""
-    if task.wish is not None and not task.steps:
-        task = replace(task, steps=(len(task.wish) - 1) * math.ceil(FEWEST_STEPS / (len(task.wish) - 1)))
-    return _with_spin(program_of(task, task.steps or 2 * FEWEST_STEPS)) if task.has_free_spin else task
+    """With a spin in place of a free one, and with steps that fit that spin, its wish's frames and its key poses."""
+    if not task.steps and (task.wish is not None or task.has_free_spin or via_of(task)):
+        task = replace(task, steps=capped(task, _steps_for(task)))
+    return _with_spin(program_of(task, task.steps)) if task.steps and task.has_free_spin else task
+
+
+def _steps_for(task: Task) -> int:
+    outline = program_of(task, 2)
+    body, least = outline.body, STEPS_PER_STROKE * (1 + usual_cycles(outline))
+    assert isinstance(body, TreeBody)
+    if task.wish is not None:
+        turns, frames = np.linalg.norm(net_turn(body, body.coordinates(task.wish))) / math.tau, len(task.wish) - 1
+        return frames * math.ceil(max(least, STEPS_PER_TURN * float(turns)) / frames)
+    times = np.array(task.via_times if isinstance(task, TripTask) else ())
+    least = max(least * (1 + task.has_free_spin), STEPS_PER_STROKE * (1 + len(times)))
+    choices = math.ceil(least) + np.arange(20)
+    errors = np.abs(np.outer(choices, times) - np.outer(choices, times).round()).sum(axis=1)
+    return int(choices[errors.round(6).argmin()])
 
 
 def search(task: Task, control: Control) -> list[Attempt]:
     """Distinct motions, the cheapest first. If none is valid, one attempt that shows how far it got."""
-    program = program_of(task, task.steps or FEWEST_STEPS)
+    program = program_of(task, task.steps or _steps_for(task))
     body = program.body
     assert isinstance(body, TreeBody)
     motion, small = flown(program, body, wanted_joints(program, body)), small_strokes(body.tree, None)
     plain = measured(program, landed(program, body, motion), Penalties(program, 0, "at steps"))
-    if plain.valid and task.wish is not None:
+    spin = task.material.momentum
+    if plain.valid and (task.wish is not None or plain.cost < EFFORTLESS * (spin @ spin) + 1e-20):
         return [replace(plain, converged=True, multipliers=np.zeros(6 * program.steps))]
-    if not (program.periodic or task.material.momentum.any()):
+    if not (program.periodic or spin.any()):
         needed = sum(strokes_needed(small.cycles(0 * turn, turn, 1)[0], turn) for turn in misses(program, body, motion))
         if needed > HOPELESS:
             return [replace(plain, valid=False)]
