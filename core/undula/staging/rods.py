@@ -1,6 +1,5 @@
 """A chain in air, as a skeleton of rigid rods. Its joints are balls in space, and hinges in the plane."""
 
-from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any
 
@@ -78,7 +77,7 @@ class Rods:
         rotations = quaternions.of_axes(np.stack([along, np.cross(backs, along), backs], axis=1))
         return Pose((local[0] + axes.centre) @ axes.axes * axes.scale + axes.head, rotations)
 
-    def poses(self, shapes: Sequence[Floats] | Floats, normals: Floats | None, key: str) -> list[Pose]:
+    def poses(self, shapes: Floats, normals: Floats | None, key: str) -> list[Pose]:
         return [self.pose(each, None if normals is None else normals[i], key) for i, each in enumerate(shapes)]
 
     @classmethod
@@ -93,7 +92,11 @@ class Rods:
             via = enumerate(zip(problem.via, problem.via_normals or [None] * len(problem.via), strict=True), 1)
             given["via"] = [rods.pose(*each, "via", f"Key pose {place}") for place, each in via]
             given["target"] = rods.pose(problem.target, problem.target_normals, "target", "The target")
-            given["wish"] = rods.poses(problem.wish, None, "wish")
+            wish = [given["start"]]
+            for points in problem.wish:  # it has no normals, so each pose rolls as little as it can from the last
+                back = quaternions.applied(wish[-1].rotations[len(wish[-1].rotations) // 2], plane.Z)
+                wish.append(rods.pose(points, back[None], "wish"))
+            given["wish"] = wish[1:]
         given["model"] = Model(neutral=problem.model.neutral, seed=problem.model.seed)
         given["limits"] = Limits(solid=limits.solid or limits.radius is not None)
         given.update(skeleton=rods.skeleton, up=up)

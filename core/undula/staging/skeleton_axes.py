@@ -15,7 +15,7 @@ from ..skeleton.layout import Layout
 from ..task import Bounds, Material, Tree
 from .local_axes import Placement
 
-SHORTEST_BONE = 0.02  # body lengths
+BONE_LENGTHS = (0.02, 10)  # body lengths; a tail may lie anywhere, since the skin does not depend on it
 THIN, MOST_THIN_BALLS = 0.015, 32  # the radius of the balls that stand for a bone that has none, and their number
 ROUNDING = 1e-6  # of a pose that is given back as it came
 # For each axis that a joint alone turns about, the own axes that have it as their second.
@@ -154,7 +154,7 @@ class SkeletonAxes(Placement):
         return Tree(
             parents=np.append(-1, self._owners[layout.parents[moving[1:]]]),
             heads=self._at_rest(layout.heads[moving]),
-            lengths=(np.linalg.norm(layout.tails - layout.heads, axis=1)[moving] / self.scale).clip(SHORTEST_BONE),
+            lengths=(np.linalg.norm(layout.tails - layout.heads, axis=1)[moving] / self.scale).clip(*BONE_LENGTHS),
             frames=quaternions.of_axes(axes),
             hinged=hinged,
             bend=bend / self.energy,
