@@ -249,6 +249,8 @@ class Reach(Trip):
     def _end(self) -> dict[str, Floats]:
         via = np.concatenate(self.via) if self.via else None
         ends = {"via": via, "target": self.target, "head": None if self.head is None else self.head[None]}
+        if self.wish:  # only its shapes count, wherever they are
+            ends["wish"] = np.concatenate([pose - pose[0] + self.start[0] for pose in self.wish])
         return {key: points - self.start[0] for key, points in ends.items() if points is not None}
 
     def _check_end(self) -> None:

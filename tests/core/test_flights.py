@@ -326,7 +326,7 @@ def test_a_chain_flies_as_rods_whose_mass_is_their_drag(space):
 @pytest.mark.parametrize("space", ["2d", "3d"])
 def test_a_chains_wished_somersault_keeps_its_shapes(space):
     times = np.linspace(0, 1, 25)
-    wish = np.array([rods(*360 * time + 40 * np.sin(np.pi * time) * np.arange(3)) for time in times])[..., [0, 2, 1]]
+    wish = np.array([rods(*360 * time + 40 * np.sin(np.pi * time) * (Z - X)) for time in times])[..., [0, 2, 1]]
     motion = solved(wished(list(wish), skeleton=None, space=space))
     edges, keyed = np.diff(motion.at(times), axis=1), np.diff(wish, axis=1)
     assert_allclose(*((each[:, 1:] * each[:, :-1]).sum(axis=-1) for each in (edges, keyed)), atol=1e-6)
