@@ -10,6 +10,7 @@ Each folder imports only from those before it:
     skeletons   a whole rig and its skin, as the library's skeleton
     reading     from objects and settings to a problem
     baking      from a motion to keyframes
+    flights     from a keyed jump to its corrected keys
     solving     read, solve in a child process, and bake or preview
     ui          shared buttons and pieces of layout, and the viewport's overlays
     revising, skin, rig, travel, export, tracks    one feature each, which draws its own controls
@@ -21,6 +22,7 @@ import bpy
 from . import example, export, revising, rig, settings, sidebar, skeletons, skin, tracks, travel
 from .errors import NotSolvedError, SceneError
 from .example import add_example
+from .flights.fixing import clear_jump
 from .reading.curves import read_curve
 from .reading.problems import make_problem
 from .settings import Creature, add_creature, remove_creature
@@ -29,7 +31,7 @@ from .solving import preview, worker
 from .solving.pipeline import bake, choose, retime, solve
 from .tracks import add_track
 from .travel import bake_travel, clear_travel
-from .ui import ghosts, list_operators, marks, operators, overlay, solve_operators
+from .ui import ghosts, jumps, list_operators, marks, operators, overlay, solve_operators
 
 __all__ = [
     "Creature",
@@ -41,6 +43,7 @@ __all__ = [
     "bake",
     "bake_travel",
     "choose",
+    "clear_jump",
     "clear_travel",
     "export",
     "make_problem",
@@ -73,6 +76,7 @@ _PARTS = (
     sidebar,
     preview,
     ghosts,
+    jumps,
     overlay,
 )
 

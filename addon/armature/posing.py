@@ -65,7 +65,7 @@ def settle(copy: Any, poses: Matrices, around: Samples, within: float = SETTLED)
     for each in constraints(copy, list(poses), wiring):
         each.enabled = False
     for _ in range(len(poses) + 2):
-        shown = _shown(copy, around.basis | found)
+        shown = posed(copy, around.basis | found)
         last, found = found, _by_parents(wiring, poses, shown)
         for name in added:  # take out what its own constraints add
             bone = wiring.bones[name]
@@ -121,7 +121,7 @@ def _agree(first: Matrices, second: Matrices, poses: Matrices, within: float) ->
     return all((np.abs(first[name] - second[name]) < within * np.array([1, 1, 1, size])).all() for name in first)
 
 
-def _shown(copy: Any, given: Matrices) -> Matrices:
+def posed(copy: Any, given: Matrices) -> Matrices:
     """Return every bone's pose, for each row of the bases."""
     bones, scene = copy.pose.bones, copy.users_scene[0]
     names, count = bones.keys(), max(map(len, given.values()))

@@ -85,7 +85,12 @@ def over(creature: Any, frames: Sequence[float], *, as_played: bool = False) -> 
         return beneath(creature, coverage.read(creature), frames)
     obj = creature.rig.armature
     with stage.double(obj) as copy:
-        return _gather(obj, _play(copy, creature.id_data, frames))
+        return played(copy, creature.id_data, frames)
+
+
+def played(copy: Any, scene: Any, frames: Sequence[float]) -> Samples:
+    """Return what a copy of a rig plays. It must be in no scene."""
+    return _gather(copy, _play(copy, scene, frames))
 
 
 def of_clip(

@@ -37,6 +37,7 @@ class Ledger:
     renames: list[tuple[str, str]] = field(default_factory=list)  # which Blender did not make in `own`
     own_frames: list[float] = field(default_factory=list)  # the ends of the user's animation within our channels
     marks: list[str] = field(default_factory=list)  # what came from `own` beside its curves
+    flights: list[list[int]] = field(default_factory=list)  # the take-off and the landing of each fixed jump
 
     @property
     def settings(self) -> set[str]:

@@ -19,6 +19,10 @@ FLIGHTS = (
     ("FALL", "Fall or Float", "Invent the movement that turns the body from one pose to another, with no spin", 0),
     ("JUMP", "Fix a Jump", "Correct the arc and the rotation of a jump, flip or fall that you have keyed", 1),
 )
+SPINS = (
+    ("FREE", "Free", "The take-off gives the spin that lands the body as keyed, and the limbs stay as they are", 0),
+    ("NONE", "None", "The body takes off with no spin, so its limbs must make the turn, as a cat's do", 1),
+)
 # By path. A flight is a reach that begins and ends on the shot.
 IN_AIR = {"kind": "REACH", "rig.match_shot": True, "neutral_pose": "", "neutral": 0.4}
 
@@ -52,4 +56,6 @@ class AirSettings:
     flight: EnumProperty(
         name="Flight", description="What Undula does in the air", options={"HIDDEN"}, items=FLIGHTS, update=redraw
     )
+    flight: static(EnumProperty, "Flight", "What Undula does in the air", items=FLIGHTS, update=redraw)
+    spin: static(EnumProperty, "Spin", "Where a jump's turn comes from", items=SPINS, update=redraw)
     use_gravity: switch("Gravity", "Fall by the scene's gravity. Without it, the body floats", default=True)

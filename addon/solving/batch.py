@@ -9,7 +9,7 @@ import bpy
 
 from .. import settings
 from ..errors import NotSolvedError, SceneError
-from .pipeline import Pipeline, Solve
+from .pipeline import Pipeline, Solve, begin
 from .worker import Job
 
 Fault = SceneError | NotSolvedError
@@ -25,7 +25,7 @@ class Batch:
         self.refused: list[tuple[str, Fault]] = []
         for creature in creatures:
             try:
-                pipeline = kind(creature)
+                pipeline = begin(kind, creature)
             except SceneError as error:
                 self.refused.append((creature.name, error))
             else:

@@ -10,13 +10,15 @@ import bpy
 
 import undula
 from undula.animation import choice
+from undula.animation.flights import fixes
 
 from ..armature import rig_pose
 from ..baking import results
 from ..errors import NotSolvedError, SceneError
+from ..flights import fixing
 from ..reading import kept, models, problems
 from ..reading.messages import scene_error
-from ..settings import Creature, is_in_air, packing
+from ..settings import Creature, is_in_air, is_jump, packing
 from ..skeletons import flights
 from . import continuing, preview
 from .worker import Job
@@ -60,6 +62,19 @@ class Solve(Pipeline):
         return finish(creature, self.problem, solved, self._notes)
 
 
+class FixJump(Pipeline):
+    def __init__(self, creature: Creature) -> None:
+        self.call = partial(fixes.fix, fixing.read(creature).keyed)
+
+    def bake(self, creature: Creature, solved: fixes.Fix) -> Any:
+        return fixing.bake(creature, solved)
+
+
+def begin(kind: type[Pipeline], creature: Creature) -> Pipeline:
+    """Read a creature. To solve one whose task is a jump is to fix that."""
+    return FixJump(creature) if kind is Solve and is_jump(creature) else kind(creature)
+
+
 def call_for(creature: Creature, problem: undula.Problem) -> choice.Call:
     """Return the solve that keeps to what the preview shows, or else to the stored choice. It gives a `Solved`."""
     shown = preview.shown(creature)
@@ -70,7 +85,7 @@ def call_for(creature: Creature, problem: undula.Problem) -> choice.Call:
 def run(kind: type[Pipeline], creature: Creature) -> Any:
     """Wait for a whole pipeline, and return what its bake does."""
     with rig_pose.read_once():
-        pipeline = kind(creature)
+        pipeline = begin(kind, creature)
         return pipeline.bake(creature, pipeline.result(creature, Job(pipeline.call)))
 
 
@@ -130,6 +145,8 @@ def bake(creature: Creature, motion: undula.Motion, *, model: undula.Model | Non
 
 def check_retime(creature: Creature) -> None:
     """Raise SceneError if there is nothing to retime."""
+    if is_jump(creature):
+        return fixing.check(creature)
     if creature.kind == "CHASE":  # only its acting can change
         how = kept.record(creature) if creature.baked_as else None
         if not how or how.settings != kept.settings_of(creature):

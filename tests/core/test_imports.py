@@ -15,8 +15,8 @@ LAYERS = {
     "undula": "errors stopping _native geometry checking task engine meshes limits model anatomy skeleton presets "
     "timing motion problem io staging terrain solving tracks animation child commands cli __main__",
     "undula.engine": "body program descent starts notes search reference",
-    "addon": "errors blender settings armature skeletons reading baking solving ui revising skin rig travel export "
-    "tracks example sidebar",
+    "addon": "errors blender settings armature skeletons reading baking flights solving ui revising skin rig travel "
+    "export tracks example sidebar",
 }
 MOST_FILES = 15
 

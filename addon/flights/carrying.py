@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The fewest controls that take a body along: its hips, and whatever would stay behind, such as IK feet and poles."""
+
+from typing import Any
+
+import numpy as np
+
+from undula.animation.bones import channels, transforms
+from undula.animation.flights.fixes import Fix
+
+from ..armature import controls, posing, shot
+from ..armature.posing import Matrices
+from ..armature.skeleton import Floats
+from ..blender.wiring import Wiring
+from ..errors import SceneError
+from ..skeletons.rigged import Rigged
+
+ASTRAY = 1e-3  # body lengths
+UNCHANGED = 1e-5  # of a channel's matrix: what single precision leaves
+
+
+def keyed(creature: Any, rigged: Rigged, fix: Fix, around: shot.Samples) -> dict[str, Floats]:
+    """Return by data path the channels that the fix changes, with a row for each frame."""
+    obj, wiring = rigged.obj, Wiring(rigged.obj)
+    body = [name for name, share in zip(rigged.deform, fix.keyed.shares, strict=True) if share]
+    candidates, trunk = _controls(creature, wiring, body)
+    seats = {name: fix.keyed.hips if name in trunk else _seat(rigged, fix, name) for name in (*candidates, *body)}
+    changes = {name: fix.changes[:, seat] for name, seat in seats.items()}
+    names = _needed(creature, wiring, candidates, body, changes, around, rigged.skeleton.length)
+    wanted = {name: changes[name] @ around.world @ around.pose[name] for name in names}
+    found = {}
+    for name, basis in posing.bases(obj, wanted, around).items() if wanted else ():
+        bone, gaps = obj.pose.bones[name], np.abs(basis - around.basis[name])
+        location, rotation, _ = channels.split(basis, bone.rotation_mode)
+        paths = shot.channel_paths(bone)
+        if gaps[:, :3, 3].max() > UNCHANGED * np.abs(around.pose[name][:, :3, 3]).max() and not bone.bone.use_connect:
+            found[paths[0]] = location
+        if gaps[:, :3, :3].max() > UNCHANGED:
+            found[paths[1]] = rotation
+    return found
+
+
+def gaps(bone: Any, one: Floats, other: Floats) -> Floats:
+    """Return how far apart two matrices put a bone, in each frame."""
+    corners = bone.bone.length * np.eye(4, 3)
+    apart = transforms.apply(one[:, None], corners) - transforms.apply(other[:, None], corners)
+    result: Floats = np.linalg.norm(apart, axis=-1).max(axis=1)
+    return result
+
+
+def _controls(creature: Any, wiring: Wiring, body: list[str]) -> tuple[list[str], list[str]]:
+    """Return those that may be keyed, and the bones that carry the whole body. A root stays on the floor if it can."""
+    above, trunk = wiring.upstream(body), wiring.common_carriers(body)
+    free = controls.keyable(wiring, above)
+    free = {
+        name
+        for name in set(filter(wiring.is_handle, free)) or free
+        if wiring.keeps_constraints(name) or not any(getattr(each, "target", None) for each in wiring.constraints[name])
+    }
+    movable = [name for name in trunk if name in free and not wiring.bones[name].bone.use_connect]
+    if trunk and not movable:
+        cause = f'has no control that moves its whole body: a constraint or a driver holds "{trunk[0]}"'
+        raise SceneError(f"{cause}. Bake that to keys", wiring.obj)
+    for name in movable[:0:-1]:
+        head, top = (wiring.bones[each].bone.head_local for each in (name, trunk[-1]))
+        if name not in body and (head == top or name == creature.rig.root_bone):
+            free.remove(name)
+    return [name for name in above if name in free], trunk
+
+
+def _seat(rigged: Rigged, fix: Fix, name: str) -> int:
+    """Return the bone of the skeleton with which a pose bone goes."""
+    for names in (rigged.deform, rigged.keyed):
+        if name in names:
+            return names.index(name)
+    own, neutral = rigged.world_of(name), rigged.neutral
+    reach = rigged.obj.data.bones[name].length / 4  # so that of the bones on one joint, the one along it is nearest
+    apart = np.linalg.norm((neutral - own)[:, :3, 3], axis=1) + reach * np.linalg.norm((neutral - own)[:, :3, 1], axis=1)
+    return int(np.where(fix.keyed.shares > 0, apart, np.inf).argmin())
+
+
+def _needed(
+    creature: Any,
+    wiring: Wiring,
+    candidates: list[str],
+    body: list[str],
+    changes: Matrices,
+    around: shot.Samples,
+    length: float,
+) -> list[str]:
+    """Pose a copy in a few frames, and add the topmost controls that are astray, until no bone of the body is."""
+    rows = np.unique(np.linspace(0, len(around.world) - 1, 5)[1:-1].round().astype(int))
+    few = shot.Samples(around.world[rows], *({n: m[rows] for n, m in each.items()} for each in (around.pose, around.basis)))
+    names: list[str] = []
+    above = {name: set(wiring.upstream([name])) for name in candidates}
+    near = ASTRAY * length / transforms.size(around.world[0])
+    with shot.copy_of(creature) as copy:
+        shown = posing.posed(copy, few.basis)
+        few = shot.Samples(few.world, shown, few.basis)
+        wanted = {name: transforms.inverse(few.world) @ changes[name][rows] @ few.world @ shown[name] for name in changes}
+        while True:
+            # The first controls are keyed for any change, however slight.
+            astray = {name for name in wanted if gaps(wiring.bones[name], shown[name], wanted[name]).max() > near}
+            astray = astray if names else set(wanted)
+            waiting = astray.intersection(candidates, wiring.upstream(astray.intersection(body))).difference(names)
+            if not waiting:
+                return names
+            names += [
+                name
+                for name in candidates
+                if name in waiting and all(name in above[other] for other in above[name] & waiting)
+            ]
+            shown = posing.settle(copy, {name: wanted[name] for name in names}, few, posing.ROUGH)[1]

@@ -1,0 +1,1 @@
+"""Make a keyed jump physical, and join it to the curves around it."""

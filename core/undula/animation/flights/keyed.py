@@ -1,0 +1,113 @@
+"""A flight as an animator has keyed it, and the problem of which it is the wish."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...errors import InputError
+from ...geometry import plane, quaternions
+from ...geometry.arrays import Bools, Floats
+from ...model import Air
+from ...problem import Reach
+from ...skeleton import Bone, Pose, Skeleton, kinematics
+from ...skeleton.bones import MOST_MOVING_BONES
+from ..bones import transforms
+from ..rigging import poses
+
+STILL, OFF_GROUND = 1e-3, 0.01  # body lengths
+SLIGHT = 1e-5  # of the body's inertia: a joint that shifts less of it may as well be fixed
+
+
+@dataclass(frozen=True, eq=False)
+class Keyed:
+    """`moves` is (frames, bones, 4, 4): what takes each bone from rest to its place, from take-off to landing.
+
+    Unlike a skeleton's, these bones may slide and stretch.
+    """
+
+    skeleton: Skeleton
+    moves: Floats
+    air: Air
+
+    @cached_property
+    def shares(self) -> Floats:
+        masses = np.array([bone.mass or 0.0 for bone in self.skeleton.bones])
+        if not masses.any():
+            raise InputError("skeleton", "has no mass, so it has no centre to fly with")
+        return masses / float(masses.sum())
+
+    @cached_property
+    def own_centres(self) -> Floats:
+        """Of each bone at rest."""
+        return np.array([(b.head + b.tail) / 2 if b.centre is None else b.centre for b in self.skeleton.bones])
+
+    @property
+    def centres(self) -> Floats:
+        result: Floats = self.shares @ transforms.apply(self.moves, self.own_centres)
+        return result
+
+    @cached_property
+    def below(self) -> Bools:
+        """Row b marks the bone b, and all that it carries."""
+        found = np.eye(len(self.shares), dtype=bool)
+        for index in range(len(found) - 1, 0, -1):
+            found[self.skeleton._layout.parents[index]] |= found[index]
+        return found
+
+    @property
+    def hips(self) -> int:
+        """The last bone that carries all the mass. Those above it may stay on the floor."""
+        return int(np.flatnonzero(self.below[:, self.shares > 0].all(axis=1))[-1])
+
+    @property
+    def up(self) -> Floats | None:
+        gravity = self.air.gravity
+        return None if gravity is None or not gravity.any() else -plane.unit(gravity)
+
+    def sticks(self, rows: Floats) -> Floats:
+        """(rows, sticks, 2, 3): the bones that have mass, each to its children or else to its tail."""
+        layout, is_shown = self.skeleton._layout, self.below[self.hips] & self.below[:, self.shares > 0].any(axis=1)
+        heads, tails = (transforms.apply(self.moves[rows.astype(int)], each) for each in (layout.heads, layout.tails))
+        is_tip = is_shown & (self.below[:, is_shown].sum(axis=1) == 1)
+        is_shown[self.hips] = False
+        links, tips = np.stack([heads[:, layout.parents], heads], axis=2), np.stack([heads, tails], axis=2)
+        return np.concatenate([links[:, is_shown], tips[:, is_tip]], axis=1)
+
+    def check(self) -> None:
+        """Raise InputError if this is no flight."""
+        ends, length = self.sticks(np.arange(len(self.moves))).reshape(len(self.moves), -1, 3), self.skeleton.length
+        if np.ptp(ends, axis=0).max() < STILL * length:
+            raise InputError("wish", "does not move")
+        if self.up is not None:
+            lowest = (ends @ self.up).min(axis=1)
+            if lowest.max() - lowest[[0, -1]].min() < OFF_GROUND * length:
+                raise InputError("wish", "never leaves the ground")
+
+    def problem(self) -> Reach:
+        """No range and no contact stands against the keyed poses."""
+        moves = self.moves[:, np.where(self.below[self.hips], np.arange(len(self.shares)), self.hips)]
+        bones = self._loosened(moves) if self.air._has_free_spin else self.skeleton.bones
+        skeleton = replace(self.skeleton, bones=[replace(bone, balls=(), mirror=None) for bone in bones])
+        asked = [poses.pose_of(skeleton, each) for each in moves]
+        skeleton = poses.widened(skeleton, asked, skeleton._layout.moving[1:].tolist())
+        wish: list[Pose] = [poses.within(skeleton, each)[0] for each in asked]
+        return Reach(wish[0], wish[-1], skeleton=skeleton, medium=self.air, wish=wish)
+
+    def _loosened(self, moves: Floats) -> list[Bone]:
+        """With a free spin the joints only play, so all that bear on the momentum count, whatever their roles."""
+        layout = self.skeleton._layout
+        arms = ((self.own_centres[None] - layout.heads[:, None]) ** 2).sum(axis=2)
+        spreads = arms + ((layout.tails - layout.heads) ** 2).sum(axis=1) / 12
+        inertias = (self.below * spreads) @ self.shares
+        swings = np.linalg.norm(kinematics.joints(layout, quaternions.nearest(moves)), axis=2).max(axis=0)
+        weights = inertias / inertias[self.hips] * (swings + 2 * SLIGHT) * self.below[self.hips]
+        weights[self.hips] = 0
+        chosen = np.argsort(-weights)[: np.clip((weights > SLIGHT).sum(), 1, MOST_MOVING_BONES - 1)]
+        bend = 1e-3 * inertias[self.hips] * sum(bone.mass or 0 for bone in self.skeleton.bones)
+        return [
+            replace(bone, joint="ball" if index in chosen else "fixed", axis=None, range=None, limits=None, bend=bend)
+            if index
+            else bone
+            for index, bone in enumerate(self.skeleton.bones)
+        ]
