@@ -59,7 +59,7 @@ class ShowJump(FixJump):
     def bake(self, creature: Any, solved: Any) -> None:
         fixing.require_solved(creature, solved)
         fixing.report(creature, solved)
-        rows = np.unique(np.linspace(0, len(solved.arc) - 1, GHOSTS).round())
+        rows = np.unique(np.linspace(0, len(solved.arc) - 1, GHOSTS).round().astype(int))
         _arcs[:] = [Arcs(_request(creature), solved.keyed.centres, solved.arc, solved.fixed.sticks(rows))]
 
 

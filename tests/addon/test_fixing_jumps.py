@@ -129,7 +129,8 @@ def with_a_flipped_sign(obj):
 
 
 def with_a_cycle(obj):
-    curve_of(obj.animation_data.action, "location", 1).modifiers.new("CYCLES").mode_after = "REPEAT_OFFSET"
+    cycles = curve_of(obj.animation_data.action, "location", 1).modifiers.new("CYCLES")
+    cycles.mode_before = cycles.mode_after = "REPEAT_OFFSET"
 
 
 def with_a_posed_hip(obj):
@@ -182,7 +183,7 @@ def test_it_says_how_much_changed_and_which_frames_fit_the_height():
     after = matrices(obj, FLIGHT, ["hips"])[:, 0, :3, :3]
     cm, degrees = map(float, re.search(r"up to ([\d.]+) cm, and turns it by (\d+)°", creature.notes).groups())
     assert cm / 100 == pytest.approx(np.linalg.norm(mechanics(creature)[0] - keyed, axis=1).max(), abs=0.01)
-    assert degrees == pytest.approx(np.degrees(Rotation.from_matrix(after @ before.mT).magnitude().max()), abs=1)
+    assert degrees == pytest.approx(np.degrees(Rotation.from_matrix(after @ np.linalg.inv(before)).magnitude().max()), abs=1)
     seconds = np.sqrt(2 * (keyed[:, 2].max() - keyed[[0, -1], 2]) / 9.81).sum()
     assert f"fits a flight of {round(24 * seconds)} frames" in creature.warnings
     creature = jumper(gymnast(height=0.9), 10, 30)

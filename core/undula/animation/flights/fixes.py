@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry import quaternions
-from ...geometry.arrays import Floats
+from ...geometry.arrays import Floats, Ints
 from ...motion import Motion
 from ...skeleton import Pose, kinematics
 from ...solving import Flag, solve
@@ -39,6 +38,7 @@ class Fix:
     keyed: Keyed
     motion: Motion
     wish: BonePoses
+    places: Ints  # of the keyed bones, among those of these two
 
     @cached_property
     def _solved(self) -> BonePoses:
@@ -54,7 +54,7 @@ class Fix:
     @cached_property
     def changes(self) -> Floats:
         """(frames, bones, 4, 4): what each bone undergoes in the world. So it keeps what a skeleton cannot do."""
-        found = self._solved.moves @ transforms.inverse(self.wish.moves)
+        found = (self._solved.moves @ transforms.inverse(self.wish.moves))[:, self.places]
         found[..., :3, 3] += (self.arc - replace(self.keyed, moves=found @ self.keyed.moves).centres)[:, None]
         found[[0, -1]] = np.eye(4)
         return found
@@ -71,12 +71,13 @@ class Fix:
     @property
     def turn(self) -> float:
         """The most that the hips are turned, in radians."""
-        return float(angles(self._solved.rotations, self.wish.rotations)[:, self.keyed.hips].max())
+        return float(angles(self._solved.rotations, self.wish.rotations)[:, self.places[self.keyed.hips]].max())
 
     @property
     def bends(self) -> Floats:
         """The most that each joint is changed, in radians."""
-        old, new = (kinematics.relative(self.wish.layout, each.rotations) for each in (self.wish, self._solved))
+        layout = self.keyed.skeleton._layout
+        old, new = (kinematics.relative(layout, each.rotations[:, self.places]) for each in (self.wish, self._solved))
         return np.append(0, angles(old, new)[:, 1:].max(axis=0))
 
     @property
@@ -91,9 +92,9 @@ class Fix:
 
 
 def fix(keyed: Keyed, *, progress: Callable[[float], object] | None = None, cancel: Flag | None = None) -> Fix:
-    problem = keyed.problem()
+    problem, places = keyed.problem()
     assert problem.skeleton
     wish = [each for each in problem.wish if isinstance(each, Pose)]
     positions, rotations = np.array([each.position for each in wish]), np.array([each.rotations for each in wish])
     motion = solve(problem, progress=progress, cancel=cancel)
-    return Fix(keyed, motion, BonePoses(problem.skeleton._layout, positions, quaternions.aligned(rotations)))
+    return Fix(keyed, motion, BonePoses(problem.skeleton._layout, positions, rotations), places)

@@ -7,16 +7,17 @@ import numpy as np
 
 from ...errors import InputError
 from ...geometry import plane, quaternions
-from ...geometry.arrays import Bools, Floats
+from ...geometry.arrays import Bools, Floats, Ints
 from ...model import Air
 from ...problem import Reach
-from ...skeleton import Bone, Pose, Skeleton, kinematics
+from ...skeleton import Pose, Skeleton, kinematics
 from ...skeleton.bones import MOST_MOVING_BONES
 from ..bones import transforms
 from ..rigging import poses
+from . import whirls
 
 STILL, OFF_GROUND = 1e-3, 0.01  # body lengths
-SLIGHT = 1e-5  # of the body's inertia: a joint that shifts less of it may as well be fixed
+SLIGHT = 1e-4  # of the body's inertia: a joint that shifts less of it may as well be fixed
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +66,10 @@ class Keyed:
         gravity = self.air.gravity
         return None if gravity is None or not gravity.any() else -plane.unit(gravity)
 
-    def sticks(self, rows: Floats) -> Floats:
+    def sticks(self, rows: Ints) -> Floats:
         """(rows, sticks, 2, 3): the bones that have mass, each to its children or else to its tail."""
         layout, is_shown = self.skeleton._layout, self.below[self.hips] & self.below[:, self.shares > 0].any(axis=1)
-        heads, tails = (transforms.apply(self.moves[rows.astype(int)], each) for each in (layout.heads, layout.tails))
+        heads, tails = (transforms.apply(self.moves[rows], each) for each in (layout.heads, layout.tails))
         is_tip = is_shown & (self.below[:, is_shown].sum(axis=1) == 1)
         is_shown[self.hips] = False
         links, tips = np.stack([heads[:, layout.parents], heads], axis=2), np.stack([heads, tails], axis=2)
@@ -84,30 +85,40 @@ class Keyed:
             if lowest.max() - lowest[[0, -1]].min() < OFF_GROUND * length:
                 raise InputError("wish", "never leaves the ground")
 
-    def problem(self) -> Reach:
-        """No range and no contact stands against the keyed poses."""
-        moves = self.moves[:, np.where(self.below[self.hips], np.arange(len(self.shares)), self.hips)]
-        bones = self._loosened(moves) if self.air._has_free_spin else self.skeleton.bones
-        skeleton = replace(self.skeleton, bones=[replace(bone, balls=(), mirror=None) for bone in bones])
-        asked = [poses.pose_of(skeleton, each) for each in moves]
-        skeleton = poses.widened(skeleton, asked, skeleton._layout.moving[1:].tolist())
-        wish: list[Pose] = [poses.within(skeleton, each)[0] for each in asked]
-        return Reach(wish[0], wish[-1], skeleton=skeleton, medium=self.air, wish=wish)
+    def problem(self) -> tuple[Reach, Ints]:
+        """Also the place of each bone in its skeleton. No range and no contact stands against the keyed poses."""
+        layout, is_body = self.skeleton._layout, self.below[self.hips]
+        moves = self.moves[:, np.where(is_body, np.arange(len(is_body)), self.hips)]
+        rotations, weights = quaternions.nearest(moves), self._weights(moves)
+        bones = [replace(bone, balls=(), mirror=None) for bone in self.skeleton.bones]
+        if self.air._has_free_spin:  # the joints then only play, so all that bear on the momentum count
+            bones[1:] = [replace(bone, joint="ball", axis=None, range=None, limits=None) for bone in bones[1:]]
+            joints = np.argsort(-weights)[: max((weights > SLIGHT).sum(), 1)].tolist()
+        else:
+            joints = sorted(layout.moving[1:].tolist(), key=lambda index: -weights[index])
+        whirling = [index for index in whirls.whirls(rotations, layout.parents) if bones[index].joint == "ball"]
+        counts = np.cumsum(1 + whirls.LINKS * np.isin(joints, whirling))
+        joints = joints[: np.searchsorted(counts, MOST_MOVING_BONES)]
+        # A joint that carries no mass must still cost something.
+        least = SLIGHT * self.skeleton.length**2 * sum(bone.mass or 0 for bone in bones)
+        for index, bone in enumerate(bones[1:], 1):
+            bend = max(float(np.mean(bone.bend)), least)
+            bones[index] = replace(bone, joint=bone.joint if index in joints else "fixed", bend=bend)
+        bones, rotations, places = whirls.linked(bones, rotations, [index for index in whirling if index in joints])
 
-    def _loosened(self, moves: Floats) -> list[Bone]:
-        """With a free spin the joints only play, so all that bear on the momentum count, whatever their roles."""
+        skeleton = replace(self.skeleton, bones=bones)
+        heads, carriers = transforms.apply(moves[:, 0], layout.heads[0]), skeleton._layout.carriers
+        asked = [Pose(head, row[carriers]) for head, row in zip(heads, rotations, strict=True)]
+        skeleton = poses.widened(skeleton, asked, skeleton._layout.moving[1:].tolist())
+        wish = [poses.within(skeleton, each)[0] for each in asked]
+        return Reach(wish[0], wish[-1], skeleton=skeleton, medium=self.air, wish=wish), places
+
+    def _weights(self, moves: Floats) -> Floats:
+        """The share of the body's inertia that each joint carries, times the most that it is bent."""
         layout = self.skeleton._layout
         arms = ((self.own_centres[None] - layout.heads[:, None]) ** 2).sum(axis=2)
-        spreads = arms + ((layout.tails - layout.heads) ** 2).sum(axis=1) / 12
-        inertias = (self.below * spreads) @ self.shares
-        swings = np.linalg.norm(kinematics.joints(layout, quaternions.nearest(moves)), axis=2).max(axis=0)
-        weights = inertias / inertias[self.hips] * (swings + 2 * SLIGHT) * self.below[self.hips]
-        weights[self.hips] = 0
-        chosen = np.argsort(-weights)[: np.clip((weights > SLIGHT).sum(), 1, MOST_MOVING_BONES - 1)]
-        bend = 1e-3 * inertias[self.hips] * sum(bone.mass or 0 for bone in self.skeleton.bones)
-        return [
-            replace(bone, joint="ball" if index in chosen else "fixed", axis=None, range=None, limits=None, bend=bend)
-            if index
-            else bone
-            for index, bone in enumerate(self.skeleton.bones)
-        ]
+        inertias = (self.below * (arms + ((layout.tails - layout.heads) ** 2).sum(axis=1) / 12)) @ self.shares
+        bends = np.linalg.norm(kinematics.joints(layout, quaternions.nearest(moves)), axis=2).max(axis=0)
+        weights: Floats = inertias / inertias[self.hips] * (bends + SLIGHT) * self.below[self.hips]
+        weights[self.hips] = -1
+        return weights
