@@ -23,8 +23,8 @@ def keyed(creature: Any, rigged: Rigged, fix: Fix, around: shot.Samples) -> dict
     """Return by data path the channels that the fix changes, with a row for each frame."""
     obj, wiring = rigged.obj, Wiring(rigged.obj)
     body = [name for name, share in zip(rigged.deform, fix.keyed.shares, strict=True) if share]
-    candidates, trunk = _controls(creature, wiring, body)
-    seats = {name: fix.keyed.hips if name in trunk else _seat(rigged, fix, name) for name in (*candidates, *body)}
+    candidates, line = _controls(creature, wiring, body)
+    seats = {name: fix.keyed.hips if name in line else _seat(rigged, fix, name) for name in (*candidates, *body)}
     changes = {name: fix.changes[:, seat] for name, seat in seats.items()}
     names = _needed(creature, wiring, candidates, body, changes, around, rigged.skeleton.length)
     wanted = {name: changes[name] @ around.world @ around.pose[name] for name in names}
@@ -49,23 +49,22 @@ def gaps(bone: Any, one: Floats, other: Floats) -> Floats:
 
 
 def _controls(creature: Any, wiring: Wiring, body: list[str]) -> tuple[list[str], list[str]]:
-    """Return those that may be keyed, and the bones that carry the whole body. A root stays on the floor if it can."""
-    above, trunk = wiring.upstream(body), wiring.common_carriers(body)
+    """Return those that may be keyed, and the bones that carry the hips. A root stays on the floor if it can."""
+    above = wiring.upstream(body)
     free = controls.keyable(wiring, above)
     free = {
         name
         for name in set(filter(wiring.is_handle, free)) or free
         if wiring.keeps_constraints(name) or not any(getattr(each, "target", None) for each in wiring.constraints[name])
     }
-    movable = [name for name in trunk if name in free and not wiring.bones[name].bone.use_connect]
-    if trunk and not movable:
-        cause = f'has no control that moves its whole body: a constraint or a driver holds "{trunk[0]}"'
+    line = [body[0], *wiring.carriers(body[0])]
+    movable = [name for name in line if name in free and not wiring.bones[name].bone.use_connect]
+    if not movable:
+        cause = f'has no control that moves its body: a constraint or a driver holds "{body[0]}"'
         raise SceneError(f"{cause}. Bake that to keys", wiring.obj)
-    for name in movable[:0:-1]:
-        head, top = (wiring.bones[each].bone.head_local for each in (name, trunk[-1]))
-        if name not in body and (head == top or name == creature.rig.root_bone):
-            free.remove(name)
-    return [name for name in above if name in free], trunk
+    floor = wiring.bones[line[-1]].bone.head_local
+    free -= {n for n in movable[1:] if wiring.bones[n].bone.head_local == floor or n == creature.rig.root_bone}
+    return [name for name in above if name in free], line
 
 
 def _seat(rigged: Rigged, fix: Fix, name: str) -> int:

@@ -70,8 +70,10 @@ def read(creature: Any) -> Jump:
 
 def require_solved(creature: Any, fix: Fix) -> None:
     if not fix.motion.solved:
-        advice = " The joints cannot give this turn by themselves. Set Spin to Free." * (creature.spin != "FREE")
-        raise NotSolvedError(dataclasses.replace(fix.motion, message=fix.motion.message + advice))
+        cause = "The joints cannot give this turn by themselves. Set Spin to Free, or widen their ranges under Bones."
+        if creature.spin == "FREE":
+            cause = "No spin lands the body as it is keyed. Look for a bone that flips from one frame to the next."
+        raise NotSolvedError(dataclasses.replace(fix.motion, message=cause))
 
 
 def bake(creature: Any, fix: Fix) -> undula.Motion:

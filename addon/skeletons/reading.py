@@ -16,7 +16,7 @@ from ..armature import controls, coverage, shot
 from ..blender import surfaces
 from ..blender.wiring import Wiring
 from ..errors import SceneError
-from ..settings import is_in_air
+from ..settings import is_in_air, is_jump
 from . import bodies, neutral, ranges, refusals, rows
 from .bodies import Body
 from .rigged import Rigged
@@ -62,7 +62,7 @@ def scan(creature: Any) -> Rigged:
     body, samples = read_body(creature)
     obj, names, wiring = creature.rig.armature, body.names, Wiring(creature.rig.armature)
     keyed = _remembered(creature, "controls", body, lambda: controls.turning(wiring, names))
-    clips = ranges.clips_of(creature)
+    clips = [] if is_jump(creature) else ranges.clips_of(creature)  # a jump shows its own ranges
     state: Any = body, ranges.fingerprint(clips)
     played = _remembered(creature, "clips", state, lambda: ranges.played(creature, clips, samples, names))
     unbaked = coverage.ledger_of(creature).values

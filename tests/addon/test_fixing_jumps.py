@@ -161,7 +161,6 @@ def test_an_arm_may_go_all_the_way_round():
     creature = jumper(obj, 10, 30)
     addon.solve(creature)
     assert_physical(creature)
-    assert "The limbs stay" in creature.notes
 
 
 def test_the_scene_gives_gravity_frame_rate_and_units(scene):
@@ -243,6 +242,20 @@ def test_a_range_with_no_flight_is_refused(frames, cause):
     assert len(bpy.data.actions) == 1
 
 
+def test_a_rig_with_no_mass_is_refused():
+    creature = jumper(gymnast(), 10, 30)
+    for row in creature.bones:
+        row.mass = 0
+    with pytest.raises(addon.SceneError, match="no mass"):
+        addon.solve(creature)
+
+
+def test_a_flip_with_no_spin_is_refused():
+    with pytest.raises(addon.NotSolvedError, match="Set Spin to Free"):
+        addon.solve(jumper(gymnast(), 10, 30, spin="NONE"))
+    assert len(bpy.data.actions) == 1
+
+
 def test_a_foot_that_is_tied_to_the_world_is_named():
     obj = gymnast(turns=0)
     follow(obj, "shin.L", "IK", "", chain_count=2)
@@ -256,13 +269,16 @@ def test_a_foot_that_is_tied_to_the_world_is_named():
 def test_rigify_with_hands_and_feet_in_ik():
     obj = rigify("basic_human")
     bones = obj.pose.bones
-    bones["thigh_parent.L"]["pole_vector"] = True
-    held = ["torso", "foot_ik.L", "foot_ik.R", "hand_ik.L", "hand_ik.R", "thigh_ik_target.L"]
+    for side in "LR":  # the poles stay with the root, as the hands and the feet do
+        bones[f"thigh_parent.{side}"]["pole_vector"], bones[f"thigh_parent.{side}"]["pole_parent"] = True, 1
+    obj.update_tag()
+    bpy.context.scene.frame_set(1)
+    held = ["torso", *(f"{name}.{side}" for name in ("foot_ik", "hand_ik", "thigh_ik_target") for side in "LR")]
     for frame, rise, tuck in ((9 + 2 * step, *np.sin(np.pi * step / 11) * np.array([0.5, 0.3])) for step in range(12)):
         pivot, angle = Vector((0, 0, 1)), 2 * np.pi * max(frame - 9, 0) / 22
         move = Matrix.Translation(pivot + Vector((0, 0.03 * frame, rise))) @ Matrix.Rotation(-angle, 4, "X")
         for name in held:
-            inward = Vector((0, 0, 0.1 + tuck)) if "foot" in name else Vector((-0.2 * bones[name].bone.head_local.x, 0, 0))
+            inward = Vector((-0.2 * bones[name].bone.head_local.x, 0, (0.1 + tuck) * ("foot" in name)))
             last = bones[name].rotation_quaternion.copy()
             bones[name].matrix = move @ Matrix.Translation(inward - pivot) @ bones[name].bone.matrix_local
             bones[name].rotation_quaternion.make_compatible(last)

@@ -16,6 +16,7 @@ from ..rigging.poses import angles
 from ..skeletons.poses import BonePoses
 from .keyed import Keyed
 
+EFFORT = 0.25  # the wish is a good start, and more starts end in the same motion
 UNLIKE = 0.2  # the share by which a keyed height may differ from gravity's without a word
 
 
@@ -96,5 +97,5 @@ def fix(keyed: Keyed, *, progress: Callable[[float], object] | None = None, canc
     assert problem.skeleton
     wish = [each for each in problem.wish if isinstance(each, Pose)]
     positions, rotations = np.array([each.position for each in wish]), np.array([each.rotations for each in wish])
-    motion = solve(problem, progress=progress, cancel=cancel)
+    motion = solve(problem, effort=EFFORT, progress=progress, cancel=cancel)
     return Fix(keyed, motion, BonePoses(problem.skeleton._layout, positions, rotations), places)

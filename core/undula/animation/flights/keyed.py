@@ -17,6 +17,7 @@ from ..rigging import poses
 from . import whirls
 
 STILL, OFF_GROUND = 1e-3, 0.01  # body lengths
+STIFF = 0.3  # mass × length², which is several times a body's inertia
 SLIGHT = 1e-4  # of the body's inertia: a joint that shifts less of it may as well be fixed
 
 
@@ -99,11 +100,14 @@ class Keyed:
         whirling = [index for index in whirls.whirls(rotations, layout.parents) if bones[index].joint == "ball"]
         counts = np.cumsum(1 + whirls.LINKS * np.isin(joints, whirling))
         joints = joints[: np.searchsorted(counts, MOST_MOVING_BONES)]
-        # A joint that carries no mass must still cost something.
-        least = SLIGHT * self.skeleton.length**2 * sum(bone.mass or 0 for bone in bones)
+        # What is locked plays as keyed, but is the last to be changed.
+        unit = self.skeleton.length**2 * sum(bone.mass or 0 for bone in bones)
+        bends = np.where(layout.free, np.maximum(layout.bend, SLIGHT * unit), STIFF * unit)
         for index, bone in enumerate(bones[1:], 1):
-            bend = max(float(np.mean(bone.bend)), least)
-            bones[index] = replace(bone, joint=bone.joint if index in joints else "fixed", bend=bend)
+            if index not in joints:
+                bones[index] = replace(bone, joint="fixed")
+            elif bone.joint == "ball":
+                bones[index] = replace(bone, axes=layout.axes[index], bend=bends[index])
         bones, rotations, places = whirls.linked(bones, rotations, [index for index in whirling if index in joints])
 
         skeleton = replace(self.skeleton, bones=bones)

@@ -14,12 +14,14 @@ def cut(points: Floats, time: float) -> Floats:
     for key, handle in ((0, 1), (3, 2)):
         if (reach := abs(points[handle, 0] - points[key, 0])) > (span := points[3, 0] - points[0, 0]):
             points[handle] = points[key] + (points[handle] - points[key]) * span / reach
-    low, high = 0.0, 1.0
+    (a, b, c, d), low, high = points[:, 0].tolist(), 0.0, 1.0
     for _ in range(50):
-        share, levels = (low + high) / 2, [points]
-        for _ in range(3):
-            levels.append(levels[-1][:-1] + share * np.diff(levels[-1], axis=0))
-        low, high = (share, high) if levels[3][0, 0] < time else (low, share)
+        share, rest = (low + high) / 2, 1 - (low + high) / 2
+        is_early = rest**3 * a + 3 * share * rest * (rest * b + share * c) + share**3 * d < time
+        low, high = (share, high) if is_early else (low, share)
+    levels = [points]
+    for _ in range(3):
+        levels.append(levels[-1][:-1] + share * np.diff(levels[-1], axis=0))
     return np.array([*(level[0] for level in levels), *(level[-1] for level in levels[2::-1])])
 
 

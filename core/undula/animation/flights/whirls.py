@@ -28,7 +28,7 @@ def linked(bones: Sequence[Bone], rotations: Floats, whirling: Sequence[int]) ->
         if parent is not None and index in whirling:
             bone = replace(bone, range=None, limits=None)
             for part in _parts(quaternions.product(quaternions.inverse(columns[parent]), rotations[:, index])):
-                found.append(Bone(bone.name, parent, bone.head, bone.tail, mass=0, bend=bone.bend))
+                found.append(Bone(bone.name, parent, bone.head, bone.tail, mass=0, bend=float(np.min(bone.bend))))
                 columns.append(quaternions.product(columns[parent], part))
                 parent = len(found) - 1
         places.append(len(found))
