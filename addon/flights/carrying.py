@@ -23,7 +23,7 @@ def keyed(creature: Any, rigged: Rigged, fix: Fix, around: shot.Samples) -> dict
     """Return by data path the channels that the fix changes, with a row for each frame."""
     obj, wiring = rigged.obj, Wiring(rigged.obj)
     body = [name for name, share in zip(rigged.deform, fix.keyed.shares, strict=True) if share]
-    candidates, line = _controls(creature, wiring, body)
+    candidates, line = _controls(creature, wiring, body, rigged.deform[fix.keyed.hips])
     seats = {name: fix.keyed.hips if name in line else _seat(rigged, fix, name) for name in (*candidates, *body)}
     changes = {name: fix.changes[:, seat] for name, seat in seats.items()}
     names = _needed(creature, wiring, candidates, body, changes, around, rigged.skeleton.length)
@@ -48,7 +48,7 @@ def gaps(bone: Any, one: Floats, other: Floats) -> Floats:
     return result
 
 
-def _controls(creature: Any, wiring: Wiring, body: list[str]) -> tuple[list[str], list[str]]:
+def _controls(creature: Any, wiring: Wiring, body: list[str], hips: str) -> tuple[list[str], list[str]]:
     """Return those that may be keyed, and the bones that carry the hips. A root stays on the floor if it can."""
     above = wiring.upstream(body)
     free = controls.keyable(wiring, above)
@@ -57,10 +57,10 @@ def _controls(creature: Any, wiring: Wiring, body: list[str]) -> tuple[list[str]
         for name in set(filter(wiring.is_handle, free)) or free
         if wiring.keeps_constraints(name) or not any(getattr(each, "target", None) for each in wiring.constraints[name])
     }
-    line = [body[0], *wiring.carriers(body[0])]
+    line = [hips, *wiring.carriers(hips)]
     movable = [name for name in line if name in free and not wiring.bones[name].bone.use_connect]
     if not movable:
-        cause = f'has no control that moves its body: a constraint or a driver holds "{body[0]}"'
+        cause = f'has no control that moves its body: a constraint or a driver holds "{hips}"'
         raise SceneError(f"{cause}. Bake that to keys", wiring.obj)
     floor = wiring.bones[line[-1]].bone.head_local
     free -= {n for n in movable[1:] if wiring.bones[n].bone.head_local == floor or n == creature.rig.root_bone}
@@ -74,7 +74,9 @@ def _seat(rigged: Rigged, fix: Fix, name: str) -> int:
             return names.index(name)
     own, neutral = rigged.world_of(name), rigged.neutral
     reach = rigged.obj.data.bones[name].length / 4  # so that of the bones on one joint, the one along it is nearest
-    apart = np.linalg.norm((neutral - own)[:, :3, 3], axis=1) + reach * np.linalg.norm((neutral - own)[:, :3, 1], axis=1)
+    apart = np.linalg.norm((neutral - own)[:, :3, 3], axis=1) + reach * np.linalg.norm(
+        (neutral - own)[:, :3, 1], axis=1
+    )
     return int(np.where(fix.keyed.shares > 0, apart, np.inf).argmin())
 
 
@@ -89,14 +91,18 @@ def _needed(
 ) -> list[str]:
     """Pose a copy in a few frames, and add the topmost controls that are astray, until no bone of the body is."""
     rows = np.unique(np.linspace(0, len(around.world) - 1, 5)[1:-1].round().astype(int))
-    few = shot.Samples(around.world[rows], *({n: m[rows] for n, m in each.items()} for each in (around.pose, around.basis)))
+    few = shot.Samples(
+        around.world[rows], *({n: m[rows] for n, m in each.items()} for each in (around.pose, around.basis))
+    )
     names: list[str] = []
     above = {name: set(wiring.upstream([name])) for name in candidates}
     near = ASTRAY * length / transforms.size(around.world[0])
     with shot.copy_of(creature) as copy:
         shown = posing.posed(copy, few.basis)
         few = shot.Samples(few.world, shown, few.basis)
-        wanted = {name: transforms.inverse(few.world) @ changes[name][rows] @ few.world @ shown[name] for name in changes}
+        wanted = {
+            name: transforms.inverse(few.world) @ changes[name][rows] @ few.world @ shown[name] for name in changes
+        }
         while True:
             # The first controls are keyed for any change, however slight.
             astray = {name for name in wanted if gaps(wiring.bones[name], shown[name], wanted[name]).max() > near}

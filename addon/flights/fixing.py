@@ -82,7 +82,10 @@ def bake(creature: Any, fix: Fix) -> undula.Motion:
     rigged, samples, keyed = read(creature)
     if keyed.moves.shape != fix.keyed.moves.shape or not np.allclose(keyed.moves, fix.keyed.moves, atol=1e-5):
         raise SceneError("was changed while its jump was being fixed. Fix it again", rigged.obj)
-    frames, channels = np.arange(creature.frame_start, creature.frame_end + 1), carrying.keyed(creature, rigged, fix, samples)
+    frames, channels = (
+        np.arange(creature.frame_start, creature.frame_end + 1),
+        carrying.keyed(creature, rigged, fix, samples),
+    )
     with layers.lifted(lambda: rigged.obj):
         warnings = keys.lay(rigged.obj, creature.id_data, (frames, channels))
     names = list(dict.fromkeys(rigged.obj.path_resolve(path.rpartition(".")[0]).name for path in channels))
@@ -108,7 +111,9 @@ def clear_jump(creature: Any) -> None:
 def report(creature: Any, fix: Fix) -> None:
     """Put in the creature's notes how great the change is, and warn of a height that gravity does not give."""
     scene, bends, count = creature.id_data, fix.bends, creature.frame_end - creature.frame_start
-    notes = [f"The fix moves the body by up to {_distance(scene, fix.shift)}, and turns it by {np.degrees(fix.turn):.0f}°."]
+    notes = [
+        f"The fix moves the body by up to {_distance(scene, fix.shift)}, and turns it by {np.degrees(fix.turn):.0f}°."
+    ]
     if bends.max() > NOTICED:
         name = fix.keyed.skeleton.bones[bends.argmax()].name
         notes.append(f'It bends the joints by up to {np.degrees(bends.max()):.0f}°, the most at "{name}".')
@@ -140,5 +145,7 @@ def _miss(creature: Any, rigged: Rigged, fix: Fix, paths: list[str]) -> playback
         if shares.max() > OFF:
             own = paths if index == fix.keyed.hips else []
             movers = [bone, *bone.children_recursive, *bone.parent_recursive, rigged.obj]
-            return playback.Miss(creature.frame_start + rows[shares.argmax()], shares.max(), f'the bone "{bone.name}"', own, movers)
+            return playback.Miss(
+                creature.frame_start + rows[shares.argmax()], shares.max(), f'the bone "{bone.name}"', own, movers
+            )
     return None

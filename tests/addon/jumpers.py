@@ -81,12 +81,14 @@ def mechanics(creature, first=None, last=None):
 
 
 def faults(creature, first=None, last=None, gravity=9.81):
-    """How far the centre of mass is off gravity's parabola, and how the momentum varies, as a share of it or of a turn."""
+    """How far the centre is off the parabola, and by what share of itself or a turn the momentum varies."""
     centres, momenta, turn = mechanics(creature, first, last)
     times = np.arange(len(centres)) / bpy.context.scene.render.fps
     free = centres + np.outer(times**2, (0, 0, gravity / 2))
     off = np.linalg.norm(free - np.linspace(free[0], free[-1], len(free)), axis=1).max()
-    return off, np.linalg.norm(momenta - momenta.mean(axis=0), axis=1).max() / max(turn, np.linalg.norm(momenta.mean(axis=0)))
+    return off, np.linalg.norm(momenta - momenta.mean(axis=0), axis=1).max() / max(
+        turn, np.linalg.norm(momenta.mean(axis=0))
+    )
 
 
 def around(obj, first, last):

@@ -138,7 +138,9 @@ def with_a_posed_hip(obj):
     obj.pose.bones["hips"].location.x = 0.3
 
 
-@pytest.mark.parametrize("change", [in_a_strip, on_a_moving_object, with_a_flipped_sign, with_a_cycle, with_a_posed_hip])
+@pytest.mark.parametrize(
+    "change", [in_a_strip, on_a_moving_object, with_a_flipped_sign, with_a_cycle, with_a_posed_hip]
+)
 def test_however_the_jump_is_keyed(change):
     obj = gymnast(mode="QUATERNION")
     change(obj)
@@ -182,7 +184,9 @@ def test_it_says_how_much_changed_and_which_frames_fit_the_height():
     after = matrices(obj, FLIGHT, ["hips"])[:, 0, :3, :3]
     cm, degrees = map(float, re.search(r"up to ([\d.]+) cm, and turns it by (\d+)°", creature.notes).groups())
     assert cm / 100 == pytest.approx(np.linalg.norm(mechanics(creature)[0] - keyed, axis=1).max(), abs=0.01)
-    assert degrees == pytest.approx(np.degrees(Rotation.from_matrix(after @ np.linalg.inv(before)).magnitude().max()), abs=1)
+    assert degrees == pytest.approx(
+        np.degrees(Rotation.from_matrix(after @ np.linalg.inv(before)).magnitude().max()), abs=1
+    )
     seconds = np.sqrt(2 * (keyed[:, 2].max() - keyed[[0, -1], 2]) / 9.81).sum()
     assert f"fits a flight of {round(24 * seconds)} frames" in creature.warnings
     creature = jumper(gymnast(height=0.9), 10, 30)

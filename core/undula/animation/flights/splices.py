@@ -28,7 +28,7 @@ def cut(points: Floats, time: float) -> Floats:
 def continued(values: Floats, ends: Floats, mode: str) -> Floats:
     """The same rotations, in numbers that go on from the first of a channel's two `ends`."""
     if mode == "QUATERNION":
-        sizes = np.linspace(*np.linalg.norm(ends, axis=1), len(values))
+        sizes = np.linspace(np.linalg.norm(ends[0]), np.linalg.norm(ends[1]), len(values))
         result: Floats = values * np.copysign(sizes, values[0] @ ends[0])[:, None]
         return result
     if mode == "AXIS_ANGLE":
