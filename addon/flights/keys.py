@@ -165,7 +165,9 @@ def _plain(obj: Any, scene: Any, path: str, index: int, frames: NDArray[np.int_]
     if curves.is_plain(fcurve := _curve(obj, path, index)):
         return fcurve
     ends, most = [scene.frame_start, scene.frame_end, *np.round(fcurve.range())], MOST_FRAMES // 2
-    first, last = np.clip([min(*ends, frames[0]) - MARGIN, max(*ends, frames[-1]) + MARGIN], frames[0] - most, frames[-1] + most)
+    first, last = np.clip(
+        [min(*ends, frames[0]) - MARGIN, max(*ends, frames[-1]) + MARGIN], frames[0] - most, frames[-1] + most
+    )
     keys = curves.read(fcurve)[:0] if fcurve.mute else curves.sampled(fcurve, first, last)
     fcurves.played_by(obj.animation_data).fcurves.remove(fcurve)
     curves.write(fcurve := _curve(obj, path, index), keys)

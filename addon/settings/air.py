@@ -53,8 +53,6 @@ class AirSettings:
     other_medium: StringProperty(
         name="Other Medium", description="What a change of Medium brings back", options={"HIDDEN"}
     )
-    flight: EnumProperty(
-        name="Flight", description="What Undula does in the air", options={"HIDDEN"}, items=FLIGHTS, update=redraw
-    )
+    flight: static(EnumProperty, "Flight", "What Undula does in the air", items=FLIGHTS, update=redraw)
     spin: static(EnumProperty, "Spin", "Where a jump's turn comes from", items=SPINS, update=redraw)
     use_gravity: switch("Gravity", "Fall by the scene's gravity. Without it, the body floats", default=True)

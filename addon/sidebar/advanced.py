@@ -8,7 +8,7 @@ from ..baking import results
 from ..reading import models, thickness
 from ..ui.widgets import labelled, paragraph, section
 from . import plot
-from .steps import Step, draw_solve_again
+from .steps import OfBake, draw_solve_again
 
 
 def _draw_physics(layout: Any, context: Any, creature: settings.Creature) -> None:
@@ -91,7 +91,7 @@ SECTIONS = {
 IN_AIR = ("Physics", "Solver")
 
 
-class UNDULA_PT_advanced(Step):
+class UNDULA_PT_advanced(OfBake):
     bl_label = "Advanced"
 
     @staticmethod

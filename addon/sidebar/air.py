@@ -30,7 +30,10 @@ def draw_frames(layout: Any, context: Any, creature: settings.Creature) -> None:
 
 
 def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
+    layout.row().prop(creature, "flight", expand=True)
     paragraph(layout, context, HINTS[creature.flight], "INFO")
+    if settings.is_jump(creature):  # its controls are at the top
+        return
     column = layout.column()
     row = column.row()
     row.active = context.scene.use_gravity
@@ -41,15 +44,14 @@ def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
             picker(column, creature, name)
     if not creature.rig.match_shot:
         column.prop(creature.rig, "match_shot")
-    if not settings.is_jump(creature):
-        labelled(layout).prop(creature, "neutral", text="Calm")
-        _draw_poses(layout, creature)
+    labelled(layout).prop(creature, "neutral", text="Calm")
+    _draw_poses(layout, creature)
 
 
 def _draw_poses(layout: Any, creature: settings.Creature) -> None:
     column = layout.column()
-    for name, label in (("start", "Take-off"), ("target", "Landing")):
-        row = beside(column, label)
+    for name in ("start", "target"):
+        row = beside(column, name.title())
         row.prop(creature, name, text="", placeholder="As keyed")
         if getattr(creature, name) is None:
             row.operator("undula.add_posed_copy", text="", icon="ADD").use = name.upper()

@@ -8,6 +8,7 @@ import bpy
 from .. import settings, tracks
 from ..baking import results
 from ..solving import preview, worker
+from ..ui import jumps
 from ..ui.operators import why_disabled
 from ..ui.solve_operators import running
 from ..ui.widgets import paragraph, section
@@ -36,6 +37,9 @@ class UNDULA_PT_main(Sidebar):
             tracks.interface.draw(layout, context, creature)
             return
         _draw_creatures(layout, settings.of(context.scene))
+        if settings.is_jump(creature):
+            jumps.draw(layout, context, creature)
+            return
         _draw_solve(layout, context, creature)
         (air.draw_frames if settings.is_in_air(creature) else _draw_frames)(layout, context, creature)
         _draw_notes(layout, context, creature)

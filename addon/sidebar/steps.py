@@ -83,6 +83,14 @@ def _draw_style(layout: Any, context: Any, creature: settings.Creature) -> None:
     row.operator("undula.vary", icon="COMMUNITY")
 
 
+class OfBake(Step):
+    """A fixed jump is the animator's own action, and no bake."""
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return super().poll(context) and not settings.is_jump(settings.of(context.scene).active)
+
+
 class Swimming(Step):
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -194,7 +202,7 @@ def _draw_timing(layout: Any, creature: settings.Creature) -> None:
     layout.operator("undula.add_pause", icon="ADD")
 
 
-class UNDULA_PT_revise(Step):
+class UNDULA_PT_revise(OfBake):
     bl_label = "Revise"
 
     @staticmethod
@@ -211,7 +219,7 @@ class UNDULA_PT_revise(Step):
         draw_solve_again(layout, creature)
 
 
-class UNDULA_PT_deliver(Step):
+class UNDULA_PT_deliver(OfBake):
     bl_label = "Deliver"
 
     @staticmethod

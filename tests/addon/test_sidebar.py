@@ -87,7 +87,8 @@ def test_every_setting_and_button_can_be_reached(scene):
     whole.bone_index = whole.bones.find("wing.L")
     found |= drawn()
     whole.medium = "AIR"
-    found |= drawn()
+    for whole.flight in ("FALL", "JUMP"):
+        found |= drawn()
     whole.rig.armature = None
     found |= drawn()
     whole.medium = "WATER"

@@ -49,7 +49,9 @@ def open_plan(outline: Program, control: Control) -> Plan:
     if outline.body.material.tree:  # its own strokes are few and good, and its bones do not merge
         count = math.ceil(TREE_STARTS * control.effort)
         aim = replace(TREE_AIM, check="between steps") if outline.task.bounds.solid else TREE_AIM  # or limbs tunnel
-        return Plan(cycles, lambda program: open_starts.guesses(program, count), (Level(0, 12, aim, 2, 0.7),), breeds=False)
+        return Plan(
+            cycles, lambda program: open_starts.guesses(program, count), (Level(0, 12, aim, 2, 0.7),), breeds=False
+        )
     batches = 4 if cycles < FEW_CYCLES else 2
     count = math.ceil(batches * STARTS * control.effort)
     turns_sharply = abs(math.remainder(outline.turn, math.tau)) > max(math.pi / 2 + 0.01, 2 * outline.distance)
