@@ -84,7 +84,8 @@ def read(creature: Any, paths: Collection[str] = (), *, joins: tuple[bool, bool]
     claims, before, after = [], start - (not joins[0]), end + (not joins[1])
     for each in book.claims:
         if each in mine:
-            each, sides = dataclasses.replace(each, owner=identity(creature)), joins
+            each = dataclasses.replace(each, owner=identity(creature))
+            sides = (False, False) if settings.is_in_air(creature) else joins  # no part of a flight holds by itself
             sides = (sides[0] and each.first < start, sides[1] and each.last > end)
         else:
             claims.append(dataclasses.replace(each, paths=[path for path in each.paths if path not in paths]))

@@ -24,7 +24,7 @@ from .properties import number, static
 
 MOVES = (
     ("CHAIN", "One Chain", "The bones from head to tail bend, as in a snake or an eel", 0),
-    ("SKELETON", "Whole Skeleton", "Fins, wings and limbs swim too, as in a ray or a turtle", 1),
+    ("SKELETON", "Whole Skeleton", "Fins, wings and limbs move too, as in a ray or a falling cat", 1),
 )
 ROLES = (
     ("SWIMS", "Swims", "Takes part in the stroke", "MOD_WAVE", 0),

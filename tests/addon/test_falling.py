@@ -106,6 +106,16 @@ def test_retiming_solves_again_and_a_take_brings_back_the_old_flight(scene, tmp_
     assert shown(creature.rig.armature, range(5, 26)) == pytest.approx(first, abs=1e-4)
 
 
+def test_a_flight_that_was_too_long_leaves_nothing_behind():
+    creature, obj = dropped(frame_end=60)
+    before = shown(obj, OUTSIDE)
+    addon.solve(creature)
+    creature.frame_end = 25
+    addon.solve(creature)
+    assert shown(obj, OUTSIDE) == pytest.approx(before, abs=1e-4)
+    assert_physical(creature)
+
+
 def test_gravity_is_the_scenes_in_its_units(scene):
     creature, _ = dropped()
     scene.unit_settings.scale_length = 0.5
