@@ -4,7 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...geometry.arrays import Floats
+from ...geometry import quaternions
+from ...geometry.arrays import Bools, Floats
 from ...task import Tree
 
 ROOM = 0.025  # body lengths by which any two balls may come nearer than they are at rest
@@ -18,9 +19,7 @@ def pairs_of(tree: Tree) -> Floats:
     first, second = np.nonzero(owners[:, None] < owners)
     apart, touching = np.linalg.norm(centres[first] - centres[second], axis=1), radii[first] + radii[second]
 
-    carries = np.eye(len(tree.parents), dtype=bool)  # [bone, joint]
-    for bone, parent in enumerate(tree.parents[1:], 1):
-        carries[bone] |= carries[parent]
+    carries = _carries(tree)
     widest = np.minimum(tree.cones, np.linalg.norm(np.abs(tree.ranges).max(axis=2), axis=1)).clip(max=np.pi)
     sweeps = carries[owners] * 2 * np.sin(widest / 2) * np.linalg.norm(centres[:, None] - tree.heads, axis=2)
     own = sweeps @ ~carries[owners].T  # how far one ball can move, as another sees it
@@ -28,3 +27,22 @@ def pairs_of(tree: Tree) -> Floats:
     is_joined = (tree.parents[owners[second]] == owners[first]) & (apart < JOINED * touching)
     kept = (apart > touching) & ~is_joined & (apart - own[first, second] - own[second, first] < touching + ROOM)
     return np.column_stack([first, second, np.minimum(touching, apart - ROOM)])[kept & (apart > ROOM)]
+
+
+def clashing(tree: Tree, poses: Floats) -> Bools:
+    """For each joint, whether it lies between two balls that meet in any of these poses."""
+    owned, pairs = poses[:, tree.owners], pairs_of(tree)
+    centres = owned[..., :3] + quaternions.applied(owned[..., 3:], tree.balls[:, :3] - tree.heads[tree.owners])
+    ends = pairs[:, :2].astype(int).T
+    meet = (np.linalg.norm(centres[:, ends[0]] - centres[:, ends[1]], axis=-1) < pairs[:, 2]).any(axis=0)
+    first, second = _carries(tree)[tree.owners[ends[:, meet]]]
+    result: Bools = (first ^ second).any(axis=0)[1:]
+    return result
+
+
+def _carries(tree: Tree) -> Bools:
+    """[bone, other]: whether the other's joint moves the bone."""
+    result = np.eye(len(tree.parents), dtype=bool)
+    for bone, parent in enumerate(tree.parents[1:], 1):
+        result[bone] |= result[parent]
+    return result

@@ -10,7 +10,7 @@ from ... import _native
 from ...geometry.arrays import Floats
 from ...task import FollowTask
 from ..body.tree import TreeBody
-from .contacts import pairs_of
+from .contacts import ROOM, pairs_of
 from .path import UnrolledPath
 from .program import Program
 
@@ -135,7 +135,7 @@ class Contacts(Sampled):
 
     def __init__(self, program: Program) -> None:
         super().__init__(program)
-        self.unit = THINNEST
+        self.unit = ROOM
 
     def cost(self, penalty: _native.Penalty, checked: Floats | None = None) -> _native.Cost:
         assert self.body.material.tree

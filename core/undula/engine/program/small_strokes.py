@@ -10,11 +10,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ...geometry import quaternions
-from ...geometry.arrays import Complexes, Floats
+from ...geometry.arrays import Bools, Complexes, Floats
 from ...geometry.plane import X, Z
 from ...geometry.quaternions import applied, inverse, product
 from ...task import Cycle, Material, Symmetry, Tree
 from ..body.tree import TreeBody
+from .contacts import clashing
 
 STEPS = 16  # of a cycle
 WIDEST_JOINT, WIDEST_SWING = 1.0, 0.9  # radians, for a joint that has no range, and for any bone in the scene
@@ -23,6 +24,7 @@ USUAL_SIZE = 0.75  # of what the ranges allow
 CHARGE = 1.0  # on the shares of the ranges, over the dissipation of the same stroke; without it, light tips win
 LOPSIDED, IDLE = 10.0, 30.0  # times its own cost, for beating against the symmetry, and with a bone that only steers
 STRICTER = 100  # times those, in a start
+SPARING = 6  # rounds, in each of which the joints of limbs that meet are made twice as dear
 ARM = 0.3  # body lengths; a radian of turn counts for so much travel
 
 
@@ -77,11 +79,19 @@ class SmallStrokes:
         """The radians that one cycle can turn the body by, to the side."""
         return max(abs(float(self.cycles(0 * X, Z, 1)[0].turn[2])), 0.02)
 
-    def cycles(self, travel: Floats, turn: Floats, count: int) -> list[Cycle]:
+    def cycles(self, travel: Floats, turn: Floats, count: int, *, solid: bool = False) -> list[Cycle]:
         """The best strokes for a move in the body's axes, as large as the ranges allow, the best first."""
         metric = self._dissipation + self._charge + STRICTER * self.restraint
-        strokes = self._best(np.append(travel, ARM**2 * turn), metric)
+        for _ in range(1 + SPARING * solid):  # a descent cannot undo limbs that have crossed, so those are spared
+            strokes = self._best(np.append(travel, ARM**2 * turn), metric)
+            if not solid or not (clashes := self._clashes(self._lifted(strokes[0]))).any():
+                break
+            metric = metric + np.diag(np.diag(metric) * np.repeat(clashes, 3))
         return [self._lifted(stroke) for stroke in strokes[:count]]
+
+    def _clashes(self, cycle: Cycle) -> Bools:
+        shapes = self.body.assembled(np.zeros(3), quaternions.ONE, cycle.shapes[:, 2:] / USUAL_SIZE)
+        return clashing(self.body.tree, self.body.poses(shapes))
 
     def work_of(self, joints: Floats) -> Floats:
         """Roughly what each joint does in a stroke, given its joints in each step."""

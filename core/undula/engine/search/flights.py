@@ -11,22 +11,26 @@ import numpy as np
 
 from ...geometry import quaternions
 from ...geometry.arrays import Floats
+from ...stopping import checkpoint
 from ...task import Task, TripTask
 from ..body.tree import TreeBody
 from ..descent.accuracy import capped
-from ..descent.attempt import Attempt, measured
+from ..descent.attempt import Aim, Attempt, measured
 from ..descent.control import Control
+from ..descent.ranking import try_each
 from ..program.cycles import usual_cycles
 from ..program.flight_style import wanted_joints
 from ..program.penalties import Penalties
 from ..program.program import Program, program_of, via_of
 from ..program.small_strokes import small_strokes
 from ..starts.flight_starts import OTHER_WAY, flown, landed, misses, net_turn, strokes_needed, wished
-from ..starts.open_starts import blend
+from ..starts.open_starts import blend, guesses
 from . import multistart
 
 STEPS_PER_STROKE, STEPS_PER_TURN = 12, 96  # the latter leaves an error of 0.1 % in the spin
 EFFORTLESS = 1e-4  # times the squared spin; a flight that costs less has nothing to gain
+LOOK_BATCHES, LOOK_BATCH, LOOK_STEPS = 2, 4, 18  # the last in a stroke; with fewer, a quick limb jumps through another
+LOOKED = Aim(1e-3, 30, 1.0, "between steps")
 HOPELESS = 100  # strokes, by the estimate of small ones
 MOST_SHOTS, NUDGE, LANDED = 20, 1e-6, 1e-11  # the last two in radians
 SLOW = 0.01  # a shot that gains less than this share is the last
@@ -70,9 +74,22 @@ def search(task: Task, control: Control) -> list[Attempt]:
         needed = sum(strokes_needed(small.cycles(0 * turn, turn, 1)[0], turn) for turn in misses(program, body, motion))
         if needed > HOPELESS:
             return [replace(plain, valid=False)]
-    found = multistart.search(task, control)
+    found = _looked_for(task, control) if task.style.neutral else []
+    found = found or multistart.search(task, control)
     kept = [each for each in found if _turns_as_wished(each, body)]
     return kept or [replace(found[0], valid=False)]
+
+
+def _looked_for(task: Task, control: Control) -> list[Attempt]:
+    """With a look, the first few starts that land will do, and they need not reach their very minimum."""
+    steps, batch = LOOK_STEPS * (1 + usual_cycles(program_of(task, 2))), math.ceil(LOOK_BATCH * control.effort)
+    for failures in range(LOOK_BATCHES):  # a turn that is hard takes more strokes, and so more steps
+        program = program_of(task, task.steps or capped(task, round((1 + failures) * steps)))
+        starts = guesses(program, (failures + 1) * batch)[failures * batch :][:batch]
+        found = try_each([(program, each) for each in starts], LOOKED, control, 0.5)
+        if found[0].valid:
+            return [replace(each, converged=True) for each in found]
+    return []
 
 
 def _turns_as_wished(found: Attempt, body: TreeBody) -> bool:
@@ -94,6 +111,7 @@ def _with_spin(program: Program) -> Task:
 
     def errors(spin: Floats) -> Floats:
         """The misses, and then how far the root strays on the way, such that their norm is the root mean square."""
+        checkpoint(program.work)
         motion = flown(program, TreeBody(spun(spin).material, body.tree), joints)
         astray = quaternions.product(quaternions.inverse(body.heading(motion)), headings)
         return np.append(misses(program, body, motion), quaternions.log(astray) / np.sqrt(len(motion)))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ..descent.attempt import CLOSE, ROUGH, Aim, Guess
 from ..descent.control import Control
@@ -25,7 +25,8 @@ class Level:
 
 LEVELS = (Level(9, 12, ROUGH, 8, 0.6), Level(13, 20, CLOSE, 4, 0.8))
 TURNING_LEVELS = (Level(12, 14, ROUGH, 10, 0.6), Level(17, 22, CLOSE, 4, 0.8))  # tight coils need more edges
-TREE_AIM = Aim(3e-4, 40, 1.0)
+TREE_LEVEL = Level(0, 12, Aim(3e-4, 40, 1.0), 2, 0.7)
+SOLID_TREE_LEVEL = Level(0, 18, Aim(2e-3, 25, 1.0, "between steps"), 2, 0.7)  # or a quick limb jumps through another
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,8 @@ def open_plan(outline: Program, control: Control) -> Plan:
     cycles = usual_cycles(outline)
     if outline.body.material.tree:  # its own strokes are few and good, and its bones do not merge
         count = math.ceil(TREE_STARTS * control.effort)
-        aim = replace(TREE_AIM, check="between steps") if outline.task.bounds.solid else TREE_AIM  # or limbs tunnel
-        return Plan(
-            cycles, lambda program: open_starts.guesses(program, count), (Level(0, 12, aim, 2, 0.7),), breeds=False
-        )
+        level = SOLID_TREE_LEVEL if outline.task.bounds.solid else TREE_LEVEL
+        return Plan(cycles, lambda program: open_starts.guesses(program, count), (level,), breeds=False)
     batches = 4 if cycles < FEW_CYCLES else 2
     count = math.ceil(batches * STARTS * control.effort)
     turns_sharply = abs(math.remainder(outline.turn, math.tau)) > max(math.pi / 2 + 0.01, 2 * outline.distance)

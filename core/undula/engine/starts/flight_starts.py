@@ -61,17 +61,17 @@ def strokes_needed(cycle: Cycle, turn: Floats) -> float:
 
 
 def in_the_air(program: Program, body: TreeBody, choice: Floats, number: int) -> Floats:
-    """For one point of the unit cube. The first guess has the best stroke, and the second has none."""
+    """For one point of the unit cube. The first guess has the best stroke."""
     way, rank, pace, phase = choice[:4] if number else (0, 0, 0.5, 0)
     joints, small = wanted_joints(program, body), small_strokes(body.tree, None)
     wanted = misses(program, body, flown(program, body, joints))
     is_open = not program.periodic and program.task.wish is None  # which way round to go
     if program.periodic:
         wanted = applied(inverse(body.heading(program.first)), program.turn * program.axis)[None]
-    for leg, (begin, end) in enumerate(pairwise(program.held) if number != 1 else ()):
+    for leg, (begin, end) in enumerate(pairwise(program.held)):
         if (angle := float(np.linalg.norm(wanted[leg]))) > LONG_WAY and way > 0.6 and is_open:
             wanted[leg] *= 1 - math.tau / angle
-        cycles = small.cycles(np.zeros(3), wanted[leg], STROKES)
+        cycles = small.cycles(np.zeros(3), wanted[leg], STROKES, solid=program.task.bounds.solid)
         cycle, times = cycles[int(rank**2 * len(cycles))], np.linspace(0, 1, end - begin + 1)
         needed = strokes_needed(cycle, wanted[leg])
         beats = min(max(needed * (0.3 + 0.6 * pace), 1), MOST_STROKES_IN_AIR, (end - begin) / 6)

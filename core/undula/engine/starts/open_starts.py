@@ -13,9 +13,10 @@ from ..body.spatial import SpatialBody
 from ..body.tree import TreeBody
 from ..program import serpenoid
 from ..program.cycles import cycles_per_half_turn, net_turns, usual_cycles
+from ..program.flight_style import wanted_joints
 from ..program.program import Program
 from . import strokes
-from .flight_starts import in_the_air
+from .flight_starts import flown, in_the_air, landed
 from .tree_starts import in_the_open
 
 
@@ -53,6 +54,12 @@ def guesses(program: Program, count: int) -> list[Callable[[], Floats]]:
         else partial(wave, program, choice)
         for number, choice in enumerate(choices)
     ]
+    if isinstance(body, TreeBody) and body.tree.in_air:
+        return [
+            *waves[:1],
+            lambda: landed(program, body, flown(program, body, wanted_joints(program, body))),
+            *waves[1:],
+        ]
     return [*waves[:1], lambda: program.pinned(blend(program)), *waves[1:]]
 
 
