@@ -6,6 +6,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from mathutils import Vector
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
@@ -15,6 +16,7 @@ import undula
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "examples"))
 
+import cat  # noqa: E402
 import ray  # noqa: E402
 import studio  # noqa: E402
 from studio import addon  # noqa: E402
@@ -86,10 +88,8 @@ def render(name: str, width: float, height: int) -> None:
     x, y, _ = (joints.min(axis=0) + joints.max(axis=0)) / 2
     studio.film(scene, (x, y, 10), (x, y, 0), 50, (0.16, 0.18, 0.2))
     scene.camera.rotation_euler, scene.camera.data.type, scene.camera.data.ortho_scale = (0, 0, 0), "ORTHO", width
-    scene.render.resolution_y, scene.render.filepath = height, str(IMAGES / name)
-    scene.render.image_settings.color_mode, scene.render.image_settings.compression = "RGB", 100
-    bpy.ops.render.render(write_still=True)
-    bpy.ops.wm.read_homefile(use_empty=True)
+    scene.render.resolution_y = height
+    shoot(scene, name)
 
 
 def rigs() -> None:
@@ -115,21 +115,46 @@ def meshes() -> None:
     render("meshes.png", 2.3, 380)
 
 
+def moments(scene: Any, name: str, frames: tuple[int, ...]) -> list[Any]:
+    """Replace a body with a copy of it in each frame."""
+    body, copies = scene.objects[name], []
+    for frame in frames:
+        scene.frame_set(frame)
+        shape = body.evaluated_get(bpy.context.evaluated_depsgraph_get())
+        copies.append(studio.link("Moment", bpy.data.meshes.new_from_object(shape)))
+        copies[-1].matrix_world = body.matrix_world
+    body.hide_render = True
+    return copies
+
+
+def shoot(scene: Any, name: str) -> None:
+    """Render, and then empty the file."""
+    scene.render.filepath = str(IMAGES / name)
+    scene.render.image_settings.color_mode, scene.render.image_settings.compression = "RGB", 100
+    bpy.ops.render.render(write_still=True)
+    bpy.ops.wm.read_homefile(use_empty=True)
+
+
 def flapping() -> None:
     """The ray of the example, left behind in a few of its frames."""
     scene: Any = bpy.context.scene
     ray.build(scene)
-    body: Any = scene.objects["Ray Body"]
-    for frame in (22, 74, 122, 170, 216):
-        scene.frame_set(frame)
-        shape = body.evaluated_get(bpy.context.evaluated_depsgraph_get())
-        studio.link("Moment", bpy.data.meshes.new_from_object(shape)).matrix_world = body.matrix_world
-    body.hide_render = True
+    moments(scene, "Ray Body", (22, 74, 122, 170, 216))
     eye, aim = np.multiply([(3.0, -7.6, 1.7), (1.6, -2.6, -0.42)], ray.LENGTH)
     studio.film(scene, eye, aim, 44, (0.03, 0.12, 0.2))
-    scene.render.filepath, scene.render.image_settings.color_mode = str(IMAGES / "ray.png"), "RGB"
-    scene.render.image_settings.compression = 100
-    bpy.ops.render.render(write_still=True)
+    shoot(scene, "ray.png")
+
+
+def falling() -> None:
+    """The cat of the example in a few frames of its fall, set side by side."""
+    scene: Any = bpy.context.scene
+    cat.add_set(scene)
+    cat.fall()
+    for column, copy in enumerate(moments(scene, "Cat Body", (15, 25, 29, 32, 35, 39, 48))):
+        copy.location += 0.55 * (column - 3) * Vector((0.76, 0.65, 0))
+    studio.film(scene, (7.8, -9.1, 2.2), (0, 0, 0.92), 100, (0.03, 0.06, 0.1))
+    scene.render.resolution_x, scene.render.resolution_y = 900, 440
+    shoot(scene, "cat.png")
 
 
 if __name__ == "__main__":
@@ -141,5 +166,6 @@ if __name__ == "__main__":
         rigs()
         meshes()
         flapping()
+        falling()
     finally:
         addon.unregister()  # or the bpy module crashes as it exits
