@@ -63,6 +63,28 @@ def test_the_demo_films_a_snake_that_crosses_the_picture(tmp_path):
 
 
 @pytest.mark.slow
+def test_one_cat_lands_on_its_feet_and_the_other_jumps_onto_the_box(tmp_path):
+    run("cat.py", tmp_path, "--no-film")
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "cat.blend"))
+    scene = bpy.context.scene
+    for creature, first_up, floor in zip(scene.undula.creatures, (1, -1), (0.5, 0), strict=True):
+        body, skins, ups = bpy.data.objects[f"{creature.name} Body"], [], []
+        rig = creature.rig.armature
+        for frame in range(creature.frame_start, creature.frame_end + 1):
+            scene.frame_set(frame)
+            skins.append(shown(body))
+            ups.append((rig.matrix_world @ rig.pose.bones["Hips"].matrix)[2][2])
+        assert first_up * ups[0] > 0.8 and ups[-1] > 0.95 and creature.warnings == ""
+        assert skins[-1][:, 2].min() == pytest.approx(floor, abs=0.005)
+        # The centre of the volume that Blender shows, which knows nothing of the bones' masses.
+        corners = np.array(skins)[:, [face.vertices[:] for face in body.data.loop_triangles]]
+        volumes = np.linalg.det(corners)
+        heights = (volumes * corners[..., 2].sum(axis=2) / 4).sum(axis=1) / volumes.sum(axis=1)
+        (half, *_), misfit, *_ = np.polyfit(np.arange(len(heights)) / scene.render.fps, heights, 2, full=True)
+        assert 2 * half == pytest.approx(-9.81, rel=0.03) and np.sqrt(misfit[0] / len(heights)) < 0.003
+
+
+@pytest.mark.slow
 def test_the_ray_flaps_both_wings_along_a_path_that_turns_and_dives(tmp_path):
     run("ray.py", tmp_path, "--no-film")
     assert b'"skins"' in (tmp_path / "ray.glb").read_bytes()

@@ -7,7 +7,7 @@ import pytest
 from scenery import shown
 from swimmers import imported
 
-from undula import Skeleton
+from undula import Air, Skeleton
 from undula.animation.skins.animals.cat import cat
 from undula.animation.skins.animals.ray import ray
 
@@ -50,7 +50,7 @@ def test_an_animal_is_closed_faces_outwards_and_fits_a_game_engine(animal):
     assert np.count_nonzero(body.weights, axis=1).max() <= 4
 
 
-def measured(rig, *, named):
+def measured(rig, *, named, **keys):
     """Straight from Blender's arrays, with every root and helper left in."""
     graph, bones = bpy.context.evaluated_depsgraph_get(), list(rig.pose.bones)
     places = {bone.name: index for index, bone in enumerate(bones)}
@@ -71,7 +71,7 @@ def measured(rig, *, named):
         )
         for bone in bones
     ]
-    skeleton = Skeleton.from_skin(rows, np.array(vertices), np.array(triangles), np.array(weights))
+    skeleton = Skeleton.from_skin(rows, np.array(vertices), np.array(triangles), np.array(weights), **keys)
     return skeleton, dict(zip(places, skeleton.bones, strict=True))
 
 
@@ -101,3 +101,32 @@ def test_other_peoples_models_are_understood(model, twins, swims, steers, fixed,
     assert 8 <= len(moving) <= 14 and {name for name in bones if swims in name} <= moving
     assert {name for name in moving if bones[name].steers} == {name for name in bones if steers and steers in name}
     assert [name for name in moving if any(word in name for word in fixed.split())] == []
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("shared")
+@pytest.mark.parametrize("named", [True, False])
+@pytest.mark.parametrize(
+    ("model", "moves", "fixed", "dempster"),
+    [
+        ("m2m_cat", "Spine_2 Tail_Base Leg_Upper Leg_Lower", "Ear Chin Stomach Shoulder Pelvis", {}),
+        (
+            "m2m_human",
+            "spine upperarm lowerarm thigh calf",
+            "clavicle index thumb",
+            {"pelvis spine clavicle": 49.7, "neck head": 8.1, "upperarm": 5.6, "thigh": 20, "calf": 9.3},
+        ),
+    ],
+)
+def test_other_peoples_land_animals_are_understood(model, moves, fixed, dempster, named):
+    rig = imported(model)
+    rig.data.pose_position = "REST"
+    _, bones = measured(rig, named=named, medium=Air())
+
+    def called(words):
+        return {name for name in bones if any(word in name for word in words.split())}
+
+    moving = {name for name, bone in list(bones.items())[1:] if bone.joint != "fixed"}
+    assert 15 <= len(moving) <= 21 and called(moves) <= moving and not called(fixed) & moving
+    for words, percent in dempster.items():
+        assert 1 / 1.7 < 100 * sum(bones[name].mass for name in called(words)) / percent < 1.7, words

@@ -6,6 +6,7 @@ from scipy.spatial.transform import Rotation
 
 import undula
 from undula import Air, InputError, Skeleton
+from undula.animation.skins.animals.cat import cat
 
 ONE = [("Body", None, (0, 0, 0), (0, -1, 0))]
 
@@ -146,6 +147,19 @@ def test_clips_only_widen_the_ranges_in_air(upright):
     clips = [upright.pose(joints={"Shank.L": (0, -20, 0)}).rotations]
     shown = Skeleton.from_bones(person(), medium=Air(), clips=clips).bones[knee].limits
     assert shown[1, 0] <= -20 and shown[1, 1] == pytest.approx(upright.bones[knee].limits[1, 1])
+
+
+def test_a_cat_rights_itself_with_its_spine_and_its_tail():
+    body = cat()
+    skeleton = Skeleton.from_skin(body.bones, body.vertices, body.triangles, body.weights, medium=Air())
+    places = {bone.name: index for index, bone in enumerate(skeleton.bones)}
+    assert 16 <= sum(bone.joint != "fixed" for bone in skeleton.bones) <= 22
+    keys = {"medium": Air(), "model": undula.Model(neutral=0.4), "limits": undula.Limits(solid=True)}
+    motion = undula.solve(undula.Reach(skeleton.pose(turn=(0, 180, 0)), skeleton.rest, skeleton=skeleton, **keys))
+    assert motion.solved
+    turns = {name: Rotation.from_quat(np.roll(motion.rotations[:, index], -1, 1)) for name, index in places.items()}
+    for name in ("Chest", "Tail.4"):
+        assert np.degrees((turns["Hips"].inv() * turns[name]).magnitude()).max() > 40
 
 
 def test_bones_with_no_size_are_refused():

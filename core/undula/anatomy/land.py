@@ -20,7 +20,7 @@ TAIL = np.array([(-20.0, 20), (-150, 150), (-150, 150)])
 MOST = 45.0  # of one joint in a spine
 # Half the ranges at a limb's root, and the way that it points in the middle of them, as (forward, outward, back).
 LEG = (15.0, 50, 20), (0, 0.15, -1)
-UPRIGHT_LEG = (25.0, 65, 22), (-1, 0.25, -0.8)
+UPRIGHT_LEG = (20.0, 65, 22), (-1, 0.5, -0.8)  # so far out that the legs do not cross
 ARM = (45.0, 65, 80), (0, 1, -0.7)
 KNEE = np.array([(-8.0, 8), (0, 135), (-4, 4)])  # or an elbow, from straight
 ANKLE = np.array([(-10.0, 10), (-35, 35), (-10, 10)])  # or a wrist

@@ -6,6 +6,8 @@ import numpy as np
 
 from ....geometry.arrays import Floats, Ints
 
+REACH = 7  # in widths of a blend: a blob that is farther has no say
+
 
 class Blob(NamedTuple):
     """From (x, y, z, radius) to another, and so much of its width along each axis."""
@@ -24,21 +26,28 @@ class Blob(NamedTuple):
         return result
 
 
+def _box(blobs: list[Blob], margin: float) -> Floats:
+    ends = np.array([end for blob in blobs for end in blob[:2]])
+    margins = ends[:, 3:] * np.max([blob.squash for blob in blobs]) + margin
+    return np.array([(ends[:, :3] - margins).min(axis=0), (ends[:, :3] + margins).max(axis=0)])
+
+
 def skin_round(limbs: list[list[Blob]], step: float, blend: float) -> tuple[Floats, Ints]:
     """Vertices and quads, by surface nets: a vertex in each cell of a grid that the skin passes through.
 
     The limbs blend with each other. The blobs within one do not, or it would swell at its joints.
     """
-    blobs = [blob for limb in limbs for blob in limb]
 
     def field(points: Floats) -> Floats:
-        gaps = np.array([np.min([blob.distance(points) for blob in limb], axis=0) for limb in limbs])
-        result: Floats = -blend * np.log(np.exp(-gaps / blend).sum(axis=0))
+        sums = np.full(len(points), np.exp(-REACH))
+        for limb in limbs:
+            low, high = _box(limb, REACH * blend)
+            near = np.flatnonzero(((points > low) & (points < high)).all(axis=1))
+            sums[near] += np.exp(-np.min([blob.distance(points[near]) for blob in limb], axis=0) / blend)
+        result: Floats = -blend * np.log(sums)
         return result
 
-    ends = np.array([end for blob in blobs for end in blob[:2]])
-    margins = ends[:, 3:] * np.max([blob.squash for blob in blobs]) + 3 * step
-    low, high = np.floor((ends[:, :3] - margins).min(axis=0) / step), (ends[:, :3] + margins).max(axis=0) / step
+    low, high = np.floor(_box([blob for limb in limbs for blob in limb], 3 * step) / step)
     shape = np.ceil(high - low + 1).astype(int)
     is_inside = field(step * (low + np.indices(shape).reshape(3, -1).T)).reshape(shape) < 0
     quads = []
