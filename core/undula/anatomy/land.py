@@ -43,7 +43,8 @@ def build_of(skin: Skin, plan: BodyPlan) -> Build:
     depths, reaches = plan.depth(skin.heads), 2 * (skin.branch_centres - skin.heads) / plan.length
     sizes = np.linalg.norm(reaches, axis=1)
     is_side = ~plan.is_middle & plan.is_middle[skin.parents] & (skin.branch_shares > 0)
-    is_ear = (depths[skin.parents] < EARS) & (sizes < LIMB) & (reaches @ plan.back > -0.5 * sizes)
+    is_high = (skin.branch_centres - skin.heads[skin.parents]) @ plan.back > -0.02 * plan.length
+    is_ear = (depths[skin.parents] < EARS) & (sizes < LIMB) & is_high
     is_named = np.array([bool(_SKULL.search(name)) for name in skin.names])
     is_skull = plan.is_middle & (is_named | np.isin(range(len(sizes)), skin.parents[is_side & is_ear]))
     is_skull &= skin.branch_shares < 0.5
