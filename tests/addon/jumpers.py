@@ -70,14 +70,17 @@ def mechanics(creature, first=None, last=None):
     masses = np.array([bone.mass for bone in bones])
     places = np.einsum("fbij,bj->fbi", moves, [(*bone.centre, 1) for bone in bones])[..., :3]
     centres = masses @ places / masses.sum()
-    arms, momenta = places - centres[:, None], 0
+    arms, momenta, is_known = places - centres[:, None], 0, True
     for index, bone in enumerate(bones):
         turns = Rotation.from_matrix(moves[:, index, :3, :3])
         steps = (turns[1:] * turns[:-1].inv()).as_rotvec()
+        # Two frames do not tell the way of a limb that turns by more than a right angle between them.
+        is_known &= (np.linalg.norm(steps, axis=1) < np.pi / 2) | (bone.mass < 0.01 * masses.sum())
         middle = (Rotation.from_rotvec(steps / 2) * turns[:-1]).as_matrix()
         momenta += np.einsum("fij,jk,flk,fl->fi", middle, bone.inertia, middle, steps) * fps
         momenta += bone.mass * np.cross(arms[:-1, index], arms[1:, index]) * fps
-    return centres, momenta, masses @ (arms[0] ** 2).sum(axis=1) * 2 * np.pi * fps / (len(frames) - 1)
+    assert is_known.mean() > 0.9
+    return centres, momenta[is_known], masses @ (arms[0] ** 2).sum(axis=1) * 2 * np.pi * fps / (len(frames) - 1)
 
 
 def faults(creature, first=None, last=None, gravity=9.81):

@@ -74,7 +74,7 @@ def test_the_backflip_is_fixed_on_the_pelvis_alone(is_in_strip):
     creature, outside, keys = jumper(obj, 12, 40), around(obj, 12, 40), content(own)
     assert np.greater(faults(creature), (0.1, 0.2)).all()
     addon.solve(creature)
-    assert np.less(faults(creature), (1e-3, 0.03)).all()
+    assert np.less(faults(creature), (1e-3, 0.02)).all()
     assert creature.notes.splitlines()[1:3] == ["The limbs stay as you posed them.", 'The keys are on "pelvis".']
     assert around(obj, 12, 40) == pytest.approx(outside, abs=1e-5)
     addon.clear_jump(creature)
