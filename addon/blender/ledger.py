@@ -90,6 +90,14 @@ def playing(block: Any) -> Ledger:
     return Ledger(own=animation.action, own_slot=slot)
 
 
+def beneath(book: Ledger) -> list[Ledger]:
+    """Return the bakes and fixed jumps that this one took for the user's action, from the top down."""
+    found = [book]
+    while (under := read(found[-1].own)) and all(under.action != each.action for each in found):
+        found.append(under)
+    return found[1:]
+
+
 def inherited(book: Ledger, paths: Collection[str]) -> Ledger:
     """Take the `own` of an empty ledger for a bake from before there were ledgers, which keyed these paths."""
     if book.action or not (keyed := book.own_curves().keys() & paths):

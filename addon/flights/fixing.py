@@ -26,6 +26,12 @@ from . import carrying, keys
 FEWEST, MOST = 2, 1000  # frames from take-off to landing
 NOTICED = np.radians(0.5)  # the change of a joint
 OFF = 0.01  # body lengths
+COVERED = "A swim or a fall was baked over the fixed jump. Go back to that task, and press Clear Bake first"
+COVERS = "A fixed jump lies over the bake. Remove it first, under Fix a Jump"
+BURIED = (
+    "The bake from before the jump was fixed still plays outside these frames. "
+    "To be rid of it, press Clear Bake, remove the fix, and solve again."
+)
 
 
 class Jump(NamedTuple):
@@ -100,12 +106,20 @@ def clear_jump(creature: Any) -> None:
     """Take every fixed jump off the creature's armature, and give it the user's own curves back."""
     if obj := creature.rig.armature:
         revisions.check(obj)
+        if keys.is_covered(obj) and not keys.ranges(obj):
+            raise SceneError(COVERED)
         with layers.lifted(lambda: obj):
             warnings = keys.clear(obj, creature.id_data)
         if left := keys.ranges(obj):
             warnings.append(f"The fix from frame {left[0][0]} stays, since you edited it. Remove again to drop it too.")
         creature.notes = creature.warnings = ""
         warn(creature, warnings)
+
+
+def warn_if_buried(creature: Any) -> None:
+    """Call this after a bake."""
+    if (obj := creature.rig.armature) and keys.covers_bake(obj):
+        warn(creature, [BURIED])
 
 
 def report(creature: Any, fix: Fix) -> None:

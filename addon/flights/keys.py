@@ -34,6 +34,22 @@ def ranges(obj: Any) -> list[tuple[int, int]]:
     return sorted({*found, *((first, last) for first, last in _ledger_of(obj).flights)})
 
 
+def is_covered(obj: Any) -> bool:
+    """Whether a bake was laid over a fixed jump, which then cannot be taken out."""
+    book = ledger.playing(obj)
+    return not book.flights and any(each.flights for each in ledger.beneath(book))
+
+
+def covers_bake(obj: Any) -> bool:
+    """Whether a jump was fixed over a bake, which then can be neither cleared nor replaced."""
+    return any(each.claims for each in ledger.beneath(book)) if (book := _fix_of(obj)) else False
+
+
+def _fix_of(obj: Any) -> Ledger | None:
+    book = ledger.playing(obj)
+    return next((each for each in (book, *ledger.beneath(book)) if each.flights), None)
+
+
 @contextmanager
 def unfixed(obj: Any, first: int, last: int) -> Iterator[Any]:
     """Lend a copy of a rig that plays what the user keyed in these frames."""

@@ -6,6 +6,7 @@ from typing import Any
 from .. import settings
 from ..armature import shot, skeleton
 from ..baking import actions
+from ..flights import fixing, keys
 from ..ui.operators import CreatureOperator, allowed, why_disabled
 from ..ui.solve_operators import BUSY, SolveOperator, running
 from ..ui.widgets import labelled, section
@@ -46,7 +47,8 @@ class UNDULA_OT_clear_bake(CreatureOperator):
     def poll(cls, context: Any) -> bool:
         creature = settings.of(context.scene).active
         if not (creature and (shot.is_baked(creature.rig) or shot.has_leftovers(creature))):
-            return allowed(cls, "The rig is not playing a bake")
+            is_covered = creature and creature.rig.armature and keys.covers_bake(creature.rig.armature)
+            return allowed(cls, fixing.COVERS if is_covered else "The rig is not playing a bake")
         return allowed(cls, why_disabled(context.scene, skeleton.require))
 
     def act(self, context: Any, creature: settings.Creature) -> None:

@@ -16,6 +16,7 @@ from ..baking import last_bake
 from ..baking.bodies import coasted
 from ..blender import keyframes
 from ..errors import NotSolvedError, SceneError
+from ..flights import fixing
 from ..reading import kept, problems, timeline
 from ..settings import Creature, packing
 from ..settings.creature import warn
@@ -82,6 +83,7 @@ def bake(
         baking.bake(creature, timed, model=model, coasts=since is None)
     creature.notes = "\n".join(filter(None, [creature.notes, *notes]))
     warn(creature, [] if motion.medium else _unread(creature))
+    fixing.warn_if_buried(creature)
     if unshifted is not timed:  # keep the motion without its phase, or each retiming would shift it again
         creature.solution = packing.pack(unshifted, model)
     creature.baked_as = dataclasses.replace(how, uid=uuid.uuid4().hex).packed()

@@ -100,8 +100,10 @@ class UNDULA_OT_clear_jump(CreatureOperator):
     @classmethod
     def poll(cls, context: Any) -> bool:
         creature = settings.of(context.scene).active
-        is_fixed = creature and creature.rig.armature and keys.ranges(creature.rig.armature)
-        return allowed(cls, None if is_fixed or shown(context.scene) else "No jump is fixed")
+        obj = creature and creature.rig.armature
+        if (obj and keys.ranges(obj)) or shown(context.scene):
+            return True
+        return allowed(cls, fixing.COVERED if obj and keys.is_covered(obj) else "No jump is fixed")
 
     def act(self, context: Any, creature: settings.Creature) -> None:
         _forget()

@@ -109,6 +109,28 @@ def test_a_key_that_is_set_within_a_fix_is_kept():
     assert curve_of(kept, 'hips"].location').evaluate(20.5) == 7
 
 
+def test_a_fix_and_a_bake_come_off_from_the_top_and_say_so():
+    obj = gymnast(turns=0)
+    key(obj, "location", (40, (0, 0, 0)), (52, (0, 0, -1)))
+    creature, own = jumper(obj, 1, 2, solid=False), obj.animation_data.action
+    for task in (("FALL", 40, 52), ("JUMP", 10, 30), ("FALL", 40, 50)):
+        assert "still plays" not in creature.warnings
+        creature.flight, creature.frame_start, creature.frame_end = task
+        addon.solve(creature)
+    assert "still plays" in creature.warnings
+    assert_physical(creature, 10, 30)
+    with pytest.raises(addon.SceneError, match="press Clear Bake first"):
+        addon.clear_jump(creature)
+    with pytest.raises(RuntimeError, match="press Clear Bake first"):
+        bpy.ops.undula.clear_jump()
+    bpy.ops.undula.clear_bake()
+    with pytest.raises(RuntimeError, match="Remove it first"):
+        bpy.ops.undula.clear_bake()
+    bpy.ops.undula.clear_jump()
+    bpy.ops.undula.clear_bake()
+    assert obj.animation_data.action == own
+
+
 def in_a_strip(obj):
     push_down(obj)
     obj.animation_data.nla_tracks[0].strips[0].scale = 1.03
@@ -236,6 +258,8 @@ def test_the_buttons_mark_show_fix_and_remove(scene):
         ((10, 5000), "Mark just one jump"),
         ((45, 60), "does not move from frame 45 to 60"),
         ((70, 90), "never leaves the ground"),
+        ((10, 69), "stands still for 1.3 of the 2.5 seconds from frame 10 to 69"),
+        ((-47, 30), "stands still for 2.0 of"),
     ],
 )
 def test_a_range_with_no_flight_is_refused(frames, cause):

@@ -17,6 +17,7 @@ from ..rigging import poses
 from . import whirls
 
 STILL, OFF_GROUND = 1e-3, 0.01  # body lengths
+HELD = 1.0  # seconds: a pose at either end that is held for longer is no part of a flight
 STIFF = 0.3  # mass × length², which is several times a body's inertia
 SLIGHT = 1e-4  # of the body's inertia: a joint that shifts less of it may as well be fixed
 
@@ -85,6 +86,9 @@ class Keyed:
             lowest = (ends @ self.up).min(axis=1)
             if lowest.max() - lowest[[0, -1]].min() < OFF_GROUND * length:
                 raise InputError("wish", "never leaves the ground")
+            moved = (np.abs(each - each[0]).max(axis=(1, 2)) >= STILL * length / 2 for each in (ends, ends[::-1]))
+            if (held := max(each.argmax() - 1 for each in moved) / (len(ends) - 1) * self.air.seconds) > HELD:
+                raise InputError("wish", f"stands still for {held:.1f} of the {self.air.seconds:.1f} seconds")
 
     def problem(self) -> tuple[Reach, Ints]:
         """Also the place of each bone in its skeleton. No range and no contact stands against the keyed poses."""
