@@ -7,6 +7,7 @@ import numpy as np
 
 from undula.animation.bones import channels, transforms
 from undula.animation.flights.fixes import Fix
+from undula.animation.skeletons import falls
 
 from ..armature import controls, posing, shot
 from ..armature.posing import Matrices
@@ -72,12 +73,8 @@ def _seat(rigged: Rigged, fix: Fix, name: str) -> int:
     for names in (rigged.deform, rigged.keyed):
         if name in names:
             return names.index(name)
-    own, neutral = rigged.world_of(name), rigged.neutral
-    reach = rigged.obj.data.bones[name].length / 4  # so that of the bones on one joint, the one along it is nearest
-    apart = np.linalg.norm((neutral - own)[:, :3, 3], axis=1) + reach * np.linalg.norm(
-        (neutral - own)[:, :3, 1], axis=1
-    )
-    return int(np.where(fix.keyed.shares > 0, apart, np.inf).argmin())
+    body = np.flatnonzero(fix.keyed.shares)
+    return int(body[falls.nearest_bone(rigged.neutral[body], rigged.world_of(name), rigged.skeleton.length)])
 
 
 def _needed(

@@ -4,7 +4,6 @@
 import dataclasses
 from typing import Any, NamedTuple
 
-import bpy
 import numpy as np
 
 import undula
@@ -15,6 +14,7 @@ from undula.animation.flights.keyed import Keyed
 from ..armature import shot, skeleton
 from ..baking import playback
 from ..blender import layers, revisions
+from ..blender.units import in_units
 from ..errors import NotSolvedError, SceneError
 from ..settings.creature import warn
 from ..skeletons import neutral
@@ -25,7 +25,7 @@ from . import carrying, keys
 
 FEWEST, MOST = 2, 1000  # frames from take-off to landing
 NOTICED = np.radians(0.5)  # the change of a joint
-OFF = 0.01  # body lengths
+OFF, SLIGHT = 0.01, 1e-4  # body lengths
 COVERED = "A swim or a fall was baked over the fixed jump. Go back to that task, and press Clear Bake first"
 COVERS = "A fixed jump lies over the bake. Remove it first, under Fix a Jump"
 BURIED = (
@@ -118,16 +118,15 @@ def clear_jump(creature: Any) -> None:
 
 def warn_if_buried(creature: Any) -> None:
     """Call this after a bake."""
-    if (obj := creature.rig.armature) and keys.covers_bake(obj):
+    if keys.covers_bake(creature):
         warn(creature, [BURIED])
 
 
 def report(creature: Any, fix: Fix) -> None:
     """Put in the creature's notes how great the change is, and warn of a height that gravity does not give."""
     scene, bends, count = creature.id_data, fix.bends, creature.frame_end - creature.frame_start
-    notes = [
-        f"The fix moves the body by up to {_distance(scene, fix.shift)}, and turns it by {np.degrees(fix.turn):.0f}°."
-    ]
+    shift = _distance(scene, fix, fix.shift)
+    notes = [f"The fix moves the body by up to {shift}, and turns it by {np.degrees(fix.turn):.0f}°."]
     if bends.max() > NOTICED:
         name = fix.keyed.skeleton.bones[bends.argmax()].name
         notes.append(f'It bends the joints by up to {np.degrees(bends.max()):.0f}°, the most at "{name}".')
@@ -135,17 +134,14 @@ def report(creature: Any, fix: Fix) -> None:
         notes.append("The limbs stay as you posed them.")
     creature.notes, creature.warnings = "\n".join(notes), ""
     if (heights := fix.heights) and heights.differ:
-        keyed, flown = (_distance(scene, each) for each in heights[:2])
+        keyed, flown = (_distance(scene, fix, each) for each in heights[:2])
         fitting = round(heights.seconds / fix.keyed.air.seconds * count)
         advice = f"Your height fits a flight of {fitting} frames" if fitting >= FEWEST else "No flight is that low"
         warn(creature, [f"You keyed a height of {keyed}, but in {count} frames gravity gives {flown}. {advice}."])
 
 
-def _distance(scene: Any, distance: float) -> str:
-    units = scene.unit_settings
-    if units.system == "NONE":
-        return f"{distance:.2g} units"
-    return str(bpy.utils.units.to_string(units.system, "LENGTH", round(distance * units.scale_length, 4), precision=3))
+def _distance(scene: Any, fix: Fix, distance: float) -> str:
+    return in_units(scene, distance if distance > SLIGHT * fix.keyed.skeleton.length else 0)
 
 
 def _miss(creature: Any, rigged: Rigged, fix: Fix, paths: list[str]) -> playback.Miss | None:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from undula.animation.flights import splices
 
+from ..armature import coverage
 from ..blender import fcurves, ledger, revisions, stage
 from ..blender.keyframes import MOST_FRAMES
 from ..blender.ledger import Ledger
@@ -40,14 +41,13 @@ def is_covered(obj: Any) -> bool:
     return not book.flights and any(each.flights for each in ledger.beneath(book))
 
 
-def covers_bake(obj: Any) -> bool:
-    """Whether a jump was fixed over a bake, which then can be neither cleared nor replaced."""
-    return any(each.claims for each in ledger.beneath(book)) if (book := _fix_of(obj)) else False
-
-
-def _fix_of(obj: Any) -> Ledger | None:
-    book = ledger.playing(obj)
-    return next((each for each in (book, *ledger.beneath(book)) if each.flights), None)
+def covers_bake(creature: Any) -> bool:
+    """Whether a jump was fixed over the creature's bake, which then can be neither cleared nor replaced."""
+    if not creature.rig.armature:
+        return False
+    top = ledger.playing(creature.rig.armature)
+    under = (each for book in (top, *ledger.beneath(top)) if book.flights for each in ledger.beneath(book))
+    return any(claim.owner == coverage.identity(creature) for each in under for claim in each.claims)
 
 
 @contextmanager

@@ -17,6 +17,7 @@ from undula.animation.bones import transforms
 
 from ..armature.rig_pose import RigPose
 from ..blender import evaluation, keyframes, stage
+from ..blender.units import fps_of
 from ..errors import SceneError
 from ..settings import Creature, is_in_air
 from ..skeletons.rigged import Rigged
@@ -67,7 +68,7 @@ def read(
     radii = model.radii(np.linspace(0, 1, RADII))
     acting = Acting(
         frames=len(frames),
-        fps=scene.render.fps / scene.render.fps_base,
+        fps=fps_of(scene),
         first_frame=creature.frame_start,
         glides=glides * swims,
         is_end_free=creature.kind != "REACH" or bool(creature.target and creature.target.type == "EMPTY"),

@@ -47,7 +47,7 @@ class UNDULA_OT_clear_bake(CreatureOperator):
     def poll(cls, context: Any) -> bool:
         creature = settings.of(context.scene).active
         if not (creature and (shot.is_baked(creature.rig) or shot.has_leftovers(creature))):
-            is_covered = creature and creature.rig.armature and keys.covers_bake(creature.rig.armature)
+            is_covered = creature and keys.covers_bake(creature)
             return allowed(cls, fixing.COVERS if is_covered else "The rig is not playing a bake")
         return allowed(cls, why_disabled(context.scene, skeleton.require))
 

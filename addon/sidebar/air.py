@@ -8,10 +8,10 @@ import undula
 from undula.animation.skeletons import falls
 
 from .. import settings
+from ..blender.units import in_units
 from ..errors import SceneError
 from ..skeletons import flights
 from ..ui.widgets import beside, labelled, paragraph, picker, remover
-from .tempo import in_units
 
 HINTS = {
     "FALL": "Key the rig as it takes off and as it lands. Undula invents what lies between.",

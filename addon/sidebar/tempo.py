@@ -13,6 +13,7 @@ from undula.animation.acting.glides import SHORTEST
 from .. import settings
 from ..baking import last_bake
 from ..blender import fcurves, keyframes, layers, ledger
+from ..blender.units import figure, fps_of, in_units, metres_of
 from ..errors import SceneError
 from ..reading import kept, problems, trips
 from ..settings.creature import warn
@@ -20,18 +21,6 @@ from ..solving import pipeline
 from ..ui.operators import CreatureOperator, allowed, why_disabled
 from ..ui.widgets import paragraph
 
-UNITS = {
-    "KILOMETERS": (1000, "km"),
-    "METERS": (1, "m"),
-    "CENTIMETERS": (0.01, "cm"),
-    "MILLIMETERS": (1e-3, "mm"),
-    "MICROMETERS": (1e-6, "µm"),
-    "MILES": (1609.344, "mi"),
-    "FEET": (0.3048, "ft"),
-    "INCHES": (0.0254, "in"),
-    "THOU": (2.54e-5, "thou"),
-}
-ADAPTIVE = {"METRIC": ("km", "m", "cm", "mm", "µm"), "IMPERIAL": ("mi", "ft", "in", "thou")}
 SPEED_SAMPLES = 256
 SWIMMER = undula.presets.Tempo(0.2, 4, 3)  # any animal with fins, wings or flippers
 LEFT = "Your polish and other keys on the body stay in their frames, so move them to suit the new timing."
@@ -64,12 +53,8 @@ def read(creature: settings.Creature) -> Pace | None:
     if trip is None or not (moving := _moving_frames(kept.onward(creature))) > 0:
         return None
     tempo = SWIMMER if settings.is_whole(creature) else undula.presets.TEMPOS.get(creature.preset.lower())
-    usual = tempo.at(trip.length * _metres(scene)) if tempo and trip.beats else None
-    return Pace(trip, is_measured, moving, scene.render.fps / scene.render.fps_base, usual)
-
-
-def _metres(scene: Any) -> float:
-    return 1.0 if scene.unit_settings.system == "NONE" else float(scene.unit_settings.scale_length)
+    usual = tempo.at(trip.length * metres_of(scene)) if tempo and trip.beats else None
+    return Pace(trip, is_measured, moving, fps_of(scene), usual)
 
 
 def _pauses(creature: settings.Creature) -> list[pace.Span]:
@@ -103,22 +88,9 @@ def _unhalted(creature: settings.Creature) -> float:
     return sum(speed > 0 for speed in speeds) / len(speeds) if speeds else 1.0
 
 
-def _figure(value: float) -> str:
-    return np.format_float_positional(value, 3 if value >= 10 else 2, fractional=False, trim="-")
-
-
-def in_units(scene: Any, distance: float) -> str:
-    units, metres = scene.unit_settings, distance * _metres(scene)
-    if units.system == "NONE":
-        return f"{_figure(distance)} units"
-    sizes = [each for each in UNITS.values() if each[1] in ADAPTIVE[units.system]]
-    size, symbol = UNITS.get(units.length_unit) or next((each for each in sizes if each[0] <= metres), sizes[-1])
-    return f"{_figure(metres / size)} {symbol}"
-
-
 def summary(scene: Any, found: Pace) -> str:
     distance, speed = in_units(scene, found.trip.distance), in_units(scene, found.speed)
-    return f"{'' if found.is_measured else 'About '}{distance}, {speed}/s, {_figure(found.tempo)} beats/s"
+    return f"{'' if found.is_measured else 'About '}{distance}, {speed}/s, {figure(found.tempo)} beats/s"
 
 
 def warning(creature: settings.Creature, found: Pace) -> str | None:
@@ -128,7 +100,7 @@ def warning(creature: settings.Creature, found: Pace) -> str | None:
     animal = "swimmer" if settings.is_whole(creature) else creature.preset.lower().replace("_", " ")
     fault = "Too fast" if found.tempo > fastest else "Too slow"
     advice = ". Retime the prey" if creature.kind == "CHASE" else ""
-    return f"{fault}: this {animal} would make {_figure(slowest)} to {_figure(fastest)} beats a second{advice}"
+    return f"{fault}: this {animal} would make {figure(slowest)} to {figure(fastest)} beats a second{advice}"
 
 
 def fitting_end(creature: settings.Creature, found: Pace | None) -> int:

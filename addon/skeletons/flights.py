@@ -8,6 +8,7 @@ import numpy as np
 import undula
 from undula.animation.skeletons import falls
 
+from ..blender.units import fps_of
 from ..errors import SceneError
 from ..settings import Creature, is_in_air, is_jump
 from . import poses
@@ -15,10 +16,6 @@ from .rigged import Rigged
 
 EARTH = (0, 0, -9.81)
 THROWN = 0.25  # body lengths that a fall may rise without a note
-
-
-def fps_of(scene: Any) -> float:
-    return float(scene.render.fps / scene.render.fps_base)
 
 
 def air_of(creature: Creature, spin: Any = None) -> undula.Air:

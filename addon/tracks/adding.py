@@ -13,6 +13,7 @@ from undula.geometry import plane, polyline
 
 from ..baking import keyed_curves
 from ..blender import keyframes
+from ..blender.units import fps_of
 from ..errors import SceneError
 from ..settings import FRAME_LIMIT
 
@@ -70,7 +71,7 @@ def add_track(
 
 def _keyed_frames(track: undula.Track, name: str, scene: Any) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
     """Return the scene's frames that get a key, which need not be whole, and the track's frame for each."""
-    frames = scene.frame_start + (track.times - track.times[0]) * scene.render.fps / scene.render.fps_base
+    frames = scene.frame_start + (track.times - track.times[0]) * fps_of(scene)
     if frames[-1] > FRAME_LIMIT:
         raise SceneError(f'"{name}" would end after Blender\'s last frame. Import a part of it, from Start to End')
     rows = np.unique(np.floor(frames * KEYS_PER_FRAME + 0.5), return_index=True)[1]

@@ -204,8 +204,8 @@ def test_it_says_how_much_changed_and_which_frames_fit_the_height():
     keyed, before = mechanics(creature)[0], matrices(obj, FLIGHT, ["hips"])[:, 0, :3, :3]
     addon.solve(creature)
     after = matrices(obj, FLIGHT, ["hips"])[:, 0, :3, :3]
-    cm, degrees = map(float, re.search(r"up to ([\d.]+) cm, and turns it by (\d+)°", creature.notes).groups())
-    assert cm / 100 == pytest.approx(np.linalg.norm(mechanics(creature)[0] - keyed, axis=1).max(), abs=0.01)
+    metres, degrees = map(float, re.search(r"up to ([\d.]+) m, and turns it by (\d+)°", creature.notes).groups())
+    assert metres == pytest.approx(np.linalg.norm(mechanics(creature)[0] - keyed, axis=1).max(), abs=0.01)
     assert degrees == pytest.approx(
         np.degrees(Rotation.from_matrix(after @ np.linalg.inv(before)).magnitude().max()), abs=1
     )
