@@ -28,6 +28,7 @@ NOTICED = np.radians(0.5)  # the change of a joint
 OFF, SLIGHT = 0.01, 1e-4  # body lengths
 COVERED = "A swim or a fall was baked over the fixed jump. Go back to that task, and press Clear Bake first"
 COVERS = "A fixed jump lies over the bake. Remove it first, under Fix a Jump"
+BAKED = "These frames play a swim or a fall, so the fix is of that. For your own keys, clear that bake first."
 BURIED = (
     "The bake from before the jump was fixed still plays outside these frames. "
     "To be rid of it, press Clear Bake, remove the fix, and solve again."
@@ -133,6 +134,8 @@ def report(creature: Any, fix: Fix) -> None:
     else:
         notes.append("The limbs stay as you posed them.")
     creature.notes, creature.warnings = "\n".join(notes), ""
+    if keys.is_baked(creature.rig.armature, creature.frame_start, creature.frame_end):
+        warn(creature, [BAKED])
     if (heights := fix.heights) and heights.differ:
         keyed, flown = (_distance(scene, fix, each) for each in heights[:2])
         fitting = round(heights.seconds / fix.keyed.air.seconds * count)

@@ -50,6 +50,13 @@ def covers_bake(creature: Any) -> bool:
     return any(claim.owner == coverage.identity(creature) for each in under for claim in each.claims)
 
 
+def is_baked(obj: Any, first: int, last: int) -> bool:
+    """Whether a swim or a fall plays in these frames, in place of the user's keys."""
+    top = ledger.playing(obj)
+    claims = (claim for book in (top, *ledger.beneath(top)) for claim in book.claims)
+    return any(_overlap((claim.first, claim.last), (first, last)) for claim in claims)
+
+
 @contextmanager
 def unfixed(obj: Any, first: int, last: int) -> Iterator[Any]:
     """Lend a copy of a rig that plays what the user keyed in these frames."""

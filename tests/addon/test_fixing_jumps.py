@@ -114,7 +114,7 @@ def test_a_fix_and_a_bake_come_off_from_the_top_and_say_so():
     key(obj, "location", (40, (0, 0, 0)), (52, (0, 0, -1)))
     creature, own = jumper(obj, 1, 2, solid=False), obj.animation_data.action
     for task in (("FALL", 40, 52), ("JUMP", 10, 30), ("FALL", 40, 50)):
-        assert "still plays" not in creature.warnings
+        assert not re.search("still plays|play a swim or a fall", creature.warnings)
         creature.flight, creature.frame_start, creature.frame_end = task
         addon.solve(creature)
     assert "still plays" in creature.warnings
@@ -123,6 +123,9 @@ def test_a_fix_and_a_bake_come_off_from_the_top_and_say_so():
         addon.clear_jump(creature)
     with pytest.raises(RuntimeError, match="press Clear Bake first"):
         bpy.ops.undula.clear_jump()
+    creature.flight = "JUMP"
+    bpy.ops.undula.show_jump()
+    assert "play a swim or a fall" in creature.warnings
     bpy.ops.undula.clear_bake()
     with pytest.raises(RuntimeError, match="Remove it first"):
         bpy.ops.undula.clear_bake()
