@@ -54,9 +54,9 @@ struct Step {
     Numbers& scratch;
 
     // Room to work in, until it is asked for again.
-    double* zeros(size_t count) const {
-        if (scratch.size() < count) scratch.resize(count);
-        std::fill_n(scratch.data(), count, 0.0);
+    double* zeros(size_t size) const {
+        if (scratch.size() < size) scratch.resize(size);
+        std::fill_n(scratch.data(), size, 0.0);
         return scratch.data();
     }
     const typename B::Edge& edge(int side, int e) const { return poses[side]->edges[e]; }
