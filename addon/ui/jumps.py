@@ -10,6 +10,7 @@ from bpy.props import EnumProperty
 from .. import settings
 from ..armature.skeleton import Floats
 from ..blender.callbacks import listen, redraw, unlisten
+from ..errors import SceneError
 from ..flights import fixing, keys
 from ..solving.pipeline import FixJump
 from ..solving.preview import RESETS
@@ -51,8 +52,13 @@ def _forget(*_: Any) -> None:
     _arcs.clear()
 
 
+def _require_air(creature: Any) -> None:
+    if not settings.is_in_air(creature):
+        raise SceneError("This is for a Whole Skeleton that is In the Air")
+
+
 def _why_not(context: Any) -> str | None:
-    return BUSY if running() else why_disabled(context.scene, fixing.check)
+    return BUSY if running() else why_disabled(context.scene, _require_air) or why_disabled(context.scene, fixing.check)
 
 
 class ShowJump(FixJump):
@@ -120,7 +126,7 @@ class UNDULA_OT_mark_flight(CreatureOperator):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return allowed(cls, why_disabled(context.scene, lambda creature: None))
+        return allowed(cls, why_disabled(context.scene, _require_air))
 
     def act(self, context: Any, creature: settings.Creature) -> None:
         setattr(creature, FRAMES[self.end], context.scene.frame_current)

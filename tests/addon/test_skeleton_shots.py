@@ -290,6 +290,7 @@ def test_every_button_works_or_says_why_not(scene, tmp_path):
         scene.undula.active.start = None
     assert [name for name, text in refused.items() if "Traceback" in text] == []
     assert "for one chain" in refused["least_slip"]
+    assert all("In the Air" in refused[name] for name in ("fix_jump", "show_jump", "mark_flight"))
     assert refused.keys().isdisjoint({"solve", "retime", "add_mark", "fit_frames", "export", "vary", "bake_travel"})
 
 
