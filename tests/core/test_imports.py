@@ -4,6 +4,7 @@ import ast
 import graphlib
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -31,6 +32,7 @@ def module_of(parts):
     return parts[0]
 
 
+@cache
 def imports_in(package):
     graph = {}
     for file in PACKAGES[package].rglob("*.py"):
