@@ -84,12 +84,15 @@ class TreeBody(SpatialBody):
     def head(self, coordinates: Floats) -> Floats:
         return self.native.placed(np.ascontiguousarray(coordinates))[..., 0, :3].copy()
 
+    def middle(self, coordinates: Floats) -> Floats:
+        """The point on the body's axis that is half a length behind the nose."""
+        return self.head(coordinates) + self.tailward(coordinates) / 2
+
     def centre_line(self, pose: Floats) -> Floats:
         return self.head(pose) + np.outer(np.linspace(0, 1, 9), self.tailward(pose))
 
     def advances(self, motion: Floats) -> Floats:
-        backward = self.tailward(motion)
-        middles = self.head(motion) + backward / 2
+        backward, middles = self.tailward(motion), self.middle(motion)
         result: Floats = -np.einsum("kd,kd->k", np.diff(middles, axis=0), backward[1:] + backward[:-1]) / 2
         return result
 

@@ -12,10 +12,8 @@ from .small_strokes import small_strokes
 FIDELITY = 300.0  # times the cost of moving each joint by itself, so that the energy hardly smooths the wish
 HOLDING = 6.0  # a departure that is held all the way costs as much as one that changes by so many times its size
 OFF_POSES = 12.0  # the same for straying from the way between the given poses, at a wish of 1
-EASING, EASE = (
-    8.0,
-    0.2,
-)  # times its own cost, for moving at a given end; and the share of the flight in which that fades
+EASING = 8.0  # times its own cost, for moving at a given end
+EASE = 0.2  # the share of the flight in which that fades
 
 
 def flight_styles(program: Program, body: TreeBody) -> list[_native.Cost]:

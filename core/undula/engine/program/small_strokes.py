@@ -150,7 +150,7 @@ def small_strokes(tree: Tree, symmetry: Symmetry | None) -> SmallStrokes:
 def cycle_of(body: TreeBody, motion: Floats) -> Cycle:
     """Splits a motion that ends in the shape it began in: into an even course, and a sway about that."""
     headings, times = body.heading(motion), np.linspace(0, 1, len(motion))[:, None]
-    middles = body.head(motion) + body.tailward(motion) / 2
+    middles = body.middle(motion)
     turning = quaternions.exp(times * quaternions.log(product(headings[-1], inverse(headings[0]))))
     course = product(turning, quaternions.unit(product(inverse(turning), headings)[:-1].mean(axis=0)))
     shifts = applied(inverse(course), middles - np.linspace(middles[0], middles[-1], len(motion)))[:-1]

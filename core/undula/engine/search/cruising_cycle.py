@@ -81,9 +81,17 @@ def _gait(tree: Tree, style: Style, *, solid: bool) -> Attempt:
     for shortened in range(STARTS):
         move = -small.forward.stride * SHORTER**shortened * X
         task = GaitTask(
-            start=start, material=material, steps=None, bounds=bounds, style=style, move=move, turn=0, pin="edges"
+            start=start,
+            material=material,
+            steps=None,
+            bounds=bounds,
+            style=style,
+            move=move,
+            turn=0,
+            pin="edges",
+            open_stride=True,
         )
-        program = program_of(task := replace(task, open_stride=True), STEPS_PER_CYCLE)
+        program = program_of(task, STEPS_PER_CYCLE)
         found = attempt(program, open_starts.guesses(program, 1)[0], AIM, control)
         if found.valid and beats_in(found) == 1:
             break

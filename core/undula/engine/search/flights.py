@@ -26,8 +26,9 @@ from ..program.small_strokes import small_strokes
 from ..starts.flight_starts import OTHER_WAY, flown, landed, misses, net_turn, strokes_needed, wished
 from ..starts.open_starts import blend, guesses
 from . import multistart
+from .directed import STEPS_PER_CYCLE
 
-STEPS_PER_STROKE, STEPS_PER_TURN = 12, 96  # the latter leaves an error of 0.1 % in the spin
+STEPS_PER_TURN = 96  # which leaves an error of 0.1 % in the spin
 EFFORTLESS = 1e-4  # times the squared spin; a flight that costs less has nothing to gain
 LOOK_BATCHES, LOOK_BATCH, LOOK_STEPS = 2, 4, 18  # the last in a stroke; with fewer, a quick limb jumps through another
 LOOKED = Aim(1e-3, 30, 1.0, "between steps")
@@ -48,13 +49,13 @@ def prepared(task: Task) -> Task:
 
 def _steps_for(task: Task) -> int:
     outline = program_of(task, 2)
-    body, least = outline.body, STEPS_PER_STROKE * (1 + usual_cycles(outline))
+    body, least = outline.body, STEPS_PER_CYCLE * (1 + usual_cycles(outline))
     assert isinstance(body, TreeBody)
     if task.wish is not None:
         turns, frames = np.linalg.norm(net_turn(body, body.coordinates(task.wish))) / math.tau, len(task.wish) - 1
         return frames * math.ceil(max(least, STEPS_PER_TURN * float(turns)) / frames)
     times = np.array(task.via_times if isinstance(task, TripTask) else ())
-    least = max(least * (1 + task.has_free_spin), STEPS_PER_STROKE * (1 + len(times)))
+    least = max(least * (1 + task.has_free_spin), STEPS_PER_CYCLE * (1 + len(times)))
     choices = math.ceil(least) + np.arange(20)
     errors = np.abs(np.outer(choices, times) - np.outer(choices, times).round()).sum(axis=1)
     return int(choices[errors.round(6).argmin()])

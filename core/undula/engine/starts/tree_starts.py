@@ -43,9 +43,7 @@ def in_the_open(program: Program, body: TreeBody, choice: Floats, number: int) -
     needed = min(float(wanted @ wanted / max(wanted @ made, 1e-12)), 1.2 * usual + 1)
     beats = needed * (0.6 + 0.8 * pace)
     beats = max(1, round(beats)) if program.periodic else max(beats + SETTING_OFF, 1)
-    first, last = (
-        body.head(np.array([program.first, program.last])) + body.tailward(np.array([program.first, program.last])) / 2
-    )
+    first, last = body.middle(np.array([program.first, program.last]))
     middles, size = np.linspace(first, last, len(headings)), min(1.2, math.sqrt(needed / beats))
     return _beaten(program, body, cycle, middles, headings, np.linspace(0, beats, len(headings)) + phase, size)
 
