@@ -21,7 +21,9 @@ from .limits import Disc, Limits, Wall, cut_mesh
 from .meshes import Mesh
 from .model import Air, Model, Preset
 from .motion import VERSION, Dissipation, Motion
+from .moving import Moving
 from .problem import Follow, Gait, Maneuver, Problem, Reach
+from .schools.school import School
 from .skeleton import Bone, Pose, Skeleton
 from .solving import lift, solve, solve_many, string_gaits
 from .timing import Mark, Timing
@@ -47,10 +49,12 @@ __all__ = [
     "Mesh",
     "Model",
     "Motion",
+    "Moving",
     "Pose",
     "Preset",
     "Problem",
     "Reach",
+    "School",
     "Skeleton",
     "Timing",
     "Track",

@@ -112,7 +112,7 @@ def test_ctrl_c_stops_the_solves_that_are_running(own_pool, monkeypatch):
     def watched(*arguments, **keywords):
         ends.append(solve(*arguments, **keywords, progress=press).status)
 
-    monkeypatch.setattr("undula.solving.solve", watched)
+    monkeypatch.setattr("undula.solving.many.solve", watched)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with ThreadPoolExecutor(2) as pool, pytest.raises(KeyboardInterrupt):

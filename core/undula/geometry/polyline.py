@@ -64,12 +64,18 @@ def with_lengths(points: Floats, lengths: Floats) -> Floats:
 
 def distances(points: Floats, line: Floats) -> Floats:
     """From each point to the nearest part of a polyline, which may be one point."""
+    result: Floats = np.linalg.norm(offsets(points, line), axis=1)
+    return result
+
+
+def offsets(points: Floats, line: Floats) -> Floats:
+    """To each point from the nearest part of a polyline."""
     begins, vectors = (line[:-1], np.diff(line, axis=0)) if len(line) > 1 else (line, 0 * line)
-    squares, result = np.maximum(dots(vectors, vectors), 1e-300), np.empty(len(points))
+    squares, result = np.maximum(dots(vectors, vectors), 1e-300), np.empty(points.shape)
     for piece in pieces(len(points), line.size):
         arms = points[piece, None] - begins
         gaps = arms - (dots(arms, vectors) / squares).clip(0, 1)[..., None] * vectors
-        result[piece] = np.sqrt(dots(gaps, gaps).min(axis=1))
+        result[piece] = gaps[np.arange(len(gaps)), dots(gaps, gaps).argmin(axis=1)]
     return result
 
 

@@ -1,0 +1,5 @@
+"""Many creatures of one kind that travel together."""
+
+from .school import MOST_MEMBERS
+
+__all__ = ["MOST_MEMBERS"]

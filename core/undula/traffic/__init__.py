@@ -1,0 +1,1 @@
+"""Bodies among things that move: their distances, their contacts, and keeping clear."""
