@@ -8,6 +8,7 @@ Each folder imports only from those before it:
     settings    a creature's properties. Start here to add a setting to the panel
     armature    an armature's spine, pose and animation
     skeletons   a whole rig and its skin, as the library's skeleton
+    traffic     animated objects and other creatures, frame by frame
     reading     from objects and settings to a problem
     baking      from a motion to keyframes
     flights     from a keyed jump to its corrected keys

@@ -10,6 +10,7 @@ import bpy
 import numpy as np
 
 from ..blender.evaluation import go_to
+from ..blender.unkeyed import scene_kept
 from ..errors import SceneError
 from . import building, engines, losses, members, playback, puppets, recording
 from .building import Track
@@ -35,7 +36,7 @@ def write(creature: Any, clips: list[Clip], path: Path, choices: Choices) -> lis
     objects = members.of(rig, scene)
     metres = scene.unit_settings.scale_length if scene.unit_settings.system != "NONE" else 1.0
     unit = (engine.fbx_unit if engine else metres) if kind.name == "FBX" else 1.0
-    with playback.scene_kept(scene), ExitStack() as scratch:
+    with scene_kept(scene), ExitStack() as scratch:
         with playback.watching(objects, scene), playback.hair_in_full(objects if kind.holds_curves else []):
             played = recording.record(objects, clips, kind, scratch)
             _require_motion(played, rig)

@@ -5,15 +5,15 @@ A file covers the bake if that is the rig's action, or else the rig's keys and s
 """
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from itertools import pairwise
 from typing import Any
 
 import bpy
 
 from ..blender import fcurves, layers
-from ..blender.evaluation import frame_kept
 from ..blender.ledger import CLIP
+from ..blender.unkeyed import values_kept
 from .geometry import hair
 from .geometry.surfaces import KINDS
 
@@ -57,16 +57,6 @@ def changed(owner: Any, **values: Any) -> Iterator[None]:
     finally:
         for name, value in before.items():
             setattr(owner, name, value)
-
-
-@contextmanager
-def scene_kept(scene: Any) -> Iterator[None]:
-    with ExitStack() as stack:
-        for obj in scene.objects:
-            for block in filter(None, (obj, getattr(obj.data, "shape_keys", None))):
-                stack.enter_context(_values_kept(block))
-        with frame_kept(scene):
-            yield
 
 
 @contextmanager
@@ -133,7 +123,7 @@ def alone(rig: Any, strip: Any) -> Iterator[None]:
     assert scene is not None
     with ExitStack() as stack:
         stack.enter_context(changed(scene.render, frame_map_new=scene.render.frame_map_old))
-        stack.enter_context(_values_kept(rig, strip.action))
+        stack.enter_context(values_kept(rig, strip.action))
         stack.enter_context(changed(animation, use_tweak_mode=False))
         for name in ("last_slot_identifier", "action_slot"):  # which a change of action overwrites
             if getattr(animation, name, None):
@@ -143,36 +133,3 @@ def alone(rig: Any, strip: Any) -> Iterator[None]:
         if slot := getattr(strip, "action_slot", None):
             animation.action_slot = slot
         yield
-
-
-@contextmanager
-def _values_kept(block: Any, *actions: Any) -> Iterator[None]:
-    """Restore what playing overwrites: changes that are not keyed yet, and values that only these actions key."""
-    if animation := block.animation_data:
-        strips = [each for track in animation.nla_tracks for each in track.strips]
-        actions = (*actions, animation.action, *(each.action for each in strips))
-    before = {}
-    bags = [bag for action in set(actions) if action for bag in fcurves.bags(action)]
-    for path in {path for bag in bags for path in fcurves.by_path(bag)}:
-        with suppress(ValueError):  # an action may key what this block lacks
-            before[path] = _value(block, path)
-    try:
-        yield
-    finally:
-        for path, value in before.items():
-            if _value(block, path) != value:
-                _assign(block, path, value)
-
-
-def _value(block: Any, path: str) -> Any:
-    value = block.path_resolve(path)
-    return tuple(value) if hasattr(value, "__len__") and not isinstance(value, str) else value
-
-
-def _assign(block: Any, path: str, value: Any) -> None:
-    if path.endswith('"]'):  # a custom property
-        owner, _, key = path[:-2].rpartition('["')
-        (block.path_resolve(owner) if owner else block)[bpy.utils.unescape_identifier(key)] = value
-    else:
-        owner, _, name = path.rpartition(".")
-        setattr(block.path_resolve(owner) if owner else block, name, value)

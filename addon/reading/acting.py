@@ -87,7 +87,7 @@ def read(
         acting = dataclasses.replace(acting, ground=obstacles.read_ground(creature))
     if creature.obstacles:
         hull = _hull(creature, first, motion, radii)
-        acting = dataclasses.replace(acting, obstacles=obstacles.read_meshes(creature), hull=hull)
+        acting = dataclasses.replace(acting, obstacles=obstacles.read_still(creature), hull=hull)
     return acting, notes
 
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The scenery: meshes to go round, and one to crawl on."""
+"""The scenery: meshes to go round, which may move, and one to crawl on."""
 
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from typing import Any
 
@@ -8,33 +9,76 @@ import numpy as np
 from numpy.typing import NDArray
 
 import undula
+from undula.animation import sweeps
 from undula.geometry import polyline
 
 from ..blender import surfaces
 from ..blender.evaluation import layer_of, stand_in, to_world, vertices
 from ..errors import SceneError
 from ..settings import Creature
+from ..traffic import bodies, recording
+from ..traffic.animated import may_move
+
+FACELESS = ("ARMATURE", "CAMERA", "LATTICE", "LIGHT")
+
+Obstacle = undula.Wall | undula.Mesh | undula.Moving
 
 
-def read_obstacles(creature: Creature, problem: undula.Problem) -> list[undula.Wall] | list[undula.Mesh]:
-    """Return the meshes, or in a plane the walls in which they cut it. Each is named after its object."""
-    found = read_meshes(creature)
-    if problem.space == "3d" or problem.ground:
-        return found
+def read_obstacles(creature: Creature, problem: undula.Problem, frames: Sequence[int] | None) -> list[Obstacle]:
+    """Return what is in the way in these frames, each named after its object. With no frames, only what is still.
+
+    In a plane, a still mesh gives the walls in which it cuts that.
+    """
+    scene: Any = creature.id_data
+    found = _read(members(creature), scene, frames) if frames else read_still(creature)
+    if problem.skeleton or problem.space == "3d" or problem.ground:
+        return list(found)
     point, normal = polyline.centre(problem.start), problem.normal
-    return [wall for each in found for wall in undula.cut_mesh(each.vertices, each.triangles, point, normal, each.name)]
+    meshes = [each for each in found if isinstance(each, undula.Mesh)]
+    walls = [
+        wall for each in meshes for wall in undula.cut_mesh(each.vertices, each.triangles, point, normal, each.name)
+    ]
+    return [*walls, *(each for each in found if isinstance(each, undula.Moving))]
 
 
-def read_meshes(creature: Creature) -> list[undula.Mesh]:
-    """Return the obstacles that are no part of the creature or its request."""
+def read_still(creature: Creature) -> list[undula.Mesh]:
+    """Return the obstacles that nothing can move. That takes no change of frame."""
+    objects = members(creature)
+    movers = set(may_move(objects))
+    return _meshes([obj for obj in objects if obj not in movers], creature.id_data)
+
+
+def read_moving(objects: Iterable[Any], scene: Any, frames: Iterable[int]) -> list[undula.Moving]:
+    """Return the objects' surfaces over evenly spaced frames, whether they move or not. A creature is balls."""
+    return [sweeps.as_moving(each) for each in _read(list(objects), scene, [int(frame) for frame in frames])]
+
+
+def members(creature: Creature) -> list[Any]:
+    """Return the objects in Obstacles that are no part of the creature or its request."""
+    if not creature.obstacles:
+        return []
     own = {creature.baked, creature.start, creature.target, creature.path, creature.prey, creature.ground}
     own.update(key.pose for key in creature.key_poses)
+    for obj in filter(None, (creature.rig.armature, creature.baked, creature.kind == "CHASE" and creature.prey)):
+        own.update(obj.children_recursive)
     if creature.rig.armature:
-        own.update(creature.rig.armature.children_recursive, surfaces.meshes(creature.rig.armature, creature.id_data))
+        own.update([creature.rig.armature], surfaces.meshes(creature.rig.armature, creature.id_data))
     own.update(
         child for obj in list(own) if obj and obj.type == "ARMATURE" for child in obj.children
     )  # of posed copies
-    return _meshes([obj for obj in creature.obstacles.all_objects if obj not in own], creature.id_data)
+    return [obj for obj in creature.obstacles.all_objects if obj not in own]
+
+
+def _read(objects: list[Any], scene: Any, frames: Sequence[int]) -> list[undula.Mesh | undula.Moving]:
+    movers = dict.fromkeys(may_move(objects))
+    found: list[undula.Mesh | undula.Moving] = [*_meshes([obj for obj in objects if obj not in movers], scene)]
+    owners = bodies.by_object(scene) if movers else {}
+    for body in dict.fromkeys(owners[obj] for obj in movers if obj in owners):
+        parts = [] if body in movers else [obj for obj in movers if owners.get(obj) == body]
+        found += filter(None, [bodies.read(body, scene, frames, parts)])
+    if others := [obj for obj in movers if obj not in owners and obj.type not in FACELESS]:
+        found += recording.surfaces(others, scene, frames)
+    return found
 
 
 def read_ground(creature: Creature) -> undula.Mesh:
@@ -50,7 +94,7 @@ def read_ground(creature: Creature) -> undula.Mesh:
         raise SceneError(error.cause, creature.ground) from None
 
 
-def _meshes(members: list[Any], scene: Any) -> list[undula.Mesh]:
+def _meshes(objects: list[Any], scene: Any) -> list[undula.Mesh]:
     """Return the surfaces of some objects, and of what they instance."""
     layer = layer_of(scene)
     layer.update()
@@ -59,7 +103,7 @@ def _meshes(members: list[Any], scene: Any) -> list[undula.Mesh]:
         # Stand-ins for real scenery are often hidden, and Blender lists only what it shows.
         owners = {
             obj if obj.visible_get(view_layer=layer) else stack.enter_context(stand_in(obj, scene)): obj
-            for obj in members
+            for obj in objects
         }
         layer.update()
         for instance in layer.depsgraph.object_instances:

@@ -74,7 +74,7 @@ def read(
             problem, notes = _in_plane_or_space(creature, make, options, given, own_up)
         check_bake(creature, len(problem.start))
         if creature.obstacles:
-            limits = dataclasses.replace(limits, obstacles=obstacles.read_obstacles(creature, problem))
+            limits = dataclasses.replace(limits, obstacles=obstacles.read_obstacles(creature, problem, None))
         problem = dataclasses.replace(problem, limits=limits, steps=creature.steps or None)
         problem, remarks = thickness.from_skin(creature, first, problem) if first else (problem, [])
         problem, tight = fins.cleared(creature, first, problem) if first else (problem, [])
@@ -104,7 +104,7 @@ def _of_skeleton(creature: Creature) -> tuple[undula.Problem, list[str]]:
     skeleton, start, via, target, notes = skeleton_poses.read(creature, rigged, has_start=not (is_free or is_onward))
     start = creature.pose_for(skeleton) if isinstance(creature, kept.Onward) else start
     if creature.obstacles:
-        limits = dataclasses.replace(limits, obstacles=obstacles.read_meshes(creature))
+        limits = dataclasses.replace(limits, obstacles=obstacles.read_still(creature))
     options: dict[str, Any] = {"skeleton": skeleton, "start": start, "model": model, "limits": limits}
     options["steps"] = steps
     options["timing"] = None if creature.kind == "CHASE" else timeline.timing(creature)
