@@ -29,8 +29,8 @@ def excesses(case: Case) -> dict[str, float]:
     if limits.solid or limits.radius is not None:
         found["self-contact"] = -self_gap(frames.points, case.radii) / size
     for number, obstacle in enumerate(limits.obstacles, 1):
-        if isinstance(obstacle, undula.Mesh):
-            raise NotImplementedError("the judge does not measure mesh obstacles")
+        if isinstance(obstacle, undula.Mesh | undula.Moving):
+            raise NotImplementedError("the judge does not measure meshes or moving obstacles")
         line = case.laid(obstacle.centre[None] if isinstance(obstacle, undula.Disc) else obstacle.outline)
         found[f"obstacle {number}"] = (obstacle.radius / case.scale - gap(frames.points, line, case.radii)) / size
     return found

@@ -10,12 +10,14 @@ from typing import cast
 class InputError(ValueError):
     """Input that cannot be used. `key` names the argument at fault, such as "start" or "model.bend".
 
-    Where one key pose or one obstacle is at fault, `index` is its place in that list, from 0.
+    Where one key pose or one obstacle is at fault, `index` is its place in that list, from 0. Where an obstacle that
+    moves is in the way, `time` tells when, from 0 to 1.
     """
 
-    def __init__(self, key: str, cause: str, index: int | None = None) -> None:
+    def __init__(self, key: str, cause: str, index: int | None = None, *, time: float | None = None) -> None:
         super().__init__(key, cause, index)
         self.index = index
+        self.time = time
         self.key = key
         self.cause = cause
 

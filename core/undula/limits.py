@@ -16,6 +16,7 @@ from .errors import InputError
 from .geometry import plane, sections
 from .geometry.arrays import Floats
 from .meshes import Mesh
+from .moving import Moving
 
 MOST_OBSTACLES = 5000
 
@@ -42,17 +43,21 @@ class Wall:
     name: Checked[str | None, str | None] = Checked(checks.optional(checks.text), default=None)
 
 
-_KINDS: dict[str, type[Disc | Wall | Mesh]] = {each.kind: each for each in (Disc, Wall, Mesh)}
+Obstacle = Disc | Wall | Mesh | Moving
+
+_KINDS: dict[str, type[Obstacle]] = {each.kind: each for each in (Disc, Wall, Mesh, Moving)}
 
 
-def _obstacle(key: str, value: Any) -> Disc | Wall | Mesh:
-    if isinstance(value, Disc | Wall | Mesh):
+def _obstacle(key: str, value: Any) -> Obstacle:
+    if isinstance(value, Obstacle):
         return value
     if not isinstance(value, dict):
-        raise InputError(key, f"must be a Disc, a Wall or a Mesh, not {checks.shown(value)}")
+        raise InputError(key, f"must be a Disc, a Wall, a Mesh or a Moving, not {checks.shown(value)}")
     if "kind" in value:
         value = dict(value)
         kind = _stated_kind(key, value.pop("kind"), value)
+    elif "points" in value:
+        raise InputError(key, 'has the key \'points\', so it needs "kind": "moving"')
     else:  # older files have none
         kind = Wall if "outline" in value else Mesh if value.keys() & {"vertices", "triangles"} else Disc
     known = [field.name for field in fields(kind)]
@@ -71,7 +76,7 @@ def _obstacle(key: str, value: Any) -> Disc | Wall | Mesh:
         raise InputError(key, f"has a bad {error}") from None
 
 
-def _stated_kind(key: str, word: Any, entries: dict[str, Any]) -> type[Disc | Wall | Mesh]:
+def _stated_kind(key: str, word: Any, entries: dict[str, Any]) -> type[Obstacle]:
     """The class that an obstacle's `kind` names, if its other keys agree."""
     try:
         kind = _KINDS[checks.one_of(*_KINDS)("kind", word)]
@@ -107,12 +112,22 @@ class Limits:
     max_curvature: Checked[float | None, float | None] = Checked(
         checks.optional(checks.between(0, open_below=True)), default=None, key="limits.max_curvature"
     )
-    obstacles: Checked[Sequence[Disc | Wall | Mesh], tuple[Disc | Wall | Mesh, ...]] = Checked(
+    obstacles: Checked[Sequence[Obstacle], tuple[Obstacle, ...]] = Checked(
         checks.list_of(_obstacle, "obstacle", indexed=True, most=MOST_OBSTACLES), default=(), key="limits.obstacles"
     )
     fins: Checked[float | Array | None, float | tuple[float, ...] | None] = Checked(
         checks.optional(checks.one_or_many(checks.between(0, 0.5))), default=None, key="limits.fins"
     )
+
+    def _check_count(self, points: int) -> None:
+        if isinstance(self.radius, tuple) and len(self.radius) != points:
+            cause = f"has {len(self.radius)} values, but takes one, or {points}: one per point"
+            raise InputError("limits.radius", cause)
+
+
+def names_of(obstacles: Sequence[Obstacle]) -> list[str]:
+    """What messages call each."""
+    return [repr(each.name[:200]) if each.name else f"obstacle {place}" for place, each in enumerate(obstacles, 1)]
 
 
 def cut_mesh(

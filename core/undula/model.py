@@ -27,8 +27,7 @@ from .checking.fields import Checked, record, value_record
 from .checking.poses import MOST_POINTS
 from .errors import InputError
 from .geometry.arrays import Floats
-from .limits import Disc, Limits, Wall
-from .meshes import Mesh
+from .limits import Limits, Obstacle
 from .task import Scheme, Stroke, Symmetry
 
 Values = float | tuple[float, ...]
@@ -133,7 +132,7 @@ class Preset(Model):
         instance_of(Limits)("limits", self.limits)
         whole(3, MOST_POINTS)("points", self.points)
 
-    def with_obstacles(self, *obstacles: Disc | Wall | Mesh) -> Self:
+    def with_obstacles(self, *obstacles: Obstacle) -> Self:
         """A copy that also avoids these obstacles, and keeps all its other limits."""
         return replace(self, limits=replace(self.limits, obstacles=(*self.limits.obstacles, *obstacles)))
 

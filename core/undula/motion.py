@@ -13,21 +13,25 @@ from .checking import checks
 from .checking.display import readable
 from .checking.fields import stays_read_only
 from .errors import InputError
-from .geometry import plane, polyline, quaternions
-from .geometry.arrays import Floats, read_only
+from .geometry import plane, polyline, quaternions, tube
+from .geometry.arrays import Floats, interpolated, read_only
 from .geometry.interpolation import interpolate, interpolate_in_space
 from .geometry.passing import passing
 from .geometry.periodic import repeated
+from .limits import Limits
 from .model import Air, Model, plain_model
-from .skeleton import Skeleton, kinematics
+from .moving import Moving
+from .skeleton import Skeleton, balls, kinematics
 from .skeleton.layout import Layout
-from .task import Status
+from .task import Bounds, Profile, Status
 from .timing import Timing, check_key_times, check_time_to_move, motion_times, progress, rising_times, scheduled
 
 VERSION = "0.1.0"  # of the library; it is here because motions record it
 
 MOST_FRAMES = 1_048_576
 MOST_FRAME_POINTS = 20_000_000  # frames × points
+FEWEST_OBSTACLE_FRAMES = 241
+CLOCK = np.linspace(0, 1, 1001)  # the times at which two timings are compared
 
 
 def most_frames(points: int) -> int:
@@ -89,6 +93,9 @@ class Motion:
 
     A flight has its `medium`, and its `spin`: the angular momentum about its centre of mass.
 
+    Among obstacles that move, it has a `warp`: rows of a time and the time that its `timing` is then read at. That is
+    how it waits and hurries, and it holds only for that timing.
+
     `model` and `version` are the model and the version of Undula that made it. Both are None if it is from an older
     file, or was built by hand without them.
     """
@@ -107,6 +114,7 @@ class Motion:
     model: Model | None = field(default=None, repr=False)
     version: str | None = field(default=None, repr=False)
     marks: Floats = field(default_factory=lambda: np.zeros((0, 2)), repr=False)
+    warp: Floats | None = field(default=None, repr=False)
     up: Floats = field(repr=False)
     dissipation: Dissipation = field(repr=False)
     points: Floats = field(default_factory=lambda: np.zeros((0, 0, 3)))
@@ -181,6 +189,8 @@ class Motion:
         if not self.periodic or self.status == "failed":
             raise InputError("count", "only a gait that was found can repeat")
         count = checks.whole(1, max(1, most_frames(self.points.shape[1]) // self.steps))("count", count)
+        if count > 1 and self.warp is not None:
+            raise InputError("count", "must be 1: this gait keeps clear of what moves for one cycle; follow a path")
         rates = (np.tile(part, count) * count**2 for part in (self.dissipation.inner, self.dissipation.outer))
         if self.skeleton:
             positions, rotations = kinematics.repeated(*self._bones()[1:], count)
@@ -209,6 +219,8 @@ class Motion:
         if timing and self.keys:
             check_time_to_move(timing, result.marks[:, 0].tolist(), [0, *result.marks[:, 1], 1])
         result._schedule()  # refuses marks that contradict each other
+        if self.warp is not None and np.abs(result._timed(CLOCK) - self._timed(CLOCK)).max() > 1e-9:
+            raise InputError("timing", "cannot be changed for a motion among obstacles that move; solve again with it")
         return result
 
     def _schedule(self) -> tuple[Timing, Floats]:
@@ -236,9 +248,38 @@ class Motion:
     def frame_times(self, frames: int) -> Floats:
         """Where in the motion each of so many frames is, by its timing: from 0 to 1."""
         even = np.linspace(0, 1, checks.whole(2, most_frames(self.points.shape[1]))("frames", frames))
+        return self._timed(even if self.warp is None else np.interp(even, *self.warp.T))
+
+    def _timed(self, times: Floats) -> Floats:
+        """Where in the motion it is at these times, by its timing and its marks alone."""
         if not (self.timing or len(self.marks)):
-            return even
-        return self._progress(motion_times(*self._schedule(), even), backwards=True)
+            return times
+        return self._progress(motion_times(*self._schedule(), times), backwards=True)
+
+    def as_obstacle(
+        self, name: str | None = None, *, limits: Limits | None = None, frames: int | None = None
+    ) -> Moving:
+        """This creature as balls that another must avoid, at so many `frames`, by its timing.
+
+        A chain is as thick as its model, or as the `radius` and the `fins` of its `limits`. A skeleton has its balls.
+        """
+        if self.status == "failed":
+            raise InputError("motion", "failed, so its poses are not physical")
+        usual = min(max(2 * self.steps + 1, FEWEST_OBSTACLE_FRAMES), most_frames(self.points.shape[1]))
+        times = self.frame_times(usual if frames is None else frames)
+        return Moving(*self._balls(times, checks.optional(checks.instance_of(Limits))("limits", limits)), name=name)
+
+    def _balls(self, times: Floats, limits: Limits | None = None) -> tuple[Floats, Floats]:
+        """The centres (T, B, 3) at these times of the motion, and the radii (B,), in scene units."""
+        if self.skeleton:
+            return balls.placed(self.skeleton, *self.poses_at(times))
+        places, limits = polyline.places(self.points[0]), limits or Limits()
+        radius = Profile.even((self.model and self.model.thickness) or 0.0)
+        limits._check_count(len(places))
+        if limits.radius is not None:
+            radius = Profile(places, np.broadcast_to(limits.radius, len(places)))
+        chosen, radii = tube.covering(Bounds(radius=radius, fins=Profile.even(limits.fins or 0.0)).clearance.at)
+        return interpolated(chosen, places, np.eye(len(places))) @ self.at(times), self._length * radii
 
     def resample(self, frames: int) -> Floats:
         """(frames, N, 3): poses from the first to the last, by the motion's timing."""
@@ -318,6 +359,15 @@ def _marks(key: str, value: Any) -> Floats:
     return marks.reshape(-1, 2)
 
 
+def _warp(key: str, value: Any) -> Floats:
+    rows = _marks(key, value)
+    if len(rows) < 2 or (rows[[0, -1]] != [[0], [1]]).any():
+        raise InputError(key, "must be pairs of times from [0, 0] to [1, 1]")
+    if not ((np.diff(rows[:, 0]) > 0) & (np.diff(rows[:, 1]) >= 0)).all():
+        raise InputError(key, "must not go back in time")
+    return rows
+
+
 _CHECKS: dict[str, checks.Check[Any]] = {
     "status": checks.one_of(*get_args(Status)),
     "message": checks.text,
@@ -333,6 +383,7 @@ _CHECKS: dict[str, checks.Check[Any]] = {
     "model": checks.optional(lambda key, value: plain_model(checks.instance_of(Model)(key, value))),
     "version": checks.optional(checks.text),
     "marks": _marks,
+    "warp": checks.optional(_warp),
     "up": checks.direction,
     "dissipation": checks.instance_of(Dissipation),
     "points": checks.array,

@@ -19,6 +19,7 @@ from .geometry.plane import Plane, find_plane
 from .limits import Disc, Limits
 from .meshes import Mesh
 from .model import Air, Model, Preset, check_counts, check_look, check_look_in_air, plain_model, waves_of
+from .moving import Moving
 from .skeleton import Pose, Skeleton, kinematics, refusals
 from .skeleton.pose import or_points
 from .skeleton.tree import facing
@@ -163,10 +164,9 @@ class Problem(ABC):
         return self.skeleton.length if self.skeleton else polyline.length(self.start)
 
     def _check_radius(self, count: int) -> None:
-        radius = self.limits.radius if self.limits else None
-        if isinstance(radius, tuple) and len(radius) != count:
-            raise InputError("limits.radius", f"has {len(radius)} values, but takes one, or {count}: one per point")
-        if self.limits and self.limits.solid and radius is None and self.model.thickness is None:
+        limits = self.limits or Limits()
+        limits._check_count(count)
+        if limits.solid and limits.radius is None and self.model.thickness is None:
             raise InputError("limits.solid", "needs model.thickness, or limits.radius")
 
     def _check_normals(self, key: str, normals: Floats | None, pose: Floats | None, index: int | None = None) -> None:
@@ -377,9 +377,13 @@ class Follow(Trip):
         lines = [polyline.subdivided(each, 3) for each in (pose, self.start)]
         gaps = [[polyline.self_distance(line) - room for line in lines]]
         for each in self.limits.obstacles if self.limits else ():
-            if isinstance(each, Mesh):
-                seen = np.eye(3) if self.ground is None else view  # the start may be drawn above a ground
-                corners = sections.near(each.vertices[each.triangles] @ seen, np.concatenate(lines) @ seen, room)
+            seen = np.eye(3) if self.ground is None else view  # the start may be drawn above a ground
+            if isinstance(each, Moving) and each.triangles is None:
+                apart = [np.linalg.norm((line[:, None] - each._at(0)) @ seen, axis=-1) for line in lines]
+                gaps.append([(distances - each._radii).min() for distances in apart])
+            elif isinstance(each, Mesh | Moving):
+                vertices = each.vertices if isinstance(each, Mesh) else each._at(0)
+                corners = sections.near(vertices[each.triangles] @ seen, np.concatenate(lines) @ seen, room)
                 if len(corners):
                     barrier = Barrier(corners, 0)
                     gaps.append([barrier.distances(line @ seen, room).min() for line in lines])

@@ -95,7 +95,7 @@ def test_a_preset_takes_obstacles_and_keeps_its_limits_as_in_a_file():
 
 
 def test_a_preset_refuses_what_is_no_obstacle():
-    with pytest.raises(InputError, match="obstacle 1 must be a Disc, a Wall or a Mesh"):
+    with pytest.raises(InputError, match="obstacle 1 must be a Disc, a Wall, a Mesh or a Moving"):
         presets.SNAKE.with_obstacles(np.zeros(2))
 
 

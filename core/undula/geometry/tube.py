@@ -1,4 +1,6 @@
-"""A smooth line through a body's points, for drawing it."""
+"""A body as a tube: a smooth line through its points for drawing it, and balls that cover it."""
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -7,6 +9,7 @@ from .arrays import Floats
 from .quaternions import unit
 
 MOST_LINKS = 5  # a body of so few edges is a linkage, and rounding it would misplace it
+SPACING = (0.02, 0.05)  # body lengths: the least and the most from one ball to the next, which is otherwise a radius
 
 
 def handles(points: Floats) -> tuple[Floats, Floats]:
@@ -28,3 +31,11 @@ def handles(points: Floats) -> tuple[Floats, Floats]:
     thirds = polyline.edge_lengths(points)[..., None] / 3
     thirds = np.concatenate([thirds[..., :1, :], thirds, thirds[..., -1:, :]], axis=-2)
     return points - thirds[..., :-1, :] * tangents, points + thirds[..., 1:, :] * tangents
+
+
+def covering(girth: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
+    """The places and the radii of balls that cover a tube of length 1, whose radius at any places is `girth`."""
+    fine = np.linspace(0, 1, 401)
+    counted = np.append(0, (np.diff(fine) / girth(polyline.middles(fine)).clip(*SPACING)).cumsum())
+    places = np.interp(np.linspace(0, counted[-1], round(counted[-1]) + 1), counted, fine)
+    return places, np.hypot(girth(places), np.gradient(places) / 2)  # so that the waists cover it too

@@ -8,13 +8,15 @@ import numpy as np
 
 from ..geometry import edge_frames, plane, polyline, sections
 from ..geometry.arrays import Bools, Floats, picked
-from ..limits import Disc, Limits, Wall
+from ..limits import Disc, Limits, Obstacle, Wall
 from ..meshes import Mesh
 from ..model import PER_EDGE, PER_JOINT, Model
+from ..moving import Moving
 from ..task import Barrier, Bounds, Material, Profile, Spatial
 
 LEAST_THICKNESS = 0.05  # of the mean; a pointed tip still drags
 USUAL_RADIUS = 0.02  # of a body whose thickness is not given
+ON_PLANE = 0.01  # body lengths
 ROLLING = 4.0  # a slender cylinder's drag on its roll over that across it, in square radii
 
 
@@ -61,10 +63,20 @@ class Placement(ABC):
     @abstractmethod
     def bounds(self, model: Model, limits: Limits) -> Bounds: ...
 
-    def barriers(self, limits: Limits) -> tuple[Barrier, ...]:
-        return tuple(part for number, each in enumerate(limits.obstacles) for part in self._barriers(each, number))
+    def barriers(self, limits: Limits, girth: float = 0.0) -> tuple[Barrier, ...]:
+        """Of the obstacles that stand still. `girth` is how far the body stands out of its plane."""
+        numbered = enumerate(limits.obstacles)
+        return tuple(part for number, each in numbered for part in self._barriers(each, number, girth))
 
-    def _barriers(self, obstacle: Disc | Wall | Mesh, number: int) -> list[Barrier]:
+    def _barriers(self, obstacle: Obstacle, number: int, girth: float = 0.0) -> list[Barrier]:
+        if isinstance(obstacle, Moving):
+            if obstacle._moves:
+                return []
+            if obstacle.triangles is not None:
+                return self._barriers(Mesh(obstacle._at(0), obstacle.triangles), number)
+            centres, radii = self.to_local(obstacle._at(0)), obstacle._radii / self.scale
+            near = np.flatnonzero(self.spatial | (np.abs(centres[:, 2]) <= radii + girth + ON_PLANE))
+            return [Barrier(centres[[ball], : self.dimensions].copy(), radii[ball], number) for ball in near]
         if isinstance(obstacle, Mesh):
             if self.spatial:
                 return [Barrier(sections.corners_of(self.to_local(obstacle.vertices), obstacle.triangles), 0, number)]
@@ -133,5 +145,5 @@ class LocalAxes(Placement):
             radius=radius,
             fins=None if limits.fins is None else Profile.even(limits.fins),
             max_curvature=limits.max_curvature,
-            barriers=self.barriers(limits),
+            barriers=self.barriers(limits, max(radius.values.max(), np.max(limits.fins or 0))),
         )

@@ -18,7 +18,7 @@ from ..geometry import edge_frames, paths, plane, polyline, quaternions
 from ..geometry.arrays import Floats, picked
 from ..geometry.edge_angles import lay_flat
 from ..geometry.plane import Plane, find_plane
-from ..limits import Limits
+from ..limits import Limits, names_of
 from ..model import Air, Model, stroke_notes, waves_of
 from ..problem import AnyPose, Displacement, Follow, Gait, Maneuver, Problem, Reach, Trip, plane_of
 from ..skeleton import Pose, Skeleton, kinematics
@@ -82,9 +82,7 @@ def stage_problem(problem: Problem) -> tuple[Task, SceneMap]:
         task, scene_map = _stage_displacement(problem, task, scene_map)
     if problem.medium:
         task, scene_map = stage_flight(problem, problem.medium, task, scene_map)
-    names = [
-        repr(each.name[:200]) if each.name else f"obstacle {place}" for place, each in enumerate(limits.obstacles, 1)
-    ]
+    names = names_of(limits.obstacles)
     passed = len(task.via) if isinstance(task, TripTask) else 0
     bones = [called(skeleton.bones, bone) for bone in skeleton._layout.moving] if (skeleton := problem.skeleton) else []
     refuse_impossible(task, names, [scene_map.stops.index(stop + 1) for stop in range(passed)], bones)

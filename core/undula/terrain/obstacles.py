@@ -7,8 +7,9 @@ import numpy as np
 
 from ..geometry import polyline, sections
 from ..geometry.arrays import Floats, Ints
-from ..limits import Disc, Wall
+from ..limits import Disc, Obstacle, Wall
 from ..meshes import Mesh
+from ..moving import Moving
 
 SPACING = 0.05  # body lengths between the points of a line that is to bend with the ground
 MOST_PIECES = 20_000
@@ -23,11 +24,17 @@ def divided(line: Floats, spacing: float) -> tuple[Floats, Ints]:
     return np.stack([np.interp(np.arange(own[-1] + 1), own, column) for column in line.T], axis=-1), own
 
 
-def unrolled(obstacle: Disc | Wall | Mesh, to_plane: Callable[[Floats], Floats], scale: float) -> Disc | Wall | Mesh:
+def unrolled(obstacle: Obstacle, to_plane: Callable[[Floats], Floats], scale: float) -> Obstacle:
     """The obstacle on the unrolled ground.
 
     `to_plane` gives points of the scene their place there, and their height over the body's centre line.
     """
+    if isinstance(obstacle, Moving):
+        if obstacle._moves:  # it is avoided in the scene
+            return obstacle
+        if obstacle.triangles is None:
+            return Moving(to_plane(obstacle._at(0))[None], obstacle.radius, name=obstacle.name)
+        obstacle = Mesh(obstacle._at(0), obstacle.triangles, obstacle.name)
     if isinstance(obstacle, Disc):
         return replace(obstacle, centre=to_plane(obstacle.centre[None])[0, :2])
     if isinstance(obstacle, Wall):
