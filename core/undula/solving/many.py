@@ -1,60 +1,119 @@
-"""Many solves at once. Ctrl-C stops those on threads at once; other executors finish those that have begun."""
+"""Many solves at once. A stop ends those on threads at once; other executors finish those that have begun."""
 
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterable
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Any, Literal, TypeVar, overload
 
 from ..checking import checks
 from ..errors import InputError
 from ..motion import Motion
 from ..problem import Problem
-from .single import Solver, processors, solve
+from .single import Flag, Solver, abandoned, check_watchers, processors, solve
 
-if TYPE_CHECKING:
-    pass
+T = TypeVar("T")
+
+POLL = 0.05  # seconds
+SHARED = ("solver", "effort", "time_limit")  # a fault in these is no one problem's
 
 
-def solve_many(
+@overload
+def solve_many(problems: Iterable[Problem], *, refusals: Literal["return"], **keys: Any) -> list[Motion | InputError]: ...
+@overload
+def solve_many(problems: Iterable[Problem], *, refusals: Literal["raise"] = "raise", **keys: Any) -> list[Motion]: ...
+def solve_many(  # type: ignore[misc]
     problems: Iterable[Problem],
     *,
     executor: Executor | None = None,
     solver: Solver = "newton",
     effort: float = 1,
     time_limit: float | None = None,
-) -> list[Motion]:
+    guesses: Iterable[Motion | None] | None = None,
+    progress: Callable[[float], object] | None = None,
+    cancel: Flag | None = None,
+    refusals: Literal["raise", "return"] = "raise",
+) -> list[Any]:
     """One motion for each problem, in order, each solved on one thread. `time_limit` is for each.
 
-    Without an `executor`, all of this machine's processors are used.
+    Without an `executor`, all of this machine's processors are used. `guesses` has a motion or None for each problem.
+    `progress` and `cancel` are those of `solve`, for the whole call. A problem that was never begun fails.
+    With `refusals="return"`, a refused problem has its `InputError` in place of a motion.
     """
-    given = checks.list_of(checks.instance_of(Problem), "problem")(  # type: ignore[type-abstract]
-        "problems", list(problems) if isinstance(problems, Iterable) else problems
-    )
+    given = checks.list_of(checks.instance_of(Problem), "problem")("problems", _listed(problems))  # type: ignore[type-abstract]
+    starts: Sequence[Motion | None] = [None] * len(given)
+    if guesses is not None:
+        starts = checks.list_of(checks.optional(checks.instance_of(Motion)), "guess")("guesses", _listed(guesses))
+    if len(starts) != len(given):
+        raise InputError("guesses", f"has {len(starts)} entries, but there are {len(given)} problems")
+    is_raised = checks.one_of("raise", "return")("refusals", refusals) == "raise"
+    job = partial(_answer, is_raised=is_raised, solver=solver, effort=effort, time_limit=time_limit, threads=1)
+    jobs = [partial(job, place, *each) for place, each in enumerate(zip(given, starts, strict=True), 1)]
+    answers = run_all(jobs, executor, progress, cancel)
+    return [answer or abandoned(problem, 0) for answer, problem in zip(answers, given, strict=True)]
+
+
+def _listed(values: Any) -> Any:
+    return list(values) if isinstance(values, Iterable) else values
+
+
+def _answer(place: int, problem: Problem, guess: Motion | None, *, is_raised: bool, **keys: Any) -> Motion | InputError:
+    try:
+        return solve(problem, guess=guess, **keys)
+    except InputError as error:
+        if error.key in SHARED:
+            raise
+        if not is_raised:
+            return error
+        error.cause += f" (in problem {place})"
+        error.args = error.key, error.cause, error.index
+        raise
+
+
+def run_all(
+    jobs: Sequence[Callable[..., T]],
+    executor: Executor | None,
+    progress: Callable[[float], object] | None,
+    cancel: Flag | None,
+) -> list[T | None]:
+    """What each job returns, or None if a stop came before it began. Each takes the keyword `cancel`."""
+    check_watchers(progress, cancel)
     if executor is None:
         with ThreadPoolExecutor(processors()) as pool:
-            return solve_many(given, executor=pool, solver=solver, effort=effort, time_limit=time_limit)
+            return run_all(jobs, pool, progress, cancel)
     if not hasattr(executor, "submit"):
         raise InputError("executor", f"must be a concurrent.futures.Executor, not {checks.shown(executor)}")
-    stop = threading.Event()
-    cancel = stop if isinstance(executor, ThreadPoolExecutor) else None  # it cannot be sent to another process
-    job = partial(solve, solver=solver, effort=effort, time_limit=time_limit, threads=1, cancel=cancel)
-    futures = list[Future[Motion]]()
-    try:
-        futures.extend(executor.submit(job, problem) for problem in given)
-        return [_result(future, place) for place, future in enumerate(futures, 1)]
-    finally:  # after an error or Ctrl-C, nothing more need run
+    stop, futures, told = threading.Event(), list[Future[T]](), -1
+
+    def halt() -> None:
         for future in futures:
             future.cancel()
         stop.set()
 
+    def watch() -> None:
+        nonlocal told
+        before, told = told, sum(future.done() for future in futures)
+        try:
+            if progress and told > before:
+                progress(told / len(futures))
+        except StopIteration:
+            halt()
+        if cancel is not None and cancel.is_set():
+            halt()
 
-def _result(future: Future[Motion], place: int) -> Motion:
+    own = stop if isinstance(executor, ThreadPoolExecutor) else None  # it cannot be sent to another process
+    results = list[T | None]()
     try:
-        return future.result()
-    except InputError as error:
-        if error.key in ("solver", "effort", "time_limit"):  # the same for all
-            raise
-        raise InputError(error.key, f"{error.cause} (in problem {place})", error.index) from None
+        futures.extend(executor.submit(job, cancel=own) for job in jobs)
+        for future in futures:
+            while not future.done():
+                watch()
+                wait([future], POLL)
+            results.append(None if future.cancelled() else future.result())
+        if futures:
+            watch()
+        return results
+    finally:  # after an error or Ctrl-C, nothing more need run
+        halt()

@@ -1,0 +1,94 @@
+"""Each member's place in the school, which drifts as it goes. Lengths are in body lengths."""
+
+import math
+
+import numpy as np
+
+from ..errors import InputError
+from ..geometry import polyline, quaternions
+from ..geometry.arrays import Floats, interpolated
+from ..geometry.plane import Z
+from .hulls import MARGIN
+from .school import School
+from .strokes import Hull
+from .surroundings import Surroundings
+
+SHAPE = np.array([1.7, 1.0, 0.65])  # of a school: its length, width and height
+MOST_GROWTH = 1.35  # of a member, at full variety
+DRIFT = np.array([1.0, 0.25, 0.2])  # at full variety: ahead, aside and up
+DRIFT_LENGTHS = (6.0, 14.0)  # in which a member drifts there and back
+SPARE = 6  # places for each member, since obstacles may stand in some
+SIGHT = 0.15  # between the points of a line of sight
+SPACING = 0.1
+
+
+class Formation:
+    """Members swim in files, side by side as the cells of a honeycomb, and each file is staggered at random."""
+
+    def __init__(self, school: School, hull: Hull, world: Surroundings) -> None:
+        random, count, self._world = np.random.default_rng(school.seed), school.count, world
+        self.sizes = MOST_GROWTH ** (school.variety * random.uniform(-1, 1, count))
+        self.phases = (random.random() + (5**0.5 - 1) / 2 * np.arange(count)) % 1
+        self._drifts = (0.15 + 0.85 * school.variety) * DRIFT * world.freedom * random.uniform(0.4, 1, (count, 3))
+        self._rates, self._leads = math.tau / random.uniform(*DRIFT_LENGTHS, (count, 3)), random.random((count, 3))
+
+        largest = float(self.sizes.max())
+        aside = max(school.spacing, 2 * hull.radius * largest + 3 * MARGIN)
+        ahead = max(1.8 * school.spacing, 2 * (hull.reach + hull.radius) * largest + 0.3)
+        side = np.arange(-(half := 2 + math.ceil((SPARE * count) ** (1 / world.freedom.sum()))), half + 1)
+        rank, file, layer = np.meshgrid(side, side, side[np.abs(side) <= half * world.freedom[2]], indexing="ij")
+        stagger = random.random(file.shape[1:])
+        places = np.stack([ahead * (rank + stagger), aside * (file + layer % 2 / 2), aside * layer * 0.75**0.5], -1)
+        slack = np.array([ahead - 2 * (hull.reach + hull.radius) * largest, *[aside - 2 * hull.radius * largest] * 2])
+        places = places.reshape(-1, 3) + 0.3 * slack * world.freedom * random.uniform(-1, 1, (rank.size, 3))
+        self._places = places[np.argsort(np.linalg.norm(places / SHAPE, axis=1))[: SPARE * count + 20]]
+        self._places -= self._places[:count].mean(axis=0)
+        self._count, self._hull = count, Hull(hull.radius * largest, hull.reach * largest)
+        self.radius = float(np.linalg.norm(self._places[:count, 1:], axis=1).max()) + hull.radius
+
+    def along(self, guide: Floats) -> Floats:
+        """(times, members, 3): where each would be if nothing were in the way."""
+        gone = np.append(0, polyline.edge_lengths(guide).cumsum())
+        within = np.linspace(0, gone[-1], 2 + int(gone[-1] / SPACING))
+        line = polyline.blurred(interpolated(within, gone, guide), round(0.8 / SPACING))
+        ways = quaternions.unit(polyline.blurred(np.gradient(line, axis=0), round((1 + self.radius) / SPACING)))
+        far = float(np.abs(self._places).max()) + 3
+        known = np.r_[-far, within, gone[-1] + far]
+        line, ways = np.vstack([line[0] - far * ways[0], line, line[-1] + far * ways[-1]]), np.pad(ways, [(1, 1), (0, 0)], "edge")
+        lefts = _lefts(ways)
+
+        def placed(offsets: Floats, distances: Floats) -> Floats:
+            at = (distances + offsets[..., 0]).ravel()
+            middle, way, left = (interpolated(at, known, each).reshape(offsets.shape) for each in (line, ways, lefts))
+            result: Floats = middle + offsets[..., 1:2] * left + offsets[..., 2:] * np.cross(way, left)
+            return result
+
+        places = self._places[self._free(guide[0], placed(self._places, np.zeros(1)), placed(self._places, np.full(1, 0.1)))]
+        waves = np.sin(gone[:, None, None] * self._rates + math.tau * self._leads)
+        return placed(places + self._drifts * (waves - waves[0]) / 2, gone[:, None])
+
+    def _free(self, middle: Floats, places: Floats, next_places: Floats) -> Floats:
+        """Which places the members take: the first that are clear, and in sight of the middle."""
+        world, hull, is_free, crowder = self._world, self._hull, np.ones(len(places), bool), ""
+        sight = np.linspace(middle, places, 2 + int(np.linalg.norm(places - middle, axis=1).max() / SIGHT))
+        ahead = quaternions.unit(next_places - places)
+        body = places + np.linspace(-hull.reach, hull.reach + 0.5, 6)[:, None, None] * ahead
+        for thing in world.near(body, 0, 1 + hull.radius):
+            is_clear = world.nearest(thing, body, 0, 1 + hull.radius)[0].min(axis=0) > hull.radius + 2 * MARGIN
+            if not thing.is_feared:
+                is_clear &= world.nearest(thing, sight, 0, 1)[0].min(axis=0) > SIGHT / 2
+            crowder = crowder if is_clear[: self._count].all() else thing.name
+            is_free &= is_clear
+        if is_free.sum() < self._count:
+            cause = f"is {self._count}, but {crowder} leaves room for only {is_free.sum()} where the school begins"
+            raise InputError("count", cause)
+        return np.flatnonzero(is_free)[: self._count]  # type: ignore[return-value]
+
+
+def _lefts(ways: Floats) -> Floats:
+    """Level, and from side to side as little as can be where the way is steep."""
+    lefts = np.cross(Z, ways)
+    is_known = np.linalg.norm(lefts, axis=1) > 0.05
+    if not is_known.any():
+        return np.tile([0.0, 1, 0], (len(ways), 1))
+    return quaternions.unit(interpolated(np.arange(len(ways)) * 1.0, np.flatnonzero(is_known) * 1.0, lefts[is_known]))

@@ -1,0 +1,102 @@
+"""Where the middle of a school is at each time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..geometry import polyline, quaternions
+from ..geometry.arrays import Floats, interpolated
+from ..motion import Dissipation, Motion
+from ..problem import Follow
+from ..solving.single import Flag, draft
+from .school import USUAL_DISTANCE, School
+from .surroundings import Surroundings
+
+TIMES = 2049
+STRIDE = 0.25  # body lengths between the points of a roam
+HORIZON = 12  # strides that a roam looks ahead, for each body length of its tightest turn's radius, over two
+TRIES = 200  # for a place to begin
+
+
+def guide_of(school: School, world: Surroundings, radius: float, cancel: Flag | None) -> Floats:
+    """Local points at even times, for a school of this radius."""
+    trip = school.trip
+    if school.volume:
+        line = _roam(school.distance or USUAL_DISTANCE, world, radius, np.random.default_rng([school.seed, 1]))
+        return world.to_local(_timed(world.to_scene(line), school))
+    if not isinstance(trip, Follow):
+        leader = draft(trip, None, cancel)[0]
+        if not leader.solved and not (cancel and cancel.is_set()):
+            raise InputError("trip", f"has no way for the school's middle: {leader.message}")
+        leader = replace(leader, timing=leader.timing and replace(leader.timing, momentum=0))
+        steady = polyline.blurred(leader._centres, round(0.7 * leader.steps * world.length / _gone(leader)))
+        return world.to_local(interpolated(leader.frame_times(TIMES), np.linspace(0, 1, len(steady)), steady))
+    if trip.times is None:
+        return world.to_local(_timed(trip._line(), school))
+    return _behind(world.to_local(_timed(trip.path, school, trip.times)), radius + 0.7)
+
+
+def _gone(motion: Motion) -> float:
+    return max(polyline.length(motion._centres), motion._length)
+
+
+def _timed(line: Floats, school: School, times: tuple[float, ...] | None = None) -> Floats:
+    """Where a point on the line is by the trip's timing, whose marks know only motions."""
+    trip, heads = school.trip, polyline.sample(line, np.linspace(0, 1, TIMES))
+    runner = Motion(
+        status="solved",
+        energy=0,
+        up=trip.normal,
+        dissipation=Dissipation(np.zeros(1), np.zeros(1)),
+        points=heads[:, None] + np.outer([0, trip._length], trip.normal),
+        timing=trip.timing and replace(trip.timing, momentum=0),
+        marks=np.column_stack([times, polyline.places(line)]) if times else np.zeros((0, 2)),
+        residuals={} if trip.ground is None else {"slip": 0},
+    )
+    return polyline.sample(line, runner.frame_times(TIMES))
+
+
+def _behind(track: Floats, lag: float) -> Floats:
+    """So far behind a prey, on its own track."""
+    gone = np.append(0, polyline.edge_lengths(track).cumsum())
+    way = quaternions.unit(track[min(gone.searchsorted(0.5), len(gone) - 1)] - track[0])
+    return interpolated(gone - lag, np.append(-lag, gone), np.vstack([track[0] - lag * way, track]))
+
+
+def _roam(distance: float, world: Surroundings, radius: float, random: np.random.Generator) -> Floats:
+    """A wandering line in the volume. Each stride takes the arc nearest to a drifting whim that keeps clear."""
+    still = [thing for thing in world.things if not np.ptp(thing.track, axis=0).any()]
+
+    def room(points: Floats) -> Floats:
+        result: Floats = np.min([world.nearest(thing, points, 0, radius + 1)[0] for thing in still], axis=0)
+        return result
+
+    sides = still[-1] if still else None
+    spots = sides.track[0] + sides.extent * random.uniform(-0.6, 0.6, (TRIES, 3)) * world.freedom if sides else []
+    spots = np.array([sides.track[0], *spots]) if sides else np.zeros((0, 3))
+    best = (spots[each] for each in np.argsort(-room(spots), kind="stable")) if sides else ()
+    place = next(filter(world.is_inside, best), None)
+    if place is None or (widest := float(room(place[None])[0])) < 0.5:
+        raise InputError("volume", "has no room for the body: it must be closed, and reach the plane or the ground")
+    wanted, tightest = min(radius + 0.3, 0.6 * widest), np.clip(0.45 * widest, 0.6, 1 + radius)
+    bends, climbs = (each.ravel() for each in np.meshgrid(np.linspace(-1, 1, 15), np.linspace(-0.3, 0.3, 5)))
+    climbs = climbs * (not world.is_sheet)
+    ahead = np.arange(1, 1 + round(HORIZON * tightest))
+    line, yaw, bend, climb, whim = [place], random.uniform(0, 2 * np.pi), 0.0, 0.0, np.zeros(2)
+    for _ in range(round(distance / STRIDE)):
+        whim += 0.08 * (random.normal(size=2) * [2.5, 0.6] - whim)
+        yaws = yaw + np.outer(bends, ahead) * STRIDE / tightest
+        pitches = climbs[:, None] * np.exp(-ahead * STRIDE / tightest)
+        arcs = line[-1] + STRIDE * _headings(yaws, pitches).cumsum(axis=1)
+        lack = (wanted - np.minimum.accumulate(room(arcs), axis=1)).clip(0) / wanted
+        costs = 60 * (lack**2).mean(axis=1) + (bends - whim[0]) ** 2 + 4 * (climbs - whim[1]) ** 2
+        choice = (costs + (bends - bend) ** 2).argmin()
+        bend, climb = bend + 0.5 * (bends[choice] - bend), climb + 0.3 * (climbs[choice] - climb)
+        yaw += bend * STRIDE / tightest
+        line.append(line[-1] + STRIDE * _headings(np.array(yaw), np.array(climb)))
+    return np.array(line)
+
+
+def _headings(yaws: Floats, pitches: Floats) -> Floats:
+    return np.stack([np.cos(yaws) * np.cos(pitches), np.sin(yaws) * np.cos(pitches), np.sin(pitches)], axis=-1)

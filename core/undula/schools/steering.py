@@ -1,0 +1,120 @@
+"""Courses for all members at once, found step by step as each sees what lies ahead.
+
+Speeds are shares of the school's mean one, and lengths are in body lengths.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..geometry import quaternions
+from ..geometry.arrays import Floats, dots
+from .hulls import MARGIN, Hulls, summed
+from .surroundings import Surroundings
+
+PULL, MOST_PULL = 0.5, 0.6  # towards its place, for each body length away from that, and at most
+COMFORT, SHYNESS, FORESIGHT = 0.3, 1.2, 0.7  # the gap kept to neighbours, how firmly, and so far ahead too
+ALIGNMENT = 0.35  # the share of a member's dodge that is its neighbours'
+WARY, AFRAID = 0.55, 1.1  # the gaps kept to an obstacle and to a predator
+DODGE, FLIGHT = 2.2, 0.9  # how hard a member goes round a thing, and straight away from a predator
+LOOK, PROBES = 1.6, 10  # how far it looks ahead, and at how many points
+LEVEL = np.array([1, 1, 0.6])  # it dodges less readily up and down
+STEEPEST = 0.5  # radians, beyond the pitch of its route
+SLOWEST, FASTEST, CREEPING = 0.35, 2.2, 0.01
+TURNING, HASTENING = 0.45, 0.6  # the distances in which it answers a wish to turn, and one to change speed
+
+
+def steered(
+    places: Floats, hulls: Hulls, world: Surroundings, sharpest: float, tell: Callable[[float], None]
+) -> Floats:
+    """(times, members, 3), like `places`, which they keep near. No course bends more than `sharpest`."""
+    paces = np.gradient(places, axis=0)
+    usual = float(np.linalg.norm(paces.mean(axis=1), axis=1).mean())
+    paces /= usual
+    first = places[np.argmax(np.linalg.norm(places - places[0], axis=-1).mean(axis=1) > 0.2) or -1]
+    here, headings, speeds = places[0], quaternions.unit(first - places[0]), np.linalg.norm(paces[0], axis=1)
+    sides = (places[0] - places[0].mean(axis=0) + 1e-3) * LEVEL
+    courses = [here]
+    for step, time in enumerate(np.linspace(0, 1, len(places))[:-1]):
+        tell(time)
+        velocities, pace = headings * speeds[:, None], float(np.linalg.norm(paces[step], axis=1).mean())
+        pull = PULL * (places[step] - here)
+        pull *= MOST_PULL / np.linalg.norm(pull, axis=1, keepdims=True).clip(MOST_PULL)
+        dodge, fear = _dodge(here, velocities, headings, sides, hulls, world, time, usual * (len(places) - 1), pace)
+        calm = 1 / (1 + 3 * np.linalg.norm(dodge, axis=1, keepdims=True))
+        shy, shared = _neighbourly(here, velocities, headings, dodge, hulls)
+        wish = paces[step] + pace * (calm * pull + shy * LEVEL) + (dodge + ALIGNMENT * (shared - dodge)) * LEVEL
+        wish *= world.freedom
+        wanted = (dots(wish, headings) + np.linalg.norm(wish, axis=1)) / 2 + fear
+        wanted = wanted.clip(SLOWEST * pace + CREEPING, FASTEST * max(pace, 1))
+        speeds = speeds + (wanted - speeds) * min(1.0, usual * max(pace, 1) / HASTENING)
+        headings = _turned(headings, _levelled(wish, paces[step]), usual * speeds, sharpest)
+        here = here + usual * speeds[:, None] * headings
+        courses.append(here)
+    return np.array(courses)
+
+
+def _levelled(wish: Floats, pace: Floats) -> Floats:
+    steepest = np.minimum(np.abs(np.arcsin(quaternions.unit(pace)[:, 2])) + STEEPEST, 1.4)
+    most = np.tan(steepest) * np.linalg.norm(wish[:, :2], axis=1)
+    return np.column_stack([wish[:, :2], wish[:, 2].clip(-most, most)])
+
+
+def _turned(headings: Floats, wish: Floats, distances: Floats, sharpest: float) -> Floats:
+    """By yaw and pitch, so that no member turns about by way of the vertical."""
+    now, wanted = (
+        np.array([np.arctan2(each[:, 1], each[:, 0]), np.arctan2(each[:, 2], np.hypot(each[:, 0], each[:, 1]))])
+        for each in (headings, wish + 1e-9 * headings)
+    )
+    missing = (wanted - now + np.pi) % (2 * np.pi) - np.pi
+    most = sharpest * np.array([[1], [0.6]])
+    yaw, pitch = now + most * np.tanh(missing / (TURNING * most)) * distances.clip(max=TURNING)
+    return np.column_stack([np.cos(yaw) * np.cos(pitch), np.sin(yaw) * np.cos(pitch), np.sin(pitch)])
+
+
+def _neighbourly(here: Floats, velocities: Floats, headings: Floats, dodge: Floats, hulls: Hulls) -> tuple[Floats, Floats]:
+    """The push away from neighbours, and their mean dodge."""
+    pairs, count = hulls.pairs(here, COMFORT), len(here)
+    push = np.zeros((pairs.shape[1], 3))
+    gaps, ways = hulls.gaps(pairs, here[pairs], headings[pairs])
+    closing = -dots(velocities[pairs[0]] - velocities[pairs[1]], ways)
+    push = SHYNESS * (1 - (gaps - MARGIN - FORESIGHT * closing) / COMFORT).clip(0, 2)[:, None] ** 2 * ways / 2
+    shared = (dodge + summed(pairs.ravel(), dodge[pairs[::-1].ravel()], count)) / (
+        1 + np.bincount(pairs.ravel(), minlength=count)[:, None]
+    )
+    return summed(pairs.ravel(), np.concatenate([push, -push]), count), shared
+
+
+def _dodge(
+    here: Floats,
+    velocities: Floats,
+    headings: Floats,
+    sides: Floats,
+    hulls: Hulls,
+    world: Surroundings,
+    time: float,
+    distance: float,
+    pace: float,
+) -> tuple[Floats, Floats]:
+    """The push round whatever each member is closing in on, and the speed that fear adds."""
+    result, fear, shares = np.zeros(here.shape), np.zeros(len(here)), np.linspace(0, 1, PROBES)
+    for thing in world.near(here, time, 2 * FASTEST * LOOK + AFRAID):
+        own = world.velocity(thing, time) / distance
+        closing = velocities + 0.1 * headings - own
+        way, rate = quaternions.unit(closing), np.linalg.norm(closing, axis=1)
+        look, room = hulls.reaches + (LOOK * rate).clip(max=2 * FASTEST * LOOK), AFRAID if thing.is_feared else WARY
+        probes = here + (shares[:, None] * look)[..., None] * way
+        gaps, outward = world.nearest(thing, probes, time, room + float(hulls.radii.max()))
+        # Only surfaces count, so a probe that may have passed one says nothing.
+        is_seen = np.pad(np.logical_and.accumulate(gaps > 0.6 * look / PROBES)[:-1], [(1, 0), (0, 0)], constant_values=True)
+        urges = (1 - (gaps - hulls.radii) / room).clip(0, 1.5) ** 2 * is_seen * (1 - 0.5 * shares[:, None])
+        outward = (urges[..., None] * outward).sum(axis=0)
+        across = quaternions.unit(outward) + 0.05 * quaternions.unit(sides) * world.freedom
+        across -= dots(across, way)[:, None] * way
+        across /= np.linalg.norm(across, axis=1, keepdims=True).clip(0.15)
+        urge = urges.max(axis=0)
+        result += (DODGE * urge * np.maximum(pace, rate.clip(max=1)))[:, None] * across
+        if thing.is_feared:
+            result += FLIGHT * urges[0, :, None] * quaternions.unit(outward)
+            fear += FLIGHT * urge
+    return result, fear

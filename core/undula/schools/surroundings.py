@@ -1,0 +1,109 @@
+"""The scene as a school's planning sees it: in body lengths, with z up."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry import plane, polyline, sections
+from ..geometry.arrays import Floats
+from ..limits import Disc, Wall, cut_mesh
+from ..meshes import Mesh
+from ..moving import Moving
+from ..traffic.scenery import Scenery
+from .school import School
+
+
+class Thing(NamedTuple):
+    scenery: Scenery
+    name: str
+    is_feared: bool
+    track: Floats  # its middle, at even times
+    extent: float  # how far it reaches from there
+
+
+class Surroundings:
+    """A school in a plane or on a ground `is_sheet`: its members choose only x and y."""
+
+    TIMES = np.linspace(0, 1, 257)
+
+    def __init__(self, school: School) -> None:
+        trip = self._trip = school.trip
+        self.length, self.axes = trip._length, plane.axes(trip.normal)
+        self._origin = polyline.centre(trip._points(trip.start))
+        self.is_sheet, self._volume = trip.space != "3d", school.volume
+        self._ground = None
+        if trip.ground is not None:
+            from ..terrain.dropping import Ground
+
+            self._ground = Ground(trip)
+        given = {"obstacle": trip.limits.obstacles if trip.limits else (), "predator": school.predators}
+        named = [
+            (each, repr(each.name) if each.name else f"{noun} {number}", noun == "predator")
+            for noun, all_ in given.items()
+            for number, each in enumerate(all_, 1)
+        ]
+        named += [(school.volume, "the volume's side", False)] if school.volume else []
+        self.things = [self._thing(part, *more) for each, *more in named for part in self._parts(each)]  # type: ignore[arg-type]
+
+    def to_local(self, points: Floats) -> Floats:
+        result: Floats = (points - self._origin) @ self.axes.T / self.length
+        return result * self.freedom
+
+    @property
+    def freedom(self) -> Floats:
+        return np.array([1.0, 1, not self.is_sheet])
+
+    def to_scene(self, local: Floats) -> Floats:
+        """On a ground, points are dropped onto it."""
+        points: Floats = self._origin + self.length * local @ self.axes
+        if ground := self._ground:
+            feet = ground.local_axes.to_local(points.reshape(-1, 3))[:, :2]
+            return ground.to_scene(ground.height_field.centres(feet, ground.radius)).reshape(local.shape)
+        return points
+
+    def is_inside(self, point: Floats) -> bool:
+        """Of the volume."""
+        assert self._volume
+        corners = sections.corners_of(self._volume.vertices, self._volume.triangles)
+        return sections.encloses(corners, self.to_scene(point[None])[0])
+
+    def velocity(self, thing: Thing, time: float) -> Floats:
+        """In body lengths for the whole time."""
+        place = min(int(time * (len(thing.track) - 1)), len(thing.track) - 2)
+        result: Floats = (thing.track[place + 1] - thing.track[place]) * (len(thing.track) - 1)
+        return result
+
+    def near(self, points: Floats, time: float, reach: float) -> Iterator[Thing]:
+        """Those things that may be within `reach` of the points."""
+        low, high = points.reshape(-1, 3).min(axis=0), points.reshape(-1, 3).max(axis=0)
+        for thing in self.things:
+            middle = thing.track[round(time * (len(thing.track) - 1))]
+            if np.linalg.norm(middle - middle.clip(low, high)) < thing.extent + reach:
+                yield thing
+
+    def nearest(self, thing: Thing, points: Floats, time: float, reach: float) -> tuple[Floats, Floats]:
+        """As `Scenery.nearest`, for points of any shape."""
+        gaps, ways = thing.scenery.nearest(self.to_scene(points).reshape(-1, 3), time, reach * self.length)
+        return gaps.reshape(points.shape[:-1]) / self.length, (ways @ self.axes.T * self.freedom).reshape(points.shape)
+
+    def _parts(self, obstacle: Disc | Wall | Mesh | Moving) -> list[Disc | Wall | Mesh | Moving]:
+        if isinstance(obstacle, Mesh) and self.is_sheet and not self._ground:
+            return [*cut_mesh(obstacle.vertices, obstacle.triangles, self._origin, self.axes[2])]
+        return [obstacle]
+
+    def _thing(self, obstacle: Disc | Wall | Mesh | Moving, name: str, is_feared: bool) -> Thing:
+        if isinstance(obstacle, Moving):
+            clouds: Iterator[Floats] = map(obstacle._at, self.TIMES)
+        elif isinstance(obstacle, Mesh):
+            clouds = iter([obstacle.vertices])
+        else:
+            clouds = iter([obstacle.centre[None] if isinstance(obstacle, Disc) else obstacle.outline])
+        middles, extent = [], 0.0
+        for cloud in map(self.to_local, clouds):
+            middles.append(cloud.mean(axis=0))
+            extent = max(extent, float(np.linalg.norm(cloud - middles[-1], axis=1).max()))
+        track = np.array(middles * (1 if len(middles) > 1 else 2))
+        extent += float(np.max(getattr(obstacle, "radius", 0))) / self.length + polyline.edge_lengths(track).max()
+        view = plane.projection(self.axes[2] if self.is_sheet else None)
+        return Thing(Scenery(obstacle, view), name, is_feared, track, extent)
