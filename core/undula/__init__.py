@@ -24,6 +24,7 @@ from .motion import VERSION, Dissipation, Motion
 from .moving import Moving
 from .problem import Follow, Gait, Maneuver, Problem, Reach
 from .schools.school import School
+from .schools.solving import solve_school
 from .skeleton import Bone, Pose, Skeleton
 from .solving import lift, solve, solve_many, string_gaits
 from .timing import Mark, Timing
@@ -79,5 +80,6 @@ __all__ = [
     "save_problem",
     "solve",
     "solve_many",
+    "solve_school",
     "string_gaits",
 ]

@@ -20,11 +20,21 @@ from .program.cycles import usual_stride
 from .program.program import program_of
 from .search import flights
 from .search.cruising_cycle import with_cycle
-from .search.dispatch import ONE_JOINT, solve_by_newton
+from .search.dispatch import ONE_JOINT, solve_by_newton, solve_by_projection
 from .search.drafts import Draft, draft, dragged
 from .search.transitions import strung
 
-__all__ = ["Control", "Draft", "Solution", "draft_task", "lift_shapes", "solve_task", "stride_in", "string_gaits"]
+__all__ = [
+    "Control",
+    "Draft",
+    "Solution",
+    "draft_task",
+    "lift_shapes",
+    "project_task",
+    "solve_task",
+    "stride_in",
+    "string_gaits",
+]
 
 
 def solve_task(
@@ -48,6 +58,10 @@ def draft_task(task: Task, earlier: Draft | Floats | None, control: Control) -> 
         return moved
     obvious = _obvious(task)
     return (obvious, None) if obvious else draft(task, earlier, control)
+
+
+def project_task(task: Task, guess: Floats, control: Control) -> Solution:
+    return solve_by_projection(with_cycle(task), guess, control)
 
 
 def stride_in(task: Task) -> float:

@@ -54,7 +54,10 @@ class Formation:
         ways = quaternions.unit(polyline.blurred(np.gradient(line, axis=0), round((1 + self.radius) / SPACING)))
         far = float(np.abs(self._places).max()) + 3
         known = np.r_[-far, within, gone[-1] + far]
-        line, ways = np.vstack([line[0] - far * ways[0], line, line[-1] + far * ways[-1]]), np.pad(ways, [(1, 1), (0, 0)], "edge")
+        line, ways = (
+            np.vstack([line[0] - far * ways[0], line, line[-1] + far * ways[-1]]),
+            np.pad(ways, [(1, 1), (0, 0)], "edge"),
+        )
         lefts = _lefts(ways)
 
         def placed(offsets: Floats, distances: Floats) -> Floats:
@@ -63,7 +66,9 @@ class Formation:
             result: Floats = middle + offsets[..., 1:2] * left + offsets[..., 2:] * np.cross(way, left)
             return result
 
-        places = self._places[self._free(guide[0], placed(self._places, np.zeros(1)), placed(self._places, np.full(1, 0.1)))]
+        places = self._places[
+            self._free(guide[0], placed(self._places, np.zeros(1)), placed(self._places, np.full(1, 0.1)))
+        ]
         waves = np.sin(gone[:, None, None] * self._rates + math.tau * self._leads)
         return placed(places + self._drifts * (waves - waves[0]) / 2, gone[:, None])
 

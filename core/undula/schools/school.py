@@ -15,7 +15,9 @@ from ..problem import Follow, Problem, Reach
 MOST_MEMBERS = 1000
 MOST_PREDATORS = 100
 FARTHEST = 200  # body lengths
-USUAL_DISTANCE = 10.0
+USUAL_DISTANCE, USUAL_CYCLES = 10.0, 15
+MOST_BYTES = 2e9  # of all the motions
+STEPS = 24  # in a cycle
 
 
 @record
@@ -50,4 +52,21 @@ class School:
         if self.volume is None and self.distance is not None:
             raise InputError("distance", "is only for a volume; a route has its own length")
         if self.count > MOST_MEMBERS:
-            raise InputError("count", f"is {self.count:,}; the most is {MOST_MEMBERS:,}")
+            raise InputError("count", f"is {self.count:,}; the most is {MOST_MEMBERS:,}. {_need(self, USUAL_CYCLES)}")
+
+
+def check_work(school: School, cycles: float) -> None:
+    """For members that beat so many times."""
+    if (need := _bytes(school, cycles)) > MOST_BYTES:
+        cause = f"is {school.count:,}, and for this route the most is {int(school.count * MOST_BYTES / need):,}"
+        raise InputError("count", f"{cause}. {_need(school, cycles)}")
+
+
+def _bytes(school: School, cycles: float) -> float:
+    trip = school.trip
+    return school.count * cycles * STEPS * 8 * (7 * len(trip.skeleton.bones) if trip.skeleton else 6 * len(trip.start))
+
+
+def _need(school: School, cycles: float) -> str:
+    poses = school.count * cycles * STEPS
+    return f"At {cycles:.0f} beats each, they would need {poses:,.0f} poses and {_bytes(school, cycles) / 1e9:,.1f} GB"

@@ -99,7 +99,10 @@ def _solved(school: School, executor: Executor | None, watch: _Watch) -> list[Mo
         courses = parted(courses, hulls, world, partial(watch.tell, begin, begin + 0.1 * (end - begin)))
         changed = np.flatnonzero((courses != solved_for).any(axis=(0, 2))).tolist()
         ways, solved_for = world.to_scene(courses.swapaxes(0, 1)), courses
-        jobs = [partial(_member, each, stroke, ways[each], formation.sizes[each], formation.phases[each], setting) for each in changed]
+        jobs = [
+            partial(_member, each, stroke, ways[each], formation.sizes[each], formation.phases[each], setting)
+            for each in changed
+        ]
         found = run_all(jobs, executor, partial(watch.tell, begin + 0.1 * (end - begin), end), None)
         for member, motion in zip(changed, found, strict=True):
             assert motion
@@ -125,7 +128,9 @@ def _member(member: int, stroke: Stroke, *course: object, cancel: Flag | None) -
     try:
         return stroke.along(*course, cancel)  # type: ignore[arg-type, call-arg]
     except InputError as error:
-        raise InputError("trip", f"takes member {member + 1} where it cannot go: its {error.key} {error.cause}") from None
+        raise InputError(
+            "trip", f"takes member {member + 1} where it cannot go: its {error.key} {error.cause}"
+        ) from None
 
 
 def _widened(hulls: Hulls, met: list[Meeting], length: float) -> Hulls:
@@ -137,5 +142,7 @@ def _widened(hulls: Hulls, met: list[Meeting], length: float) -> Hulls:
 
 
 def _noted(motion: Motion, member: int, met: list[Meeting]) -> Motion:
-    notes = [f"Member {member + 1} touches {each.other} at time {each.time:.3f}." for each in met if each.member == member]
+    notes = [
+        f"Member {member + 1} touches {each.other} at time {each.time:.3f}." for each in met if each.member == member
+    ]
     return replace(motion, notes=(*motion.notes, *notes)) if notes else motion

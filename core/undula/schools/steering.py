@@ -72,7 +72,9 @@ def _turned(headings: Floats, wish: Floats, distances: Floats, sharpest: float) 
     return np.column_stack([np.cos(yaw) * np.cos(pitch), np.sin(yaw) * np.cos(pitch), np.sin(pitch)])
 
 
-def _neighbourly(here: Floats, velocities: Floats, headings: Floats, dodge: Floats, hulls: Hulls) -> tuple[Floats, Floats]:
+def _neighbourly(
+    here: Floats, velocities: Floats, headings: Floats, dodge: Floats, hulls: Hulls
+) -> tuple[Floats, Floats]:
     """The push away from neighbours, and their mean dodge."""
     pairs, count = hulls.pairs(here, COMFORT), len(here)
     push = np.zeros((pairs.shape[1], 3))
@@ -106,7 +108,9 @@ def _dodge(
         probes = here + (shares[:, None] * look)[..., None] * way
         gaps, outward = world.nearest(thing, probes, time, room + float(hulls.radii.max()))
         # Only surfaces count, so a probe that may have passed one says nothing.
-        is_seen = np.pad(np.logical_and.accumulate(gaps > 0.6 * look / PROBES)[:-1], [(1, 0), (0, 0)], constant_values=True)
+        is_seen = np.pad(
+            np.logical_and.accumulate(gaps > 0.6 * look / PROBES)[:-1], [(1, 0), (0, 0)], constant_values=True
+        )
         urges = (1 - (gaps - hulls.radii) / room).clip(0, 1.5) ** 2 * is_seen * (1 - 0.5 * shares[:, None])
         outward = (urges[..., None] * outward).sum(axis=0)
         across = quaternions.unit(outward) + 0.05 * quaternions.unit(sides) * world.freedom

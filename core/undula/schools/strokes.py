@@ -20,8 +20,8 @@ from ..skeleton.tree import facing
 from ..solving.single import Flag, project, solve
 from ..timing import Timing
 from ..traffic.bodies import balls
+from .school import STEPS
 
-STEPS = 24  # in a cycle
 LEEWAY = 0.5  # body lengths that a member may be off its course
 SPACING, ROUNDING = 0.05, 8  # body lengths between a course's points, and the points on either side that round it
 
@@ -102,7 +102,9 @@ class Stroke:
         points, normals = self.gait._at(phases)
         arms = size * (points - self._middles(phases)[:, None])
         centres, frames = way.at(places[:, None] + arms[..., 0])
-        laid = polyline.with_lengths(centres + quaternions.applied(frames, arms * [0, 1, 1]), polyline.edge_lengths(arms))
+        laid = polyline.with_lengths(
+            centres + quaternions.applied(frames, arms * [0, 1, 1]), polyline.edge_lengths(arms)
+        )
         backs = quaternions.applied(frames[:, 1:], np.ascontiguousarray(normals))
         return {"points": laid, "normals": backs if self.gait.normals is not None else None}
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY
+from dataclasses import KW_ONLY, replace
 from typing import Any
 
 import numpy as np
@@ -117,6 +117,21 @@ class Skeleton:
     def _layout(self) -> Layout:
         layout: Layout = vars(self)["layout"]
         return layout
+
+    def _scaled(self, size: float) -> Skeleton:
+        """The same animal at another size, which moves alike."""
+        levers = np.repeat([size, size**2], 3)
+        factors = {"head": size, "tail": size, "balls": size, "bend": size**4, "drag": np.outer(levers, levers)}
+        factors |= {"centre": size, "inertia": size**2}
+        bones = [
+            {
+                key: factor * np.array(value)
+                for key, factor in factors.items()
+                if (value := getattr(bone, key)) is not None
+            }
+            for bone in self.bones
+        ]
+        return replace(self, bones=[replace(bone, **changes) for bone, changes in zip(self.bones, bones, strict=True)])
 
     @property
     def length(self) -> float:

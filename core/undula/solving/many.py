@@ -21,7 +21,9 @@ SHARED = ("solver", "effort", "time_limit")  # a fault in these is no one proble
 
 
 @overload
-def solve_many(problems: Iterable[Problem], *, refusals: Literal["return"], **keys: Any) -> list[Motion | InputError]: ...
+def solve_many(
+    problems: Iterable[Problem], *, refusals: Literal["return"], **keys: Any
+) -> list[Motion | InputError]: ...
 @overload
 def solve_many(problems: Iterable[Problem], *, refusals: Literal["raise"] = "raise", **keys: Any) -> list[Motion]: ...
 def solve_many(  # type: ignore[misc]

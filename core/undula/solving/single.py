@@ -54,10 +54,7 @@ def solve(
     checks.one_of(*SOLVERS)("solver", solver)
     seconds = checks.optional(checks.between(0))("time_limit", time_limit)
     deadline = math.inf if seconds is None else time.monotonic() + seconds
-    if not (progress is None or callable(progress)):
-        raise InputError("progress", f"must be a function, not {checks.shown(progress)}")
-    if not (cancel is None or callable(getattr(cancel, "is_set", None))):
-        raise InputError("cancel", f"must be like a threading.Event, not {checks.shown(cancel)}")
+    check_watchers(progress, cancel)
     if solver != "newton" and isinstance(problem, Gait) and problem.move is None and not problem.medium:
         raise InputError("move", f"is needed by {solver}; only the newton solver finds the best stride")
     if solver != "newton" and isinstance(problem, Reach) and problem.via and guess is None and not problem.medium:
@@ -77,13 +74,20 @@ def solve(
             motion = to_motion(solve_task(task, solver, staged_guess, control), control.notes)
         motion._schedule()  # only the way that was found tells whether marks contradict each other
     except AbandonedError:
-        motion = _abandoned(problem, control.iterations)
+        motion = abandoned(problem, control.iterations)
     control.done = 1.0
     control.tell()
     return motion
 
 
-def _abandoned(problem: Problem, iterations: int) -> Motion:
+def check_watchers(progress: object, cancel: object) -> None:
+    if not (progress is None or callable(progress)):
+        raise InputError("progress", f"must be a function, not {checks.shown(progress)}")
+    if not (cancel is None or callable(getattr(cancel, "is_set", None))):
+        raise InputError("cancel", f"must be like a threading.Event, not {checks.shown(cancel)}")
+
+
+def abandoned(problem: Problem, iterations: int) -> Motion:
     """A failed motion that stays at the start."""
     start, skeleton = problem.start, problem.skeleton
     still: dict[str, Any] = {"points": [start] * 3}
@@ -115,6 +119,16 @@ def draft(problem: Problem, earlier: Draft | Motion | None, cancel: Flag | None)
     control = Control(effort=DRAFT_EFFORT, draft=True, should_stop=lambda: cancel is not None and cancel.is_set())
     solution, kept = draft_task(task, earlier if isinstance(earlier, Draft) else guess, control)
     return to_motion(solution, control.notes), kept
+
+
+def project(problem: Problem, guess: Motion, cancel: Flag | None) -> Motion:
+    """The physical motion nearest to a guess that is nearly so, at the guess's own steps. It is not public."""
+    from ..engine import Control, project_task
+
+    task, poses, to_motion = staged(problem, guess)
+    assert poses is not None
+    control = Control(should_stop=lambda: cancel is not None and cancel.is_set())
+    return to_motion(project_task(task, poses, control), control.notes)
 
 
 def refusal(problem: Problem) -> InputError | None:

@@ -21,6 +21,8 @@ from ..descent import many_points
 from ..descent.accuracy import time_error
 from ..descent.attempt import EXACT, Attempt
 from ..descent.control import Control
+from ..descent.projection import projected
+from ..descent.windows import descend, mended
 from ..descent.ranking import distinct
 from ..descent.solution import WIDE_SWEEP, Solution, annotated, has_collapsed, judge, residuals_of
 from ..notes.compromises import compromises
@@ -61,6 +63,20 @@ def solve_by_newton(task: Task, guess: Floats | None, control: Control) -> Solut
                 "The last pose is so coiled that its turn is barely defined. Limits or waves prevent that."
             )
     return replace(solution, alternatives=alternatives, iterations=control.iterations)
+
+
+def solve_by_projection(task: Task, guess: Floats, control: Control) -> Solution:
+    """The nearest valid motion, and not the cheapest."""
+    program = program_of(task, len(guess) - 1)
+    motion = program.adopt(program.body.coordinates(guess))
+    found = mended(program, projected(program, motion, control), directed.MENDED, control)
+    if not found.valid:
+        found = descend(program, motion, directed.LAST_RESORT, control)
+    fault = "" if found.valid else why_failed(found, control)
+    solution = judge(
+        program.body, found.motion, residuals_of(program.body, found.motion, program), found.iterations, fault
+    )
+    return annotated(solution, program, found.motion, found.style_cost)
 
 
 def find(task: Task, guess: Floats | None, control: Control) -> list[Attempt]:
