@@ -38,4 +38,4 @@ class Hulls(NamedTuple):
 
 def summed(places: Ints, vectors: Floats, count: int) -> Floats:
     """(count, 3): the sum of the vectors at each place."""
-    return np.stack([np.bincount(places, part, count) for part in vectors.T], axis=-1)
+    return np.stack([np.bincount(places, part, count) for part in vectors.T], axis=-1, dtype=np.float64)
