@@ -12,22 +12,23 @@ Each folder imports only from those before it:
     reading     from objects and settings to a problem
     baking      from a motion to keyframes
     flights     from a keyed jump to its corrected keys
+    schooling   from a creature to a school, and from its motions to keyed members
     solving     read, solve in a child process, and bake or preview
     ui          shared buttons and pieces of layout, and the viewport's overlays
-    revising, skin, rig, travel, export, tracks    one feature each, which draws its own controls
+    revising, skin, rig, schools, travel, export, tracks    one feature each, which draws its own controls
     sidebar     the panels, which place those
 """
 
 import bpy
 
-from . import example, export, revising, rig, settings, sidebar, skeletons, skin, tracks, travel
+from . import example, export, revising, rig, schools, settings, sidebar, skeletons, skin, tracks, travel
 from .errors import NotSolvedError, SceneError
 from .example import add_example
 from .flights.fixing import clear_jump
 from .reading.curves import read_curve
 from .reading.problems import make_problem
+from .schooling.crowd import vary
 from .settings import Creature, add_creature, remove_creature
-from .settings.crowd import vary
 from .solving import preview, worker
 from .solving.pipeline import bake, choose, retime, solve
 from .tracks import add_track
@@ -53,6 +54,7 @@ __all__ = [
     "retime",
     "revising",
     "rig",
+    "schools",
     "skin",
     "solve",
     "vary",
@@ -71,6 +73,7 @@ _PARTS = (
     revising,
     skin,
     rig,
+    schools,
     travel,
     export,
     tracks,

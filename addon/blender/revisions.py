@@ -8,7 +8,7 @@ Last, `retire` deletes the old action, or keeps it as a take if the user had a h
 import dataclasses
 import json
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -117,6 +117,19 @@ def retire(old: Ledger, paths: Collection[str] | None = None) -> list[str]:
         return [f'Nothing records whether the last bake was edited, so it is kept as the action "{keep(action)}".']
     where = f" on {_summary(edited)}" if edited else ""
     return [f'The last bake has keys that you set or changed{where}, so it is kept as the action "{keep(action)}".']
+
+
+def retire_all(olds: Iterable[tuple[Ledger, Collection[str] | None]]) -> list[str]:
+    """`retire` for many. To delete an action takes a look at the whole file, so the untouched ones go at once."""
+    warnings, untouched = [], set()
+    for old, paths in olds:
+        is_spare = (action := old.action) and not (action.users or action.library or _is_renamed(action))
+        if is_spare and len(fcurves.bags(action)) == 1 and not (old.edited(paths) or old.is_marked()):
+            untouched.add(action)
+        else:
+            warnings += retire(old, paths)
+    bpy.data.batch_remove(untouched)
+    return warnings
 
 
 def keep(action: Any) -> str:

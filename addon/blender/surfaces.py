@@ -17,6 +17,7 @@ from undula.animation.skins import girth
 from .evaluation import evaluate, stand_in, vertices
 
 POINTS = 20_000  # on one mesh
+MODEL = "undula_model"  # a custom property of an object that is hidden only because a school is copied from it
 WATCHED = 200  # vertices whose weights stand for all in a fingerprint
 # These follow the pose, the scenery or the time, so they are no part of the form at rest.
 MOVERS = {
@@ -44,7 +45,7 @@ def meshes(armature: Any, scene: Any) -> list[Any]:
     found = [obj for obj in scene.objects if obj.type == "MESH" and is_deformed(obj, armature)]
     found += [obj for obj in armature.children_recursive if obj.type == "MESH" and holder(obj, armature)]
     found = [obj for obj in dict.fromkeys(found) if scene in obj.users_scene]
-    return [obj for obj in found if not obj.hide_render] or found
+    return [obj for obj in found if not obj.get(MODEL, [obj.hide_render])[0]] or found
 
 
 def holder(obj: Any, armature: Any) -> str | None:

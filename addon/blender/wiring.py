@@ -171,14 +171,14 @@ def helpers_following(obj: Any, copy: Any) -> Iterator[None]:
         holders = [each for bone in copy.pose.bones for each in bone.constraints]
         holders += [each for helper in copies.values() for each in (helper, *helper.constraints, *helper.modifiers)]
         for holder in holders if copies else ():
-            _repoint(holder, copies | {obj: copy})
+            repoint(holder, copies | {obj: copy})
         yield
     finally:
         for each in copies.values():
             bpy.data.objects.remove(each)
 
 
-def _repoint(holder: Any, copies: dict[Any, Any]) -> None:
+def repoint(holder: Any, copies: dict[Any, Any]) -> None:
     # Blender resets these when a parent or a hook is set.
     kept = {
         key: getattr(holder, key).copy() for key in ("matrix_parent_inverse", "matrix_inverse") if hasattr(holder, key)

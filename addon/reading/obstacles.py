@@ -82,16 +82,20 @@ def _read(objects: list[Any], scene: Any, frames: Sequence[int]) -> list[undula.
 
 
 def read_ground(creature: Creature) -> undula.Mesh:
-    """Return the ground with its modifiers and instances, as one mesh."""
-    parts = _meshes([creature.ground], creature.id_data)
+    return read_whole(creature.ground, creature.id_data, "Ground")
+
+
+def read_whole(obj: Any, scene: Any, role: str) -> undula.Mesh:
+    """Return an object with its modifiers and instances, as one mesh."""
+    parts = _meshes([obj], scene)
     if not parts:
-        raise SceneError("has no faces, so it cannot be the Ground", creature.ground)
+        raise SceneError(f"has no faces, so it cannot be the {role}", obj)
     firsts = np.cumsum([0, *(len(part.vertices) for part in parts[:-1])])
     triangles = np.concatenate([part.triangles + first for part, first in zip(parts, firsts, strict=True)])
     try:
-        return undula.Mesh(np.concatenate([part.vertices for part in parts]), triangles, creature.ground.name)
+        return undula.Mesh(np.concatenate([part.vertices for part in parts]), triangles, obj.name)
     except undula.InputError as error:
-        raise SceneError(error.cause, creature.ground) from None
+        raise SceneError(error.cause, obj) from None
 
 
 def _meshes(objects: list[Any], scene: Any) -> list[undula.Mesh]:

@@ -14,6 +14,7 @@ They are saved in the .blend, so identifiers and enum numbers never change. A ne
     Of a whole skeleton        skeleton.py   sidebar/bones.py        skeletons/
     In the air                 air.py        sidebar/air.py          skeletons/flights.py
     Of a rig                   rig.py        rig/interface.py        armature/ or baking/
+    Of a school                school.py     schools/interface.py    schooling/request.py
 
 If a preset has a value for it, set that in `presets.fill` too.
 """
@@ -31,6 +32,7 @@ from .creature import Creature, check_numbers
 from .properties import FRAME_LIMIT, static, switch
 from .request import KINDS, UP
 from .rig import RigSettings
+from .school import Member, SchoolSettings
 from .skeleton import BoneRow, is_whole
 
 __all__ = [
@@ -105,7 +107,17 @@ def remove_creature(creature: Creature) -> None:
     settings.active_index = max(0, min(settings.active_index, len(settings.creatures) - 1))
 
 
-CLASSES = (*rows.CLASSES, acting.Glide, revising.Take, RigSettings, BoneRow, Creature, SceneSettings)
+CLASSES = (
+    *rows.CLASSES,
+    acting.Glide,
+    revising.Take,
+    RigSettings,
+    Member,
+    SchoolSettings,
+    BoneRow,
+    Creature,
+    SceneSettings,
+)
 
 
 def _drop_old_copies(*_: Any) -> None:

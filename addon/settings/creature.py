@@ -14,6 +14,7 @@ from .properties import static
 from .request import RequestSettings
 from .revising import RevisingSettings
 from .rig import RigSettings
+from .school import SchoolSettings
 from .skeleton import RANGES, SkeletonSettings, is_whole
 from .timing import TimingSettings
 
@@ -31,6 +32,7 @@ class Creature(
     """One body, what it is asked to do, and its last bake. `add_creature` fills it from the snake preset."""
 
     rig: static(PointerProperty, "Rig", "The armature to drive, if any", type=RigSettings)
+    school: static(PointerProperty, "School", "The copies that travel in its place, if any", type=SchoolSettings)
 
     baked: PointerProperty(
         name="Baked", description="The animated curve that the next solve replaces", type=bpy.types.Object

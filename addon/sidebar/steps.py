@@ -3,7 +3,7 @@
 
 from typing import Any
 
-from .. import export, revising, rig, settings, skin
+from .. import export, revising, rig, schools, settings, skin
 from ..baking import results
 from ..settings.request import key_poses_of
 from ..ui import acting, marks
@@ -167,6 +167,11 @@ def _draw_key_poses(layout: Any, creature: settings.Creature) -> None:
         layout.operator("undula.add_key_pose", icon="ADD")
 
 
+class UNDULA_PT_school(Swimming):
+    bl_label = "School"
+    fill = staticmethod(schools.interface.draw)
+
+
 class UNDULA_PT_acting(Swimming):
     bl_label = "Timing and Acting"
 
@@ -229,4 +234,12 @@ class UNDULA_PT_deliver(OfBake):
             rig.interface.draw_keys(layout, context, creature)
 
 
-CLASSES = (UNDULA_PT_creature, UNDULA_PT_flight, UNDULA_PT_route, UNDULA_PT_acting, UNDULA_PT_revise, UNDULA_PT_deliver)
+CLASSES = (
+    UNDULA_PT_creature,
+    UNDULA_PT_flight,
+    UNDULA_PT_route,
+    UNDULA_PT_school,
+    UNDULA_PT_acting,
+    UNDULA_PT_revise,
+    UNDULA_PT_deliver,
+)

@@ -18,6 +18,7 @@ from ..errors import NotSolvedError, SceneError
 from ..flights import fixing
 from ..reading import kept, models, problems
 from ..reading.messages import scene_error
+from ..schooling import outcome, request
 from ..settings import Creature, is_in_air, is_jump, packing
 from ..skeletons import flights
 from . import continuing, preview
@@ -40,7 +41,10 @@ class Pipeline(ABC):
         try:
             return job.result()
         except undula.InputError as error:
-            raise scene_error(creature, error, self.problem) from None
+            raise self.refusal(creature, error) from None
+
+    def refusal(self, creature: Creature, error: undula.InputError) -> SceneError:
+        return scene_error(creature, error, self.problem)
 
     @abstractmethod
     def bake(self, creature: Creature, solved: Any) -> Any:
@@ -70,8 +74,28 @@ class FixJump(Pipeline):
         return fixing.bake(creature, solved)
 
 
+class SolveSchool(Pipeline):
+    def __init__(self, creature: Creature) -> None:
+        self._school, self._notes = request.read(creature)
+        self.call = partial(undula.solve_school, self._school)
+
+    def refusal(self, creature: Creature, error: undula.InputError) -> SceneError:
+        return request.scene_error(creature, error, self._school.trip)
+
+    def bake(self, creature: Creature, solved: list[undula.Motion]) -> list[undula.Motion]:
+        outcome.bake(creature, self._school, solved, self._notes)
+        return solved
+
+
+def check(creature: Creature) -> None:
+    """Raise SceneError for the faults that keep a creature or its school from being solved, and show at a glance."""
+    (request.check if creature.school.enabled else problems.check)(creature)
+
+
 def begin(kind: type[Pipeline], creature: Creature) -> Pipeline:
     """Read a creature. To solve one whose task is a jump is to fix that."""
+    if kind is Solve and creature.school.enabled:
+        return SolveSchool(creature)
     return FixJump(creature) if kind is Solve and is_jump(creature) else kind(creature)
 
 
@@ -94,6 +118,7 @@ def solve(creature: Creature) -> undula.Motion:
 
     That is the previewed or chosen motion if there is one that still fits, and otherwise the cheapest.
     Raises SceneError or NotSolvedError, and then the scene and the last bake are as they were.
+    A school bakes its members instead, and returns a list of their motions.
     """
     return run(Solve, creature)
 
@@ -101,10 +126,10 @@ def solve(creature: Creature) -> undula.Motion:
 def retime(creature: Creature) -> undula.Motion:
     """Bake the last motion again with the present frames and timing, and return it. Raises SceneError.
 
-    A flight is solved again, since its arc and its spin depend on how long it takes.
+    A flight is solved again, since its arc and its spin depend on how long it takes. So is a school, by its seed.
     """
     check_retime(creature)
-    if is_in_air(creature):
+    if is_in_air(creature) or creature.school.enabled:
         return solve(creature)
     return continuing.bake(creature, *continuing.last_solved(creature), is_new=False)
 
@@ -145,6 +170,8 @@ def bake(creature: Creature, motion: undula.Motion, *, model: undula.Model | Non
 
 def check_retime(creature: Creature) -> None:
     """Raise SceneError if there is nothing to retime."""
+    if creature.school.enabled:
+        return request.check(creature)
     if is_jump(creature):
         return fixing.check(creature)
     if creature.kind == "CHASE":  # only its acting can change

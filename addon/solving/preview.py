@@ -39,6 +39,7 @@ NOT_READ |= {
     "steer",
     "trail",
     "body_line",
+    "school",
 }
 
 
@@ -76,6 +77,8 @@ def why_not(creature: Any) -> str | None:
     # Reading these changes the frame, which would throw a drag of anything animated back to its keys.
     if creature.kind == "CHASE":
         return "A chase has no preview"
+    if creature.school.enabled:
+        return "A school has no preview"
     if settings.is_in_air(creature):
         return "A flight has no preview"
     if creature.rig.armature and creature.rig.match_shot:

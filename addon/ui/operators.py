@@ -10,12 +10,11 @@ from bpy.props import FloatProperty, IntProperty
 
 from .. import settings
 from ..errors import NotSolvedError, SceneError
-from ..reading import problems
-from ..settings import crowd
+from ..schooling import crowd
 from ..solving import pipeline
 
 
-def why_disabled(scene: bpy.types.Scene, check: Callable[[settings.Creature], None] = problems.check) -> str | None:
+def why_disabled(scene: bpy.types.Scene, check: Callable[[settings.Creature], None] = pipeline.check) -> str | None:
     """Return why the active creature fails the check, or None. Cheap enough for every redraw."""
     creature = settings.of(scene).active
     if creature is None:

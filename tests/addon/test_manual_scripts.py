@@ -50,5 +50,6 @@ def test_the_script_for_meshes(tmp_path):
 
 
 def test_the_page_names_every_function():
-    names = [name for module in (addon, addon.export, addon.revising, addon.rig, addon.skin) for name in module.__all__]
+    modules = (addon, addon.export, addon.revising, addon.rig, addon.schools, addon.skin)
+    names = [name for module in modules for name in module.__all__]
     assert [name for name in names if not re.search(rf"[`.]{name}[`(.]", PAGE)] == []

@@ -16,6 +16,7 @@ from swimmers import swimmer
 FUNCTIONS = bpy.types.UILayout.bl_rna.functions
 # What a solve leaves, and what other controls set.
 NOT_SETTINGS = {"baked", "notes", "results", "result_index", "action", "shot", "source", "rna_type"}
+NOT_SETTINGS |= {"enabled", "collection", "members"}
 
 
 class Listing:
@@ -83,6 +84,8 @@ def test_every_setting_and_button_can_be_reached(scene):
     for creature.kind, *_ in KINDS:
         found |= drawn()
         creature.start = None
+    creature.school.enabled, creature.school.volume = True, link("Tank", None)
+    found |= drawn()
     whole = swimmer()
     whole.bone_index = whole.bones.find("wing.L")
     found |= drawn()

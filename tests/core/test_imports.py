@@ -17,8 +17,8 @@ LAYERS = {
     "presets timing motion problem io staging terrain traffic solving schools tracks animation child commands cli "
     "__main__",
     "undula.engine": "body program descent starts notes search reference",
-    "addon": "errors blender settings armature skeletons traffic reading baking flights solving ui revising skin "
-    "rig travel export tracks example sidebar",
+    "addon": "errors blender settings armature skeletons traffic reading baking flights schooling solving ui revising "
+    "skin rig schools travel export tracks example sidebar",
 }
 MOST_FILES = 15
 

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a bake asks of a rig and its motion."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Collection
-from typing import Any
+from typing import Any, Self
 
 import undula
 
@@ -22,6 +23,12 @@ class Body(ABC):
     riders: Collection[str]  # the bones that are keyed only so that they go along with the body
     aimed: Collection[str] = ()  # those that IK turns on from where they are keyed
     cycled: Collection[str] = ()  # those that play the user's own cycle
+
+    def playing(self, motion: undula.Motion) -> Self:
+        """Return the same rig with another motion of the same body, without reading it again."""
+        other = copy.copy(self)
+        other.motion = motion
+        return other
 
     @abstractmethod
     def targets(self, frames: int, *, is_cycle: bool, in_place: bool, is_clip: bool) -> Matrices:

@@ -8,7 +8,7 @@ user's cycle.
 import dataclasses
 from collections.abc import Iterable
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -64,6 +64,11 @@ class Tree(Body):
         played = own_cycle.bones(self._cycle, wiring, [*self._bones.segments, *(rigged.deform[i] for i in ours)])
         self.cycled = [name for name in played if name not in self.riders]
         self._cycled_riders = [name for name in played if name in self.riders]
+
+    def playing(self, motion: undula.Motion) -> Self:
+        other = super().playing(motion)
+        other._clip = cache(other._play_cycle)
+        return other
 
     @property
     def _cycle(self) -> Any:

@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Make the creatures of a crowd differ."""
+"""Make the creatures of a crowd differ, which unlike a school are solved one by one."""
 
 from collections.abc import Iterable
 
 from undula.animation.variation import characters
 
-from . import Creature
+from ..settings import Creature
 
 
 def vary(creatures: Iterable[Creature], amount: float = 0.5, *, seed: int = 0) -> None:
