@@ -33,7 +33,7 @@ class Formation:
         self._rates, self._leads = math.tau / random.uniform(*DRIFT_LENGTHS, (count, 3)), random.random((count, 3))
 
         largest = float(self.sizes.max())
-        aside = max(school.spacing, 2 * hull.radius * largest + 3 * MARGIN)
+        aside = max(0.87 * school.spacing, 2 * hull.radius * largest + 3 * MARGIN)
         ahead = max(1.8 * school.spacing, 2 * (hull.reach + hull.radius) * largest + 0.3)
         side = np.arange(-(half := 2 + math.ceil((SPARE * count) ** (1 / world.freedom.sum()))), half + 1)
         rank, file, layer = np.meshgrid(side, side, side[np.abs(side) <= half * world.freedom[2]], indexing="ij")
@@ -41,6 +41,8 @@ class Formation:
         places = np.stack([ahead * (rank + stagger), aside * (file + layer % 2 / 2), aside * layer * 0.75**0.5], -1)
         slack = np.array([ahead - 2 * (hull.reach + hull.radius) * largest, *[aside - 2 * hull.radius * largest] * 2])
         places = places.reshape(-1, 3) + 0.3 * slack * world.freedom * random.uniform(-1, 1, (rank.size, 3))
+        if not world.is_sheet:  # or the files would lie in level layers
+            places = quaternions.applied(quaternions.about_x(np.array(random.uniform(0.2, 0.85))), places)
         self._places = places[np.argsort(np.linalg.norm(places / SHAPE, axis=1))[: SPARE * count + 20]]
         self._places -= self._places[:count].mean(axis=0)
         self._count, self._hull = count, Hull(hull.radius * largest, hull.reach * largest)

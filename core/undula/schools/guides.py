@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError
-from ..geometry import polyline, quaternions
+from ..geometry import polyline, quaternions, sections
 from ..geometry.arrays import Floats, interpolated
+from ..meshes import Mesh
 from ..motion import Dissipation, Motion
 from ..problem import Follow
 from ..solving.single import Flag, draft
@@ -23,7 +24,9 @@ def guide_of(school: School, world: Surroundings, radius: float, cancel: Flag | 
     """Local points at even times, for a school of this radius."""
     trip = school.trip
     if school.volume:
-        line = _roam(school.distance or USUAL_DISTANCE, world, radius, np.random.default_rng([school.seed, 1]))
+        line = _roam(
+            school.volume, school.distance or USUAL_DISTANCE, world, radius, np.random.default_rng([school.seed, 1])
+        )
         return world.to_local(_timed(world.to_scene(line), school))
     if not isinstance(trip, Follow):
         leader = draft(trip, None, cancel)[0]
@@ -64,20 +67,22 @@ def _behind(track: Floats, lag: float) -> Floats:
     return interpolated(gone - lag, np.append(-lag, gone), np.vstack([track[0] - lag * way, track]))
 
 
-def _roam(distance: float, world: Surroundings, radius: float, random: np.random.Generator) -> Floats:
+def _roam(volume: Mesh, distance: float, world: Surroundings, radius: float, random: np.random.Generator) -> Floats:
     """A wandering line in the volume. Each stride takes the arc nearest to a drifting whim that keeps clear."""
-    still = [thing for thing in world.things if not np.ptp(thing.track, axis=0).any()]
+    still = [thing for thing in world.things if thing.is_still]
 
     def room(points: Floats) -> Floats:
-        result: Floats = np.min([world.nearest(thing, points, 0, radius + 1)[0] for thing in still], axis=0)
+        gaps = [world.nearest(thing, points, 0, radius + 1)[0] for thing in still]
+        result: Floats = np.min([np.full(points.shape[:-1], radius + 1), *gaps], axis=0)
         return result
 
-    sides = still[-1] if still else None
-    spots = sides.track[0] + sides.extent * random.uniform(-0.6, 0.6, (TRIES, 3)) * world.freedom if sides else []
-    spots = np.array([sides.track[0], *spots]) if sides else np.zeros((0, 3))
-    best = (spots[each] for each in np.argsort(-room(spots), kind="stable")) if sides else ()
-    place = next(filter(world.is_inside, best), None)
-    if place is None or (widest := float(room(place[None])[0])) < 0.5:
+    corners = world.to_local(volume.vertices)
+    shares = np.vstack([np.full(3, 0.5), random.random((TRIES, 3))])
+    spots = corners.min(axis=0) + shares * np.ptp(corners, axis=0)
+    surface = sections.corners_of(volume.vertices, volume.triangles)
+    best = spots[np.argsort(-room(spots), kind="stable")]
+    place = next((each for each in best if sections.encloses(surface, world.to_scene(each[None])[0])), None)
+    if place is None or (widest := float(room(place[None])[0])) < 0.3:
         raise InputError("volume", "has no room for the body: it must be closed, and reach the plane or the ground")
     wanted, tightest = min(radius + 0.3, 0.6 * widest), np.clip(0.45 * widest, 0.6, 1 + radius)
     bends, climbs = (each.ravel() for each in np.meshgrid(np.linspace(-1, 1, 15), np.linspace(-0.3, 0.3, 5)))

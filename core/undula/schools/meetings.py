@@ -47,22 +47,11 @@ def meetings(
 
 
 def _with_things(bodies: list[Moving], world: Surroundings) -> list[Meeting]:
-    radii, met = [body._radii for body in bodies], []
-    middles = np.stack([body.points.mean(axis=1) for body in bodies], axis=1)
-    extent = max(
-        float(np.linalg.norm(body.points - body.points.mean(axis=1)[:, None], axis=-1).max()) for body in bodies
-    )
-    reach = extent + max(float(each.max()) for each in radii)
-    for step, time in enumerate(bodies[0]._times.tolist()):
-        for thing in world.near(world.to_local(middles[step]), time, reach / world.length):
-            near = np.flatnonzero(thing.scenery.nearest(middles[step], time, 2 * reach)[0] < reach)
-            if len(near):
-                gaps = thing.scenery.nearest(np.concatenate([bodies[each].points[step] for each in near]), time, reach)[
-                    0
-                ]
-                parts = np.split(gaps, np.cumsum([len(radii[each]) for each in near[:-1]]))
-                depths = [float((radii[each] - part).max()) for each, part in zip(near, parts, strict=True)]
-                met += [
-                    Meeting(int(each), thing.name, time, by) for each, by in zip(near, depths, strict=True) if by > 0
-                ]
+    points, radii = np.hstack([body.points for body in bodies]), np.hstack([body._radii for body in bodies])
+    owners = np.arange(len(bodies)).repeat([len(body._radii) for body in bodies])
+    times, met = bodies[0]._times.repeat(len(radii)), []
+    for thing, rows, gaps, _ in world.within(points.reshape(-1, 3), times, 1.01 * radii.max() / world.length):
+        depths = radii[rows % len(radii)] - gaps * world.length
+        for row, depth in zip(rows[depths > 0].tolist(), depths[depths > 0].tolist(), strict=True):
+            met.append(Meeting(int(owners[row % len(radii)]), thing.name, float(times[row]), depth))
     return met

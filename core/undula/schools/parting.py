@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..geometry import quaternions
-from ..geometry.arrays import Floats
+from ..geometry.arrays import Floats, Ints
 from .hulls import MARGIN, Hulls, summed
 from .surroundings import Surroundings
 
@@ -18,47 +18,45 @@ PLACES = np.linspace(-1, 1, 7)  # along a hull, where it is checked against thin
 
 def parted(courses: Floats, hulls: Hulls, world: Surroundings, tell: Callable[[float], None]) -> Floats:
     """(times, members, 3). Members that meet nothing keep their courses exactly."""
-    courses, (times, count) = courses.copy(), courses.shape[:2]
+    courses, count = courses.copy(), courses.shape[1]
     gone = np.pad(np.linalg.norm(np.diff(courses, axis=0), axis=-1).cumsum(axis=0), [(1, 0), (0, 0)])
-    listed = courses + np.inf
+    listed, moved = courses + np.inf, np.arange(count)
     for number in range(MOST_ROUNDS):
         tell(number / MOST_ROUNDS)
-        middles, headings = courses.reshape(-1, 3), quaternions.unit(np.gradient(courses, axis=0)).reshape(-1, 3)
-        if is_stale := np.abs(courses - listed).max() > NEAR / 3:
-            found, listed = [], courses.copy()
-            for step in range(times):
-                rows = step * count + (pairs := hulls.pairs(courses[step], NEAR))
-                found.append(rows[:, hulls.gaps(pairs, middles[rows], headings[rows])[0] < NEAR])
-            near, steps = np.concatenate(found, axis=1), list(range(times))
-        gaps, ways = hulls.gaps(near % count, middles[near], headings[near])
+        headings = quaternions.unit(np.gradient(courses, axis=0))
+        if np.abs(courses - listed).max() > NEAR / 3:
+            near, listed = _near_pairs(courses, headings, hulls), courses.copy()
+        gaps, ways = hulls.gaps(near % count, courses.reshape(-1, 3)[near], headings.reshape(-1, 3)[near])
         meets = gaps < MARGIN
         push = (1.5 * MARGIN - gaps[meets, None]) * ways[meets] / 2
-        pushes = summed(near[:, meets].ravel(), np.concatenate([push, -push]), len(middles)).reshape(courses.shape)
-        close = []
-        for step in steps:
-            facing = headings[step * count : (step + 1) * count]
-            least, push = _off_things(courses[step], facing, hulls, world, step / (times - 1))
-            pushes[step] += push
-            close += [step] * (least < NEAR)
-        steps = close if is_stale else steps
-        if not pushes.any():
+        pushes = summed(near[:, meets].ravel(), np.concatenate([push, -push]), gone.size).reshape(courses.shape)
+        pushes[:, moved] += _off_things(courses[:, moved], headings[:, moved], Hulls(*np.array(hulls)[:, moved]), world)
+        if not len(moved := np.flatnonzero(pushes.any(axis=(0, 2)))):
             break
-        for member in np.flatnonzero(pushes.any(axis=(0, 2))):
+        for member in moved:
             courses[:, member] += _spread(pushes[:, member], gone[:, member])
     return courses
 
 
-def _off_things(here: Floats, headings: Floats, hulls: Hulls, world: Surroundings, time: float) -> tuple[float, Floats]:
-    """The least gap, and the pushes that would widen those that are too small."""
-    points = here + (PLACES[:, None] * hulls.reaches)[..., None] * headings
-    least, pushes, reach, each = np.inf, np.zeros(here.shape), NEAR + float(hulls.radii.max()), np.arange(len(here))
-    for thing in world.near(points, time, reach):
-        gaps, ways = world.nearest(thing, points, time, reach)
-        worst = gaps.argmin(axis=0)
-        gap = gaps[worst, each] - hulls.radii
-        pushes += ((gap < 1.5 * MARGIN) * (2 * MARGIN - gap))[:, None] * ways[worst, each]
-        least = min(least, float(gap.min()) + 1e-6)
-    return least, pushes
+def _near_pairs(courses: Floats, headings: Floats, hulls: Hulls) -> Ints:
+    """(2, pairs), counted through all times and members."""
+    found = []
+    for step, (here, facing) in enumerate(zip(courses, headings, strict=True)):
+        pairs = hulls.pairs(here, NEAR)
+        found.append(step * len(here) + pairs[:, hulls.gaps(pairs, here[pairs], facing[pairs])[0] < NEAR])
+    return np.concatenate(found, axis=1)
+
+
+def _off_things(courses: Floats, headings: Floats, hulls: Hulls, world: Surroundings) -> Floats:
+    """The pushes that would widen the gaps that are too small."""
+    points = world.to_scene(courses[:, :, None] + np.outer(hulls.reaches, PLACES)[..., None] * headings[:, :, None])
+    times, pushes = np.linspace(0, 1, len(courses)).repeat(points[0].size // 3), np.zeros((courses.size // 3, 3))
+    for _, rows, gaps, ways in world.within(points.reshape(-1, 3), times, float(hulls.radii.max()) + 2 * MARGIN):
+        gaps = gaps - hulls.radii[rows // len(PLACES) % len(hulls.radii)]
+        worst = np.argsort(gaps)[: np.count_nonzero(gaps < 1.5 * MARGIN)]
+        places, first = np.unique(rows[worst] // len(PLACES), return_index=True)
+        pushes[places] += (2 * MARGIN - gaps[worst[first], None]) * ways[worst[first]]
+    return pushes.reshape(courses.shape)
 
 
 def _spread(pushes: Floats, gone: Floats) -> Floats:

@@ -15,10 +15,10 @@ from .surroundings import Surroundings
 PULL, MOST_PULL = 0.5, 0.6  # towards its place, for each body length away from that, and at most
 COMFORT, SHYNESS, FORESIGHT = 0.3, 1.2, 0.7  # the gap kept to neighbours, how firmly, and so far ahead too
 ALIGNMENT = 0.35  # the share of a member's dodge that is its neighbours'
-WARY, AFRAID = 0.55, 1.1  # the gaps kept to an obstacle and to a predator
+WARY, AFRAID = 0.55, 1.5  # the gaps kept to an obstacle and to a predator
 DODGE, FLIGHT = 2.2, 0.9  # how hard a member goes round a thing, and straight away from a predator
 LOOK, PROBES = 1.6, 10  # how far it looks ahead, and at how many points
-LEVEL = np.array([1, 1, 0.6])  # it dodges less readily up and down
+LEVEL = np.array([1, 1, 0.75])  # it dodges less readily up and down
 STEEPEST = 0.5  # radians, beyond the pitch of its route
 SLOWEST, FASTEST, CREEPING = 0.35, 2.2, 0.01
 TURNING, HASTENING = 0.45, 0.6  # the distances in which it answers a wish to turn, and one to change speed

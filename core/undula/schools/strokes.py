@@ -79,7 +79,7 @@ class Stroke:
         return Hull(radius, max(float(beyond.max()), 0.0))
 
     def along(self, course: Floats, size: float, phase: float, setting: dict[str, Any], cancel: Flag | None) -> Motion:
-        """The motion whose middle is on `course` at even times. `setting` has the problem's `up`, `ground` and `timing`."""
+        """With its middle on `course` at even times. `setting` is the `up`, the `ground` and the `timing`."""
         length = size * self.gait._length
         way = _Way(course, length, setting["up"])
         cycles = way.length / (self.stride * length)
@@ -92,7 +92,7 @@ class Stroke:
             start = {"start": Pose(poses["positions"][0], poses["rotations"][0]), "skeleton": guess.skeleton}
         elif self.creature["space"] == "3d":
             start["start_normals"] = poses["normals"][0]
-        path = np.vstack([way.points[way.places < way.length], guess.points[-1, :1]])
+        path = np.vstack([way.points[way.places < way.length][::ROUNDING], guess.points[-1, :1]])
         timing = replace(setting["timing"] or Timing(), ease_in=0, ease_out=0, pauses=(), marks=(), speed=way.speeds)
         problem = Follow(path, LEEWAY * length, closed=False, **start, **self.creature, **setting | {"timing": timing})
         return project(problem, guess, cancel)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry import plane, polyline, sections
-from ..geometry.arrays import Floats
+from ..geometry import plane, polyline
+from ..geometry.arrays import Floats, Ints
 from ..limits import Disc, Wall, cut_mesh
 from ..meshes import Mesh
 from ..moving import Moving
@@ -19,7 +19,11 @@ class Thing(NamedTuple):
     name: str
     is_feared: bool
     track: Floats  # its middle, at even times
-    extent: float  # how far it reaches from there
+    extent: Floats  # how far it reaches from there, along each axis
+
+    @property
+    def is_still(self) -> bool:
+        return not isinstance(self.scenery.obstacle, Moving)
 
 
 class Surroundings:
@@ -31,7 +35,7 @@ class Surroundings:
         trip = self._trip = school.trip
         self.length, self.axes = trip._length, plane.axes(trip.normal)
         self._origin = polyline.centre(trip._points(trip.start))
-        self.is_sheet, self._volume = trip.space != "3d", school.volume
+        self.is_sheet = trip.space != "3d"
         self._ground = None
         if trip.ground is not None:
             from ..terrain.dropping import Ground
@@ -62,12 +66,6 @@ class Surroundings:
             return ground.to_scene(ground.height_field.centres(feet, ground.radius)).reshape(local.shape)
         return points
 
-    def is_inside(self, point: Floats) -> bool:
-        """Of the volume."""
-        assert self._volume
-        corners = sections.corners_of(self._volume.vertices, self._volume.triangles)
-        return sections.encloses(corners, self.to_scene(point[None])[0])
-
     def velocity(self, thing: Thing, time: float) -> Floats:
         """In body lengths for the whole time."""
         place = min(int(time * (len(thing.track) - 1)), len(thing.track) - 2)
@@ -79,13 +77,35 @@ class Surroundings:
         low, high = points.reshape(-1, 3).min(axis=0), points.reshape(-1, 3).max(axis=0)
         for thing in self.things:
             middle = thing.track[round(time * (len(thing.track) - 1))]
-            if np.linalg.norm(middle - middle.clip(low, high)) < thing.extent + reach:
+            if (np.abs(middle - middle.clip(low, high)) < thing.extent + reach).all():
                 yield thing
+
+    def within(self, points: Floats, times: Floats, reach: float) -> Iterator[tuple[Thing, Ints, Floats, Floats]]:
+        """Each thing, which of the scene's points (P, 3) may be near it at their times, and their `nearest`."""
+        local = self.to_local(points)
+        low, high = local.min(axis=0) - reach, local.max(axis=0) + reach
+        for thing in self.things:
+            if (thing.track.min(axis=0) - thing.extent > high).any() or (
+                thing.track.max(axis=0) + thing.extent < low
+            ).any():
+                continue
+            middles = thing.track[0 if thing.is_still else np.rint(times * (len(thing.track) - 1)).astype(int)]
+            rows = np.flatnonzero((np.abs(local - middles) < thing.extent + reach).all(axis=1))
+            rows = rows[np.argsort(times[rows], kind="stable")]
+            parts = [rows] if thing.is_still else np.split(rows, 1 + np.flatnonzero(np.diff(times[rows])))
+            if len(rows):
+                found = [self._nearest(thing, points[part], times[part[0]], reach) for part in parts]
+                gaps, ways = map(np.concatenate, zip(*found, strict=True))
+                yield thing, rows, gaps, ways
 
     def nearest(self, thing: Thing, points: Floats, time: float, reach: float) -> tuple[Floats, Floats]:
         """As `Scenery.nearest`, for points of any shape."""
-        gaps, ways = thing.scenery.nearest(self.to_scene(points).reshape(-1, 3), time, reach * self.length)
-        return gaps.reshape(points.shape[:-1]) / self.length, (ways @ self.axes.T * self.freedom).reshape(points.shape)
+        gaps, ways = self._nearest(thing, self.to_scene(points).reshape(-1, 3), time, reach)
+        return gaps.reshape(points.shape[:-1]), ways.reshape(points.shape)
+
+    def _nearest(self, thing: Thing, points: Floats, time: float, reach: float) -> tuple[Floats, Floats]:
+        gaps, ways = thing.scenery.nearest(points, time, reach * self.length)
+        return gaps / self.length, ways @ self.axes.T * self.freedom
 
     def _parts(self, obstacle: Disc | Wall | Mesh | Moving) -> list[Disc | Wall | Mesh | Moving]:
         if isinstance(obstacle, Mesh) and self.is_sheet and not self._ground:
@@ -99,11 +119,9 @@ class Surroundings:
             clouds = iter([obstacle.vertices])
         else:
             clouds = iter([obstacle.centre[None] if isinstance(obstacle, Disc) else obstacle.outline])
-        middles, extent = [], 0.0
-        for cloud in map(self.to_local, clouds):
-            middles.append(cloud.mean(axis=0))
-            extent = max(extent, float(np.linalg.norm(cloud - middles[-1], axis=1).max()))
-        track = np.array(middles * (1 if len(middles) > 1 else 2))
-        extent += float(np.max(getattr(obstacle, "radius", 0))) / self.length + polyline.edge_lengths(track).max()
+        boxes = np.array([(cloud.min(axis=0), cloud.max(axis=0)) for cloud in map(self.to_local, clouds)])
+        track = boxes.mean(axis=1).repeat(1 if len(boxes) > 1 else 2, axis=0)
+        extent = np.ptp(boxes, axis=1).max(axis=0) / 2 + np.abs(np.diff(track, axis=0)).max(axis=0)
+        extent += np.max(getattr(obstacle, "radius", 0)) / self.length
         view = plane.projection(self.axes[2] if self.is_sheet else None)
         return Thing(Scenery(obstacle, view), name, is_feared, track, extent)

@@ -22,9 +22,9 @@ from ..descent.accuracy import time_error
 from ..descent.attempt import EXACT, Attempt
 from ..descent.control import Control
 from ..descent.projection import projected
-from ..descent.windows import descend, mended
 from ..descent.ranking import distinct
 from ..descent.solution import WIDE_SWEEP, Solution, annotated, has_collapsed, judge, residuals_of
+from ..descent.windows import descend, mended
 from ..notes.compromises import compromises
 from ..program.constraints import BestFit
 from ..program.cycles import usual_cycles, usual_stride
