@@ -78,6 +78,15 @@ def check(creature: Any) -> None:
         _check_range(creature, frame)
 
 
+def check_frames(creature: Any, motion: undula.Motion) -> None:
+    """Raise SceneError if a stored motion keeps clear of things that move, and its frames have changed."""
+    if motion.warp is not None:
+        how = record(creature)
+        then = how.settings["frame_start"], how.settings["frame_end"]
+        if then != (creature.frame_start, creature.frame_end) or last_frame(creature) not in (None, how.join):
+            raise SceneError("The last solve keeps clear of things that move only in its own frames. Solve again")
+
+
 def onward(creature: Any) -> Any:
     """Return the creature, or what stands in for it after the kept frames."""
     frame = last_frame(creature)

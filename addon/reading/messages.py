@@ -8,7 +8,7 @@ import undula
 
 from ..errors import SceneError
 from ..settings import Creature
-from . import thickness
+from . import kept, thickness
 
 SETTINGS = {"model.anisotropy": "Grip", "limits.obstacles": "Obstacles", "width": "Leeway"}
 
@@ -38,9 +38,18 @@ def _called(creature: Creature, place: int) -> str:
     return f'the mark at "{obj.name}"' if obj else f"mark {place}"
 
 
+def _in_frames(creature: Creature, cause: str, time: float) -> str:
+    first = creature.frame_start if (last_kept := kept.last_frame(creature)) is None else last_kept
+    frame = f"in frame {round(first + time * (creature.frame_end - first))}"
+    cause, count = re.subn(r"at (the )?time [\d.]*\d", frame, cause)
+    return cause if count else f"{cause}, {frame}"
+
+
 def scene_error(creature: Creature, error: undula.InputError, problem: undula.Problem | None = None) -> SceneError:
     """Return the library's error as one that names the object or the setting at fault."""
     key, index, cause = error.key, error.index, reworded(error.cause)
+    if error.time is not None:
+        cause = _in_frames(creature, cause, error.time)
     if "overlaps" in cause and (measured := thickness.last_measured(creature)):
         cause += f". {measured} To use Thickness in its place, untick From Skin"
     # In a window the complaint comes late, when the obstacles or the key pose may have been taken away.

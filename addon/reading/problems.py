@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import undula
-from undula.animation import entering, planarity
+from undula.animation import entering, giving_way, planarity
 from undula.animation.rigging.poses import move_to
 from undula.geometry import polyline
 
@@ -29,6 +29,7 @@ from .poses import Pose
 NO_MOVE = 1e-4  # body lengths: an empty cannot be put on the centre exactly
 
 Maker = Callable[[dict[str, Any]], undula.Problem]  # from a problem's options, with no more reading of the scene
+Others = Callable[[list[int]], list[undula.Moving]]  # the other creatures in some frames
 
 
 def make_problem(creature: Creature, *, joints: str | None = None) -> undula.Problem:
@@ -40,16 +41,25 @@ def make_problem(creature: Creature, *, joints: str | None = None) -> undula.Pro
 
 
 def read(
-    creature: Creature, joints: str | None = None, ground: undula.Mesh | None = None
+    creature: Creature,
+    joints: str | None = None,
+    ground: undula.Mesh | None = None,
+    *,
+    is_still: bool = False,
+    others: Others | None = None,
 ) -> tuple[undula.Problem, list[str]]:
     """Return the problem, and notes on why it is in space or what the plane leaves out.
 
-    `ground` is an earlier reading of the creature's, if that is known to be unchanged.
+    `ground` is an earlier reading of the creature's, if that is known to be unchanged. A reading that `is_still` leaves
+    out the obstacles that may move. The `others` come last among the obstacles.
     """
     check(creature)
     try:
         if is_whole(creature):
-            return _of_skeleton(creature)
+            problem, notes = _of_skeleton(creature)
+            if not is_in_air(creature):
+                problem = _among_obstacles(kept.onward(creature), problem, is_still, others)
+            return problem, notes
         first = rig_pose.start(creature) if creature.rig.armature else None
         if first and creature.rig.match_shot and creature.kind != "GAIT":
             timeline.shot_frames(creature, len(first.lengths))  # refuse too long a shot now, and not after the solve
@@ -73,9 +83,9 @@ def read(
         else:
             problem, notes = _in_plane_or_space(creature, make, options, given, own_up)
         check_bake(creature, len(problem.start))
-        if creature.obstacles:
-            limits = dataclasses.replace(limits, obstacles=obstacles.read_obstacles(creature, problem, None))
-        problem = dataclasses.replace(problem, limits=limits, steps=creature.steps or None)
+        problem = _among_obstacles(
+            creature, dataclasses.replace(problem, steps=creature.steps or None), is_still, others
+        )
         problem, remarks = thickness.from_skin(creature, first, problem) if first else (problem, [])
         problem, tight = fins.cleared(creature, first, problem) if first else (problem, [])
         if isinstance(problem, undula.Follow) and _has_no_pose(creature, first, given):
@@ -84,6 +94,23 @@ def read(
         return problem, notes + remarks + tight + models.notes(creature, problem)
     except undula.InputError as error:
         raise scene_error(creature, error) from None
+
+
+def _among_obstacles(
+    creature: Creature, problem: undula.Problem, is_still: bool, others: Others | None
+) -> undula.Problem:
+    """Return the problem with its obstacles. Among those that move, its time spans just the frames of the bake."""
+    if not (creature.obstacles or others):
+        return problem
+    assert problem.limits is not None
+    loop = timeline.will_come_round(creature, problem)
+    frames = timeline.frames(creature, loop=loop).tolist()
+    found = obstacles.read_obstacles(creature, problem, None if is_still else frames)
+    found += others(frames) if others else []
+    problem = dataclasses.replace(problem, limits=dataclasses.replace(problem.limits, obstacles=found))
+    if loop and giving_way.movers_of(problem):
+        return dataclasses.replace(problem, timing=timeline.timing(creature, loop=True))
+    return problem
 
 
 def _of_skeleton(creature: Creature) -> tuple[undula.Problem, list[str]]:
@@ -103,8 +130,6 @@ def _of_skeleton(creature: Creature) -> tuple[undula.Problem, list[str]]:
     is_free = is_route and creature.enter_winding and not (creature.start or creature.rig.match_shot)
     skeleton, start, via, target, notes = skeleton_poses.read(creature, rigged, has_start=not (is_free or is_onward))
     start = creature.pose_for(skeleton) if isinstance(creature, kept.Onward) else start
-    if creature.obstacles:
-        limits = dataclasses.replace(limits, obstacles=obstacles.read_still(creature))
     options: dict[str, Any] = {"skeleton": skeleton, "start": start, "model": model, "limits": limits}
     options["steps"] = steps
     options["timing"] = None if creature.kind == "CHASE" else timeline.timing(creature)

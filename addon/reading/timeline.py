@@ -27,14 +27,24 @@ def comes_round(creature: Creature, motion: undula.Motion) -> bool:
     return motion.periodic if creature.rig.armature else is_loop(motion)
 
 
+def will_come_round(creature: Creature, problem: undula.Problem) -> bool:
+    """As `comes_round`, before there is a motion."""
+    if isinstance(problem, undula.Gait):
+        return bool(creature.rig.armature) or not (np.any(problem.move) or problem.turn)
+    return isinstance(problem, undula.Follow) and bool(problem.closed)
+
+
 def frames(creature: Creature, *, loop: bool = False) -> NDArray[np.int_]:
     """Return the frames to key. A loop comes round just after the range, so that no frame in it is doubled."""
     return np.arange(creature.frame_start, creature.frame_end + 1 + loop)
 
 
 def retimed(creature: Creature, motion: undula.Motion) -> undula.Motion:
-    """Return the motion with the creature's timing, and its key poses at their frames."""
-    if creature.kind == "CHASE" or motion.medium:
+    """Return the motion with the creature's timing, and its key poses at their frames.
+
+    One that was solved among things that move holds only with its own timing.
+    """
+    if creature.kind == "CHASE" or motion.medium or motion.warp is not None:
         return motion
     times = key_times(creature)
     if len(times) != len(motion.keys):

@@ -30,6 +30,7 @@ class Record:
     join: int | None = None  # the frame that this was solved from, if not the first
     uid: str = ""  # by which a take is known to be the bake
     momentum: float = 0.0  # that a skeleton coasts by, if its solution is stored without that
+    gave_way: bool = False  # whether it was solved among the other creatures
 
     def packed(self) -> str:
         return json.dumps(vars(self))

@@ -86,7 +86,7 @@ def _draw_solve(layout: Any, context: Any, creature: settings.Creature) -> None:
         row.operator("undula.retime", icon="FILE_REFRESH")
     if reason := why_disabled(context.scene):
         paragraph(layout, context, reason, "ERROR")
-    elif swims and scene_settings.preview and (message := no_preview or preview.state.message):
+    elif swims and scene_settings.preview and (message := no_preview or preview.remark()):
         paragraph(layout, context, message, "INFO")
 
 

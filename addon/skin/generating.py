@@ -21,7 +21,7 @@ from undula.geometry import polyline, tube
 
 from ..baking import keyed_curves
 from ..errors import SceneError
-from ..reading import curves, models, problems, timeline
+from ..reading import curves, kept, models, problems, timeline
 from ..settings import Creature, packing, presets
 from ..solving import pipeline
 from . import bones as chains
@@ -49,6 +49,7 @@ def add_body(creature: Creature, *, bones: int | None = None) -> bpy.types.Objec
     count = bones or max(points - 1, 2)
     if motion:
         problems.check_bake(creature, max(points, count))
+        kept.check_frames(creature, motion)
         timeline.retimed(creature, motion)  # a timing that cannot be baked must not leave a body behind
 
     preset = creature.preset.lower()

@@ -45,13 +45,17 @@ def bake(
     problems.check_bake(creature, motion.points.shape[1])
     flights.check_motion(creature, motion)
     kept.check(creature)
+    if not is_new:
+        kept.check_frames(creature, motion)
     frame = kept.last_frame(creature)
     earlier = creature if is_new or frame is not None else kept.moved(creature)
     join = frame if is_new else kept.record(earlier).join
     since = max((each for each in (frame, join) if each is not None), default=None)
     if since is not None and since != frame and since >= creature.frame_end:
         raise SceneError(f"The last solve went on from frame {since}. End after that, or solve again")
-    phase = 0 if creature.kind == "CHASE" or is_timed or motion.medium else creature.phase
+    is_fixed = motion.warp is not None  # its phase is in its timing
+    gave_way = is_fixed and not is_new and kept.record(creature).gave_way
+    phase = 0 if creature.kind == "CHASE" or is_timed or is_fixed or motion.medium else creature.phase
     if since is None:
         unshifted = motion if is_timed else timeline.retimed(creature, motion)
         timed = out_of_step(unshifted, phase)
@@ -86,7 +90,7 @@ def bake(
     fixing.warn_if_buried(creature)
     if unshifted is not timed:  # keep the motion without its phase, or each retiming would shift it again
         creature.solution = packing.pack(unshifted, model)
-    creature.baked_as = dataclasses.replace(how, uid=uuid.uuid4().hex).packed()
+    creature.baked_as = dataclasses.replace(how, uid=uuid.uuid4().hex, gave_way=gave_way).packed()
     return timed
 
 

@@ -9,18 +9,20 @@ from typing import Any
 import bpy
 
 import undula
-from undula.animation import choice
+from undula.animation import choice, giving_way
 from undula.animation.flights import fixes
 
 from ..armature import rig_pose
 from ..baking import results
 from ..errors import NotSolvedError, SceneError
 from ..flights import fixing
-from ..reading import kept, models, problems
+from ..reading import kept, models, problems, timeline
 from ..reading.messages import scene_error
 from ..schooling import outcome, request
 from ..settings import Creature, is_in_air, is_jump, packing
+from ..settings.creature import warn
 from ..skeletons import flights
+from ..traffic.meetings import Traffic
 from . import continuing, preview
 from .worker import Job
 
@@ -55,15 +57,42 @@ class Solve(Pipeline):
     problem: undula.Problem
 
     def __init__(self, creature: Creature) -> None:
-        self.problem, self._notes = problems.read(creature)
+        self._read(creature)
         self.call = call_for(creature, self.problem)
-        self._kept = kept.last_frame(creature)
+
+    def _read(self, creature: Creature, others: problems.Others | None = None) -> None:
+        self.problem, self._notes = problems.read(creature, others=others)
+        self._kept, self._frames = kept.last_frame(creature), (creature.frame_start, creature.frame_end)
 
     def bake(self, creature: Creature, solved: Solved) -> undula.Motion:
         problems.check(creature)
         if kept.last_frame(creature) != self._kept:
             raise SceneError("Keep up to Frame was changed while it was being solved. Solve again")
+        if solved[0].warp is not None and self._frames != (creature.frame_start, creature.frame_end):
+            raise SceneError("The frames were changed while it was being solved among things that move. Solve again")
         return finish(creature, self.problem, solved, self._notes)
+
+
+class GiveWay(Solve):
+    """Solve among other creatures: those of the `traffic`, going on from a bake that was just made, or else all."""
+
+    def __init__(self, creature: Creature, traffic: Traffic | None = None) -> None:
+        guess = continuing.last_solved(creature)[0] if traffic else None
+        self._warnings = creature.warnings.splitlines() if traffic else []  # which may tell of a kept take
+        seen, found = traffic or Traffic.around(creature), []
+
+        def others(frames: list[int]) -> list[undula.Moving]:
+            found.extend(seen.others(creature, frames))
+            return found
+
+        self._read(creature, others)
+        self.call = call_for(creature, self.problem, **({"others": len(found), "guess": guess} if found else {}))
+
+    def bake(self, creature: Creature, solved: Solved) -> undula.Motion:
+        motion = super().bake(creature, solved)
+        creature.baked_as = dataclasses.replace(kept.record(creature), gave_way=True).packed()
+        warn(creature, self._warnings)
+        return motion
 
 
 class FixJump(Pipeline):
@@ -99,11 +128,17 @@ def begin(kind: type[Pipeline], creature: Creature) -> Pipeline:
     return FixJump(creature) if kind is Solve and is_jump(creature) else kind(creature)
 
 
-def call_for(creature: Creature, problem: undula.Problem) -> choice.Call:
-    """Return the solve that keeps to what the preview shows, or else to the stored choice. It gives a `Solved`."""
+def call_for(creature: Creature, problem: undula.Problem, **among: Any) -> choice.Call:
+    """Return the solve that keeps to what the preview shows, or else to the stored choice. It gives a `Solved`.
+
+    `among` is for `giving_way.solve_timed`.
+    """
     shown = preview.shown(creature)
-    is_fresh = shown is not None and preview.is_up_to_date(creature)
-    return partial(choice.solve_chosen, problem, shown or results.choice(creature), is_fresh=is_fresh)
+    chosen, is_fresh = shown or results.choice(creature), shown is not None and preview.is_up_to_date(creature)
+    if not giving_way.movers_of(problem):
+        return partial(choice.solve_chosen, problem, chosen, is_fresh=is_fresh)
+    phase, times = 0 if creature.kind == "CHASE" else creature.phase, timeline.key_times(kept.onward(creature))
+    return partial(giving_way.solve_timed, problem, chosen, phase=phase, key_times=times, is_fresh=is_fresh, **among)
 
 
 def run(kind: type[Pipeline], creature: Creature) -> Any:
@@ -126,12 +161,21 @@ def solve(creature: Creature) -> undula.Motion:
 def retime(creature: Creature) -> undula.Motion:
     """Bake the last motion again with the present frames and timing, and return it. Raises SceneError.
 
-    A flight is solved again, since its arc and its spin depend on how long it takes. So is a school, by its seed.
+    What depends on its timing is solved again: a flight, a school, and a motion among things that move.
     """
     check_retime(creature)
-    if is_in_air(creature) or creature.school.enabled:
-        return solve(creature)
+    if kind := solving_again(creature):
+        return run(kind, creature)
     return continuing.bake(creature, *continuing.last_solved(creature), is_new=False)
+
+
+def solving_again(creature: Creature) -> type[Pipeline] | None:
+    """Return the pipeline that a change of timing takes, if it takes one."""
+    if is_in_air(creature) or creature.school.enabled:
+        return Solve
+    if continuing.last_solved(creature)[0].warp is None:
+        return None
+    return GiveWay if kept.record(creature).gave_way else Solve
 
 
 def choose(creature: Creature, index: int) -> undula.Motion:

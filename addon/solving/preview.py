@@ -16,8 +16,9 @@ from .. import settings
 from ..baking import results
 from ..blender.callbacks import is_rendering, listen, unlisten
 from ..errors import SceneError
-from ..reading import problems
+from ..reading import obstacles, problems
 from ..reading.messages import scene_error
+from ..traffic.animated import may_move
 from .worker import Job
 
 TICK = 0.002  # seconds, while there is work: in effect, each pass of Blender's event loop
@@ -57,6 +58,7 @@ class State:
     settings: Any = None
     subject: Any = None
     ground_read_at: float | None = None  # the frame, or None once the ground has changed
+    has_movers: bool = False
     moved: bool = False
     reading: bool = False
     searching: bool = False
@@ -84,6 +86,11 @@ def why_not(creature: Any) -> str | None:
     if creature.rig.armature and creature.rig.match_shot:
         return "Match Shot has no preview"
     return None
+
+
+def remark() -> str:
+    """Return what the panel says of the preview."""
+    return state.message or "The preview leaves out obstacles that move. Solve avoids them" * state.has_movers
 
 
 def tick() -> float | None:
@@ -131,6 +138,8 @@ def is_up_to_date(creature: Any) -> bool:
 def follow(creature: Any, motion: undula.Motion, problem: undula.Problem | None = None) -> None:
     """Go on from a motion that was just baked, out of sight while the request is `problem`, or else the last one."""
     if state.subject == _identity(creature):
+        if problem and state.has_movers:  # which a preview's request leaves out
+            problem = state.problem
         drawn, baked = state.sketch, problem or state.baked or state.problem
         state.clear()
         state.sketch, state.seed, state.moved = drawn, motion, True
@@ -164,7 +173,8 @@ def _read(creature: Any) -> None:
     ground = state.problem.ground if state.problem and is_same else None
     state.reading, state.moved, state.settings, state.ground_read_at = True, False, values, frame
     try:
-        state.problem, _ = problems.read(creature, ground=ground)
+        state.problem, _ = problems.read(creature, ground=ground, is_still=True)
+        state.has_movers = bool(may_move(obstacles.members(creature)))
         state.is_aside = state.baked is not None and is_same_request(state.problem, state.baked)
         _redraw()
         _start(state.seed or state.sketch or results.choice(creature))

@@ -50,14 +50,23 @@ def select_only(context: Any, obj: Any) -> None:
 @contextmanager
 def telling(operator: Any, scene: Any) -> Iterator[None]:
     """Report the warnings that the scene's creatures get meanwhile."""
-    creatures = settings.of(scene).creatures
-    for creature in creatures:
+    forget_warnings(scene)
+    yield
+    report_warnings(operator, scene)
+
+
+def forget_warnings(scene: Any) -> None:
+    for creature in settings.of(scene).creatures:
         if creature.warnings:
             creature.warnings = ""
-    yield
+
+
+def report_warnings(operator: Any, scene: Any) -> None:
+    creatures = settings.of(scene).creatures
     for creature in creatures:
         for warning in creature.warnings.splitlines():
-            operator.report({"WARNING"}, f"{creature.name}: {warning}" if len(creatures) > 1 else warning)
+            is_clear = len(creatures) == 1 or warning.startswith(f'"{creature.name}" touches')
+            operator.report({"WARNING"}, warning if is_clear else f"{creature.name}: {warning}")
 
 
 class CreatureOperator(bpy.types.Operator):
@@ -74,20 +83,6 @@ class CreatureOperator(bpy.types.Operator):
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         return {"FINISHED"}
-
-
-class UNDULA_OT_retime(CreatureOperator):
-    bl_idname = "undula.retime"
-    bl_label = "Retime"
-    bl_description = "Bake the last motion again with the present frames and timing. Only a flight is solved again"
-
-    @classmethod
-    def poll(cls, context: Any) -> bool:
-        return allowed(cls, why_disabled(context.scene, pipeline.check_retime))
-
-    def act(self, context: Any, creature: settings.Creature) -> None:
-        pipeline.retime(creature)
-        self.report({"INFO"}, f'Retimed "{creature.name}"')
 
 
 def _check_alternatives(creature: settings.Creature) -> None:
@@ -182,7 +177,6 @@ class UNDULA_OT_remove_creature(CreatureOperator):
 
 
 CLASSES = (
-    UNDULA_OT_retime,
     UNDULA_OT_step_motion,
     UNDULA_OT_vary,
     UNDULA_OT_add_creature,

@@ -1,20 +1,30 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Solve, Solve All and Cancel. From a button they run beside the user's work, and from a script they block.
+"""Solve, Solve All, Retime and Cancel. From a button they run beside the user's work, and from a script they block.
 
 A bake waits until a drag or a render has ended.
 Ctrl Z undoes a solve in Object Mode, but in Edit Mode Blender undoes only the edits.
 """
 
+from contextlib import nullcontext, suppress
 from typing import Any, ClassVar
 
 import bpy
 
 from .. import settings
+from ..armature.rig_pose import read_once
 from ..blender.callbacks import is_rendering, listen, redraw, unlisten
-from ..errors import NotSolvedError, SceneError
+from ..errors import SceneError
 from ..solving.batch import Batch, Fault
-from ..solving.pipeline import Solve, run
-from .operators import allowed, select_object_at_fault, telling, why_disabled
+from ..solving.pipeline import Solve, check_retime, retime, solving_again
+from .operators import (
+    CreatureOperator,
+    allowed,
+    forget_warnings,
+    report_warnings,
+    select_object_at_fault,
+    telling,
+    why_disabled,
+)
 
 TICK = 0.005  # seconds
 BUSY = "A solve is running. Wait for it, or press Esc"
@@ -29,8 +39,10 @@ def running() -> Batch | None:
 
 
 def stop(*_: Any) -> None:
+    """Cancel for good, since the scene is about to be another."""
     for batch in _batches:
         batch.cancel()
+        batch.is_stale = True
 
 
 def _is_safe_to_bake(context: Any) -> bool:
@@ -45,31 +57,27 @@ class SolveOperator(bpy.types.Operator):
 
     bl_options = {"UNDO"}  # noqa: RUF012
     pipeline: ClassVar[Any] = Solve
+    keeps_apart: ClassVar[bool] = False
 
     def creatures(self, context: Any) -> list[Any]:
         return [settings.of(context.scene).active]
 
+    def batch(self, context: Any) -> Batch:
+        return Batch(self.creatures(context), self.pipeline, apart=self.keeps_apart)
+
     def execute(self, context: Any) -> set[Any]:
-        creatures, baked = self.creatures(context), []
-        faults: list[tuple[str, Fault]] = []
-        with telling(self, context.scene):
-            for creature in creatures:
-                try:
-                    run(self.pipeline, creature)
-                    baked.append(creature.name)
-                except (SceneError, NotSolvedError) as error:
-                    faults.append((creature.name, error))
-            return self._tell(context, baked, faults)
+        # One creature's bake may change what the next reads of a rig.
+        once = read_once() if len(self.creatures(context)) == 1 else nullcontext()
+        with telling(self, context.scene), once:
+            return self._tell(context, *self.batch(context).bake())
 
     def invoke(self, context: Any, event: Any) -> set[Any]:
         if bpy.app.background or not context.window:
             return self.execute(context)
-        self._batch = Batch(self.creatures(context), self.pipeline)
-        refused, self._batch.refused = self._batch.refused, []
-        if self._batch.is_empty:
-            return self._tell(context, [], refused)
-        # Only the words are kept, since the objects may be gone by the end.
-        self._refused: list[tuple[str, Fault]] = [(name, SceneError(str(error))) for name, error in refused]
+        self._batch = self.batch(context)
+        if self._batch.is_over:
+            return self._tell(context, [], self._batch.faults)
+        self._batch.forget_objects()
         _batches.append(self._batch)
         self._label = ""
         self._timer = context.window_manager.event_timer_add(TICK, window=context.window)
@@ -77,20 +85,32 @@ class SolveOperator(bpy.types.Operator):
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Any, event: Any) -> set[Any]:
-        escaped = event.type == "ESC" and event.value == "PRESS"
-        if escaped or self._batch.is_cancelled:
+        batch, escaped = self._batch, event.type == "ESC" and event.value == "PRESS"
+        if escaped or batch.is_cancelled:
             self.cancel(context)
-            self.report({"INFO"}, "Cancelled. Nothing was baked")
+            if batch.baked and not batch.is_stale:  # which needs a step to undo
+                report_warnings(self, context.scene)
+                self.report({"INFO"}, f'Cancelled after "{batch.baked[-1]}". The others keep their last bakes')
+                return {"FINISHED"} if escaped else {"FINISHED", "PASS_THROUGH"}
+            self.report({"INFO"}, "Cancelled" if batch.baked else "Cancelled. Nothing was baked")
             return {"CANCELLED"} if escaped else {"CANCELLED", "PASS_THROUGH"}
         if event.type != "TIMER":
             return {"PASS_THROUGH"}
-        if not (self._batch.is_done() and _is_safe_to_bake(context)):
-            self._show(context, self._batch.label)
-            return {"PASS_THROUGH"}
-        self.cancel(context)
-        with telling(self, context.scene):
-            baked, faults = self._batch.bake()
-            return self._tell(context, baked, self._refused + faults)
+        if batch.is_done() and _is_safe_to_bake(context):
+            if not batch.baked:
+                forget_warnings(context.scene)
+            try:
+                batch.step()
+            except BaseException:  # or the buttons would wait for this solve for ever
+                self.cancel(context)
+                raise
+            if batch.is_over:
+                self.cancel(context)
+                report_warnings(self, context.scene)
+                return self._tell(context, batch.baked, batch.faults)
+            batch.forget_objects()
+        self._show(context, batch.label)
+        return {"PASS_THROUGH"}
 
     def cancel(self, context: Any) -> None:
         """Blender calls this too, when it closes the file or the window."""
@@ -133,7 +153,8 @@ class UNDULA_OT_solve(SolveOperator):
 class UNDULA_OT_solve_all(SolveOperator):
     bl_idname = "undula.solve_all"
     bl_label = "Solve All"
-    bl_description = "Solve and bake every creature of the scene. One that fails does not hold up the others"
+    bl_description = "Solve and bake every creature of the scene. Each keeps clear of those above it in the list"
+    keeps_apart = True
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -141,6 +162,36 @@ class UNDULA_OT_solve_all(SolveOperator):
 
     def creatures(self, context: Any) -> list[Any]:
         return list(settings.of(context.scene).creatures)
+
+
+class UNDULA_OT_retime(SolveOperator):
+    bl_idname = "undula.retime"
+    bl_label = "Retime"
+    bl_description = (
+        "Bake the last motion again with the present frames and timing. "
+        "A flight, a school and a motion among things that move are solved again"
+    )
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return allowed(cls, why_disabled(context.scene, check_retime))
+
+    def batch(self, context: Any) -> Batch:
+        (creature,) = self.creatures(context)
+        return Batch([creature], solving_again(creature) or Solve)
+
+    def execute(self, context: Any) -> set[Any]:
+        return CreatureOperator.execute(self, context)
+
+    def act(self, context: Any, creature: settings.Creature) -> None:
+        retime(creature)
+        self.report({"INFO"}, f'Retimed "{creature.name}"')
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        with suppress(SceneError):  # which `execute` reports
+            if not running() and solving_again(*self.creatures(context)):
+                return super().invoke(context, event)
+        return self.execute(context)
 
 
 class UNDULA_OT_cancel(bpy.types.Operator):
@@ -153,11 +204,12 @@ class UNDULA_OT_cancel(bpy.types.Operator):
         return allowed(cls, None if running() else "Nothing is being solved")
 
     def execute(self, context: Any) -> set[Any]:
-        stop()
+        for batch in _batches:
+            batch.cancel()
         return {"FINISHED"}
 
 
-CLASSES = (UNDULA_OT_solve, UNDULA_OT_solve_all, UNDULA_OT_cancel)
+CLASSES = (UNDULA_OT_solve, UNDULA_OT_solve_all, UNDULA_OT_retime, UNDULA_OT_cancel)
 
 
 def register() -> None:

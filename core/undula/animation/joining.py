@@ -28,6 +28,7 @@ def sampled(motion: Motion, times: Floats) -> Motion:
         keys=(),
         marks=np.zeros((0, 2)),
         timing=None,
+        warp=None,
         alternatives=(),
     )
 

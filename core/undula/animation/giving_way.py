@@ -1,0 +1,81 @@
+"""Solve among things that move. Such a motion cannot be retimed, so the problem must have the bake's timing."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..motion import Motion
+from ..moving import Moving
+from ..problem import Follow, Problem, Reach
+from ..solving import Flag, draft, solve
+from .choice import Progress, solve_chosen
+from .variation import out_of_step
+
+IN_STEP = "Phase is left out, since a cycle among things that move must begin where it was solved."
+
+
+def movers_of(problem: Problem) -> list[Moving]:
+    return [each for each in (problem.limits.obstacles if problem.limits else ()) if isinstance(each, Moving)]
+
+
+def solve_timed(
+    problem: Problem,
+    chosen: Motion | None,
+    *,
+    phase: float,
+    key_times: Sequence[float | None],
+    is_fresh: bool = False,
+    others: int = 0,
+    guess: Motion | None = None,
+    progress: Progress,
+    cancel: Flag,
+) -> tuple[Motion, Motion | None]:
+    """As `solve_chosen`, with a `phase`, and with a time for only some key poses.
+
+    The last so many obstacles are `others`, which are left out if there is no way past them. A `guess` is the motion
+    that was found without those.
+    """
+    problem, notes = _as_baked(problem, phase, key_times, cancel)
+    needed = len(problem.limits.obstacles) - others if problem.limits else 0
+    while True:
+        try:
+            if guess is None:
+                motion, chosen = solve_chosen(problem, chosen, is_fresh=is_fresh, progress=progress, cancel=cancel)
+            else:
+                motion = solve(problem, guess=guess, progress=progress, cancel=cancel)
+        except InputError as error:
+            if error.key != "limits.obstacles" or error.index is None or error.index < needed or not problem.limits:
+                raise
+            rest = [each for index, each in enumerate(problem.limits.obstacles) if index != error.index]
+            problem = replace(problem, limits=replace(problem.limits, obstacles=rest))
+        else:
+            if motion.warp is None:  # none was left, but the timing has its phase all the same
+                motion = replace(motion, warp=np.array([[0, 0], [1, 1]]), alternatives=())
+            return replace(motion, notes=(*motion.notes, *notes)), chosen
+
+
+def _as_baked(
+    problem: Problem, phase: float, key_times: Sequence[float | None], cancel: Flag
+) -> tuple[Problem, list[str]]:
+    """The problem with what a bake would add to its timing. That depends on the motion, which a draft stands for."""
+    is_partly_timed = None in key_times and any(key_times)
+    if not (phase % 1 or is_partly_timed):
+        return problem, []
+    rough = draft(problem, None, cancel)[0]
+    if not rough.solved:
+        return problem, []
+    if is_partly_timed:
+        places = np.array(rough.keys) / rough.steps
+        marks = [(time, place) for time, place in zip(key_times, places, strict=True) if time is not None]
+        passed = replace(rough, marks=np.array(marks)).retimed(problem.timing).frame_times(1001)
+        found = np.interp(places, passed, np.linspace(0, 1, len(passed)))
+        times = [float(own) if time is None else time for time, own in zip(key_times, found, strict=True)]
+        if isinstance(problem, Reach):
+            problem = replace(problem, times=times)
+        elif isinstance(problem, Follow):
+            problem = replace(problem, via_times=times)
+    if rough.periodic:
+        return problem, [IN_STEP] * bool(phase % 1)
+    return replace(problem, timing=out_of_step(rough, phase).timing), []
