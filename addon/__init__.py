@@ -21,7 +21,8 @@ Each folder imports only from those before it:
 
 import bpy
 
-from . import example, export, revising, rig, schools, settings, sidebar, skeletons, skin, tracks, travel
+from . import duplicating, example, export, revising, rig, schools, settings, sidebar, skeletons, skin, tracks, travel
+from .duplicating import duplicate_creature
 from .errors import NotSolvedError, SceneError
 from .example import add_example
 from .flights.fixing import clear_jump
@@ -47,6 +48,7 @@ __all__ = [
     "choose",
     "clear_jump",
     "clear_travel",
+    "duplicate_creature",
     "export",
     "make_problem",
     "read_curve",
@@ -67,6 +69,7 @@ _PARTS = (
     skeletons,
     operators,
     example,
+    duplicating,
     solve_operators,
     list_operators,
     marks,

@@ -156,6 +156,15 @@ def forget_item(block: Any, collection: str, index: int) -> Any:
     return before
 
 
+def copy_item(block: Any, collection: str, source: int, target: int) -> None:
+    """Give one item of a collection copies of another's keys."""
+    old, new = f"{collection}[{source}]", f"{collection}[{target}]"
+    if any(each.data_path.startswith(old) for each in _fcurves(block)):
+        _own_action(block)
+        for fcurve in [each for each in _fcurves(block) if each.data_path.startswith(old)]:
+            fcurves.copy(fcurve, fcurves.played_by(block.animation_data), new + fcurve.data_path.removeprefix(old))
+
+
 def _own_action(block: Any) -> None:
     """Give the block a copy of an action that it shares, so that the other users keep theirs as it is."""
     animation = block.animation_data

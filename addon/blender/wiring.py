@@ -157,16 +157,20 @@ def is_closed(obj: Any) -> bool:
     return True
 
 
+def helpers(obj: Any) -> list[Any]:
+    """Return the other objects that an armature's bones follow, directly or not."""
+    return _beyond(obj, [link for bone in obj.pose.bones for each in bone.constraints for link in _links(each)])
+
+
 @contextmanager
 def helpers_following(obj: Any, copy: Any) -> Iterator[None]:
     """Give an armature's copy its own copies of the objects between its bones, such as the curve of a Spline IK."""
-    links = [link for bone in obj.pose.bones for each in bone.constraints for link in _links(each)]
-    helpers = [
+    between = [
         helper
-        for helper in _beyond(obj, links)
+        for helper in helpers(obj)
         if any(other == obj for each in _beyond(obj, [(helper, "")]) for other, _ in _object_links(each))
     ]
-    copies = {helper: helper.copy() for helper in helpers}  # Blender evaluates them, since the copy needs them
+    copies = {helper: helper.copy() for helper in between}  # Blender evaluates them, since the copy needs them
     try:
         holders = [each for bone in copy.pose.bones for each in bone.constraints]
         holders += [each for helper in copies.values() for each in (helper, *helper.constraints, *helper.modifiers)]

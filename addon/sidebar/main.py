@@ -62,6 +62,7 @@ def _draw_creatures(layout: Any, scene_settings: Any) -> None:
         row.template_list("UI_UL_list", "undula", scene_settings, "creatures", scene_settings, "active_index", rows=2)
         buttons = row.column(align=True)
     buttons.operator("undula.add_creature", text="", icon="ADD")
+    buttons.operator("undula.duplicate_creature", text="", icon="DUPLICATE")
     buttons.operator("undula.remove_creature", text="", icon="REMOVE")
     buttons.menu("UNDULA_MT_examples", text="", icon="CURVE_DATA")
 

@@ -9,12 +9,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..geometry.arrays import Floats
 from ..motion import Dissipation, Motion
 from ..timing import Timing
 from . import bodies
 from .beats import count_cycles
 
 GOLDEN = (5**0.5 - 1) / 2  # steps of this size spread any number of phases evenly
+ROOM = 0.5  # body lengths between a creature and its copy
 MOST_HURRY = 0.6  # of the usual speed
 
 
@@ -34,6 +36,20 @@ def characters(count: int, amount: float, seed: int) -> list[Character]:
     phases = (random.random() + GOLDEN * np.arange(count)) % 1
     factors = np.array([1.3, 1.3, 2]) ** (amount * random.uniform(-1, 1, (count, 3)))
     return [Character(*row) for row in np.column_stack([phases, factors]).tolist()]
+
+
+def beside(body: Floats, way: Floats, up: Floats, length: float) -> Floats:
+    """A level shift across a way that leaves room between a body and its copy. `length` stands in for no body."""
+    way = way if len(way) > 1 and np.ptp(way, axis=0).any() else body
+    chords = way - way[:1]
+    ahead = chords[np.linalg.norm(chords, axis=1).argmax()] if len(way) else np.zeros(3)
+    across = next(each for each in np.cross(up, [ahead, *np.eye(3)]) if each.any())
+    across = across / np.linalg.norm(across)
+    size = float(np.linalg.norm(np.ptp(body, axis=0))) if len(body) else 0
+    if not size:
+        return length * across
+    shift: Floats = (np.ptp(body @ across) + ROOM * size) * across
+    return shift
 
 
 def rolled(cycle: Motion, first: int) -> Motion:
