@@ -49,6 +49,8 @@ def export(motion: Motion, path: PathLike, frames: int | None, seconds: float | 
         raise InputError("motion", "failed, so its poses are not physical")
     seconds = checks.optional(checks.between(0, open_below=True))("seconds", seconds)
     unit = checks.optional(checks.one_of(*UNITS))("unit", unit)
+    if frames is None and motion.warp is not None:  # at even times, its steps would run into what it avoids
+        frames = motion.steps + 1
     poses = motion.points if frames is None else motion.resample(frames)
     times = np.linspace(0, seconds or (motion.medium.seconds if motion.medium else 1.0), len(poses))
     if motion.skeleton and _is_wcon(path):

@@ -71,8 +71,9 @@ def save_motion(
 ) -> None:
     """With `frames`, the file also holds so many poses, by the motion's timing.
 
-    A path that ends in .csv or .wcon gets only poses: the `frames`, or else the steps. They last `seconds`, by
-    default a flight's own or else 1. `unit` names their unit of length; WCON needs one, and has "mm" by default.
+    A path that ends in .csv or .wcon gets only poses: the `frames`, or else the steps; a motion among obstacles that
+    move always gets frames. They last `seconds`, by default a flight's own or else 1. `unit` names their unit of
+    length; WCON needs one, and has "mm" by default.
     """
     _check_whole(checks.instance_of(Motion)("motion", motion))
     if exports.is_export(checks.path("path", path)):
@@ -205,6 +206,8 @@ def _motion(document: dict[str, Any]) -> Motion:
     for key, kind in (("model", dict), ("version", str)):
         if not isinstance(entries.get(key), kind):  # a tool's own key, from before Undula wrote one of that name
             entries.pop(key, None)
+    if not (isinstance(warp := entries.get("warp"), list) and warp[:1] == [[0, 0]]):  # likewise
+        entries.pop("warp", None)
     if not (isinstance(medium := entries.get("medium"), dict) and medium.get("kind") == Air.kind):  # likewise
         entries = {key: value for key, value in entries.items() if key not in ("medium", "spin")}
     motion = Motion(**entries | {key: read(key, entries[key]) for key, read in _MOTION_PARTS.items() if key in entries})

@@ -38,7 +38,11 @@ def figure(motion: Motion, title: str) -> Figure:
     page = Figure(figsize=(11, 7.5), layout="constrained")
     summary = f"{motion.status}, energy {motion.energy:.4g} in {motion.steps} steps"
     page.suptitle(f"{checks.printable(title)}: {summary}", parse_math=False)
-    poses, kymograph, dissipation, loop = page.subplots(2, 2).flat
+    if motion.warp is None:
+        poses, kymograph, dissipation, loop = page.subplots(2, 2).flat
+    else:
+        poses, kymograph, dissipation, loop, pace = page.subplot_mosaic("ab;cd;ee", height_ratios=(5, 5, 2)).values()
+        _pace(pace, motion.warp)
     _dissipation(dissipation, motion)
     if motion.skeleton:
         _skeleton(motion, motion.skeleton, poses, kymograph, loop)
@@ -152,6 +156,14 @@ def _dissipation(panel: Any, motion: Motion) -> None:
     panel.set(title="Dissipation", xlabel="time", ylabel="rate", xlim=(0, 1))
     panel.set_ylim(0, 1.2 * np.nan_to_num(motion.dissipation.total, posinf=0).max() or 1)
     panel.legend(frameon=False, ncols=3, loc="upper center", handlelength=1, columnspacing=1)
+
+
+def _pace(panel: Any, warp: Floats) -> None:
+    rates = np.diff(warp[:, 1]) / np.diff(warp[:, 0])
+    panel.axhline(1, color="0.6", linewidth=0.7)
+    panel.stairs(rates, warp[:, 0], baseline=None, color="black", linewidth=1.5)
+    panel.set(title="Waiting and hurrying", xlabel="time in the scene", ylabel="pace", xlim=(0, 1))
+    panel.set_ylim(0, 1.2 * rates.max())
 
 
 def _loop(panel: Any, angles: Floats) -> None:

@@ -17,6 +17,7 @@ from ..motion import VERSION, Dissipation, Motion
 from ..problem import Gait, Problem, Reach
 from ..staging.to_task import stage_problem
 from ..stopping import OUT_OF_TIME, AbandonedError, watched
+from ..traffic.avoiding import movers_of, solve_among_movers
 from .handover import staged
 
 if TYPE_CHECKING:
@@ -66,16 +67,26 @@ def solve(
         threads=checks.optional(checks.whole(1, 1024))("threads", threads) or processors(),
         effort=checks.between(0, 1000, open_below=guess is None)("effort", effort),
         should_stop=lambda: time.monotonic() >= deadline or (cancel is not None and cancel.is_set()),
-        report=progress or (lambda done: None),
     )
+    report = progress or (lambda done: None)
+
+    def among_still(posed: Problem, begin: float = 0, end: float = 1) -> Motion:
+        control.done, control.notes, control.report = 0.0, [], lambda done: report(begin + done * (end - begin))
+        task, staged_guess, to_motion = staged(posed, guess)
+        motion = to_motion(solve_task(task, solver, staged_guess, control), control.notes)
+        motion._schedule()  # only the way that was found tells whether marks contradict each other
+        return motion
+
     try:
         with watched(control.watch):
-            task, staged_guess, to_motion = staged(problem, guess)
-            motion = to_motion(solve_task(task, solver, staged_guess, control), control.notes)
-        motion._schedule()  # only the way that was found tells whether marks contradict each other
+            motion = (
+                solve_among_movers(problem, among_still, control.stopping)
+                if movers_of(problem)
+                else among_still(problem)
+            )
     except AbandonedError:
         motion = abandoned(problem, control.iterations)
-    control.done = 1.0
+    control.done, control.report = 1.0, report
     control.tell()
     return motion
 

@@ -1,0 +1,102 @@
+"""What a mover sweeps while it is in the way, as still obstacles that a solve can go round."""
+
+import numpy as np
+
+from ..geometry import plane, polyline, quaternions, sections
+from ..geometry.arrays import Bools, Floats, Ints
+from ..limits import Disc, Obstacle, Wall
+from ..meshes import Mesh
+from ..moving import Moving
+from ..problem import Follow, Maneuver, Problem, Reach
+from ..stopping import checkpoint
+from .courses import Course
+from .scenery import Scenery
+
+# In body lengths:
+ROOM = 0.1  # round what is swept
+OVERRUN = 0.3  # of the mover's way, before and after a contact
+NEAR = 2.0  # balls that stay further from the body are left out
+FREE = 0.04  # round a pose that the body must take
+TRACK_SPACING, COPY_SPACING = 0.04, 0.15
+
+MOST_TRACK_POINTS, MOST_COPIES, MOST_WALLS = 100, 10, 100
+
+
+def swept(problem: Problem, course: Course, mover: Moving, touches: Bools, share: float) -> list[Obstacle]:
+    """`touches` tells in which spans of time the two meet. `share` scales the room that is left."""
+    length, found = course.length, list[Obstacle]()
+    spacing, most = (TRACK_SPACING, MOST_TRACK_POINTS) if mover.triangles is None else (COPY_SPACING, MOST_COPIES)
+    for begin, end in _runs(touches) / len(touches):
+        first, last = mover._gone([begin, end]) + share * OVERRUN * length * np.array([-1, 1])
+        ways = np.linspace(first, last, int(min(2 + (last - first) / (spacing * length), most)))
+        points = mover._at(np.unique(np.interp(ways, mover._odometer, mover._times)))
+        if mover.triangles is None:
+            near = course.balls(np.linspace(begin, end, 5)).reshape(-1, 3)
+            found += _walls(problem, course, points, mover._radii, share * ROOM * length, near)
+        else:
+            found += _copies(problem, course, points, mover.triangles, share * ROOM * length)
+    return found
+
+
+def _runs(flags: Bools) -> Ints:
+    """Rows of where a run of true flags begins, and where it is over."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def _fixed(problem: Problem, course: Course) -> tuple[Floats, Floats]:
+    """The balls of the poses that the body must take, with some room. Of a goal for the head, only that counts."""
+    motion, radii = course.motion, course.body._radii + FREE * course.length
+    is_open = isinstance(problem, Reach | Maneuver) or (isinstance(problem, Follow) and not problem.closed)
+    has_target = isinstance(problem, Maneuver) or (isinstance(problem, Reach) and problem.target is not None)
+    steps = [*[0] * is_open, *motion.keys, *[motion.steps] * has_target]
+    centres, radii = course.body._at(np.array(steps) / motion.steps).reshape(-1, 3), np.tile(radii, len(steps))
+    if is_open and not has_target:
+        return np.vstack([centres, motion.points[-1, 0]]), np.append(radii, radii.max())
+    return centres, radii
+
+
+def _walls(
+    problem: Problem, course: Course, tracks: Floats, radii: Floats, room: float, body: Floats
+) -> list[Obstacle]:
+    """One along each ball's track (times, balls, 3), broken where it would cover a pose. `body` is where they meet."""
+    view = plane.projection(problem.normal if problem.space == "2d" else None)
+    (fixed, fixed_radii), girth = _fixed(problem, course), course.body._radii.max()
+    apart = np.array([polyline.distances(track, body).min() for track in tracks.swapaxes(0, 1)]) - radii
+    left, found = np.flatnonzero(apart < NEAR * course.length), list[Obstacle]()
+    left = left[np.argsort(apart[left], kind="stable")]
+    while len(left) and len(found) < MOST_WALLS:
+        checkpoint(tracks.size)
+        track, radius = tracks[:, left[0]], radii[left[0]] + room
+        arms = track[:, None] - body
+        nearest = arms[np.arange(len(track)), np.linalg.norm(arms, axis=-1).argmin(axis=1)]
+        counts = np.linalg.norm(nearest - nearest @ view, axis=1) < radius + girth  # or else it passes over
+        counts &= (np.linalg.norm((track[:, None] - fixed) @ view, axis=-1) > radius + fixed_radii).all(axis=1)
+        for begin, end in _runs(counts):
+            line = polyline.simplified(track[begin:end], room / 4)
+            found.append(Wall(line, radius) if polyline.length(line @ view) > room / 4 else Disc(line[0], radius))
+        reaches = np.linalg.norm(tracks[:, left] - track[:, None], axis=-1).max(axis=0) + radii[left]
+        left = left[reaches > radius - room / 2]  # the others are well within this wall
+    return found
+
+
+def _copies(problem: Problem, course: Course, shapes: Floats, triangles: Ints, room: float) -> list[Obstacle]:
+    """The surface in each of its `shapes`, swollen, unless it would cover a pose."""
+    (fixed, radii), found = _fixed(problem, course), list[Obstacle]()
+    if problem.space == "2d":  # where only its cut at the body's centre line counts
+        room += course.body._radii.max()
+    for vertices in shapes:
+        for swelling in (room, room / 4):
+            mesh = Mesh(vertices + swelling * _outward(vertices, triangles), triangles)
+            if (Scenery(mesh).nearest(fixed, 0, 2 * radii.max(initial=room))[0] > radii).all():
+                found.append(mesh)
+                break
+    return found
+
+
+def _outward(vertices: Floats, triangles: Ints) -> Floats:
+    """The vertices' normals. Each triangle counts alike, so that a long thin box swells at its ends too."""
+    corners = sections.corners_of(vertices - vertices.mean(axis=0), triangles)
+    areas, sums = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), np.zeros(vertices.shape)
+    np.add.at(sums, triangles, quaternions.unit(areas)[:, None])
+    result: Floats = quaternions.unit(sums) * np.copysign(1, np.vdot(areas, corners[:, 0]))
+    return result
