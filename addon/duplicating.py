@@ -12,7 +12,7 @@ from undula.animation import variation
 from . import settings
 from .armature import coverage, shot
 from .blender import fcurves, keyframes, layers, ledger, revisions, surfaces, wiring
-from .blender.evaluation import layer_of, read_matrix, to_world
+from .blender.evaluation import layer_of, read_matrix, to_world, vertices
 from .errors import SceneError
 from .reading.curves import read_curve
 from .settings import UP, Creature
@@ -132,12 +132,12 @@ def _corners(creature: Creature, objects: list[Any]) -> Any:
     found = [np.empty((0, 3))]
     for obj in (each for each in objects if _present(creature, each)):
         if obj.type == "ARMATURE":
-            local = [end[:] for bone in obj.data.bones for end in (bone.head_local, bone.tail_local)]
+            local: Any = [end[:] for bone in obj.data.bones for end in (bone.head_local, bone.tail_local)]
         elif obj.type == "CURVE":
             found.append(read_curve(obj, scene=scene))
             continue
         else:
-            local = surfaces.vertices(obj.data) if obj.type == "MESH" else [(0, 0, 0)]
+            local = vertices(obj.data) if obj.type == "MESH" else [(0, 0, 0)]
         found.append(to_world(np.reshape(local, (-1, 3)), read_matrix(obj, scene)))
     return np.concatenate(found)
 

@@ -30,7 +30,7 @@ def comes_round(creature: Creature, motion: undula.Motion) -> bool:
 def will_come_round(creature: Creature, problem: undula.Problem) -> bool:
     """As `comes_round`, before there is a motion."""
     if isinstance(problem, undula.Gait):
-        return bool(creature.rig.armature) or not (np.any(problem.move) or problem.turn)
+        return bool(creature.rig.armature) or not (problem.move is None or problem.move.any() or problem.turn)
     return isinstance(problem, undula.Follow) and bool(problem.closed)
 
 

@@ -102,7 +102,7 @@ def _first_contacts(near: dict[int, list[tuple[Any, Any]]], scene: Any) -> dict[
     with recording.playing(objects, scene, frames) as played:
         for frame, parts in zip(frames, played, strict=True):
             pairs = [pair for pair in near[frame] if pair not in found]
-            trees: dict[Any, list[BVHTree]] = {body: [] for pair in pairs for body in pair}
+            trees: dict[Any, list[Any]] = {body: [] for pair in pairs for body in pair}
             for part in parts:
                 for body in (each for each in trees if part.owner in shown[each]):
                     trees[body].append(BVHTree.FromPolygons(part.placed().tolist(), triangles_of(part.mesh).tolist()))
