@@ -45,7 +45,12 @@ def meshes(armature: Any, scene: Any) -> list[Any]:
     found = [obj for obj in scene.objects if obj.type == "MESH" and is_deformed(obj, armature)]
     found += [obj for obj in armature.children_recursive if obj.type == "MESH" and holder(obj, armature)]
     found = [obj for obj in dict.fromkeys(found) if scene in obj.users_scene]
-    return [obj for obj in found if not obj.get(MODEL, [obj.hide_render])[0]] or found
+    return [obj for obj in found if not is_unrendered(obj)] or found
+
+
+def is_unrendered(obj: Any) -> bool:
+    """Whether the user has kept an object out of renders."""
+    return bool(obj[MODEL][0] if MODEL in obj else obj.hide_render)
 
 
 def holder(obj: Any, armature: Any) -> str | None:

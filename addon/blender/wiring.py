@@ -162,15 +162,20 @@ def helpers(obj: Any) -> list[Any]:
     return _beyond(obj, [link for bone in obj.pose.bones for each in bone.constraints for link in _links(each)])
 
 
+def go_betweens(obj: Any, skins: Iterable[Any] = ()) -> list[Any]:
+    """Return the objects that an armature moves, and that in turn move its bones or these skins."""
+    shapers = _beyond(obj, [link for each in skins for link in _object_links(each)])
+    return [
+        helper
+        for helper in dict.fromkeys(helpers(obj) + shapers)
+        if any(other == obj for each in _beyond(obj, [(helper, "")]) for other, _ in _object_links(each))
+    ]
+
+
 @contextmanager
 def helpers_following(obj: Any, copy: Any) -> Iterator[None]:
     """Give an armature's copy its own copies of the objects between its bones, such as the curve of a Spline IK."""
-    between = [
-        helper
-        for helper in helpers(obj)
-        if any(other == obj for each in _beyond(obj, [(helper, "")]) for other, _ in _object_links(each))
-    ]
-    copies = {helper: helper.copy() for helper in between}  # Blender evaluates them, since the copy needs them
+    copies = {helper: helper.copy() for helper in go_betweens(obj)}  # Blender evaluates them, since the copy needs them
     try:
         holders = [each for bone in copy.pose.bones for each in bone.constraints]
         holders += [each for helper in copies.values() for each in (helper, *helper.constraints, *helper.modifiers)]

@@ -16,6 +16,7 @@ from ..blender.surfaces import MODEL
 from ..errors import SceneError
 
 PART = "undula_part"  # a custom property of a member's meshes, which tells them from what the user hung on it
+SHOWN = ("MESH", "CURVES")
 PLACING = ("location", "rotation_", "scale", "delta_", "hide_")  # of the model, which its members must not follow
 
 
@@ -58,7 +59,8 @@ def arrange(creature: Any, places: Collection[int], around: shot.Samples) -> tup
         with _pattern(creature, has_offsets) as pattern:
             for place in missing:
                 found[place] = _copy(pattern, rig, parts, collection)
-        _hand_over({present[place]: found[place] for place in missing if place in present}, family)
+    if renewed := {present[place]: found[place] for place in missing if place in present}:
+        _hand_over(renewed)
     deleted = {row.armature for row in school.members if row.armature and not row.is_out} - set(present.values())
     school.members.clear()
     for place in range(max([*found, *out]) + 1):
@@ -129,7 +131,12 @@ def release(member: Any, rig: Any) -> list[Any]:
 
 
 def _parts(creature: Any) -> list[Any]:
-    return surfaces.meshes(creature.rig.armature, creature.id_data)
+    """Return what shows the body, and the cages, curves and targets on the rig by way of which that moves."""
+    rig, scene = creature.rig.armature, creature.id_data
+    skins, present = surfaces.meshes(rig, scene), set(scene.objects)
+    carried = [obj for obj in rig.children_recursive if obj in present]
+    shown = [*skins, *(obj for obj in carried if obj.type in SHOWN and not surfaces.is_unrendered(obj))]
+    return list(dict.fromkeys([*shown, *wiring.go_betweens(rig, shown)]))
 
 
 def _families(members: Collection[Any]) -> dict[Any, list[Any]]:
@@ -161,7 +168,8 @@ def _described(rig: Any, parts: list[Any], has_offsets: bool) -> str:
     bones = [(bone.name, bone.rotation_mode, list(map(plain, bone.constraints))) for bone in rig.pose.bones]
     meshes = [
         (
-            obj.data.name,
+            obj.data and obj.data.name,
+            surfaces.is_unrendered(obj),
             surfaces.holder(obj, rig),
             _rounded(surfaces.rest_matrix(obj, rig)),
             [(slot.link, slot.link == "OBJECT" and slot.name) for slot in obj.material_slots],
@@ -228,10 +236,12 @@ def _free(copy: Any) -> None:
 def _copy(pattern: Any, rig: Any, parts: list[Any], collection: Any) -> Any:
     member = pattern.copy()
     collection.objects.link(member)
-    for source in parts:
-        part, holder = source.copy(), surfaces.holder(source, rig)
+    copies = {source: source.copy() for source in parts}
+    for source, part in copies.items():
+        holder = surfaces.holder(source, rig)
         part.animation_data_clear()
         _free(part)
+        part.hide_render = surfaces.is_unrendered(source) and not all(map(surfaces.is_unrendered, parts))
         part[PART] = source.name
         part.parent = member
         part.parent_type = "BONE" if holder else "ARMATURE" if source.parent_type == "ARMATURE" else "OBJECT"
@@ -241,9 +251,10 @@ def _copy(pattern: Any, rig: Any, parts: list[Any], collection: Any) -> Any:
         # Unlike the object's own channels, this matrix can hold any shear.
         part.matrix_parent_inverse = surfaces.rest_matrix(part, member).inverted() @ surfaces.rest_matrix(source, rig)
         for modifier in part.modifiers:
-            if modifier.type == "ARMATURE" and modifier.object == rig:
-                modifier.object = member
+            wiring.repoint(modifier, copies | {rig: member})
         collection.objects.link(part)
+    for each in (each for bone in member.pose.bones for each in bone.constraints):
+        wiring.repoint(each, copies)
     return member
 
 
@@ -253,13 +264,16 @@ def _name_parts(members: list[Any]) -> None:
             part.name = f"{member.name} {'Body' if len(parts) == 1 else part[PART]}"
 
 
-def _hand_over(renewed: dict[Any, Any], family: dict[Any, list[Any]]) -> None:
+def _hand_over(renewed: dict[Any, Any]) -> None:
     """Give each new member the action of the old one, and the cameras and props that the user tied to that."""
+    family = _families([*renewed, *renewed.values()])
+    heirs = dict(renewed)
     for old, new in renewed.items():
         if (player := layers.player(old.animation_data)) and player.action:
             fcurves.assign(new, player.action, fcurves.slot_of(player))
-    ours = {*renewed, *(part for old in renewed for part in family[old])}
-    for obj in bpy.data.objects if renewed else ():
-        if obj not in ours:
-            for holder in (obj, *obj.constraints, *obj.modifiers):
-                wiring.repoint(holder, renewed)
+            player.action = None
+        parts = {part[PART]: part for part in family[new]}
+        heirs |= {part: parts.get(part[PART], new) for part in family[old]}
+    for obj in bpy.data.objects:
+        for holder in () if obj in heirs else (obj, *obj.constraints, *obj.modifiers):
+            wiring.repoint(holder, heirs)

@@ -38,7 +38,7 @@ def check(creature: Any) -> None:
         evaluation.require_in_scene(school.volume, creature.id_data)
     elif creature.kind in ("GAIT", "MANEUVER"):
         raise SceneError("A school needs somewhere to go. Set Motion to Follow, Chase or Reach, or pick a Volume")
-    problems.check(_leader(creature, school.volume))
+    problems.check(_leader(creature, **({"kind": "FOLLOW", "path": school.volume} if school.volume else {})))
 
 
 def check_count(creature: Any, count: int) -> None:
@@ -90,12 +90,11 @@ def scene_error(creature: Any, error: undula.InputError, trip: undula.Problem | 
     return messages.scene_error(creature, error, trip)
 
 
-def _leader(creature: Any, goal: Any = None) -> Any:
-    """Return the creature as the one whose trip the school makes. With a `goal` it gives only the body."""
-    values: dict[str, Any] = {"keep": False, "key_poses": ()}
+def _leader(creature: Any, **values: Any) -> Any:
+    """Return the creature as the one whose trip the school makes."""
     if creature.belly_down and not creature.ground and rig_pose.may_leave_plane(creature):
         values["space"] = "SPACE"  # a swimmer's school is a cloud, even along a level path
-    return StandIn(creature, **values, **({"kind": "GAIT", "goal": goal} if goal else {}))
+    return StandIn(creature, keep=False, key_poses=(), **values)
 
 
 def _roaming(creature: Any) -> tuple[undula.Problem, list[str]]:
@@ -105,7 +104,7 @@ def _roaming(creature: Any) -> tuple[undula.Problem, list[str]]:
         creature.id_data.collection.objects.link(goal)
         goal.location = evaluation.read_matrix(creature.rig.armature, creature.id_data).translation
         goal.location.x += creature.length / 10
-        return problems.read(_leader(creature, goal))
+        return problems.read(_leader(creature, kind="GAIT", goal=goal))
     finally:
         bpy.data.objects.remove(goal)
 

@@ -244,7 +244,7 @@ def test_a_rig_with_controls(build):
     members = schools.make(creature, 2)
     for member, motion in zip(members, addon.solve(creature), strict=True):
         assert apart(joints(member, range(1, 13), control_rigs.COUNT), motion.resample(12)) < 0.03 * length
-        assert all(each.target != rig for bone in member.pose.bones for each in bone.constraints)
+        assert all(getattr(each, "target", None) != rig for bone in member.pose.bones for each in bone.constraints)
 
 
 @slow
@@ -346,4 +346,6 @@ def test_only_what_changes_has_keys():
     curves = fcurves(action_of(schools.make(creature, 1)[0]))
     assert not any(each.data_path.endswith("scale") for each in curves)
     assert len(curves) < 24 + 12  # in a plane, a joint turns about one axis
-    assert sum(len(each.keyframe_points) for each in curves) < 0.8 * 200 * len(curves)
+    creature.plane = "AUTO"
+    curves = fcurves(action_of(schools.make(creature, 1)[0]))
+    assert sum(len(each.keyframe_points) for each in curves) < 0.7 * 200 * len(curves)  # it hardly pitches or rolls
