@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from ..errors import InputError
-from ..geometry import polyline, quaternions
-from ..geometry.arrays import Floats, interpolated
-from ..geometry.plane import Z
+from ..geometry import quaternions
+from ..geometry.arrays import Floats, Ints
+from ..geometry.plane import X
+from .guides import Guide
 from .hulls import MARGIN
+from .lanes import Route, detoured
 from .school import School
 from .strokes import Hull
 from .surroundings import Surroundings
@@ -19,7 +21,6 @@ DRIFT = np.array([1.0, 0.25, 0.2])  # at full variety: ahead, aside and up
 DRIFT_LENGTHS = (6.0, 14.0)  # in which a member drifts there and back
 SPARE = 6  # places for each member, since obstacles may stand in some
 SIGHT = 0.15  # between the points of a line of sight
-SPACING = 0.1
 
 
 class Formation:
@@ -48,33 +49,16 @@ class Formation:
         self._count, self._hull = count, Hull(hull.radius * largest, hull.reach * largest)
         self.radius = float(np.linalg.norm(self._places[:count, 1:], axis=1).max()) + hull.radius
 
-    def along(self, guide: Floats) -> Floats:
-        """(times, members, 3): where each would be if nothing were in the way."""
-        gone = np.append(0, polyline.edge_lengths(guide).cumsum())
-        within = np.linspace(0, gone[-1], 2 + int(gone[-1] / SPACING))
-        line = polyline.blurred(interpolated(within, gone, guide), round(0.8 / SPACING))
-        ways = quaternions.unit(polyline.blurred(np.gradient(line, axis=0), round((1 + self.radius) / SPACING)))
-        far = float(np.abs(self._places).max()) + 3
-        known = np.r_[-far, within, gone[-1] + far]
-        line, ways = (
-            np.vstack([line[0] - far * ways[0], line, line[-1] + far * ways[-1]]),
-            np.pad(ways, [(1, 1), (0, 0)], "edge"),
-        )
-        lefts = _lefts(ways)
+    def along(self, guide: Guide) -> Floats:
+        """(times, members, 3): where each would be if only still things were in the way."""
+        route, gone = Route(guide.line, self.radius), guide.places[:, None, None]
+        first, second = (route.at(self._places + (guide.places[0] + more) * X) for more in (0, 0.1))
+        places = self._places[self._free(route.at(guide.places[:1, None] * X)[0], first, second)]
+        waves = np.sin(gone * self._rates + math.tau * self._leads)
+        offsets = places + gone * X + self._drifts * (waves - waves[0]) / 2
+        return route.at(detoured(offsets, route, self._hull.radius, self._world))
 
-        def placed(offsets: Floats, distances: Floats) -> Floats:
-            at = (distances + offsets[..., 0]).ravel()
-            middle, way, left = (interpolated(at, known, each).reshape(offsets.shape) for each in (line, ways, lefts))
-            result: Floats = middle + offsets[..., 1:2] * left + offsets[..., 2:] * np.cross(way, left)
-            return result
-
-        places = self._places[
-            self._free(guide[0], placed(self._places, np.zeros(1)), placed(self._places, np.full(1, 0.1)))
-        ]
-        waves = np.sin(gone[:, None, None] * self._rates + math.tau * self._leads)
-        return placed(places + self._drifts * (waves - waves[0]) / 2, gone[:, None])
-
-    def _free(self, middle: Floats, places: Floats, next_places: Floats) -> Floats:
+    def _free(self, middle: Floats, places: Floats, next_places: Floats) -> Ints:
         """Which places the members take: the first that are clear, and in sight of the middle."""
         world, hull, is_free, crowder = self._world, self._hull, np.ones(len(places), bool), ""
         sight = np.linspace(middle, places, 2 + int(np.linalg.norm(places - middle, axis=1).max() / SIGHT))
@@ -89,13 +73,4 @@ class Formation:
         if is_free.sum() < self._count:
             cause = f"is {self._count}, but {crowder} leaves room for only {is_free.sum()} where the school begins"
             raise InputError("count", cause)
-        return np.flatnonzero(is_free)[: self._count]  # type: ignore[return-value]
-
-
-def _lefts(ways: Floats) -> Floats:
-    """Level, and from side to side as little as can be where the way is steep."""
-    lefts = np.cross(Z, ways)
-    is_known = np.linalg.norm(lefts, axis=1) > 0.05
-    if not is_known.any():
-        return np.tile([0.0, 1, 0], (len(ways), 1))
-    return quaternions.unit(interpolated(np.arange(len(ways)) * 1.0, np.flatnonzero(is_known) * 1.0, lefts[is_known]))
+        return np.flatnonzero(is_free)[: self._count]

@@ -1,6 +1,8 @@
 """Where the middle of a school is at each time."""
 
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,19 +17,45 @@ from .school import USUAL_DISTANCE, School
 from .surroundings import Surroundings
 
 TIMES = 2049
+ADVANCE, MOST_STEPS = 0.1, 4000  # body lengths in a step of the plan
+SHORTEST = 0.5  # body lengths of a route
 STRIDE = 0.25  # body lengths between the points of a roam
-HORIZON = 12  # strides that a roam looks ahead, for each body length of its tightest turn's radius, over two
+HORIZON = 12  # strides that a roam looks ahead, for each body length of its tightest turn's radius
 TRIES = 200  # for a place to begin
 
 
-def guide_of(school: School, world: Surroundings, radius: float, cancel: Flag | None) -> Floats:
-    """Local points at even times, for a school of this radius."""
-    trip = school.trip
+class Guide(NamedTuple):
+    """A local line, and how far along it the school's middle is at even times."""
+
+    line: Floats
+    places: Floats
+
+
+def guide_of(school: School, world: Surroundings, radius: float, cancel: Flag | None) -> Guide:
+    """For a school of this radius, at as many times as it takes to see it, and the things that move, go by."""
     if school.volume:
-        line = _roam(
-            school.volume, school.distance or USUAL_DISTANCE, world, radius, np.random.default_rng([school.seed, 1])
-        )
-        return world.to_local(_timed(world.to_scene(line), school))
+        spare, distance = 2 * radius + 1, school.distance or USUAL_DISTANCE  # for those ahead and behind
+        line = _roam(school.volume, distance + 2 * spare, world, radius, np.random.default_rng([school.seed, 1]))
+        between = polyline.sample(line, np.linspace(spare, spare + distance, TIMES) / polyline.length(line))
+        places = spare + _places(world.to_local(_timed(world.to_scene(between), school)))
+    else:
+        line = _track(school, world, radius, cancel)
+        places = _places(line)
+    if (distance := places[-1] - places[0]) < SHORTEST:
+        raise InputError("trip", f"is only {distance:.2g} body lengths long; a school must go at least {SHORTEST}")
+    others = max((polyline.length(thing.track) for thing in world.things), default=0)
+    span = max(min(np.diff(places).max() * TIMES, 3 * distance), min(others / 2, 5 * distance), 2)
+    times = np.linspace(0, 1, min(math.ceil(span / ADVANCE), MOST_STEPS) + 1)
+    return Guide(line, np.interp(times, np.linspace(0, 1, TIMES), places))
+
+
+def _places(track: Floats) -> Floats:
+    return np.append(0, polyline.edge_lengths(track).cumsum())
+
+
+def _track(school: School, world: Surroundings, radius: float, cancel: Flag | None) -> Floats:
+    """The middle at even times."""
+    trip = school.trip
     if not isinstance(trip, Follow):
         leader = draft(trip, None, cancel)[0]
         if not leader.solved and not (cancel and cancel.is_set()):
@@ -62,7 +90,7 @@ def _timed(line: Floats, school: School, times: tuple[float, ...] | None = None)
 
 def _behind(track: Floats, lag: float) -> Floats:
     """So far behind a prey, on its own track."""
-    gone = np.append(0, polyline.edge_lengths(track).cumsum())
+    gone = _places(track)
     way = quaternions.unit(track[min(gone.searchsorted(0.5), len(gone) - 1)] - track[0])
     return interpolated(gone - lag, np.append(-lag, gone), np.vstack([track[0] - lag * way, track]))
 
@@ -84,7 +112,8 @@ def _roam(volume: Mesh, distance: float, world: Surroundings, radius: float, ran
     place = next((each for each in best if sections.encloses(surface, world.to_scene(each[None])[0])), None)
     if place is None or (widest := float(room(place[None])[0])) < 0.3:
         raise InputError("volume", "has no room for the body: it must be closed, and reach the plane or the ground")
-    wanted, tightest = min(radius + 0.3, 0.6 * widest), np.clip(0.45 * widest, 0.6, 1 + radius)
+    level = np.ptp(corners[:, :2], axis=0).min() / 2
+    wanted, tightest = min(radius + 0.3, 0.6 * widest), np.clip(0.55 * level, 0.7, 1.5 + radius)
     bends, climbs = (each.ravel() for each in np.meshgrid(np.linspace(-1, 1, 15), np.linspace(-0.3, 0.3, 5)))
     climbs = climbs * (not world.is_sheet)
     ahead = np.arange(1, 1 + round(HORIZON * tightest))

@@ -1,6 +1,5 @@
 """A school's solve: plan all courses together, make each member's motion by itself, and part those that still meet."""
 
-import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -10,8 +9,6 @@ import numpy as np
 
 from ..checking import checks
 from ..errors import InputError
-from ..geometry import polyline
-from ..geometry.arrays import Floats, interpolated
 from ..motion import Motion
 from ..solving.many import run_all
 from ..solving.single import Flag, abandoned, check_watchers
@@ -26,10 +23,8 @@ from .steering import steered
 from .strokes import Stroke
 from .surroundings import Surroundings
 
-ADVANCE, MOST_STEPS = 0.1, 4000  # body lengths in a step of the plan
 SHARPEST, SHARPEST_WITH_BONES = 1.6, 0.7  # radians in a body length
 MOST_ROUNDS = 4
-SHORTEST = 0.5  # body lengths of a route
 
 
 class _Watch:
@@ -86,8 +81,8 @@ def _solved(school: School, executor: Executor | None, watch: _Watch) -> list[Mo
         return [stroke.gait] * school.count
     hull = stroke.hull()
     formation = Formation(school, hull, world)
-    guide = _stepped(guide_of(school, world, formation.radius, watch), world)
-    check_work(school, polyline.length(guide) / stroke.stride)
+    guide = guide_of(school, world, formation.radius, watch)
+    check_work(school, np.ptp(guide.places) / stroke.stride)
     hulls = Hulls(hull.radius * formation.sizes, hull.reach * formation.sizes)
     sharpest = SHARPEST_WITH_BONES if trip.skeleton else SHARPEST
     courses = steered(formation.along(guide), hulls, world, sharpest, partial(watch.tell, 0.05, 0.15))
@@ -112,16 +107,6 @@ def _solved(school: School, executor: Executor | None, watch: _Watch) -> list[Mo
             break
         hulls = _widened(hulls, met, world.length)
     return [_noted(motion, member, met) for member, motion in enumerate(motions)]
-
-
-def _stepped(guide: Floats, world: Surroundings) -> Floats:
-    """At as many times as it takes to see it, and the things that move, go by."""
-    if (distance := polyline.length(guide)) < SHORTEST:
-        raise InputError("trip", f"is only {distance:.2g} body lengths long; a school must go at least {SHORTEST}")
-    fastest = polyline.edge_lengths(guide).max() * len(guide)
-    others = max((polyline.length(thing.track) for thing in world.things), default=0)
-    steps = math.ceil(max(min(fastest, 3 * distance), min(others / 2, 5 * distance), 2) / ADVANCE)
-    return interpolated(np.linspace(0, 1, min(steps, MOST_STEPS) + 1), np.linspace(0, 1, len(guide)), guide)
 
 
 def _member(member: int, stroke: Stroke, *course: object, cancel: Flag | None) -> Motion:

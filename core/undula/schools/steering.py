@@ -9,13 +9,14 @@ import numpy as np
 
 from ..geometry import quaternions
 from ..geometry.arrays import Floats, dots
+from .guides import ADVANCE
 from .hulls import MARGIN, Hulls, summed
 from .surroundings import Surroundings
 
 PULL, MOST_PULL = 0.5, 0.6  # towards its place, for each body length away from that, and at most
 COMFORT, SHYNESS, FORESIGHT = 0.3, 1.2, 0.7  # the gap kept to neighbours, how firmly, and so far ahead too
 ALIGNMENT = 0.35  # the share of a member's dodge that is its neighbours'
-WARY, AFRAID = 0.55, 1.5  # the gaps kept to an obstacle and to a predator
+WARY, AFRAID = 0.4, 1.5  # the gaps kept to an obstacle and to a predator
 DODGE, FLIGHT = 2.2, 0.9  # how hard a member goes round a thing, and straight away from a predator
 LOOK, PROBES = 1.6, 10  # how far it looks ahead, and at how many points
 LEVEL = np.array([1, 1, 0.75])  # it dodges less readily up and down
@@ -33,13 +34,15 @@ def steered(
     paces /= usual
     first = places[np.argmax(np.linalg.norm(places - places[0], axis=-1).mean(axis=1) > 0.2) or -1]
     here, headings, speeds = places[0], quaternions.unit(first - places[0]), np.linalg.norm(paces[0], axis=1)
-    sides = (places[0] - places[0].mean(axis=0) + 1e-3) * LEVEL
+    outwards = quaternions.unit((places[0] - places[0].mean(axis=0) + 1e-3) * LEVEL * world.freedom)
     courses = [here]
     for step, time in enumerate(np.linspace(0, 1, len(places))[:-1]):
         tell(time)
         velocities, pace = headings * speeds[:, None], float(np.linalg.norm(paces[step], axis=1).mean())
         pull = PULL * (places[step] - here)
         pull *= MOST_PULL / np.linalg.norm(pull, axis=1, keepdims=True).clip(MOST_PULL)
+        lane = places[min(step + round(LOOK / usual), len(places) - 1)] - here
+        sides = quaternions.unit(lane - dots(lane, headings)[:, None] * headings + 0.1 * outwards)
         dodge, fear = _dodge(here, velocities, headings, sides, hulls, world, time, usual * (len(places) - 1), pace)
         calm = 1 / (1 + 3 * np.linalg.norm(dodge, axis=1, keepdims=True))
         shy, shared = _neighbourly(here, velocities, headings, dodge, hulls)
@@ -49,9 +52,17 @@ def steered(
         wanted = wanted.clip(SLOWEST * pace + CREEPING, FASTEST * max(pace, 1))
         speeds = speeds + (wanted - speeds) * min(1.0, usual * max(pace, 1) / HASTENING)
         headings = _turned(headings, _levelled(wish, paces[step]), usual * speeds, sharpest)
-        here = here + usual * speeds[:, None] * headings
+        here = _held_off(here + usual * speeds[:, None] * headings, hulls, world)
         courses.append(here)
     return np.array(courses)
+
+
+def _held_off(here: Floats, hulls: Hulls, world: Surroundings) -> Floats:
+    """A member that could not turn in time slides along a still thing. Once through it, nothing would bring it back."""
+    least = hulls.radii + FASTEST * ADVANCE / 2
+    for _, rows, gaps, ways in world.within(world.to_scene(here), None, float(least.max())):
+        here[rows] += (least[rows] - gaps).clip(0)[:, None] * ways
+    return here
 
 
 def _levelled(wish: Floats, pace: Floats) -> Floats:
@@ -113,11 +124,12 @@ def _dodge(
         )
         urges = (1 - (gaps - hulls.radii) / room).clip(0, 1.5) ** 2 * is_seen * (1 - 0.5 * shares[:, None])
         outward = (urges[..., None] * outward).sum(axis=0)
-        across = quaternions.unit(outward) + 0.05 * quaternions.unit(sides) * world.freedom
+        across = quaternions.unit(outward) + 0.2 * sides
         across -= dots(across, way)[:, None] * way
         across /= np.linalg.norm(across, axis=1, keepdims=True).clip(0.15)
         urge = urges.max(axis=0)
         result += (DODGE * urge * np.maximum(pace, rate.clip(max=1)))[:, None] * across
+        result += (urges[:2].mean(axis=0) ** 2)[:, None] * quaternions.unit(outward)
         if thing.is_feared:
             result += FLIGHT * urges[0, :, None] * quaternions.unit(outward)
             fear += FLIGHT * urge

@@ -94,8 +94,8 @@ class Stroke:
             start["start_normals"] = poses["normals"][0]
         path = np.vstack([way.points[way.places < way.length][::ROUNDING], guess.points[-1, :1]])
         timing = replace(setting["timing"] or Timing(), ease_in=0, ease_out=0, pauses=(), marks=(), speed=way.speeds)
-        problem = Follow(path, LEEWAY * length, closed=False, **start, **self.creature, **setting | {"timing": timing})
-        return project(problem, guess, cancel)
+        keys = start | self.creature | setting | {"timing": timing, "closed": False}
+        return project(Follow(path, LEEWAY * length, **keys), guess, cancel)
 
     def _chain(self, way: "_Way", places: Floats, phases: Floats, size: float) -> dict[str, Any]:
         """The body bends with the course."""

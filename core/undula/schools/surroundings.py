@@ -80,11 +80,18 @@ class Surroundings:
             if (np.abs(middle - middle.clip(low, high)) < thing.extent + reach).all():
                 yield thing
 
-    def within(self, points: Floats, times: Floats, reach: float) -> Iterator[tuple[Thing, Ints, Floats, Floats]]:
-        """Each thing, which of the scene's points (P, 3) may be near it at their times, and their `nearest`."""
+    def within(
+        self, points: Floats, times: Floats | None, reach: float
+    ) -> Iterator[tuple[Thing, Ints, Floats, Floats]]:
+        """Each thing, which of the scene's points (P, 3) may be near it at their times, and their `nearest`.
+
+        Without times, only still things count.
+        """
         local = self.to_local(points)
         low, high = local.min(axis=0) - reach, local.max(axis=0) + reach
-        for thing in self.things:
+        things = [thing for thing in self.things if thing.is_still or times is not None]
+        times = np.zeros(len(points)) if times is None else times
+        for thing in things:
             if (thing.track.min(axis=0) - thing.extent > high).any() or (
                 thing.track.max(axis=0) + thing.extent < low
             ).any():
