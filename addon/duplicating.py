@@ -24,7 +24,7 @@ PLACES = ("start", "target", "goal", "path")
 RESULTS = {
     "": "baked notes warnings solution choice results result_index ticket uid baked_as takes take_index keep",
     "rig": "action shot pose",
-    "school": "members collection model",
+    "school": "members collection model gave_way",
 }
 HELPERS = ("EMPTY", "CURVE", "LATTICE")  # what bones follow is a part of the rig if it is one of these
 
@@ -53,10 +53,15 @@ def duplicate_creature(creature: Creature, offset: Any = None) -> Creature:
     for copy in (each for each in copies.values() if each.parent not in copies.values()):
         _move(copy, shift)
     layer_of(scene).update()
+    return add_like(creature, copies, _stem(creature.name))
 
+
+def add_like(creature: Creature, copies: dict[Any, Any], name: str) -> Creature:
+    """Add a creature with the same settings, in which these copies take the place of their originals."""
+    scene: Any = creature.id_data
     creatures = settings.of(scene).creatures
     index = list(creatures).index(creature)
-    new = settings.add_creature(_stem(creature.name), scene=scene)
+    new = settings.add_creature(name, scene=scene)
     _copy_settings(creatures[index], new, copies)
     keyframes.copy_item(scene, "undula.creatures", index, len(creatures) - 1)
     return new

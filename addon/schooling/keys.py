@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 import undula
 from undula.animation import joining
-from undula.animation.bodies import is_loop
 from undula.animation.bones import channels, thinning, transforms
 from undula.animation.members import at_model_size
 
@@ -18,8 +17,7 @@ from ..armature import coverage, posing, shot
 from ..baking import bodies
 from ..blender import fcurves, keyframes, layers, ledger, revisions
 from ..blender.wiring import Wiring
-from ..reading import timeline
-from . import members
+from . import members, request
 
 LEAST_ERROR = 0.2  # percent of the body's length: a school has too many bones to key each in every frame
 AT_ONCE = 4000  # poses, which spreads the cost of trying out a rig's controls over several members
@@ -35,15 +33,32 @@ class Channel(NamedTuple):
 class Sheet(NamedTuple):
     size: float
     channels: list[Channel]
-    repeats: bool
 
 
-def bake(creature: Any, trip: undula.Problem, motions: dict[int, undula.Motion]) -> list[str]:
-    """Give the school a member for each motion, by its place, in place of those that it had. Return warnings."""
-    sized = {place: at_model_size(motion, trip) for place, motion in motions.items()}
-    body = bodies.of(creature, bodies.first_pose(creature), next(iter(sized.values()))[0])
-    sheets = dict(zip(sized, _sheets(creature, body, list(sized.values())), strict=True))
+def worked_out(creature: Any, trip: undula.Problem, motions: dict[int, undula.Motion]) -> Iterator[dict[int, Sheet]]:
+    """Yield the sheets of a few members at a time, by their places. That changes nothing in the scene."""
+    body = read_body(creature, trip, next(iter(motions.values())))
+    frames = request.frames(creature, trip)
+    count, step, places = len(frames), 1 + AT_ONCE // len(frames), list(motions)
+    for group in (places[start : start + step] for start in range(0, len(places), step)):
+        sized, sizes = zip(*(at_model_size(motions[place], trip) for place in group), strict=True)
+        coasted = (bodies.coasted(creature, motion) for motion in sized)
+        moved = [body.playing(joining.sampled(motion, motion.frame_times(count))) for motion in coasted]
+        wanted = [each.targets(count, is_cycle=False, in_place=False, is_clip=False) for each in moved]
+        joined = {name: np.concatenate([each[name] for each in wanted]) for name in wanted[0]}
+        bases, found = posing.bases(body.obj, joined, body.samples), {}
+        for index, (place, each) in enumerate(zip(group, moved, strict=True)):
+            own = {name: rows[index * count : (index + 1) * count] for name, rows in bases.items()}
+            found[place] = Sheet(sizes[index], _channels(creature, body, own | each.laid(count), frames))
+        yield found
 
+
+def read_body(creature: Any, trip: undula.Problem, motion: undula.Motion) -> bodies.Body:
+    return bodies.of(creature, bodies.first_pose(creature), at_model_size(motion, trip)[0])
+
+
+def write(creature: Any, body: bodies.Body, sheets: dict[int, Sheet]) -> list[str]:
+    """Give the school a member for each sheet, in place of those that it had, and empty `sheets`. Return warnings."""
     keyed = list(dict.fromkeys(each.bone for each in next(iter(sheets.values())).channels))
     fixed, basis = _held(creature, body, keyed), body.samples.basis
     poses = np.array([basis[bone.name][0].T for bone in body.obj.pose.bones], np.float32).ravel()
@@ -76,21 +91,6 @@ def _held(creature: Any, body: bodies.Body, keyed: list[str]) -> list[str]:
     found = [path for path in own if path in above or path.startswith(members.PLACING)]
     placed = [name for name in keyed if name not in body.cycled]
     return found + [each.path_from_id("influence") for each in posing.constraints(rig, placed, wiring)]
-
-
-def _sheets(creature: Any, body: bodies.Body, sized: list[tuple[undula.Motion, float]]) -> Iterator[Sheet]:
-    repeats = all(is_loop(motion) for motion, _ in sized)
-    frames = timeline.frames(creature, loop=repeats)
-    count, step = len(frames), 1 + AT_ONCE // len(frames)
-    for group in (sized[start : start + step] for start in range(0, len(sized), step)):
-        coasted = (bodies.coasted(creature, motion) for motion, _ in group)
-        moved = [body.playing(joining.sampled(motion, motion.frame_times(count))) for motion in coasted]
-        wanted = [each.targets(count, is_cycle=False, in_place=False, is_clip=False) for each in moved]
-        joined = {name: np.concatenate([each[name] for each in wanted]) for name in wanted[0]}
-        bases = posing.bases(body.obj, joined, body.samples)
-        for index, (each, (_, size)) in enumerate(zip(moved, group, strict=True)):
-            own = {name: rows[index * count : (index + 1) * count] for name, rows in bases.items()}
-            yield Sheet(size, _channels(creature, body, own | each.laid(count), frames), repeats)
 
 
 def _channels(creature: Any, body: bodies.Body, bases: posing.Matrices, frames: NDArray[np.int_]) -> list[Channel]:
@@ -130,6 +130,4 @@ def _write(member: Any, sheet: Sheet) -> None:
             fcurve.keyframe_points.add(len(rows))
             fcurve.keyframe_points.foreach_set("co", rows.ravel())
             fcurve.keyframe_points.foreach_set("interpolation", np.full(len(rows), keyframes.LINEAR, np.int32))
-            if sheet.repeats:
-                fcurve.modifiers.new("CYCLES")
             fcurve.update()

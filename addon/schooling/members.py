@@ -95,9 +95,9 @@ def dismiss(members: list[Any]) -> list[str]:
 def hide_model(creature: Any) -> None:
     """It would lie in the shot as one more member. A rig that another creature plays too stays."""
     rig, layer = creature.rig.armature, layer_of(creature.id_data)
-    shown = [rig, *_parts(creature)] if all(each.school.enabled for each in coverage.sharers(rig)) else []
+    shown: list[Any] = [rig, *_parts(creature)] if all(each.school.enabled for each in coverage.sharers(rig)) else []
     show_model(creature, but=shown)
-    for obj in (each for each in shown if not each.get(MODEL) and not each.library):
+    for obj in (each for each in shown if MODEL not in each and not each.library):
         is_listed = obj.name in layer.objects
         obj[MODEL] = [obj.hide_render, is_listed and obj.hide_get(view_layer=layer)]
         obj.hide_render = True
@@ -108,7 +108,8 @@ def hide_model(creature: Any) -> None:
 def show_model(creature: Any, but: Collection[Any] = ()) -> None:
     """Undo `hide_model`."""
     rig, layer = creature.rig.armature, layer_of(creature.id_data)
-    for obj in [rig, *_parts(creature)] if rig and rig.type == "ARMATURE" else ():
+    model: list[Any] = [rig, *_parts(creature)] if rig and rig.type == "ARMATURE" else []
+    for obj in model:
         if MODEL in obj and obj not in but and not obj.library:
             obj.hide_render, was_hidden = map(bool, obj.pop(MODEL))
             if obj.name in layer.objects:

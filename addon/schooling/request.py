@@ -3,9 +3,12 @@
 
 import dataclasses
 import math
+from functools import partial
 from typing import Any
 
 import bpy
+import numpy as np
+from numpy.typing import NDArray
 
 import undula
 from undula.animation.bones import transforms
@@ -18,6 +21,7 @@ from ..errors import SceneError
 from ..reading import messages, obstacles, poses, problems, thickness, timeline
 from ..reading.kept import StandIn
 from ..settings import is_in_air, is_whole
+from ..traffic import bodies
 from . import members
 
 MOST_KEYS = 30_000_000
@@ -56,8 +60,8 @@ def check_count(creature: Any, count: int) -> None:
         )
 
 
-def read(creature: Any) -> tuple[undula.School, list[str]]:
-    """Return the school, and notes on what was assumed or left out."""
+def read(creature: Any, others: problems.Others | None = None) -> tuple[undula.School, list[str]]:
+    """Return the school, and notes on what was assumed or left out. It keeps clear of the `others` too."""
     check(creature)
     if creature.rig.armature is None:
         raise SceneError("The members are copies of the creature's rig. Pick an Armature, or press Add Body")
@@ -67,11 +71,14 @@ def read(creature: Any) -> tuple[undula.School, list[str]]:
     for name, collection in (("Obstacles", creature.obstacles), ("Predators", school.predators)):
         if collection and any(obj in own or obj.parent in own for obj in collection.all_objects):
             raise SceneError(f"{name} holds the school's own members, which keep apart anyway. Take them out of it")
-    trip, notes = _roaming(creature) if school.volume else problems.read(_leader(creature))
+    unlisted = others and partial(_unlisted, creature, others)
+    trip, notes = _roaming(creature, unlisted) if school.volume else problems.read(_leader(creature), others=unlisted)
     hunters = list(school.predators.all_objects) if school.predators else []
-    predators = obstacles.read_moving(hunters, scene, timeline.frames(creature)) if hunters else []
+    predators = obstacles.read_moving(hunters, scene, frames(creature, trip)) if hunters else []
     if school.predators and not predators:
         notes.append(f'"{school.predators.name}" holds nothing that moves, so there is no predator.')
+    if timeline.will_come_round(creature, trip):
+        notes.append("The school goes round its path once. The members end in other places, so that does not loop.")
     options = {name: getattr(school, name) for name in ("variety", "seed")}
     options["spacing"] = max(school.spacing, 0.2)  # single precision rounds the least either way
     if school.volume:
@@ -83,10 +90,17 @@ def read(creature: Any) -> tuple[undula.School, list[str]]:
     return found, notes + _left_out(creature)
 
 
+def frames(creature: Any, trip: undula.Problem) -> NDArray[np.int_]:
+    """Return the frames that the school's time spans: those in which its obstacles were read."""
+    return timeline.frames(creature, loop=timeline.will_come_round(creature, trip))
+
+
 def scene_error(creature: Any, error: undula.InputError, trip: undula.Problem | None) -> SceneError:
     """Return the library's error as one that names the object or the setting at fault."""
     if error.key == "volume" and creature.school.volume:
         return SceneError(error.cause, creature.school.volume)
+    if error.key == "trip":
+        return SceneError(f"The school's way {messages.reworded(error.cause)}")
     return messages.scene_error(creature, error, trip)
 
 
@@ -97,14 +111,21 @@ def _leader(creature: Any, **values: Any) -> Any:
     return StandIn(creature, keep=False, key_poses=(), **values)
 
 
-def _roaming(creature: Any) -> tuple[undula.Problem, list[str]]:
-    """Read the body as that of a stride, since the creature need have no route."""
+def _unlisted(creature: Any, others: problems.Others, frames: list[int]) -> list[undula.Moving]:
+    """Return the creatures that are neither obstacles nor predators already."""
+    owners, lists = bodies.by_object(creature.id_data), filter(None, (creature.obstacles, creature.school.predators))
+    listed = {owners[obj].name for each in lists for obj in each.all_objects if obj in owners}
+    return [each for each in others(frames) if each.name not in listed]
+
+
+def _roaming(creature: Any, others: problems.Others | None) -> tuple[undula.Problem, list[str]]:
+    """Read the body as that of a small move, since the creature need have no route."""
     goal: Any = bpy.data.objects.new("Goal", None)
     try:
         creature.id_data.collection.objects.link(goal)
         goal.location = evaluation.read_matrix(creature.rig.armature, creature.id_data).translation
         goal.location.x += creature.length / 10
-        return problems.read(_leader(creature, kind="GAIT", goal=goal))
+        return problems.read(_leader(creature, kind="MANEUVER", goal=goal), others=others)
     finally:
         bpy.data.objects.remove(goal)
 

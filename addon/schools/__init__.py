@@ -3,7 +3,8 @@
 
 from . import interface
 from .making import make, members, remove
+from .taking_out import take_out
 
-__all__ = ["make", "members", "remove"]
+__all__ = ["make", "members", "remove", "take_out"]
 
 CLASSES = interface.CLASSES

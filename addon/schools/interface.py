@@ -6,10 +6,10 @@ from typing import Any
 from .. import settings
 from ..errors import SceneError
 from ..schooling import request
-from ..ui.operators import CreatureOperator, allowed, why_disabled
+from ..ui.operators import CreatureOperator, allowed, select_only, why_disabled
 from ..ui.solve_operators import BUSY, SolveOperator, running
 from ..ui.widgets import paragraph, picker
-from . import making
+from . import making, taking_out
 
 
 def _in_object_mode(context: Any) -> str | None:
@@ -46,6 +46,25 @@ class UNDULA_OT_remove_school(CreatureOperator):
         making.remove(creature)
 
 
+class UNDULA_OT_take_out(CreatureOperator):
+    bl_idname = "undula.take_out"
+    bl_label = "Take Out"
+    bl_description = "Make the selected member a creature of its own, with its keys and a path to edit"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        def check(creature: settings.Creature) -> None:
+            _check_school(creature)
+            taking_out.find(creature, context.active_object)
+
+        return allowed(cls, _in_object_mode(context) or why_disabled(context.scene, check))
+
+    def act(self, context: Any, creature: settings.Creature) -> None:
+        new = taking_out.take_out(creature, context.active_object)
+        select_only(context, new.path)
+        self.report({"INFO"}, f'"{new.name}" is a creature of its own now. Edit its path, and solve')
+
+
 def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
     school, column = creature.school, layout.column()
     for name in ("count", "spacing", "variety", "seed", "predators", "volume"):
@@ -53,11 +72,16 @@ def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
     if school.volume:
         picker(column, school, "distance")
     if school.enabled:
-        layout.operator("undula.remove_school", icon="X")
+        if out := sum(row.is_out for row in school.members):
+            paragraph(layout, context, f"{out} taken out", "INFO")
+        layout.operator("undula.solve", text="Solve School", icon="PLAY")
+        row = layout.row(align=True)
+        row.operator("undula.take_out")
+        row.operator("undula.remove_school", text="Remove", icon="X")
         return
     layout.operator("undula.make_school", icon="COMMUNITY")
     if (reason := why_disabled(context.scene, request.check)) and reason != why_disabled(context.scene):
         paragraph(layout, context, reason, "ERROR")
 
 
-CLASSES = (UNDULA_OT_make_school, UNDULA_OT_remove_school)
+CLASSES = (UNDULA_OT_make_school, UNDULA_OT_take_out, UNDULA_OT_remove_school)

@@ -2,7 +2,7 @@
 """`Creature.school`."""
 
 import bpy
-from bpy.props import CollectionProperty, IntProperty, PointerProperty, StringProperty
+from bpy.props import BoolProperty, CollectionProperty, IntProperty, PointerProperty, StringProperty
 
 from undula.schools.school import FARTHEST, USUAL_DISTANCE
 
@@ -53,4 +53,5 @@ class SchoolSettings(bpy.types.PropertyGroup):
 
     collection: PointerProperty(name="Collection", description="What holds the members", type=bpy.types.Collection)
     members: static(CollectionProperty, "Members", "A row for each place in the school", type=Member)
+    gave_way: BoolProperty(name="Gave Way", description="Whether it avoids all other creatures", options={"HIDDEN"})
     model: StringProperty(name="Model", description="What the members were copied from", options={"HIDDEN"})

@@ -11,7 +11,7 @@ import bpy
 from .. import settings
 from ..errors import NotSolvedError, SceneError
 from ..traffic.meetings import Traffic
-from .pipeline import GiveWay, Pipeline, Solve, begin
+from .pipeline import GiveWay, Pipeline, SchoolGivesWay, Solve, begin
 from .worker import Job
 
 Fault = SceneError | NotSolvedError
@@ -48,7 +48,7 @@ class Batch:
 
     @property
     def progress(self) -> float:
-        done = (self._turn + (self._solve[1].progress if self._solve else 0)) / len(self._turns)
+        done = (self._turn + (self._solve[0].progress(self._solve[1]) if self._solve else 0)) / len(self._turns)
         self._shown = max(self._shown, done)  # a second solve begins at 0
         return self._shown
 
@@ -60,6 +60,14 @@ class Batch:
     def is_done(self) -> bool:
         """Whether `step` would not have to wait. Each solve is a job, so one that kills the child spares the others."""
         return self._solve is None or self._solve[1].is_done()
+
+    def prepare(self) -> bool:
+        """Once it `is_done`, work a little towards the bake. Return whether `step` is due."""
+        with suppress(SceneError, NotSolvedError):  # which `step` then meets too
+            if self._solve:
+                (pipeline, job), creature = self._solve, self._find(self._turns[self._turn][0])
+                return pipeline.prepare(creature, pipeline.result(creature, job))
+        return True
 
     def cancel(self) -> None:
         self.is_cancelled = True
@@ -110,7 +118,9 @@ class Batch:
         while self._turn < len(self._turns) and not self.is_cancelled:
             ticket, name = self._turns[self._turn]
             try:
-                return self._start(begin(self._kind, self._find(ticket)))
+                if (creature := self._find(ticket)).school.enabled and self._traffic:
+                    return self._start(SchoolGivesWay(creature, self._traffic))
+                return self._start(begin(self._kind, creature))
             except SceneError as error:
                 self.faults.append((name, error))
             with suppress(SceneError):  # its last bake is in the way all the same

@@ -18,7 +18,8 @@ from ..errors import NotSolvedError, SceneError
 from ..flights import fixing
 from ..reading import kept, models, problems, timeline
 from ..reading.messages import scene_error
-from ..schooling import outcome, request
+from ..schooling import request
+from ..schooling.outcome import Outcome
 from ..settings import Creature, is_in_air, is_jump, packing
 from ..settings.creature import warn
 from ..skeletons import flights
@@ -47,6 +48,13 @@ class Pipeline(ABC):
 
     def refusal(self, creature: Creature, error: undula.InputError) -> SceneError:
         return scene_error(creature, error, self.problem)
+
+    def progress(self, job: Job) -> float:
+        return job.progress
+
+    def prepare(self, creature: Creature, solved: Any) -> bool:
+        """Do a part of a long bake that changes nothing, so that a window can stay alive. Return whether it is all."""
+        return True
 
     @abstractmethod
     def bake(self, creature: Creature, solved: Any) -> Any:
@@ -104,16 +112,29 @@ class FixJump(Pipeline):
 
 
 class SolveSchool(Pipeline):
-    def __init__(self, creature: Creature) -> None:
-        self._school, self._notes = request.read(creature)
-        self.call = partial(undula.solve_school, self._school)
+    def __init__(self, creature: Creature, others: problems.Others | None = None) -> None:
+        self._outcome = Outcome(creature, *request.read(creature, others), gives_way=others is not None)
+        self.call = partial(undula.solve_school, self._outcome.school)
 
     def refusal(self, creature: Creature, error: undula.InputError) -> SceneError:
-        return request.scene_error(creature, error, self._school.trip)
+        return request.scene_error(creature, error, self._outcome.school.trip)
+
+    def progress(self, job: Job) -> float:
+        return 0.5 * job.progress + 0.4 * self._outcome.progress
+
+    def prepare(self, creature: Creature, solved: list[undula.Motion]) -> bool:
+        return self._outcome.prepare(creature, solved)
 
     def bake(self, creature: Creature, solved: list[undula.Motion]) -> list[undula.Motion]:
-        outcome.bake(creature, self._school, solved, self._notes)
+        self._outcome.bake(creature, solved)
         return solved
+
+
+class SchoolGivesWay(SolveSchool):
+    """As `GiveWay`, but in one solve."""
+
+    def __init__(self, creature: Creature, traffic: Traffic | None = None) -> None:
+        super().__init__(creature, partial((traffic or Traffic.around(creature)).others, creature))
 
 
 def check(creature: Creature) -> None:
@@ -171,7 +192,9 @@ def retime(creature: Creature) -> undula.Motion:
 
 def solving_again(creature: Creature) -> type[Pipeline] | None:
     """Return the pipeline that a change of timing takes, if it takes one."""
-    if is_in_air(creature) or creature.school.enabled:
+    if creature.school.enabled:
+        return SchoolGivesWay if creature.school.gave_way else Solve
+    if is_in_air(creature):
         return Solve
     if continuing.last_solved(creature)[0].warp is None:
         return None

@@ -100,7 +100,8 @@ class SolveOperator(bpy.types.Operator):
             if not batch.baked:
                 forget_warnings(context.scene)
             try:
-                batch.step()
+                if batch.prepare():
+                    batch.step()
             except BaseException:  # or the buttons would wait for this solve for ever
                 self.cancel(context)
                 raise

@@ -32,6 +32,12 @@ def test_the_first_scripts(scene):
     assert run("# Scripting", "Use the library")["snake"].baked.data.animation_data.action.frame_range[:] == (1, 140)
 
 
+def test_the_script_for_schools():
+    draw(np.linspace([0, 0, 0], [3, 0, 0], 5), name="Path")
+    names = run("Schools")
+    assert len(names["members"]) == len(names["motions"]) == 8
+
+
 def test_the_script_for_rigs():
     bones = spine().data.bones
     bones["b0"].name, bones["b4"].name, bones["root"].name = "Head", "Tail3", "Root"

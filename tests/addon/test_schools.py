@@ -1,11 +1,15 @@
 """A creature as a school: what Blender then plays is held against the library's motions."""
 
+import re
+import time
+
 import addon
 import bpy
 import control_rigs
 import numpy as np
 import pytest
 from addon import schools
+from addon.solving.batch import Batch
 from keying import bend, content, curve_of, kept, key, reopened
 from rigging import fcurves, joints, matrices, rigged, spine
 from scenery import add_box, census, draw, link
@@ -349,3 +353,107 @@ def test_only_what_changes_has_keys():
     creature.plane = "AUTO"
     curves = fcurves(action_of(schools.make(creature, 1)[0]))
     assert sum(len(each.keyframe_points) for each in curves) < 0.7 * 200 * len(curves)  # it hardly pitches or rolls
+
+
+@slow
+@pytest.mark.parametrize("body", ["FISH", "SNAKE", "ray"])
+def test_a_member_is_taken_out_with_its_keys_and_then_directed_by_hand(scene, body):
+    creature = fish(preset=body.replace("ray", "FISH"))
+    if body == "ray":
+        addon.skin.add_ray(creature)
+    first, member, last = schools.make(creature, 3)
+    frames = [1, 10, 30, 48]
+    before = {obj: matrices(obj, frames) for obj in (first, member, last)}
+    bpy.context.view_layer.objects.active = member.children[0]
+    bpy.ops.undula.take_out()
+    creature, single = scene.undula.creatures
+    assert (single.rig.armature, single.school.enabled, single) == (member, False, scene.undula.active)
+    assert schools.members(creature) == [first, last]
+    addon.solve(creature)
+    assert schools.members(creature) == [first, last]
+    for obj, played in before.items():
+        assert matrices(obj, frames) == pytest.approx(played, abs=1e-3)
+
+    def middle(placed):
+        return placed[..., :3, 3].mean(axis=-2)
+
+    addon.solve(single)
+    assert middle(matrices(member, frames))[[0, -1]] == pytest.approx(middle(before[member])[[0, -1]], abs=0.3)
+    single.path.data.splines[0].bezier_points[-1].co.y += 1
+    single.frame_start, early = 10, matrices(member, [1, 10])
+    addon.solve(single)
+    assert matrices(member, [1, 10]) == pytest.approx(early, abs=2e-3)
+    assert middle(matrices(member, [48]))[0, 1] > middle(before[member])[-1, 1] + 0.5
+    schools.remove(creature)
+    addon.rig.clear_bake(single)
+    assert matrices(member, frames) == pytest.approx(before[member], abs=1e-3)
+    assert member.children[0].visible_get()
+
+
+@slow
+def test_a_member_that_is_taken_out_has_its_controls(scene):
+    creature = fish()
+    member = schools.make(creature, 2)[0]
+    for wrong, words in ((creature.path, '"Path" is no member'), (None, "Select one"), (0, "Select one")):
+        with pytest.raises(addon.SceneError, match=words):
+            schools.take_out(creature, wrong)
+    schools.take_out(creature, member)
+    before = line(member, [9])[0]
+    member.pose.bones["Head"].location.x = 0.1
+    moved = np.linalg.norm(line(member, [9])[0] - before, axis=1)
+    assert moved[0] > 0.08 and moved[-1] < 1e-4
+    with pytest.raises(addon.SceneError, match="is no member"):
+        schools.take_out(scene.undula.creatures[0], member)
+
+
+@slow
+def test_solve_all_keeps_a_school_clear_of_another_creature(scene):
+    creature = fish()
+    creature.path = way(lengths=7)
+    members = schools.make(creature, 4)
+    middle = line(members[0], [24])[0].mean(axis=0)
+    other = fish(preset="EEL")
+    other.path = draw(middle + np.linspace((0, -3, 0), (0, 3, 0), 5))
+    addon.skin.add_body(other)
+    addon.solve(other)
+
+    def gap():
+        eel = line(other.rig.armature, range(1, 49))[:, None]
+        return min(np.linalg.norm(line(each, range(1, 49))[:, :, None] - eel, axis=-1).min() for each in members)
+
+    assert gap() < 0.08
+    bpy.ops.undula.solve_all()
+    assert gap() > 0.1
+    addon.retime(scene.undula.creatures[0])
+    assert gap() > 0.1
+
+
+@slow
+def test_a_long_bake_shows_progress_and_changes_nothing_until_its_last_step():
+    creature = fish(frame_end=2000)
+    members = schools.make(creature, 2)
+    before, creature.school.count = (census(), content(action_of(members[0]))), 12
+    batch = Batch([creature])
+    while not batch.is_done():
+        time.sleep(0.05)
+    solved = batch.progress
+    batch.prepare()
+    assert 0 < solved < batch.progress < 1
+    assert (census(), content(action_of(members[0]))) == before
+    while not batch.prepare():
+        pass
+    creature.frame_end = 1000
+    assert "were changed while" in str(batch.bake()[1][0][1])
+    assert (census(), content(action_of(members[0]))) == before
+
+
+@slow
+def test_a_contact_that_remains_is_told_with_names_and_frame():
+    creature = fish(frame_start=101, frame_end=141, obstacles=collection("Things"))
+    bpy.ops.mesh.primitive_plane_add(size=60, rotation=(0, np.pi / 2, 0))
+    net = bpy.context.object
+    net.name = "Net"
+    creature.obstacles.objects.link(net)
+    key(net, "location", (101, 3.5), (141, -3), index=0)
+    schools.make(creature, 2)
+    assert re.search(r'"Fish 001" touches "Net" in frame 1[0-4]\d\. ', creature.warnings)

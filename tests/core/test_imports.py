@@ -18,7 +18,7 @@ LAYERS = {
     "__main__",
     "undula.engine": "body program descent starts notes search reference",
     "addon": "errors blender settings armature skeletons traffic reading baking flights schooling solving ui revising "
-    "skin rig schools travel export tracks duplicating example sidebar",
+    "skin rig travel duplicating schools export tracks example sidebar",
 }
 MOST_FILES = 15
 
