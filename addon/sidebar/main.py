@@ -96,10 +96,13 @@ def _draw_notes(layout: Any, context: Any, creature: settings.Creature) -> None:
     for note in notes:
         if note in creature.warnings:
             paragraph(layout, context, note, "ERROR")
-    if result is None:
+    if creature.school.enabled:
+        where = "as a school"
+    elif result is None:
         return
-    where = "on the ground" if result.slip >= 0 else "in space" if result.in_space else "in a plane"
-    where = "in the air" if settings.is_in_air(creature) else where
+    else:
+        where = "on the ground" if result.slip >= 0 else "in space" if result.in_space else "in a plane"
+        where = "in the air" if settings.is_in_air(creature) else where
     if body := section(layout, "Notes", is_open=True, text=f"Solved {where}"):
         for note in notes:
             if note not in creature.warnings:

@@ -114,6 +114,11 @@ class UNDULA_PT_route(Swimming):
     @staticmethod
     def fill(layout: Any, context: Any, creature: settings.Creature) -> None:
         column, is_whole = layout.column(), settings.is_whole(creature)
+        if creature.school.enabled and creature.school.volume:
+            paragraph(column, context, f'The school roams in "{creature.school.volume.name}".', "INFO")
+            for name in ("ground", "obstacles"):
+                picker(column, creature, name)
+            return
         picker(column, creature, "kind")
         if creature.kind == "FOLLOW":
             picker(column, creature, "path", "swap_path")
@@ -133,7 +138,7 @@ class UNDULA_PT_route(Swimming):
             beside(column, "").prop(creature, "enter_winding", text="Start on Path" if is_whole else "Enter Winding")
         if creature.kind == "FOLLOW" and creature.key_poses:
             beside(column, "").prop(creature, "poses_on_path", text="Pass Key Poses")
-        if creature.kind in ("REACH", "FOLLOW"):
+        if creature.kind in ("REACH", "FOLLOW") and not creature.school.enabled:
             _draw_key_poses(layout, creature)
 
 
@@ -183,7 +188,9 @@ class UNDULA_PT_acting(Swimming):
             _draw_timing(layout, creature)
             marks.draw(layout, context, creature)
         is_whole = settings.is_whole(creature)
-        if body := section(layout, "Look, Bank and Glide", is_open=True, text="Bank and Glide" * is_whole):
+        if creature.school.enabled:
+            paragraph(layout, context, "Only a member that is taken out can look, bank or glide.", "INFO")
+        elif body := section(layout, "Look, Bank and Glide", is_open=True, text="Bank and Glide" * is_whole):
             acting.draw(body, context, creature)
         if is_whole and (body := section(layout, "Other Bones", is_open=True)):
             bones.draw_layers(body, creature)
@@ -209,6 +216,10 @@ def _draw_timing(layout: Any, creature: settings.Creature) -> None:
 
 class UNDULA_PT_revise(OfBake):
     bl_label = "Revise"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return super().poll(context) and not settings.of(context.scene).active.school.enabled  # type: ignore[union-attr]
 
     @staticmethod
     def fill(layout: Any, context: Any, creature: settings.Creature) -> None:

@@ -49,6 +49,8 @@ class Pace(NamedTuple):
 def read(creature: settings.Creature) -> Pace | None:
     """Return the mean pace of the frames in which the creature moves, if that can be told."""
     scene: Any = creature.id_data
+    if creature.school.enabled and creature.school.volume:  # the route has no say
+        return None
     trip, is_measured = trips.read(creature)
     if trip is None or not (moving := _moving_frames(kept.onward(creature))) > 0:
         return None
@@ -176,7 +178,9 @@ class UNDULA_OT_fit_frames(CreatureOperator):
         found, first, last = read(creature), kept.onward(creature).frame_start, creature.frame_end
         _stretch(creature, fitting_end(creature, found))
         self.report({"INFO"}, f'"{creature.name}" now ends in frame {creature.frame_end}')
-        if creature.is_property_set("solution") and not (found and found.is_measured):
+        if creature.school.enabled:  # which takes a solve, and that must be one that can be cancelled
+            self.report({"WARNING"}, "Press Retime to spread the school over these frames")
+        elif creature.is_property_set("solution") and not (found and found.is_measured):
             self.report({"WARNING"}, "The bake was not retimed, since the request has changed. Press Solve or Retime")
         elif found and found.is_measured:
             try:

@@ -114,6 +114,15 @@ def test_a_whole_skeleton_shows_nothing_that_only_a_chain_has():
     assert drawn().isdisjoint([("RigSettings", "head_bone"), *(("Creature", name) for name in of_chains)])
 
 
+def test_a_school_shows_nothing_that_only_one_creature_can_do():
+    creature = addon.add_creature()
+    of_one = {"undula.make_school", "undula.add_key_pose", ("Creature", "keep"), ("Creature", "look_at")}
+    assert of_one <= drawn()
+    creature.school.enabled = True
+    assert drawn().isdisjoint(of_one)
+    assert {"undula.take_out", "undula.remove_school", ("Creature", "target")} <= drawn()
+
+
 def test_the_air_shows_nothing_of_swimming():
     creature = swimmer(medium="AIR")
     creature.bone_index = creature.bones.find("wing.L")
