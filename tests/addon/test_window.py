@@ -92,3 +92,15 @@ def test_a_whole_skeleton_is_set_swimming_by_clicks():
         "move": ["Wing.2.L", "Wing.2.R"],
         "arrives": True,
     }
+
+
+def test_a_school_is_made_cancelled_and_thinned_by_clicks():
+    subprocess.run(["make", "system-window", "blender"], cwd=ROOT, check=True)
+    shots, here = ROOT / "out" / "school_window", Path(__file__).parent
+    shutil.rmtree(shots, ignore_errors=True)
+    words = [sys.executable, here / "window.py", here / "school_in_window.py", shots, "1200", "1100"]
+    done = subprocess.run(words, capture_output=True, text=True)
+    output = done.stdout + done.stderr
+    assert done.returncode == 0 and "Traceback" not in output and "rna_uiItem" not in output, output
+    report = json.loads((shots / "report.json").read_text())
+    assert report == {"made": 8, "cancelled": [None, 8], "creatures": ["Creature", "Creature 003"]}
