@@ -23,7 +23,7 @@ from ..schooling.outcome import Outcome
 from ..settings import Creature, is_in_air, is_jump, packing
 from ..settings.creature import warn
 from ..skeletons import flights
-from ..traffic.meetings import Traffic
+from ..traffic.meetings import Traffic, warn_of_obstacles
 from . import continuing, preview
 from .worker import Job
 
@@ -263,6 +263,10 @@ def finish(creature: Creature, problem: undula.Problem, solved: Solved, notes: l
     motion = dataclasses.replace(motion, notes=(*motion.notes, *notes), alternatives=others)
     timed = continuing.bake(creature, motion, problem.model, is_new=True)
     results.record(creature, motion, problem.model)
+    if movers := giving_way.movers_of(problem):
+        first = creature.frame_start if (last_kept := kept.last_frame(creature)) is None else last_kept
+        frames = range(first, creature.frame_end + 1 + timeline.comes_round(creature, timed))
+        warn_of_obstacles(creature, timed, movers, frames)
     _keep(creature, motion, chosen, problem)
     return timed
 

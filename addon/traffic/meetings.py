@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where the bodies of a scene's creatures meet."""
+"""Where the bodies of a scene's creatures meet each other, or obstacles that move."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -90,6 +90,21 @@ class Traffic:
         return [
             each for each in found if not (own and sweeps.depths(sweeps.during(own, row), sweeps.during(each, row))[0])
         ]
+
+
+def warn_of_obstacles(creature: Any, motion: undula.Motion, movers: Sequence[undula.Moving], frames: range) -> None:
+    """Warn if a new bake touches an obstacle that moves. The solver knew neither its acting nor all of its skin."""
+    scene, body = creature.id_data, bodies.of_creature(creature)
+    if not (creature.obstacles and body and bodies.shown(body, scene)):
+        return
+    poses, near = motion.resample(frames[-1] - creature.frame_start + 1)[-len(frames) :], defaultdict(list)
+    for mover in movers:
+        if (obj := creature.obstacles.all_objects.get(mover.name or "")) and bodies.shown(obj, scene):
+            for row in np.flatnonzero(sweeps.is_near(mover, poses, motion._length)):
+                near[frames[row]].append((body, obj))
+    for (_, obj), frame in _first_contacts(near, scene).items():
+        advice = "Give it a larger stand-in, or lower Momentum and the acting"
+        warn(creature, [f'"{creature.name}" touches "{obj.name}" in frame {frame}. {advice}.'])
 
 
 def _first_contacts(near: dict[int, list[tuple[Any, Any]]], scene: Any) -> dict[tuple[Any, Any], int]:

@@ -202,9 +202,9 @@ def with_pause(creature):
 
 
 def with_one_timed_pose(creature):
-    for head in (0.4, 1.6):
+    for head in (0.4, 1.85):
         creature.key_poses.add().pose = draw(wave(head=head))
-    creature.key_poses[1].use_frame, creature.key_poses[1].frame = True, 52
+    creature.key_poses[1].use_frame, creature.key_poses[1].frame = True, 58
 
 
 def with_kept_frames(creature):
@@ -240,7 +240,7 @@ def test_the_bake_keeps_clear_whatever_else_is_asked(scene, change):
     addon.choose(creature, 0)
     assert not contacts(skin, box, 1, 60)
     if change is with_one_timed_pose:
-        np.testing.assert_allclose(played(baked, 52)[0, 0], wave(head=1.6)[0], atol=0.03)
+        np.testing.assert_allclose(played(baked, 58)[0, 0], wave(head=1.85)[0], atol=0.03)
     if change is with_pause:
         np.testing.assert_allclose(*played(baked, 5, 9), atol=1e-4)
 
@@ -307,3 +307,14 @@ def test_the_preview_leaves_out_what_moves_and_says_so(scene):
     addon.solve(creature)
     settled()
     assert preview.ghosts() is None and not contacts(creature.baked, box, 1, 60)
+
+
+def test_a_skin_that_the_solver_did_not_know_of_is_warned_of(scene):
+    creature, box = crossing()
+    box.delta_location.z = 0.2
+    addon.solve(creature)
+    assert not creature.warnings
+    creature.baked.modifiers.new("Fatten", "SOLIDIFY").thickness = -0.15
+    addon.solve(creature)
+    first = int(np.ceil(contacts(creature.baked, box, 1, 60)[0]))
+    assert f'"Snake" touches "Cart" in frame {first}.' in creature.warnings

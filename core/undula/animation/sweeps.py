@@ -16,6 +16,7 @@ MOST_POINTS = 10_000_000  # frames × vertices of a surface that deforms
 SAME = 1e-5  # of a surface's size, which single precision leaves
 PROBES = 1000  # the most vertices of a mesh that are followed, and as many points between them
 BALLS = 96
+FLESH = 0.4  # body lengths that an acted skin may lie from the points of its motion
 GLIMPSES = 6  # frames by which points are grouped, so that coils that lie side by side in one get their own balls
 
 
@@ -110,6 +111,14 @@ def depths(one: Moving, other: Moving) -> Floats:
     found = np.zeros(len(low))
     for row in np.flatnonzero(np.maximum(low - other_high, other_low - high).max(axis=1) < reach.max()):
         found[row] = (reach - np.linalg.norm(one.points[row, :, None] - other.points[row], axis=-1)).max(initial=0)
+    return found
+
+
+def is_near(mover: Moving, poses: Floats, length: float) -> NDArray[np.bool_]:
+    """Whether an obstacle could touch the skin of a body, in each of its poses at even times."""
+    low, high = mover._box(np.linspace(0, 1, len(poses)))
+    gaps = np.maximum(low[:, None] - poses, poses - high[:, None]).max(axis=-1).min(axis=-1)
+    found: NDArray[np.bool_] = gaps < FLESH * length
     return found
 
 

@@ -6,6 +6,7 @@ from ...geometry import plane, polyline, sections
 from ...geometry.arrays import Floats
 from ...limits import Wall
 from ...meshes import Mesh
+from ...moving import Moving
 from ...problem import Follow, Problem
 from ...task import Barrier
 from .girth import PLACES, SLICES, STOUTEST
@@ -19,6 +20,8 @@ SAMPLES = 200
 
 def steepest(problem: Problem) -> float:
     """The greatest angle above or below the flanks at which the body can meet an obstacle, in radians."""
+    if problem.limits and any(isinstance(each, Moving) for each in problem.limits.obstacles):
+        return np.pi / 2  # it may come from any side, even at a body in a plane
     if problem.space != "3d":
         return 0.0
     if not isinstance(problem, Follow):
