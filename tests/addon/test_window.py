@@ -104,3 +104,20 @@ def test_a_school_is_made_cancelled_and_thinned_by_clicks():
     assert done.returncode == 0 and "Traceback" not in output and "rna_uiItem" not in output, output
     report = json.loads((shots / "report.json").read_text())
     assert report == {"made": 8, "cancelled": [None, 8], "creatures": ["Creature", "Creature 003"]}
+
+
+def test_creatures_are_duplicated_kept_apart_and_cancelled_in_a_real_window():
+    subprocess.run(["make", "system-window", "blender"], cwd=ROOT, check=True)
+    shots, here = ROOT / "out" / "traffic", Path(__file__).parent
+    shutil.rmtree(shots, ignore_errors=True)
+    words = [sys.executable, here / "window.py", here / "traffic_in_window.py", shots, "1100", "800"]
+    done = subprocess.run(words, capture_output=True, text=True)
+    output = done.stdout + done.stderr
+    assert done.returncode == 0 and "Traceback" not in output and "rna_uiItem" not in output, output
+    assert json.loads((shots / "report.json").read_text()) == {
+        "after Esc": [True, False],
+        "after undo": [False, False],
+        "gives way": True,
+        "warnings": "",
+        "retimed to": 130,
+    }
