@@ -82,10 +82,9 @@ class Solve(Pipeline):
 
 
 class GiveWay(Solve):
-    """Solve among other creatures: those of the `traffic`, going on from a bake that was just made, or else all."""
+    """Solve among other creatures: those of the `traffic`, in place of a bake that was just made, or else all."""
 
     def __init__(self, creature: Creature, traffic: Traffic | None = None) -> None:
-        guess = continuing.last_solved(creature)[0] if traffic else None
         self._warnings = creature.warnings.splitlines() if traffic else []  # which may tell of a kept take
         seen, found = traffic or Traffic.around(creature), []
 
@@ -94,10 +93,12 @@ class GiveWay(Solve):
             return found
 
         self._read(creature, others)
-        self.call = call_for(creature, self.problem, **({"others": len(found), "guess": guess} if found else {}))
+        self.call = call_for(creature, self.problem, len(found))
 
     def bake(self, creature: Creature, solved: Solved) -> undula.Motion:
+        chosen = creature.choice
         motion = super().bake(creature, solved)
+        creature.choice = chosen  # a detour does not overrule the user
         creature.baked_as = dataclasses.replace(kept.record(creature), gave_way=True).packed()
         warn(creature, self._warnings)
         return motion
@@ -149,17 +150,19 @@ def begin(kind: type[Pipeline], creature: Creature) -> Pipeline:
     return FixJump(creature) if kind is Solve and is_jump(creature) else kind(creature)
 
 
-def call_for(creature: Creature, problem: undula.Problem, **among: Any) -> choice.Call:
+def call_for(creature: Creature, problem: undula.Problem, others: int = 0) -> choice.Call:
     """Return the solve that keeps to what the preview shows, or else to the stored choice. It gives a `Solved`.
 
-    `among` is for `giving_way.solve_timed`.
+    The last so many obstacles are `others`, which it may leave out.
     """
     shown = preview.shown(creature)
     chosen, is_fresh = shown or results.choice(creature), shown is not None and preview.is_up_to_date(creature)
     if not giving_way.movers_of(problem):
         return partial(choice.solve_chosen, problem, chosen, is_fresh=is_fresh)
     phase, times = 0 if creature.kind == "CHASE" else creature.phase, timeline.key_times(kept.onward(creature))
-    return partial(giving_way.solve_timed, problem, chosen, phase=phase, key_times=times, is_fresh=is_fresh, **among)
+    return partial(
+        giving_way.solve_timed, problem, chosen, phase=phase, key_times=times, is_fresh=is_fresh, others=others
+    )
 
 
 def run(kind: type[Pipeline], creature: Creature) -> Any:

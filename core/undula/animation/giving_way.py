@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..motion import Motion
 from ..moving import Moving
 from ..problem import Follow, Problem, Reach
-from ..solving import Flag, draft, solve
+from ..solving import Flag, draft
 from .choice import Progress, solve_chosen
 from .variation import out_of_step
 
@@ -28,23 +28,18 @@ def solve_timed(
     key_times: Sequence[float | None],
     is_fresh: bool = False,
     others: int = 0,
-    guess: Motion | None = None,
     progress: Progress,
     cancel: Flag,
 ) -> tuple[Motion, Motion | None]:
     """As `solve_chosen`, with a `phase`, and with a time for only some key poses.
 
-    The last so many obstacles are `others`, which are left out if there is no way past them. A `guess` is the motion
-    that was found without those.
+    The last so many obstacles are `others`, which are left out if there is no way past them.
     """
     problem, notes = _as_baked(problem, phase, key_times, cancel)
     needed = len(problem.limits.obstacles) - others if problem.limits else 0
     while True:
         try:
-            if guess is None:
-                motion, chosen = solve_chosen(problem, chosen, is_fresh=is_fresh, progress=progress, cancel=cancel)
-            else:
-                motion = solve(problem, guess=guess, progress=progress, cancel=cancel)
+            motion, chosen = solve_chosen(problem, chosen, is_fresh=is_fresh, progress=progress, cancel=cancel)
         except InputError as error:
             if error.key != "limits.obstacles" or error.index is None or error.index < needed or not problem.limits:
                 raise
