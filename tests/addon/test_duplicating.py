@@ -4,7 +4,9 @@ import addon
 import bpy
 import numpy as np
 import pytest
-from scenery import add_box, census, draw, played, short_trip, shown, snake, wave
+from control_rigs import COUNT, LENGTHS, copy_transforms, spline_ik
+from rigging import joints, rigged, wriggle
+from scenery import add_box, census, draw, link, played, short_trip, shown, snake, wave
 from touching import contacts, keyed
 
 
@@ -106,3 +108,39 @@ def test_a_bad_offset_adds_nothing(scene, offset):
     with pytest.raises(ValueError, match="offset must be"):
         addon.duplicate_creature(creature, offset)
     assert (census(), len(scene.undula.creatures)) == (before, 1)
+
+
+@pytest.mark.parametrize("make", [copy_transforms, spline_ik])
+def test_a_control_rigs_copy_follows_its_own_controls_and_has_no_polish(scene, make):
+    rig, motion, frames = make(), wriggle(LENGTHS, turn=2), range(1, 26, 6)
+    original, at_rest = rigged(rig, "b0", "b7"), joints(rig, [1], COUNT)
+    addon.bake(original, motion)
+    addon.revising.add_polish(original)
+    keyed(rig.pose.bones["root"], "location", (1, (0, 0, 1)))
+    before = joints(rig, frames, COUNT)
+    copy = addon.duplicate_creature(original, offset=(0, 0, 5))
+    np.testing.assert_allclose(joints(copy.rig.armature, [13], COUNT) - (0, 0, 5), at_rest, atol=1e-4)
+    addon.bake(copy, wriggle(LENGTHS, turn=-1))
+    np.testing.assert_array_equal(joints(rig, frames, COUNT), before)
+    assert not copy.warnings and not copy.rig.armature.animation_data.nla_tracks
+
+
+def test_a_keyed_and_parented_pose_is_moved_in_every_frame(scene):
+    original = short_trip()
+    original.start.parent = holder = link("Holder", None)
+    holder.rotation_euler.z, holder.scale = 1, (2, 2, 2)
+    keyed(original.start, "location", (1, (0, 0, 0)), (9, (1, 0, 0)))
+    start, copy = original.start, addon.duplicate_creature(original, offset=(0, 3, 0))
+    np.testing.assert_allclose(in_frames(copy.start, 1, 9) - (0, 3, 0), in_frames(start, 1, 9), atol=1e-5)
+
+
+@pytest.mark.slow
+def test_a_schools_copy_has_members_of_its_own(scene):
+    fish = snake(preset="FISH", kind="FOLLOW", path=draw([(0, 0, 0), (4, 0, 0)]), length=1, frame_end=40)
+    addon.schools.make(fish, 3)
+    first = addon.schools.members(fish)
+    copy = addon.duplicate_creature(fish, offset=(0, 9, 0))
+    assert not addon.schools.members(copy)
+    addon.solve(copy)
+    assert len({*first, *addon.schools.members(copy)}) == 6
+    assert addon.schools.members(scene.undula.creatures[0]) == first

@@ -318,3 +318,15 @@ def test_a_skin_that_the_solver_did_not_know_of_is_warned_of(scene):
     addon.solve(creature)
     first = int(np.ceil(contacts(creature.baked, box, 1, 60)[0]))
     assert f'"Snake" touches "Cart" in frame {first}.' in creature.warnings
+
+
+def test_instances_and_excluded_collections_move_too(scene):
+    parts = bpy.data.collections.new("Parts")
+    box, holder = add_box(parts, (1, 0, 0), 0.5), carrier()
+    keyed(box, "location", (1, (1, 0, 0)), (12, (1, 0, 2)))
+    holder.instance_type, holder.instance_collection = "COLLECTION", parts
+    scene.collection.children.link(parts)
+    bpy.context.view_layer.layer_collection.children["Parts"].exclude = True
+    found = {each.name: points_of(each)[[0, -1]].mean(axis=1) for each in read_moving([holder, box], scene, FRAMES)}
+    np.testing.assert_allclose(found["Box"], [(1, 0, 0), (1, 0, 2)], atol=1e-5)
+    np.testing.assert_allclose(found["Carrier"], [(1, 0, 0), (4, 1, 2)], atol=1e-5)
