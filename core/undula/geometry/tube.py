@@ -38,4 +38,6 @@ def covering(girth: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
     fine = np.linspace(0, 1, 401)
     counted = np.append(0, (np.diff(fine) / girth(polyline.middles(fine)).clip(*SPACING)).cumsum())
     places = np.interp(np.linspace(0, counted[-1], round(counted[-1]) + 1), counted, fine)
-    return places, np.hypot(girth(places), np.gradient(places) / 2)  # so that the waists cover it too
+    halves = np.gradient(places) / 2
+    around = np.outer(np.linspace(-1, 1, 9), halves)  # each ball covers the tube half way to the next
+    return places, np.hypot(girth(places + around), around).max(axis=0)

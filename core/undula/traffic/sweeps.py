@@ -1,5 +1,7 @@
 """What a mover sweeps while it is in the way, as still obstacles that a solve can go round."""
 
+from itertools import product
+
 import numpy as np
 
 from ..geometry import plane, polyline, quaternions, sections
@@ -8,7 +10,7 @@ from ..limits import Disc, Obstacle, Wall
 from ..meshes import Mesh
 from ..moving import Moving
 from ..problem import Follow, Maneuver, Problem, Reach
-from ..stopping import checkpoint
+from ..stopping import checkpoint, pieces
 from .courses import Course
 from .scenery import Scenery
 
@@ -16,10 +18,13 @@ from .scenery import Scenery
 ROOM = 0.1  # round what is swept
 OVERRUN = 0.3  # of the mover's way, before and after a contact
 NEAR = 2.0  # balls that stay further from the body are left out
+SMALL = 3.0  # across, for a surface whose hollows are entered only if all else fails
 FREE = 0.04  # round a pose that the body must take
 TRACK_SPACING, COPY_SPACING = 0.04, 0.15
 
 MOST_TRACK_POINTS, MOST_COPIES, MOST_WALLS = 100, 10, 100
+
+_WAYS = quaternions.unit(np.array([way for way in product(range(-3, 4), repeat=3) if np.abs(way).max() == 3], float))
 
 
 def swept(problem: Problem, course: Course, mover: Moving, touches: Bools, share: float) -> list[Obstacle]:
@@ -33,8 +38,12 @@ def swept(problem: Problem, course: Course, mover: Moving, touches: Bools, share
         if mover.triangles is None:
             near = course.balls(np.linspace(begin, end, 5)).reshape(-1, 3)
             found += _walls(problem, course, points, mover._radii, share * ROOM * length, near)
-        else:
-            found += _copies(problem, course, points, mover.triangles, share * ROOM * length)
+        else:  # in a plane, only a surface's cut at the body's centre line counts
+            room = share * ROOM * length + (course.body._radii.max() if problem.space == "2d" else 0)
+            is_small = share == 1 and np.ptp(points, axis=1).max() <= SMALL * length
+            found += (is_small and _hulls(problem, course, points, room)) or _copies(
+                problem, course, points, mover.triangles, room
+            )
     return found
 
 
@@ -79,11 +88,29 @@ def _walls(
     return found
 
 
+def _hulls(problem: Problem, course: Course, shapes: Floats, room: float) -> list[Obstacle]:
+    """Convex hulls of a surface in its `shapes`: as few as cover no pose. A body slides along such a hull."""
+    from scipy.spatial import ConvexHull
+
+    (fixed, radii), middle = _fixed(problem, course), shapes[0, 0]
+    farthest = np.empty((len(shapes), *_WAYS.shape))
+    for row, shape in zip(farthest, shapes - middle, strict=True):
+        for piece in pieces(len(_WAYS), len(shape)):
+            row[piece] = shape[(_WAYS[piece] @ shape.T).argmax(axis=1)] + room * _WAYS[piece]
+
+    def around(rows: Floats) -> list[Obstacle]:
+        hull = ConvexHull(rows[(rows * _WAYS).sum(axis=-1).argmax(axis=0), np.arange(len(_WAYS))])
+        if (((fixed - middle) @ hull.equations[:, :3].T + hull.equations[:, 3]).max(axis=1) > radii).all():
+            return [Mesh(hull.points + middle, hull.simplices)]
+        return [] if len(rows) == 1 else around(rows[: len(rows) // 2]) + around(rows[len(rows) // 2 :])
+
+    is_free = np.array([bool(around(row[None])) for row in farthest])
+    return [hull for begin, end in _runs(is_free) for hull in around(farthest[begin:end])]
+
+
 def _copies(problem: Problem, course: Course, shapes: Floats, triangles: Ints, room: float) -> list[Obstacle]:
     """The surface in each of its `shapes`, swollen, unless it would cover a pose."""
     (fixed, radii), found = _fixed(problem, course), list[Obstacle]()
-    if problem.space == "2d":  # where only its cut at the body's centre line counts
-        room += course.body._radii.max()
     for vertices in shapes:
         for swelling in (room, room / 4):
             mesh = Mesh(vertices + swelling * _outward(vertices, triangles), triangles)

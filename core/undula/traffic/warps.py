@@ -32,6 +32,7 @@ def kept_times(motion: Motion, spans: int) -> Bools:
     is_kept = np.zeros(spans + 1, bool)
     for begin, end in [(0, 0), (1, 1), *periods, *motion.marks[:, [0, 0]]]:
         is_kept[int(begin * spans) : int(np.ceil(end * spans)) + 1] = True
+    is_kept[[1, -2]] |= motion.periodic  # so that the rate has no seam
     return is_kept
 
 
