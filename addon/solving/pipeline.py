@@ -159,9 +159,15 @@ def call_for(creature: Creature, problem: undula.Problem, others: int = 0) -> ch
     chosen, is_fresh = shown or results.choice(creature), shown is not None and preview.is_up_to_date(creature)
     if not giving_way.movers_of(problem):
         return partial(choice.solve_chosen, problem, chosen, is_fresh=is_fresh)
-    phase, times = 0 if creature.kind == "CHASE" else creature.phase, timeline.key_times(kept.onward(creature))
     return partial(
-        giving_way.solve_timed, problem, chosen, phase=phase, key_times=times, is_fresh=is_fresh, others=others
+        giving_way.solve_timed,
+        problem,
+        chosen,
+        phase=0 if creature.kind == "CHASE" else creature.phase,
+        key_times=timeline.key_times(kept.onward(creature)),
+        momentum=creature.momentum,
+        is_fresh=is_fresh,
+        others=others,
     )
 
 

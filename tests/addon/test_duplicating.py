@@ -34,6 +34,7 @@ def test_a_copy_has_the_settings_and_poses_of_its_own_and_no_bake(scene):
     np.testing.assert_array_equal(played(original.baked, 1, 12, 24), before)
 
 
+@pytest.mark.slow
 def test_copies_stand_in_a_row_and_outlive_the_original_and_the_file(scene, tmp_path):
     short_trip()
     for _ in range(2):

@@ -21,6 +21,7 @@ def crossing(**settings):
     return bpy.context.scene.undula.creatures
 
 
+@pytest.mark.slow
 def test_the_later_creature_gives_way_and_goes_on_doing_so_when_it_is_retimed(scene):
     east, north = crossing()
     for each in (east, north):

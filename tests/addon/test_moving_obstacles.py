@@ -178,6 +178,7 @@ def solved_blindly(creature):
     return creature.baked
 
 
+@pytest.mark.slow
 def test_a_snake_lets_a_box_pass_and_is_solved_again_to_be_retimed(scene):
     creature, box = crossing()
     assert contacts(solved_blindly(creature), box, 1, 60)
@@ -297,6 +298,7 @@ def test_where_no_way_exists_the_object_and_the_frame_are_named(scene):
     assert caught.value.object == box and "time" not in str(caught.value) and creature.baked is None
 
 
+@pytest.mark.slow
 def test_the_preview_leaves_out_what_moves_and_says_so(scene):
     creature, box = crossing()
     scene.frame_set(30)
@@ -309,6 +311,7 @@ def test_the_preview_leaves_out_what_moves_and_says_so(scene):
     assert preview.ghosts() is None and not contacts(creature.baked, box, 1, 60)
 
 
+@pytest.mark.slow
 def test_a_skin_that_the_solver_did_not_know_of_is_warned_of(scene):
     creature, box = crossing()
     box.delta_location.z = 0.2

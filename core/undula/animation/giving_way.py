@@ -10,9 +10,13 @@ from ..motion import Motion
 from ..moving import Moving
 from ..problem import Follow, Problem, Reach
 from ..solving import Flag, draft
+from ..stopping import AbandonedError
+from ..traffic.avoiding import solve_among_movers
 from .choice import Progress, solve_chosen
+from .skeletons.coasting import coasted
 from .variation import out_of_step
 
+WAITS = "The body waits"  # how the note on a warp begins
 IN_STEP = "Phase is left out, since a cycle among things that move must begin where it was solved."
 
 
@@ -26,12 +30,13 @@ def solve_timed(
     *,
     phase: float,
     key_times: Sequence[float | None],
+    momentum: float = 0,
     is_fresh: bool = False,
     others: int = 0,
     progress: Progress,
     cancel: Flag,
 ) -> tuple[Motion, Motion | None]:
-    """As `solve_chosen`, with a `phase`, and with a time for only some key poses.
+    """As `solve_chosen`, with a `phase`, a skeleton's `momentum`, and a time for only some key poses.
 
     The last so many obstacles are `others`, which are left out if there is no way past them.
     """
@@ -43,12 +48,32 @@ def solve_timed(
         except InputError as error:
             if error.key != "limits.obstacles" or error.index is None or error.index < needed or not problem.limits:
                 raise
-            rest = [each for index, each in enumerate(problem.limits.obstacles) if index != error.index]
-            problem = replace(problem, limits=replace(problem.limits, obstacles=rest))
+            left = [each for index, each in enumerate(problem.limits.obstacles) if index != error.index]
+            problem = replace(problem, limits=replace(problem.limits, obstacles=left))
         else:
             if motion.warp is None:  # none was left, but the timing has its phase all the same
                 motion = replace(motion, warp=np.array([[0, 0], [1, 1]]), alternatives=())
+            elif momentum and motion.skeleton and motion.solved:
+                best, *rest = (_coasting(problem, each, momentum, cancel) for each in (motion, *motion.alternatives))
+                motion = replace(best, alternatives=tuple(rest))
             return replace(motion, notes=(*motion.notes, *notes)), chosen
+
+
+def _coasting(problem: Problem, motion: Motion, momentum: float, cancel: Flag) -> Motion:
+    """The motion with a warp that keeps it clear as it is baked, slid along its track, if there is one."""
+    notes = tuple(note for note in motion.notes if not note.startswith(WAITS))
+    slid = replace(coasted(motion, momentum), warp=None, notes=notes, alternatives=())
+
+    def same_way(posed: Problem, *_: float) -> Motion:
+        if posed is not problem:
+            raise InputError("limits.obstacles", "leave no other way")
+        return slid
+
+    try:
+        timed = solve_among_movers(problem, same_way, cancel.is_set)
+    except (InputError, AbandonedError):
+        return motion
+    return replace(motion, warp=timed.warp, notes=timed.notes)
 
 
 def _as_baked(
