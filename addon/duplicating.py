@@ -24,7 +24,7 @@ PLACES = ("start", "target", "goal", "path")
 RESULTS = {
     "": "baked notes warnings solution choice results result_index ticket uid baked_as takes take_index keep",
     "rig": "action shot pose",
-    "school": "members collection model gave_way",
+    "school": "members collection model hidden action gave_way",
 }
 HELPERS = ("EMPTY", "CURVE", "LATTICE")  # what bones follow is a part of the rig if it is one of these
 

@@ -2,6 +2,7 @@
 """Key the members. The model is read once, all channels are worked out first, and only then is the scene changed."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,12 +64,14 @@ def write(creature: Any, body: bodies.Body, sheets: dict[int, Sheet]) -> list[st
     fixed, basis = _held(creature, body, keyed), body.samples.basis
     poses = np.array([basis[bone.name][0].T for bone in body.obj.pose.bones], np.float32).ravel()
     found, warnings = members.arrange(creature, sheets.keys(), body.samples)
-    replaced = []
+    replaced, own = [], coverage.ledger_of(creature)
     for place, member in found.items():
         sheet = sheets.pop(place)
         with layers.lifted(lambda member=member: member):  # type: ignore[misc]
             old, paths = ledger.playing(member), [*fixed, *(each.path for each in sheet.channels)]
-            book = revisions.reopen(member, old, {*paths, *old.written})
+            # It follows a change of the model's own action, unless the user gave it another.
+            base = replace(old, own=own.own, own_slot=own.own_slot) if old.own == creature.school.action else old
+            book = revisions.reopen(member, base, {*paths, *old.written})
             revisions.erase(book, set(paths))
             member.matrix_basis = Matrix.Scale(sheet.size, 4) @ Matrix(body.samples.world[0].tolist())
             member.pose.bones.foreach_set("matrix_basis", poses)
@@ -80,6 +83,7 @@ def write(creature: Any, body: bodies.Body, sheets: dict[int, Sheet]) -> list[st
     warnings += revisions.retire_all([(old, paths) for _, _, old, paths in replaced])
     for member, action, _, _ in replaced:
         revisions.entitle(action, member.name)
+    creature.school.action = own.own
     return warnings
 
 

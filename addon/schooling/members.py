@@ -97,7 +97,10 @@ def hide_model(creature: Any) -> None:
     rig, layer = creature.rig.armature, layer_of(creature.id_data)
     shown: list[Any] = [rig, *_parts(creature)] if all(each.school.enabled for each in coverage.sharers(rig)) else []
     show_model(creature, but=shown)
-    for obj in (each for each in shown if MODEL not in each and not each.library):
+    for obj in (each for each in shown if not each.library):
+        creature.school.hidden.add().object = obj
+        if MODEL in obj:
+            continue
         is_listed = obj.name in layer.objects
         obj[MODEL] = [obj.hide_render, is_listed and obj.hide_get(view_layer=layer)]
         obj.hide_render = True
@@ -106,14 +109,13 @@ def hide_model(creature: Any) -> None:
 
 
 def show_model(creature: Any, but: Collection[Any] = ()) -> None:
-    """Undo `hide_model`."""
-    rig, layer = creature.rig.armature, layer_of(creature.id_data)
-    model: list[Any] = [rig, *_parts(creature)] if rig and rig.type == "ARMATURE" else []
-    for obj in model:
-        if MODEL in obj and obj not in but and not obj.library:
-            obj.hide_render, was_hidden = map(bool, obj.pop(MODEL))
-            if obj.name in layer.objects:
-                obj.hide_set(was_hidden, view_layer=layer)
+    """Undo `hide_model`, even if the creature has another rig by now."""
+    layer, rows = layer_of(creature.id_data), creature.school.hidden
+    for obj in (row.object for row in rows if row.object and row.object not in but and MODEL in row.object):
+        obj.hide_render, was_hidden = map(bool, obj.pop(MODEL))
+        if obj.name in layer.objects:
+            obj.hide_set(was_hidden, view_layer=layer)
+    rows.clear()
 
 
 def release(member: Any, rig: Any) -> list[Any]:

@@ -60,5 +60,6 @@ def remove(creature: Creature) -> None:
     if collection and not (collection.objects or collection.children):
         bpy.data.collections.remove(collection)
     objects.show_model(creature)
+    school.action = None
     creature.notes = creature.warnings = ""  # which were about the school
     warn(creature, outcome.shortened(warnings))

@@ -32,7 +32,7 @@ from .creature import Creature, check_numbers
 from .properties import FRAME_LIMIT, static, switch
 from .request import KINDS, UP
 from .rig import RigSettings
-from .school import Member, SchoolSettings
+from .school import Hidden, Member, SchoolSettings
 from .skeleton import BoneRow, is_whole
 
 __all__ = [
@@ -113,6 +113,7 @@ CLASSES = (
     revising.Take,
     RigSettings,
     Member,
+    Hidden,
     SchoolSettings,
     BoneRow,
     Creature,

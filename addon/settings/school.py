@@ -15,6 +15,10 @@ class Member(bpy.types.PropertyGroup):
     is_out: switch("Taken Out", "The rig is a creature of its own now, and its place in the school stays empty")
 
 
+class Hidden(bpy.types.PropertyGroup):
+    object: PointerProperty(name="Object", description="A part of the model", type=bpy.types.Object)
+
+
 class SchoolSettings(bpy.types.PropertyGroup):
     """Many copies of a creature, which share its body, its route and its frames."""
 
@@ -53,5 +57,7 @@ class SchoolSettings(bpy.types.PropertyGroup):
 
     collection: PointerProperty(name="Collection", description="What holds the members", type=bpy.types.Collection)
     members: static(CollectionProperty, "Members", "A row for each place in the school", type=Member)
+    hidden: CollectionProperty(name="Hidden", description="What the school hides", type=Hidden, options={"HIDDEN"})
+    action: PointerProperty(name="Action", description="The model's own, which the members play", type=bpy.types.Action)
     gave_way: BoolProperty(name="Gave Way", description="Whether it avoids all other creatures", options={"HIDDEN"})
     model: StringProperty(name="Model", description="What the members were copied from", options={"HIDDEN"})

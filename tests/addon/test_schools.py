@@ -13,7 +13,7 @@ from addon.solving.batch import Batch
 from keying import bend, content, curve_of, kept, key, reopened
 from rigging import fcurves, joints, matrices, rigged, spine
 from scenery import add_box, census, draw, link
-from swimmers import add_skin, skin_points, swimmer
+from swimmers import add_skin, imported, skin_points, swimmer, turn_and_dive
 
 import undula
 
@@ -457,3 +457,50 @@ def test_a_contact_that_remains_is_told_with_names_and_frame():
     key(net, "location", (101, 3.5), (141, -3), index=0)
     schools.make(creature, 2)
     assert re.search(r'"Fish 001" touches "Net" in frame 1[0-4]\d\. ', creature.warnings)
+
+
+@slow
+def test_members_play_what_is_keyed_on_the_model_later():
+    creature = fish()
+    schools.make(creature, 2)
+    model = creature.rig.armature
+    key(model.pose.bones["Jaw"], "rotation_euler", (1, 0), (20, 0.5), index=0)
+    addon.solve(creature)
+    straight = line(schools.members(creature)[1], [20])[0]
+    assert [each.pose.bones["Jaw"].rotation_euler.x for each in schools.members(creature)] == [0.5, 0.5]
+    key(model.pose.bones["Head"], "location", (1, 0), (20, 0.1), index=0)
+    addon.solve(creature)
+    assert np.linalg.norm(line(schools.members(creature)[1], [20])[0] - straight, axis=1)[0] > 0.08
+    assert creature.warnings == ""
+    assert len(bpy.data.actions) == 3
+
+
+@slow
+def test_another_body_replaces_the_members_and_the_first_is_shown_again():
+    creature = fish()
+    schools.make(creature, 2)
+    (first,), creature.rig.armature, creature.preset = creature.rig.armature.children, None, "EEL"
+    with pytest.raises(addon.SceneError, match="Pick an Armature"):
+        addon.solve(creature)
+    second = addon.skin.add_body(creature)
+    motions = addon.solve(creature)
+    assert [each.children[0].data for each in schools.members(creature)] == [second.data] * 2
+    assert apart(line(schools.members(creature)[0], range(1, 49)), motions[0].resample(48)) < 0.005
+    assert first.visible_get() and not second.visible_get()
+
+
+@slow
+@pytest.mark.parametrize("moves", ["CHAIN", "SKELETON"])
+@pytest.mark.parametrize("model", ["rigify", "m2m_shark"])
+def test_the_skin_of_other_peoples_rigs_moves_as_in_a_bake_of_one(shared, model, moves):
+    rig = control_rigs.skinned_shark() if model == "rigify" else imported(model)
+    creature = control_rigs.picked(rig)
+    creature.preset, creature.moves, creature.bank = "SHARK", moves, 0
+    length = np.ptp(skin_points(rig), axis=0).max()
+    creature.kind, creature.path, creature.frame_end = "FOLLOW", draw(turn_and_dive(0.8 * length)), 30
+    creature.school.variety = 0
+    member = schools.make(creature, 2)[1]
+    addon.bake(creature, addon.solve(creature)[1])
+    for frame in (1, 13, 30):
+        bpy.context.scene.frame_set(frame)
+        assert np.abs(skin_points(member) - skin_points(rig)).max() < 0.004 * length
