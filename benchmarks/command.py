@@ -46,6 +46,7 @@ USUAL: dict[str, Section] = {
     "baking": lambda _: _module("blender.baking").run(),
 }
 ON_REQUEST: dict[str, Section] = {
+    "school": lambda options: _module("blender.schools").run(options.release),
     "search": lambda options: _module("search").run(options.count),
     "presets": lambda options: _module("presets.solving").run(options.batch, options.time_limit, options.save),
     "again": lambda options: _module("presets.solving").again(options.batch, options.time_limit),
@@ -71,6 +72,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--cases", type=Path, metavar="DIR", help="problem files to add to the cases of peers")
     parser.add_argument("--count", type=int, default=200, help="the number of seeds (default: 200)")
     parser.add_argument("--lengths", type=float, nargs="+", default=[20, 200], help="of long (default: 20 200)")
+    parser.add_argument("--release", type=Path, metavar="DIR", help="an earlier addon/ and undula/, for school")
     add = parser.add_argument_group("presets, again, compare and sheets").add_argument
     add("--first", type=int, default=FIRST_REPORTED, metavar="SEED", help="tune below this default: %(default)s")
     add("--requests", type=Path, metavar="DIR", help="problem files, in place of seeds")
@@ -97,6 +99,8 @@ def _parse(arguments: list[str] | None) -> argparse.Namespace:
     for folder in filter(None, [options.cases, options.requests, *options.motions]):
         if not any(folder.glob("*.json")):
             parser.error(f"{folder} holds no file *.json")
+    if options.release and not all((options.release / name).is_dir() for name in ("addon", "undula")):
+        parser.error(f"{options.release} must hold the packages addon and undula")
     if {"compare", "sheets"} & {*options.sections} and not options.motions:
         parser.error("compare and sheets need --motions")
     if "sheets" in options.sections and not options.save:
