@@ -18,7 +18,7 @@ SHARK_LENGTH, SHARK_PATH = 2.8, [(6.5, 11, 0.6), (3.6, 4, 0.2), (2.2, 0, 0), (-0
 
 
 def add_set(scene: Any) -> None:
-    """Add Path, Camera, and the collection Obstacles."""
+    """Add Path, Floor, and the collection Obstacles."""
     scene.frame_end = FRAMES
     bpy.ops.mesh.primitive_cylinder_add(vertices=20, radius=RADIUS, depth=-2 * FLOOR, location=(*PILLAR, 0))
     pillar: Any = bpy.context.object
@@ -29,17 +29,24 @@ def add_set(scene: Any) -> None:
     bpy.ops.mesh.primitive_plane_add(size=400, location=(0, 0, FLOOR))
     floor: Any = bpy.context.object
     floor.name = "Floor"
-    studio.paint(floor, (0.04, 0.13, 0.18))
+    studio.paint(floor, (0.01, 0.05, 0.09))
     studio.add_path(PATH)
-    studio.film(scene, (0.5, -10, 5), (0, 0, 0), 30, (0.03, 0.12, 0.2))
+
+
+def add_camera(scene: Any) -> None:
+    """It pans with the school."""
+    aim = studio.link("Aim", None)
+    for frame, aim.location in ((-40, (-6.5, 0, 0)), (FRAMES + 40, (6.5, 0, 0))):  # which eases outside the shot
+        aim.keyframe_insert("location", frame=frame)
+    studio.film(scene, (0.5, -9.5, 5.5), (0, 0, 0), 36, (0.01, 0.05, 0.09))
+    scene.camera.constraints.new("TRACK_TO").target = aim
 
 
 def add_swimmer(name: str, preset: str, length: float, path: Any) -> Any:
-    """Add a creature with its preset's body, which is to follow the path and avoid the pillar."""
+    """Add a creature that is to follow the path and avoid the pillar."""
     creature = addon.add_creature(name)
     creature.preset, creature.kind, creature.length, creature.frame_end = preset, "FOLLOW", length, FRAMES
     creature.path, creature.obstacles = path, bpy.data.collections["Obstacles"]
-    addon.skin.add_body(creature)
     return creature
 
 
@@ -48,6 +55,7 @@ def add_shark() -> None:
     path = studio.add_path(SHARK_PATH)
     path.name = "Shark Path"
     shark = add_swimmer("Shark", "SHARK", SHARK_LENGTH, path)
+    addon.skin.add_body(shark)
     addon.solve(shark)
     for obj in (shark.rig.armature, *shark.rig.armature.children):
         studio.collect(obj, "Predators")
@@ -56,7 +64,7 @@ def add_shark() -> None:
 def add_school(scene: Any, count: int = COUNT, seed: int = 0) -> Any:
     fish = add_swimmer("Fish", "FISH", LENGTH, scene.objects["Path"])
     fish.school.seed, fish.school.predators = seed, bpy.data.collections["Predators"]
-    addon.schools.make(fish, count)
+    addon.schools.make(fish, count)  # which gives it the preset's body
     return fish
 
 
@@ -64,6 +72,7 @@ def build(scene: Any) -> Any:
     add_set(scene)
     add_shark()
     fish = add_school(scene)
+    add_camera(scene)
     scene.frame_set(165)
     return fish
 

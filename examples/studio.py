@@ -91,8 +91,9 @@ def main(name: str, build: Callable[..., Any], **files: str) -> None:
     scene: Any = bpy.context.scene
     creature = build(scene, **paths)
     print(creature.notes)
-    addon.export.write(creature, stem.with_suffix(".glb"))
+    stem.parent.mkdir(parents=True, exist_ok=True)
     bpy.ops.wm.save_as_mainfile(filepath=str(stem.with_suffix(".blend")), compress=True)
+    addon.export.write(creature, stem.with_suffix(".glb"))
     render = scene.render
     render.filepath, render.image_settings.color_mode = str(stem.with_suffix(".png")), "RGB"
     bpy.ops.render.render(write_still=True)

@@ -2,7 +2,7 @@
 """Write one file, from a clean copy of what plays."""
 
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,8 @@ from .puppets import Puppet
 from .recording import Clip, Floats, Recording
 from .stage import Stage, staged
 
+MOST_CACHED = 5_000_000  # vertices of a school, over all frames. Each takes about 150 bytes of memory
+
 
 @dataclass(frozen=True)
 class Choices:
@@ -30,39 +32,51 @@ class Choices:
     all_bones: bool
 
 
-def write(creature: Any, clips: list[Clip], path: Path, choices: Choices) -> list[str]:
-    """Return what the user should know of the file."""
-    scene, rig, kind, engine = creature.id_data, creature.rig.armature, choices.format, choices.engine
-    objects = members.of(rig, scene)
+def write(creature: Any, rigs: list[Any], clips: list[Clip], path: Path, choices: Choices) -> list[str]:
+    """Write the creature's rig, or those of its school. Return what the user should know of the file."""
+    scene, kind, engine = creature.id_data, choices.format, choices.engine
+    groups = members.of_each(rigs, scene)
+    objects = list(dict.fromkeys(obj for group in groups for obj in group))
+    vertices = sum(len(obj.data.vertices) for obj in objects if obj.type == "MESH")
+    if len(rigs) > 1 and vertices * (clips[0].last - clips[0].first) > MOST_CACHED:
+        kind = replace(kind, is_cache=False)  # the exporter then samples skins, as it writes
     metres = scene.unit_settings.scale_length if scene.unit_settings.system != "NONE" else 1.0
     unit = (engine.fbx_unit if engine else metres) if kind.name == "FBX" else 1.0
     with scene_kept(scene), ExitStack() as scratch:
         with playback.watching(objects, scene), playback.hair_in_full(objects if kind.holds_curves else []):
-            played = recording.record(objects, clips, kind, scratch)
-            _require_motion(played, rig)
-            rests = _rests(played, np.concatenate([clip.frames(kind.per_frame) for clip in clips]), scratch)
-            puppet = puppets.make(rig, played, rests)
-            if engine:
-                puppet = engines.rooted(puppet, creature, played.rows, engine, kind.name)
-            if not choices.all_bones:
-                puppet = engines.trimmed(puppet, rig, next(iter(puppet.tree)) if engine else creature.rig.root_bone)
-            puppet = puppets.in_unit(puppet, metres / unit)
-        notes = losses.omissions(played, rests)
-        tracks = _tracks(clips, played, kind.per_frame)
+            recordings = list(map(recording.record(objects, clips, kind, scratch).of, groups))
+            frames, rests, made = np.concatenate([clip.frames(kind.per_frame) for clip in clips]), {}, []
+            for played in recordings:
+                _require_motion(played)
+                rests |= _rests(played, frames, scratch)
+                made.append(puppets.in_unit(_puppet(creature, played, rests, choices), metres / unit))
+        cast = list(zip(puppets.bound_alike(made) if len(made) > 1 else made, recordings, strict=True))
+        notes = [note for played in recordings for note in losses.omissions(played, rests)]
+        tracks = _tracks(clips, recordings[0], kind.per_frame)
         # Once on the stage, the user's objects and scene go by other names.
         names = {block: block.name for obj in objects for block in (obj, obj.data) if block}
         with staged(scene.name, names) as stage:
             stage.scene.render.fps, stage.scene.render.fps_base = scene.render.fps, scene.render.fps_base
             stage.scene.unit_settings.scale_length = unit
             stage.scene.frame_end, stage.scene.frame_start = int(tracks[-1].frames[-1]), int(tracks[0].frames[0])
-            notes += _build(stage, puppet, played, rests, tracks, choices, metres / unit)
+            notes += _build(stage, cast, rests, tracks, choices, metres / unit)
             go_to(stage.scene, stage.scene.frame_start)
-            return notes + kind.write(path, takes=bool(engine or clips[0].strip), z_up=bool(engine and engine.fbx_z_up))
+            takes, z_up = bool(engine or clips[0].strip), bool(engine and engine.fbx_z_up)
+            return notes + kind.write(path, takes=takes, z_up=z_up, rigs=len(rigs))
+
+
+def _puppet(creature: Any, played: Recording, rests: dict[Any, Surface], choices: Choices) -> Puppet:
+    puppet = puppets.make(played.rig, played, rests)
+    if engine := choices.engine:
+        puppet = engines.rooted(puppet, creature, played.rows, engine, choices.format.name)
+    if not choices.all_bones:
+        puppet = engines.trimmed(puppet, played.rig, next(iter(puppet.tree)) if engine else creature.rig.root_bone)
+    return puppet
 
 
 def _rests(played: Recording, frames: Floats, scratch: ExitStack) -> dict[Any, Surface]:
     """Return the surfaces that are to be skinned, each from the first frame in which it has the most vertices."""
-    rig, scene, found = next(iter(played.worlds)), bpy.context.scene, {}
+    rig, scene, found = played.rig, bpy.context.scene, {}
     assert scene is not None
     for obj in (each for each in played.checks if each not in played.meshes):
         counts = {row: len(points) for row, points in played.checks[obj].items()}
@@ -74,14 +88,36 @@ def _rests(played: Recording, frames: Floats, scratch: ExitStack) -> dict[Any, S
 
 def _build(
     stage: Stage,
+    cast: list[tuple[Puppet, Recording]],
+    rests: dict[Any, Surface],
+    tracks: list[Track],
+    choices: Choices,
+    factor: float,
+) -> list[str]:
+    """Return a note for each skin that strays from what played."""
+    built, kind = [_add(stage, *each, rests, tracks, choices, factor) for each in cast], choices.format
+    gaps = losses.gaps({source: copy for copies, _ in built for source, copy in copies.items()}, cast, tracks)
+    return [
+        losses.note(
+            stage.names[part.source], kind.name, gap, losses.suspects(part, played.rig, kind.most_weights, shear)
+        )
+        for (puppet, played), (_, shear) in zip(cast, built, strict=True)
+        for part in puppet.parts
+        if (gap := gaps.get(part.source))
+    ]
+
+
+def _add(
+    stage: Stage,
     puppet: Puppet,
     played: Recording,
     rests: dict[Any, Surface],
     tracks: list[Track],
     choices: Choices,
     factor: float,
-) -> list[str]:
-    rig, kind, copies = next(iter(played.worlds)), choices.format, {}
+) -> tuple[dict[Any, Any], float]:
+    """Return the copy of each skinned object, and the most shear that the bones leave out."""
+    rig, kind, copies = played.rig, choices.format, {}
     name = choices.engine.armature if choices.engine else None
     armature, shear = building.add_armature(stage, puppet, tracks, rig, name)
     if kind.name == "USD" and tracks[0].usd_name:
@@ -99,12 +135,7 @@ def _build(
     for source in sorted(played.hair, key=lambda each: each.type != "CURVES"):  # an object has first call on its name
         for title, curves in played.hair[source].items():
             building.add_cache(stage, armature, puppet, source, played.worlds[source], curves, title)
-    gaps = losses.gaps(copies, puppet, played, tracks)
-    return [
-        losses.note(stage.names[part.source], kind.name, gap, losses.suspects(part, rig, kind.most_weights, shear))
-        for part in puppet.parts
-        if (gap := gaps.get(part.source))
-    ]
+    return copies, shear
 
 
 def _tracks(clips: list[Clip], played: Recording, per_frame: int) -> list[Track]:
@@ -116,8 +147,9 @@ def _tracks(clips: list[Clip], played: Recording, per_frame: int) -> list[Track]
     return tracks
 
 
-def _require_motion(played: Recording, rig: Any) -> None:
+def _require_motion(played: Recording) -> None:
     """Refuse a still, unless keys ask for one."""
+    rig = played.rig
     samples = (*played.worlds.values(), *played.poses.values(), *played.shapes.values())
     is_keyed = playback.keyed_span(rig, None) or playback.game_clips(rig)
     if not (is_keyed or any(np.ptp(each, axis=0).max() > 1e-6 for each in samples)):

@@ -11,12 +11,18 @@ from typing import Any
 
 import bpy
 
-from undula.io import gltf_time
+from undula.io import gltf
 
 from ..errors import SceneError
 from .playback import changed
 
 FBX_KEYS = 2  # in a frame. FBX interpolates Euler angles, which stray between whole frames
+# One animation, from one pass through the frames. By actions, the exporter would play every rig once for each.
+GLTF_CROWD = {
+    "export_animation_mode": "SCENE",
+    "export_anim_scene_split_object": False,
+    "export_optimize_animation_size": True,
+}
 
 
 @dataclass(frozen=True)
@@ -46,11 +52,13 @@ class Format:
             return f"This Blender has no {self.name} exporter. {self.remedy}"
         return None
 
-    def write(self, path: Path, *, takes: bool, z_up: bool) -> list[str]:
+    def write(self, path: Path, *, takes: bool, z_up: bool, rigs: int) -> list[str]:
         """Write the current scene, and return the exporter's warnings, each once."""
         exporter, printed = self.exporter(), io.StringIO()
         known = exporter.get_rna_type().properties  # each Blender has other options
-        options = {name: value for name, value in self.options(path, takes, z_up).items() if name in known}
+        is_crowd = rigs > 1 and self.name == "glTF"
+        wanted = self.options(path, takes, z_up) | (GLTF_CROWD if is_crowd else {})
+        options = {name: value for name, value in wanted.items() if name in known}
         scene: Any = bpy.context.scene
         stretch = scene.render.fps_base if self.name == "glTF" else 1
         try:
@@ -62,7 +70,9 @@ class Format:
         if outcome != {"FINISHED"} or not (path.is_file() and path.stat().st_size):
             raise SceneError(f"Blender's {self.name} exporter could not write {path.name}")
         if stretch != 1:
-            gltf_time.stretch(path, stretch)
+            gltf.stretch(path, stretch)
+        if is_crowd:
+            gltf.share_meshes(path)
         said = dict.fromkeys(re.findall(r"(?i)\b(?:warning|error): *(.+)", printed.getvalue()))
         return [f"Blender's {self.name} exporter says: {each}" for each in said]
 

@@ -55,7 +55,7 @@ class UNDULA_OT_export(CreatureOperator):
         name="Bones",
         description="The bones to write",
         items=[
-            ("AUTO", "Automatic", "Only those needed for an engine, or else all"),
+            ("AUTO", "Automatic", "Only those needed for an engine or a school, or else all"),
             ("ALL", "All", "Controls and helpers too"),
             ("NEEDED", "Needed", "The root, the deforming bones, and those that carry something"),
         ],
@@ -102,21 +102,23 @@ class UNDULA_OT_export(CreatureOperator):
 
 
 def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
-    _draw_buttons(layout, clips=False)
+    _draw_buttons(layout, clips=False, engines=not creature.school.enabled)
     if playback.game_clips(creature.rig.armature):
         layout.label(text="Game Set")
-        _draw_buttons(layout, clips=True)
+        _draw_buttons(layout, clips=True, engines=True)
     for lack in filter(None, (each.lack() for each in FORMATS.values())):
         paragraph(layout, context, lack, "INFO")
 
 
-def _draw_buttons(layout: Any, *, clips: bool) -> None:
+def _draw_buttons(layout: Any, *, clips: bool, engines: bool) -> None:
     grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
     for key, each in FORMATS.items():
         cell = grid.row(align=True)
         cell.enabled = each.lack() is None
         button = cell.operator("undula.export", text=each.name, icon="EXPORT")
         button.format, button.clips = key, clips
+    if not engines:
+        return
     row = layout.row(align=True)
     for key, engine in ENGINES.items():
         cell = row.row(align=True)

@@ -57,24 +57,28 @@ def _is_switch(obj: Any, name: str) -> bool:
     return any(each.id in (obj, obj.data) and each.data_path.startswith(path) for each in targets)
 
 
-def gaps(copies: dict[Any, Any], puppet: Puppet, recording: Recording, tracks: list[Track]) -> dict[Any, float]:
-    """Return how far each object's copy strays, as a share of the creature's size, if that is enough to notice."""
+def gaps(copies: dict[Any, Any], cast: list[tuple[Puppet, Recording]], tracks: list[Track]) -> dict[Any, float]:
+    """Return how far each object's copy strays, as a share of its creature's size, if that is enough to notice."""
     scene: Any = bpy.context.scene
     frames = np.concatenate([track.frames for track in tracks])
-    worst, size = dict.fromkeys(copies, 0.0), 0.0
-    for row in next((recording.checks[source] for source in copies), {}):
+    cast = [(puppet, played) for puppet, played in cast if played.checks.keys() & copies.keys()]
+    worst, sizes = dict.fromkeys(copies, 0.0), dict.fromkeys(copies, 0.0)
+    for row in next((rows for _, played in cast for rows in played.checks.values()), {}):
         go_to(scene, frames[row])
-        graph, whole = bpy.context.evaluated_depsgraph_get(), []
-        for source, copy in copies.items():
-            seen = copy.evaluated_get(graph)
-            found = transforms.apply(np.array(seen.matrix_world), shown(seen))
-            place = puppet.placement[row] @ recording.worlds[source][row]
-            wanted = transforms.apply(place, recording.checks[source][row])
-            gap = np.linalg.norm(found - wanted, axis=1).max(initial=0) if found.shape == wanted.shape else np.inf
-            worst[source] = max(worst[source], gap)
-            whole.append(found)
-        size = max(size, float(np.linalg.norm(np.ptp(np.concatenate(whole), axis=0))))
-    return {source: gap / size for source, gap in worst.items() if gap > NOTICED * size}
+        graph = bpy.context.evaluated_depsgraph_get()
+        for puppet, played in cast:
+            whole = {}
+            for source in (each for each in played.checks if each in copies):
+                seen = copies[source].evaluated_get(graph)
+                whole[source] = found = transforms.apply(np.array(seen.matrix_world), shown(seen))
+                wanted = transforms.apply(
+                    puppet.placement[row] @ played.worlds[source][row], played.checks[source][row]
+                )
+                gap = np.linalg.norm(found - wanted, axis=1).max(initial=0) if found.shape == wanted.shape else np.inf
+                worst[source] = max(worst[source], gap)
+            size = float(np.linalg.norm(np.ptp(np.concatenate([*whole.values()]), axis=0)))
+            sizes |= {source: max(sizes[source], size) for source in whole}
+    return {source: gap / sizes[source] for source, gap in worst.items() if gap > NOTICED * sizes[source]}
 
 
 def note(name: str, format_name: str, gap: float, causes: list[str]) -> str:
@@ -82,7 +86,10 @@ def note(name: str, format_name: str, gap: float, causes: list[str]) -> str:
     if np.isinf(gap):
         amount = "has other vertices, and so differs"
     cause = f" It cannot hold {' or '.join(causes)}." if causes else ""
-    return f'In {format_name}, "{name}" {amount} from what plays.{cause} Alembic holds any surface.'
+    remedy = (
+        "Take a member out to export its exact surface." if format_name == "Alembic" else "Alembic holds any surface."
+    )
+    return f'In {format_name}, "{name}" {amount} from what plays.{cause} {remedy}'
 
 
 def suspects(part: Part, rig: Any, most_weights: int | None, shear: float) -> list[str]:

@@ -27,6 +27,16 @@ def of(rig: Any, scene: Any) -> list[Any]:
     return list(found | dict.fromkeys(filter(None, (armature_of(obj, rig) for obj in found))))
 
 
+def of_each(rigs: list[Any], scene: Any) -> list[list[Any]]:
+    """Return the objects of each rig. A surface that several of them move goes with the first."""
+    found: list[list[Any]] = []
+    taken: set[Any] = set()
+    for rig in rigs:
+        found.append([obj for obj in of(rig, scene) if obj not in taken])
+        taken |= {obj for obj in found[-1] if obj.type in KINDS}
+    return found
+
+
 def _leaders(obj: Any) -> set[Any]:
     """Return what carries or deforms an object, besides its parent."""
     ties = [each for each in obj.constraints if each.type in CARRYING and each.enabled]

@@ -90,6 +90,28 @@ def moved(puppet: Puppet, at_rest: Floats, in_play: Floats) -> Puppet:
     return replace(puppet, tree=tree, parts=parts, placement=in_play @ puppet.placement)
 
 
+def bound_alike(puppets: list[Puppet]) -> list[Puppet]:
+    """Return the puppets with the first one's armature transform, so that those of one model rest in the same mesh.
+
+    Their joints then carry their places and sizes.
+    """
+    home, found = puppets[0].home, []
+    rests: dict[Any, Floats] = {}
+    for puppet in puppets:
+        puppet = moved(puppet, home @ inverse(puppet.home), np.eye(4))
+        parts, slack = [], matrices.NOISE * joints.extent(puppet.tree)
+        for part in puppet.parts:
+            rest = rests.setdefault(part.source.data, part.rest)
+            is_same = np.allclose(rest[:3, :3], part.rest[:3, :3], 0, matrices.NOISE * size(rest))
+            parts.append(
+                replace(part, rest=rest) if is_same and np.allclose(rest[:, 3], part.rest[:, 3], 0, slack) else part
+            )
+        found.append(
+            replace(puppet, parts=parts, holder=np.tile(home, (len(puppet.holder), 1, 1)), home=home, carriers=[])
+        )
+    return found
+
+
 def in_unit(puppet: Puppet, factor: float) -> Puppet:
     """Return the puppet with its lengths multiplied, and with no more scale on any object than before."""
     scaling = np.diag([factor, factor, factor, 1])

@@ -4,7 +4,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import bpy
@@ -51,9 +51,19 @@ class Recording:
     blinking: set[Any]  # the objects that are hidden in some samples only
     changing: dict[Any, list[str]]  # the custom properties, of an object or its data, whose values change
 
+    @property
+    def rig(self) -> Any:
+        return next(iter(self.worlds))
+
+    def of(self, objects: list[Any]) -> "Recording":
+        """Return the share of these objects, the first of which is a rig."""
+        tables = {each.name: table for each in fields(self) if isinstance(table := getattr(self, each.name), dict)}
+        own = {name: {obj: table[obj] for obj in objects if obj in table} for name, table in tables.items()}
+        return Recording(self.rows, blinking=self.blinking.intersection(objects), **own)
+
 
 def record(objects: list[Any], clips: list[Clip], kind: Format, scratch: ExitStack) -> Recording:
-    """Play the clips. The first object is the rig. Meshes and hair last until `scratch` ends."""
+    """Play the clips. The first object is a rig. Meshes and hair last until `scratch` ends."""
     rig, scene, per_frame = objects[0], bpy.context.scene, kind.per_frame
     assert scene is not None
     worlds, poses, shapes, meshes = (defaultdict[Any, list[Any]](list) for _ in range(4))

@@ -71,7 +71,7 @@ def _measure(count: int, release: Path | None) -> dict[str, float]:
 
     def add_eels() -> None:
         for index in range(count):
-            example.add_swimmer(f"Eel {index}", "EEL", example.LENGTH, scene.objects["Path"])
+            addon.skin.add_body(example.add_swimmer(f"Eel {index}", "EEL", example.LENGTH, scene.objects["Path"]))
         addon.vary(scene.undula.creatures)
         for eel in scene.undula.creatures:
             addon.solve(eel)

@@ -65,7 +65,10 @@ def bodies(creature):
 
 
 def test_the_check_finds_a_touch_that_only_a_half_frame_shows(scene):
-    still, passing = add_box(scene.collection, (0, 0, 0), 1, "Still"), add_box(scene.collection, (0, 0, 0), 1, "Passing")
+    still, passing = (
+        add_box(scene.collection, (0, 0, 0), 1, "Still"),
+        add_box(scene.collection, (0, 0, 0), 1, "Passing"),
+    )
     for frame, passing.location in enumerate([(-9, 0.5, 1.99), (9, 0.5, 1.99), (9, 0.5, 2.01), (-9, 0.5, 2.01)], 1):
         passing.keyframe_insert("location", frame=frame)
     assert watch([still, passing], 1, 4)[0] == [(1.5, "Still", "Passing")]
@@ -91,8 +94,9 @@ def test_thirty_fish_keep_together_and_touch_nothing(scene, example, seed):
     places, pillar, shark = np.split(centres / example.LENGTH, [30, 31], axis=1)
     assert np.linalg.norm(places[-1].mean(axis=0) - places[0].mean(axis=0)) >= 10
     nearest = np.array([cKDTree(each).query(each, 2)[0][:, 1] for each in places])
-    print(f"Median distance to the nearest neighbour: {np.median(nearest):.2f}, and at most {np.median(nearest, 1).max():.2f}")
-    assert np.median(nearest, axis=1).max() < 1
+    medians = np.median(nearest, axis=1)
+    print(f"The median distance to the nearest neighbour is {np.median(medians):.2f}, and at most {medians.max():.2f}")
+    assert medians.max() < 1
 
     offsets = places - pillar
     sides = offsets[np.abs(offsets[..., 0]).argmin(axis=0), np.arange(30), 1]

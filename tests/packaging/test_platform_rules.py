@@ -17,7 +17,7 @@ FORBIDDEN = re.compile(
 ALLOWED = {
     "addon/solving/worker.py": {"subprocess", "multiprocessing", "sys.path"},
     "core/undula/child.py": {"multiprocessing"},
-    "core/undula/io/gltf_time.py": {"urllib.parse.unquote"},  # glTF writes a file's name as a URI
+    "core/undula/io/gltf.py": {"urllib.parse.unquote"},  # glTF writes a file's name as a URI
 }
 
 
