@@ -13,7 +13,8 @@ from bodies import shifted, straight, wave
 from numpy.testing import assert_equal
 from trips import TRIPS, found
 
-from undula import Gait, InputError, Model, Reach, solve, solve_many
+import undula
+from undula import Gait, InputError, Model, Reach, presets, solve, solve_many
 from undula.presets import SNAKE
 
 NAMES = ["reach", "gait", "maneuver", "gait"]
@@ -73,11 +74,47 @@ def test_on_a_dask_cluster(tmp_path):
     ):
         assert_same_as_one_by_one(client.get_executor())
         assert_bad_input_comes_back(client.get_executor())
+        school = undula.School(undula.Follow([[0, 0], [3, 0]], 0.3, model=presets.FISH), 3)
+        for far, near in zip(
+            undula.solve_school(school, executor=client.get_executor()), undula.solve_school(school), strict=True
+        ):
+            assert far.solved
+            assert far.points == pytest.approx(near.points, abs=1e-6)
 
 
 def test_one_failure_spoils_no_other_motion():
     impossible = Gait(wave(3), (0.3, 0), model=Model(rigid=True), steps=4)  # one joint cannot swim
     assert [motion.status for motion in solve_many([impossible, TRIPS["gait"]])] == ["failed", "solved"]
+
+
+def test_a_refusal_can_be_returned_in_its_place():
+    stuck = Gait(wave(9), (0.3, 0), model=Model(rigid=True, anisotropy=1))
+    refused, motion = solve_many([stuck, TRIPS["gait"]], refusals="return")
+    assert (type(refused), refused.key, motion.solved) == (InputError, "model.anisotropy", True)
+    with pytest.raises(InputError, match=r"^effort"):
+        solve_many([stuck], refusals="return", effort=-1)
+
+
+def test_each_problem_has_its_own_guess():
+    warm, cold = solve_many([TRIPS["reach"]] * 2, guesses=[found("reach"), None])
+    assert warm.energy == pytest.approx(cold.energy, rel=1e-4)
+    assert warm.iterations < cold.iterations / 5
+    with pytest.raises(InputError, match=r"^guesses: has 1 entries, but there are 2 problems"):
+        solve_many([TRIPS["reach"]] * 2, guesses=[None])
+
+
+def test_progress_counts_the_problems_and_can_stop_them():
+    told = []
+    solve_many([TRIPS["gait"]] * 2, progress=told.append)
+    assert (told[0], told[-1], told == sorted(told)) == (0, 1, True)
+
+    def stop(done):
+        raise StopIteration
+
+    with ThreadPoolExecutor(1) as pool:
+        motions = solve_many([TRIPS["reach"]] * 3, executor=pool, effort=300, progress=stop)
+    assert [motion.status for motion in motions[1:]] == ["failed"] * 2
+    assert not motions[0].solved
 
 
 def test_the_settings_reach_every_solve():

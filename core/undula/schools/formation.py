@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import InputError
 from ..geometry import quaternions
 from ..geometry.arrays import Floats, Ints
-from ..geometry.plane import X
+from ..geometry.plane import X, Z
 from .guides import Guide
 from .hulls import MARGIN
 from .lanes import Route, detoured
@@ -34,7 +34,7 @@ class Formation:
         self._rates, self._leads = math.tau / random.uniform(*DRIFT_LENGTHS, (count, 3)), random.random((count, 3))
 
         largest = float(self.sizes.max())
-        aside = max(0.87 * school.spacing, 2 * hull.radius * largest + 3 * MARGIN)
+        aside = max(0.87 * school.spacing, 2 * hull.radius * largest + 2 * MARGIN)
         ahead = max(1.8 * school.spacing, 2 * (hull.reach + hull.radius) * largest + 0.3)
         side = np.arange(-(half := 2 + math.ceil((SPARE * count) ** (1 / world.freedom.sum()))), half + 1)
         rank, file, layer = np.meshgrid(side, side, side[np.abs(side) <= half * world.freedom[2]], indexing="ij")
@@ -60,10 +60,12 @@ class Formation:
 
     def _free(self, middle: Floats, places: Floats, next_places: Floats) -> Ints:
         """Which places the members take: the first that are clear, and in sight of the middle."""
-        world, hull, is_free, crowder = self._world, self._hull, np.ones(len(places), bool), ""
+        world, hull = self._world, self._hull
         sight = np.linspace(middle, places, 2 + int(np.linalg.norm(places - middle, axis=1).max() / SIGHT))
         ahead = quaternions.unit(next_places - places)
-        body = places + np.linspace(-hull.reach, hull.reach + 0.5, 6)[:, None, None] * ahead
+        body = places + np.linspace(-hull.reach - 0.2, hull.reach + 0.5, 6)[:, None, None] * ahead
+        wide = body[:, None] + np.outer([-1, 1], np.cross(Z, ahead) * (hull.radius + 0.3)).reshape(2, -1, 3)
+        is_free, crowder = ~world.is_void(wide).any(axis=(0, 1)), "the ground"
         for thing in world.near(body, 0, 1 + hull.radius):
             is_clear = world.nearest(thing, body, 0, 1 + hull.radius)[0].min(axis=0) > hull.radius + 2 * MARGIN
             if not thing.is_feared:

@@ -7,21 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..geometry import polyline, quaternions, sections
+from ..geometry import polyline, quaternions
 from ..geometry.arrays import Floats, interpolated
-from ..meshes import Mesh
 from ..motion import Dissipation, Motion
 from ..problem import Follow
 from ..solving.single import Flag, draft
+from .roaming import roam
 from .school import USUAL_DISTANCE, School
 from .surroundings import Surroundings
 
 TIMES = 2049
 ADVANCE, MOST_STEPS = 0.1, 4000  # body lengths in a step of the plan
 SHORTEST = 0.5  # body lengths of a route
-STRIDE = 0.25  # body lengths between the points of a roam
-HORIZON = 12  # strides that a roam looks ahead, for each body length of its tightest turn's radius
-TRIES = 200  # for a place to begin
 
 
 class Guide(NamedTuple):
@@ -35,7 +32,7 @@ def guide_of(school: School, world: Surroundings, radius: float, cancel: Flag | 
     """For a school of this radius, at as many times as it takes to see it, and the things that move, go by."""
     if school.volume:
         spare, distance = 2 * radius + 1, school.distance or USUAL_DISTANCE  # for those ahead and behind
-        line = _roam(school.volume, distance + 2 * spare, world, radius, np.random.default_rng([school.seed, 1]))
+        line = roam(school.volume, distance + 2 * spare, world, radius, np.random.default_rng([school.seed, 1]))
         between = polyline.sample(line, np.linspace(spare, spare + distance, TIMES) / polyline.length(line))
         places = spare + _places(world.to_local(_timed(world.to_scene(between), school)))
     else:
@@ -43,7 +40,7 @@ def guide_of(school: School, world: Surroundings, radius: float, cancel: Flag | 
         places = _places(line)
     if (distance := places[-1] - places[0]) < SHORTEST:
         raise InputError("trip", f"is only {distance:.2g} body lengths long; a school must go at least {SHORTEST}")
-    others = max((polyline.length(thing.track) for thing in world.things), default=0)
+    others = max((thing.travel / world.length for thing in world.things), default=0)
     span = max(min(np.diff(places).max() * TIMES, 3 * distance), min(others / 2, 5 * distance), 2)
     times = np.linspace(0, 1, min(math.ceil(span / ADVANCE), MOST_STEPS) + 1)
     return Guide(line, np.interp(times, np.linspace(0, 1, TIMES), places))
@@ -93,44 +90,3 @@ def _behind(track: Floats, lag: float) -> Floats:
     gone = _places(track)
     way = quaternions.unit(track[min(gone.searchsorted(0.5), len(gone) - 1)] - track[0])
     return interpolated(gone - lag, np.append(-lag, gone), np.vstack([track[0] - lag * way, track]))
-
-
-def _roam(volume: Mesh, distance: float, world: Surroundings, radius: float, random: np.random.Generator) -> Floats:
-    """A wandering line in the volume. Each stride takes the arc nearest to a drifting whim that keeps clear."""
-    still = [thing for thing in world.things if thing.is_still]
-
-    def room(points: Floats) -> Floats:
-        gaps = [world.nearest(thing, points, 0, radius + 1)[0] for thing in still]
-        result: Floats = np.min([np.full(points.shape[:-1], radius + 1), *gaps], axis=0)
-        return result
-
-    corners = world.to_local(volume.vertices)
-    shares = np.vstack([np.full(3, 0.5), random.random((TRIES, 3))])
-    spots = corners.min(axis=0) + shares * np.ptp(corners, axis=0)
-    surface = sections.corners_of(volume.vertices, volume.triangles)
-    best = spots[np.argsort(-room(spots), kind="stable")]
-    place = next((each for each in best if sections.encloses(surface, world.to_scene(each[None])[0])), None)
-    if place is None or (widest := float(room(place[None])[0])) < 0.3:
-        raise InputError("volume", "has no room for the body: it must be closed, and reach the plane or the ground")
-    level = np.ptp(corners[:, :2], axis=0).min() / 2
-    wanted, tightest = min(radius + 0.3, 0.6 * widest), np.clip(0.55 * level, 0.7, 1.5 + radius)
-    bends, climbs = (each.ravel() for each in np.meshgrid(np.linspace(-1, 1, 15), np.linspace(-0.3, 0.3, 5)))
-    climbs = climbs * (not world.is_sheet)
-    ahead = np.arange(1, 1 + round(HORIZON * tightest))
-    line, yaw, bend, climb, whim = [place], random.uniform(0, 2 * np.pi), 0.0, 0.0, np.zeros(2)
-    for _ in range(round(distance / STRIDE)):
-        whim += 0.08 * (random.normal(size=2) * [2.5, 0.6] - whim)
-        yaws = yaw + np.outer(bends, ahead) * STRIDE / tightest
-        pitches = climbs[:, None] * np.exp(-ahead * STRIDE / tightest)
-        arcs = line[-1] + STRIDE * _headings(yaws, pitches).cumsum(axis=1)
-        lack = (wanted - np.minimum.accumulate(room(arcs), axis=1)).clip(0) / wanted
-        costs = 60 * (lack**2).mean(axis=1) + (bends - whim[0]) ** 2 + 4 * (climbs - whim[1]) ** 2
-        choice = (costs + (bends - bend) ** 2).argmin()
-        bend, climb = bend + 0.5 * (bends[choice] - bend), climb + 0.3 * (climbs[choice] - climb)
-        yaw += bend * STRIDE / tightest
-        line.append(line[-1] + STRIDE * _headings(np.array(yaw), np.array(climb)))
-    return np.array(line)
-
-
-def _headings(yaws: Floats, pitches: Floats) -> Floats:
-    return np.stack([np.cos(yaws) * np.cos(pitches), np.sin(yaws) * np.cos(pitches), np.sin(pitches)], axis=-1)

@@ -6,9 +6,10 @@ forwards through that field, and as near its own lane as it allows. Lengths are 
 
 import numpy as np
 
+from ..errors import InputError
 from ..geometry import polyline, quaternions
 from ..geometry.arrays import Floats, dots, interpolated
-from ..geometry.plane import Z
+from ..geometry.plane import Y, Z
 from .surroundings import Surroundings
 
 SPACING = 0.1  # of a route's points
@@ -32,8 +33,11 @@ class Route:
         self._ways = quaternions.unit(polyline.blurred(np.gradient(self._line, axis=0), round((1 + radius) / SPACING)))
         lefts = np.cross(Z, self._ways)
         is_known = np.linalg.norm(lefts, axis=1) > 0.05  # elsewhere the way is too steep to tell
-        known = self._places[is_known], lefts[is_known]
-        self._lefts = quaternions.unit(interpolated(self._places, *known)) if is_known.any() else 0 * lefts + [0, 1, 0]
+        self._lefts = np.tile(Y, (len(lefts), 1))
+        if is_known.any():
+            self._lefts = quaternions.unit(
+                interpolated(self._places, self._places[is_known], lefts[is_known].astype(float))
+            )
 
     def at(self, offsets: Floats) -> Floats:
         """The points that are so far along it, to its left, and over it."""
@@ -54,11 +58,14 @@ def detoured(offsets: Floats, route: Route, radius: float, world: Surroundings) 
     moves = np.array([(a, b) for a in (0, -1, 1) for b in ((0,) if world.is_sheet else (0, -1, 1))])
     prices = SIDESTEP * np.linalg.norm(moves * [1, LEVEL], axis=1)
 
-    fields, later = [], np.zeros(grid.shape[:2])
+    fields, later, within = [], np.zeros(grid.shape[:2]), offsets[[0, -1], :, 0].mean(axis=1)
     for place in places[::-1]:
         wide = np.pad(PATIENCE * later, 1, constant_values=np.inf)
         onward = [wide[1 + a :, 1 + b :][: len(later), : later.shape[1]] for a, b in moves]
-        later = (onward + prices[:, None, None]).min(axis=0) + _costs(grid, place, route, max(radius, cell), world)
+        costs, crowder = _costs(grid, place, route, max(radius, cell), world)
+        if crowder and costs.min() >= BLOCKED and within[0] < place < within[1]:
+            raise InputError("limits.obstacles", f"{crowder} leaves the school no way near its route")
+        later = (onward + prices[:, None, None]).min(axis=0) + costs
         fields.append(later.astype(np.float32))
 
     own = offsets[0, :, 1:]
@@ -79,17 +86,24 @@ def detoured(offsets: Floats, route: Route, radius: float, world: Surroundings) 
     return result
 
 
-def _costs(grid: Floats, place: float, route: Route, radius: float, world: Surroundings) -> Floats:
-    """Of each cell in one slice. The inside of a tight bend is dear, since a lane there would run backwards."""
+def _costs(grid: Floats, place: float, route: Route, radius: float, world: Surroundings) -> tuple[Floats, str]:
+    """Of each cell in one slice, and what blocks the most of them.
+
+    The inside of a tight bend is dear, since a lane there would run backwards.
+    """
     before, after = (route.at(grid + np.array([place + shift, 0, 0])) for shift in (-SLICE / 4, SLICE / 4))
     middle = len(grid) // 2, grid.shape[1] // 2
     onward = dots(after - before, quaternions.unit((after - before)[middle])) / (SLICE / 2)
     points = world.to_scene(np.stack([before, after]).reshape(-1, 3))
     gaps = np.full(len(points), radius + 2 * ROOM)
-    for _, rows, found, _ in world.within(points, None, radius + 2 * ROOM):
+    blockers = [(0, "")]
+    for thing, rows, found, _ in world.within(points, None, radius + 2 * ROOM):
+        blockers.append((np.count_nonzero(found < radius + ROOM), thing.name))
         gaps[rows] = np.minimum(gaps[rows], found)
     spare = (gaps.reshape(2, *grid.shape[:2]).min(axis=0) - radius) / ROOM
+    void = np.pad(world.is_void(after), [(2, 2), (0, 0)], "edge")
+    spare[np.any([void[shift:][: len(spare)] for shift in range(5)], axis=0)] = 0
     result: Floats = (
         BLOCKED * (spare < 0.3) + CRAMPED * (2 - spare).clip(0, 2) + 10 * CRAMPED * (1 - TIGHTEST - onward).clip(0)
     )
-    return result
+    return result, max(blockers)[1]

@@ -13,6 +13,7 @@ from ..traffic.contacts import contacts
 from .surroundings import Surroundings
 
 FINER = 3  # times the steps of the plan, since a tail beats several times in a body length
+LEAP, MOST_TIMES = 0.06, 2000  # body lengths that a thing may move between two times, unless those are too many
 MOST_BALLS = 1_000_000  # at a time, over all members and times
 
 
@@ -30,7 +31,8 @@ def meetings(
     found = [member for member, motion in enumerate(motions) if motion.solved]
     if not found:
         return []
-    clock = np.linspace(0, 1, FINER * steps)
+    farthest = max((thing.travel for thing in world.things), default=0) / world.length
+    clock = np.linspace(0, 1, max(FINER * steps, min(round(farthest / LEAP), MOST_TIMES)))
     own = [motions[member].frame_times(len(clock)) for member in found]
     most = max(2, MOST_BALLS // (len(found) * len(balls(motions[found[0]], clock[:1], limits)[1])))
     met = list[Meeting]()

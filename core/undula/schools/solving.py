@@ -24,7 +24,7 @@ from .strokes import Stroke
 from .surroundings import Surroundings
 
 SHARPEST, SHARPEST_WITH_BONES = 1.6, 0.7  # radians in a body length
-MOST_ROUNDS = 4
+MOST_ROUNDS = 5
 
 
 class _Watch:
@@ -82,7 +82,7 @@ def _solved(school: School, executor: Executor | None, watch: _Watch) -> list[Mo
     hull = stroke.hull()
     formation = Formation(school, hull, world)
     guide = guide_of(school, world, formation.radius, watch)
-    check_work(school, np.ptp(guide.places) / stroke.stride)
+    check_work(school, float(np.ptp(guide.places)) / stroke.stride)
     hulls = Hulls(hull.radius * formation.sizes, hull.reach * formation.sizes)
     sharpest = SHARPEST_WITH_BONES if trip.skeleton else SHARPEST
     courses = steered(formation.along(guide), hulls, world, sharpest, partial(watch.tell, 0.05, 0.15))
@@ -94,28 +94,27 @@ def _solved(school: School, executor: Executor | None, watch: _Watch) -> list[Mo
         courses = parted(courses, hulls, world, partial(watch.tell, begin, begin + 0.1 * (end - begin)))
         changed = np.flatnonzero((courses != solved_for).any(axis=(0, 2))).tolist()
         ways, solved_for = world.to_scene(courses.swapaxes(0, 1)), courses
-        jobs = [
-            partial(_member, each, stroke, ways[each], formation.sizes[each], formation.phases[each], setting)
+        swims = (
+            partial(stroke.along, ways[each], formation.sizes[each], formation.phases[each], setting)
             for each in changed
-        ]
+        )
+        jobs = [partial(_member, *each) for each in zip(changed, swims, strict=True)]
         found = run_all(jobs, executor, partial(watch.tell, begin + 0.1 * (end - begin), end), None)
         for member, motion in zip(changed, found, strict=True):
             assert motion
             motions[member] = motion
-        met = meetings(motions, trip.limits, world, len(courses), partial(watch.tell, end, end))
-        if not met or not changed:
+        if changed and not (met := meetings(motions, trip.limits, world, len(courses), partial(watch.tell, end, end))):
             break
         hulls = _widened(hulls, met, world.length)
     return [_noted(motion, member, met) for member, motion in enumerate(motions)]
 
 
-def _member(member: int, stroke: Stroke, *course: object, cancel: Flag | None) -> Motion:
+def _member(member: int, swim: Callable[[Flag | None], Motion], cancel: Flag | None) -> Motion:
     try:
-        return stroke.along(*course, cancel)  # type: ignore[arg-type, call-arg]
+        return swim(cancel)
     except InputError as error:
-        raise InputError(
-            "trip", f"takes member {member + 1} where it cannot go: its {error.key} {error.cause}"
-        ) from None
+        cause = f"is too hard for member {member + 1}, whose {error.key} {error.cause}. Try fewer members, or more room"
+        raise InputError("trip", cause, time=error.time) from None
 
 
 def _widened(hulls: Hulls, met: list[Meeting], length: float) -> Hulls:

@@ -14,7 +14,7 @@ from .hulls import MARGIN, Hulls, summed
 from .surroundings import Surroundings
 
 PULL, MOST_PULL = 0.5, 0.6  # towards its place, for each body length away from that, and at most
-COMFORT, SHYNESS, FORESIGHT = 0.3, 1.2, 0.7  # the gap kept to neighbours, how firmly, and so far ahead too
+COMFORT, SHYNESS, FORESIGHT = 0.24, 1.2, 0.7  # the gap kept to neighbours, how firmly, and so far ahead too
 ALIGNMENT = 0.35  # the share of a member's dodge that is its neighbours'
 WARY, AFRAID = 0.4, 1.5  # the gaps kept to an obstacle and to a predator
 DODGE, FLIGHT = 2.2, 0.9  # how hard a member goes round a thing, and straight away from a predator
@@ -22,6 +22,7 @@ LOOK, PROBES = 1.6, 10  # how far it looks ahead, and at how many points
 LEVEL = np.array([1, 1, 0.75])  # it dodges less readily up and down
 STEEPEST = 0.5  # radians, beyond the pitch of its route
 SLOWEST, FASTEST, CREEPING = 0.35, 2.2, 0.01
+SIDES = 3  # that meet in a corner
 TURNING, HASTENING = 0.45, 0.6  # the distances in which it answers a wish to turn, and one to change speed
 
 
@@ -60,8 +61,12 @@ def steered(
 def _held_off(here: Floats, hulls: Hulls, world: Surroundings) -> Floats:
     """A member that could not turn in time slides along a still thing. Once through it, nothing would bring it back."""
     least = hulls.radii + FASTEST * ADVANCE / 2
-    for _, rows, gaps, ways in world.within(world.to_scene(here), None, float(least.max())):
-        here[rows] += (least[rows] - gaps).clip(0)[:, None] * ways
+    for _ in range(SIDES):
+        before = here.copy()
+        for _, rows, gaps, ways in world.within(world.to_scene(here), None, float(least.max())):
+            here[rows] += (least[rows] - gaps).clip(0)[:, None] * ways
+        if np.array_equal(before, here):
+            break
     return here
 
 

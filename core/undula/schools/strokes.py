@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..errors import InputError
 from ..geometry import polyline, quaternions
 from ..geometry.arrays import Floats, interpolated
 from ..geometry.plane import X, Z
@@ -22,7 +23,8 @@ from ..timing import Timing
 from ..traffic.bodies import balls
 from .school import STEPS
 
-LEEWAY = 0.5  # body lengths that a member may be off its course
+LEEWAY, LEEWAY_WITH_BONES = 0.5, 0.25  # body lengths that a member's centre line may be off its course
+SHARPEST = 9.0  # radians in a body length; a projection gives up at about that
 SPACING, ROUNDING = 0.05, 8  # body lengths between a course's points, and the points on either side that round it
 
 
@@ -82,6 +84,15 @@ class Stroke:
         """With its middle on `course` at even times. `setting` is the `up`, the `ground` and the `timing`."""
         length = size * self.gait._length
         way = _Way(course, length, setting["up"])
+        if (curvatures := polyline.curvatures(way.points) * length).max() > SHARPEST:
+            time = float(
+                np.interp(
+                    way.places[1 + curvatures.argmax()],
+                    way.speeds.cumsum() * way.length,
+                    np.linspace(0, 1, len(course)),
+                )
+            )
+            raise InputError("course", f"turns too sharply at time {time:.2f}, for want of room", time=time)
         cycles = way.length / (self.stride * length)
         shares = np.linspace(0, 1, max(2, math.ceil(STEPS * cycles)) + 1)
         phases, places = (phase + cycles * shares) % 1, way.length * shares
@@ -94,8 +105,8 @@ class Stroke:
             start["start_normals"] = poses["normals"][0]
         path = np.vstack([way.points[way.places < way.length][::ROUNDING], guess.points[-1, :1]])
         timing = replace(setting["timing"] or Timing(), ease_in=0, ease_out=0, pauses=(), marks=(), speed=way.speeds)
-        keys = start | self.creature | setting | {"timing": timing, "closed": False}
-        return project(Follow(path, LEEWAY * length, **keys), guess, cancel)
+        keys: dict[str, Any] = start | self.creature | setting | {"timing": timing, "closed": False}
+        return project(Follow(path, (LEEWAY_WITH_BONES if guess.skeleton else LEEWAY) * length, **keys), guess, cancel)
 
     def _chain(self, way: "_Way", places: Floats, phases: Floats, size: float) -> dict[str, Any]:
         """The body bends with the course."""

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..geometry import plane, polyline
-from ..geometry.arrays import Floats, Ints
-from ..limits import Disc, Wall, cut_mesh
+from ..geometry.arrays import Bools, Floats, Ints
+from ..limits import Disc, Obstacle, cut_mesh
 from ..meshes import Mesh
 from ..moving import Moving
 from ..traffic.scenery import Scenery
@@ -22,8 +22,14 @@ class Thing(NamedTuple):
     extent: Floats  # how far it reaches from there, along each axis
 
     @property
+    def travel(self) -> float:
+        """How far its points go, in scene units."""
+        obstacle = self.scenery.obstacle
+        return float(obstacle._gone(1.0)) if isinstance(obstacle, Moving) else 0.0
+
+    @property
     def is_still(self) -> bool:
-        return not isinstance(self.scenery.obstacle, Moving)
+        return not (self.is_feared or self.travel)
 
 
 class Surroundings:
@@ -65,6 +71,13 @@ class Surroundings:
             feet = ground.local_axes.to_local(points.reshape(-1, 3))[:, :2]
             return ground.to_scene(ground.height_field.centres(feet, ground.radius)).reshape(local.shape)
         return points
+
+    def is_void(self, local: Floats) -> Bools:
+        """Where a ground has ended, or is too steep."""
+        if not (ground := self._ground):
+            return np.zeros(local.shape[:-1], bool)
+        points = self._origin + self.length * local.reshape(-1, 3) @ self.axes
+        return ground.height_field.faults(ground.local_axes.to_local(points)[:, :2]).reshape(local.shape[:-1]) > 0
 
     def velocity(self, thing: Thing, time: float) -> Floats:
         """In body lengths for the whole time."""
@@ -114,19 +127,21 @@ class Surroundings:
         gaps, ways = thing.scenery.nearest(points, time, reach * self.length)
         return gaps / self.length, ways @ self.axes.T * self.freedom
 
-    def _parts(self, obstacle: Disc | Wall | Mesh | Moving) -> list[Disc | Wall | Mesh | Moving]:
+    def _parts(self, obstacle: Obstacle) -> list[Obstacle]:
         if isinstance(obstacle, Mesh) and self.is_sheet and not self._ground:
             return [*cut_mesh(obstacle.vertices, obstacle.triangles, self._origin, self.axes[2])]
         return [obstacle]
 
-    def _thing(self, obstacle: Disc | Wall | Mesh | Moving, name: str, is_feared: bool) -> Thing:
+    def _thing(self, obstacle: Obstacle, name: str, is_feared: bool) -> Thing:
         if isinstance(obstacle, Moving):
-            clouds: Iterator[Floats] = map(obstacle._at, self.TIMES)
+            low, high = obstacle._box(self.TIMES)
+            clouds = np.where(np.indices((2, 2, 2)).reshape(3, -1).T, high[:, None], low[:, None])
         elif isinstance(obstacle, Mesh):
-            clouds = iter([obstacle.vertices])
+            clouds = obstacle.vertices[None]
         else:
-            clouds = iter([obstacle.centre[None] if isinstance(obstacle, Disc) else obstacle.outline])
-        boxes = np.array([(cloud.min(axis=0), cloud.max(axis=0)) for cloud in map(self.to_local, clouds)])
+            clouds = (obstacle.centre[None] if isinstance(obstacle, Disc) else obstacle.outline)[None]
+        local = self.to_local(clouds)
+        boxes = np.stack([local.min(axis=1), local.max(axis=1)], axis=1)
         track = boxes.mean(axis=1).repeat(1 if len(boxes) > 1 else 2, axis=0)
         extent = np.ptp(boxes, axis=1).max(axis=0) / 2 + np.abs(np.diff(track, axis=0)).max(axis=0)
         extent += np.max(getattr(obstacle, "radius", 0)) / self.length
