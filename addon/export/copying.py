@@ -45,7 +45,8 @@ def write(creature: Any, rigs: list[Any], clips: list[Clip], path: Path, choices
     with scene_kept(scene), ExitStack() as scratch:
         with playback.watching(objects, scene), playback.hair_in_full(objects if kind.holds_curves else []):
             recordings = list(map(recording.record(objects, clips, kind, scratch).of, groups))
-            frames, rests, made = np.concatenate([clip.frames(kind.per_frame) for clip in clips]), {}, []
+            frames, made = np.concatenate([clip.frames(kind.per_frame) for clip in clips]), []
+            rests: dict[Any, Surface] = {}
             for played in recordings:
                 _require_motion(played)
                 rests |= _rests(played, frames, scratch)
