@@ -199,6 +199,12 @@ def test_a_thin_fast_blade_does_not_slip_between_the_samples():
 
 
 @slow
+def test_a_body_waits_for_what_appears_from_far_away():
+    visitor = Ball([(1, 1e6, 0), (1, 0, 0), (1, 0, 0), (1, -1e6, 0)], 0.2, times=[0.3, 0.301, 0.5, 0.501])
+    avoided(lambda *movers: trip(LANE, *movers), visitor)
+
+
+@slow
 def test_gaits_and_loops_keep_clear():
     ring = np.exp(2j * np.pi * np.linspace(0, 1, 41))
     ring = np.c_[ring.real, ring.imag]
@@ -210,6 +216,14 @@ def test_gaits_and_loops_keep_clear():
     assert rates(loop)[0] == pytest.approx(rates(loop)[-1], abs=0.1)
     with pytest.raises(InputError, match="for one cycle"):
         gait.repeat(2)
+
+
+@slow
+def test_a_path_leads_round_a_long_hollow_obstacle():
+    outline = Wall([(0.7, 0.3), (2.3, 0.3), (2.3, -0.3), (0.7, -0.3), (0.7, 0.3)])
+    motion = undula.solve(BODIES["path"](outline))
+    assert motion.solved
+    assert gaps(motion, Box([(1.5, 0, 0)] * 2, (0.8, 0.3, 1))).min() > 0
 
 
 @slow
@@ -332,6 +346,7 @@ def test_progress_rises_to_one_and_a_stop_never_gives_a_motion_that_collides():
     assert heard == sorted(heard)
     assert heard[-1] == 1
     assert gaps(undula.solve(trip(HEAD_ON.moving), guess=solved), HEAD_ON).min() > 0
+    assert "Near the guess" in undula.solve(trip(LANE, HEAD_ON.moving), guess=undula.solve(trip()), effort=0).message
     statuses = set()
     for share in (0.0, 0.3, 0.55, 0.69):
         cancel = threading.Event()

@@ -39,5 +39,5 @@ def covering(girth: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
     counted = np.append(0, (np.diff(fine) / girth(polyline.middles(fine)).clip(*SPACING)).cumsum())
     places = np.interp(np.linspace(0, counted[-1], round(counted[-1]) + 1), counted, fine)
     halves = np.gradient(places) / 2
-    around = np.outer(np.linspace(-1, 1, 9), halves)  # each ball covers the tube half way to the next
+    around: Floats = np.outer(np.linspace(-1, 1, 9), halves)  # each ball covers the tube half way to the next
     return places, np.hypot(girth(places + around), around).max(axis=0)

@@ -6,7 +6,8 @@ import math
 import os
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Literal, Protocol, get_args
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Protocol, get_args
 
 import numpy as np
 
@@ -19,11 +20,11 @@ from ..staging.to_task import stage_problem
 from ..stopping import OUT_OF_TIME, AbandonedError, watched
 from ..traffic.avoiding import movers_of, solve_among_movers
 from .handover import staged
+from .repeated import Solver, Solves
 
 if TYPE_CHECKING:
     from ..engine import Draft
 
-Solver = Literal["newton", "trust-constr"]
 SOLVERS: tuple[Solver, ...] = get_args(Solver)
 
 DRAFT_EFFORT = 0.25
@@ -61,32 +62,28 @@ def solve(
     if solver != "newton" and isinstance(problem, Reach) and problem.via and guess is None and not problem.medium:
         raise InputError("guess", f"is needed by {solver} for key poses, since it cannot find their times")
 
-    from ..engine import Control, solve_task
+    from ..engine import Control
 
     control = Control(
         threads=checks.optional(checks.whole(1, 1024))("threads", threads) or processors(),
         effort=checks.between(0, 1000, open_below=guess is None)("effort", effort),
         should_stop=lambda: time.monotonic() >= deadline or (cancel is not None and cancel.is_set()),
+        report=progress or (lambda done: None),
     )
-    report = progress or (lambda done: None)
-
-    def among_still(posed: Problem, begin: float = 0, end: float = 1) -> Motion:
-        control.done, control.notes, control.report = 0.0, [], lambda done: report(begin + done * (end - begin))
-        task, staged_guess, to_motion = staged(posed, guess)
-        motion = to_motion(solve_task(task, solver, staged_guess, control), control.notes)
-        motion._schedule()  # only the way that was found tells whether marks contradict each other
-        return motion
-
+    solves = Solves(solver, guess, control)
     try:
         with watched(control.watch):
-            motion = (
-                solve_among_movers(problem, among_still, control.stopping)
-                if movers_of(problem)
-                else among_still(problem)
-            )
+            if movers_of(problem):
+                motion = solve_among_movers(problem, solves.fully, control.stopping, solves.briefly)
+            else:
+                motion = solves.within(control, problem)
+    except InputError as error:
+        if control.effort or error.time in (None, 0, 1):
+            raise
+        motion = replace(abandoned(problem, control.iterations), message=f"Near the guess, {error.cause}.")
     except AbandonedError:
         motion = abandoned(problem, control.iterations)
-    control.done, control.report = 1.0, report
+    control.done = 1.0
     control.tell()
     return motion
 

@@ -29,7 +29,8 @@ CHEAP = 1.1  # times the energy: a change of timing that no detour is likely to 
 GRAZING = 0.01  # body lengths; a gap that is left as it is
 MARGINS = (0.99 * MARGIN, MARGIN / 3, 0.0)  # that a change of timing tries to leave
 DEAREST = 1.5  # times the best, for an alternative
-SHARES = (0.0, 0.5, 0.7, 0.85, 0.97)  # of the work, between the first solve and each detour
+SHARES = (0.0, 0.5, 0.7, 0.8, 0.9, 0.97)  # of the work, between the first solve and each detour
+ROOMS = (1.0, 0.35, 0.12)  # of the usual room round a detour: less is tried where that leaves no way
 MOST_NAMED = 3
 
 Solve = Callable[[Problem, float, float], Motion]  # among still obstacles, from one share of the work to another
@@ -90,6 +91,11 @@ class _Trial:
             self._tables[index] = table
         return self._tables[index]
 
+    def swept(self, problem: Problem, room: float) -> list[Obstacle]:
+        """What the movers sweep while they are in the way."""
+        met = [(movers_of(problem)[index], self.passages[index].touches) for index in self.within(0)]
+        return [part for mover, touches in met for part in swept(problem, self.course, mover, touches, room)]
+
     def culprit(self) -> tuple[int, float]:
         """The first mover that no timing avoids, or else the first that is met, and when it is."""
         met = self.within(0)
@@ -97,8 +103,13 @@ class _Trial:
         return index, float(self.passages[index].times[self.passages[index].touches.argmax()])
 
 
-def solve_among_movers(problem: Problem, solve: Solve, stopping: Callable[[], bool]) -> Motion:
-    """Raises `InputError` if no way is found, and `AbandonedError` if it is stopped before one is."""
+def solve_among_movers(
+    problem: Problem, solve: Solve, stopping: Callable[[], bool], briefly: Solve | None = None
+) -> Motion:
+    """Raises `InputError` if no way is found, and `AbandonedError` if it is stopped before one is.
+
+    `briefly` serves once there is a way, to look for a cheaper one. It may raise `AbandonedError` if that is hard.
+    """
     limits, movers = problem.limits or Limits(), movers_of(problem)
     names, sceneries = names_of(limits.obstacles), {index: Scenery(each) for index, each in movers.items()}
     motion = solve(problem, *SHARES[:2])
@@ -107,7 +118,7 @@ def solve_among_movers(problem: Problem, solve: Solve, stopping: Callable[[], bo
     trial = _Trial(motion, limits, sceneries)
     _check_ends(problem, trial.course, names)
     is_in_the_way = bool(trial.within(0))
-    found, detours, rounded, room = list[_Candidate](), list[Obstacle](), list[int](), 1.0
+    found, detours, rounded, rooms = list[_Candidate](), list[Obstacle](), list[int](), list(ROOMS)
 
     def consider(first: _Trial, others: Sequence[Motion]) -> None:
         for each in (first, *(_Trial(other, limits, sceneries) for other in others)):
@@ -122,19 +133,18 @@ def solve_among_movers(problem: Problem, solve: Solve, stopping: Callable[[], bo
         for begin, end in pairwise(SHARES[1:]):
             if stopping() or (found and (detours or min(each.cost for each in found) <= enough)):
                 break
-            met = trial.within(0)
-            more = [
-                part for i in met for part in swept(problem, trial.course, movers[i], trial.passages[i].touches, room)
-            ]
-            detour = _detour(problem, [*detours, *more], solve, begin, end) if more else None
-            if detour:
-                detours, rounded = [*detours, *more], list(dict.fromkeys([*rounded, *met]))
+            more = list[Obstacle]()
+            while rooms and not (more := trial.swept(problem, rooms[0])):
+                del rooms[0]
+            searching = briefly if briefly and found else solve
+            if more and (detour := _detour(problem, [*detours, *more], searching, begin, end)):
+                detours, rounded = [*detours, *more], list(dict.fromkeys([*rounded, *trial.within(0)]))
                 trial = _Trial(detour, limits, sceneries)
                 consider(trial, detour.alternatives)
             elif found:
                 break
             else:
-                room /= 3
+                del rooms[:1]
     except AbandonedError:
         if not found:
             raise

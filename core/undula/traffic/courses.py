@@ -22,7 +22,7 @@ PLACES = 4  # in a table, for each span
 MARGIN = 0.05  # body lengths; a wider gap is not measured
 EXACT, ROUGH = 0.002, 0.015  # body lengths: what a check and a table may be unsure of
 MOST_CHECKED = 20_000  # times at once
-MOST_HALVINGS = 7  # of a table's span; what is still unsure then counts as blocked
+MOST_LOOKS = 500  # within one span of a table; what is still unsure then counts as blocked
 
 AS_ASKED = np.array([[0.0, 0], [1, 1]])  # the warp that changes nothing
 
@@ -91,19 +91,21 @@ class Course:
         around = np.diff(self._gone(places + np.array([[-0.5], [0], [0.5]]) / (count - 1)), axis=0).max(axis=0)
         centres, radii = self.balls(places).reshape(-1, 3), (around[:, None] + self.body._radii).ravel()
         owners, table = np.arange(count).repeat(len(self.body._radii)), np.full((self.spans, count), margin)
+        looks = np.zeros(self.spans, int)
 
         def fill(begin: float, end: float, balls: Ints) -> None:
             """Between two times, which are counted in spans."""
             checkpoint(1000 + 10 * len(balls))
             times = np.array([begin, (begin + end) / 2, end]) / self.spans
             slack, rows = np.diff(mover._gone(times)).max(), slice(int(begin), int(np.ceil(end)))
+            looks[rows.start] += 1
             balls = balls[_to_box(centres[balls], *mover._box(times[1])) < radii[balls] + slack + margin]
             if not len(balls):
                 return
             if end - begin <= 1 or slack < self.length:  # or else the box tells nearly as much
                 reach = slack + margin + radii[balls].max()
                 gaps = scenery.nearest(centres[balls], times[1], reach)[0] - radii[balls]
-                if slack <= ROUGH * self.length or end - begin <= 0.5**MOST_HALVINGS:
+                if slack <= ROUGH * self.length or looks[rows.start] > MOST_LOOKS:
                     least = np.full(count, margin)
                     np.minimum.at(least, owners[balls], gaps - slack)
                     table[rows] = np.minimum(table[rows], least)

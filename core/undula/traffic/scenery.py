@@ -5,13 +5,14 @@ from functools import cached_property
 import numpy as np
 
 from ..geometry import polyline, quaternions, sections
-from ..geometry.arrays import Floats, dots
+from ..geometry.arrays import Floats, Ints, dots
 from ..limits import Disc, Obstacle
 from ..meshes import Mesh
 from ..moving import Moving
 from ..stopping import pieces
 from ..task import Barrier
 
+FEW_BALLS = 16  # of more, those out of reach are first left out
 RIGID = 1e-5  # of its size: a stretch that changes less is rounding, such as Blender's
 
 
@@ -33,13 +34,14 @@ class Scenery:
             line = obstacle.centre[None] if isinstance(obstacle, Disc) else obstacle.outline
             offsets, radii = polyline.offsets(points @ self._view, line @ self._view), radii + obstacle.radius
         elif obstacle.triangles is None:
-            offsets, radii = _from_balls(points, obstacle._at(time), obstacle._radii)
+            offsets, radii = _from_balls(points, obstacle._at(time), obstacle._radii, reach)
         elif self._rigid:
             _, rotation, shift = obstacle._frame(time)
             offsets = _offsets(self._rigid, (points - shift) @ rotation, reach) @ rotation.T
         else:
-            corners = sections.corners_of(obstacle._at(time), obstacle.triangles)
-            near = sections.near(corners, points, reach) if len(points) else corners[:0]
+            vertices = obstacle._at(time)
+            first, second, third = _sides(vertices, points, reach).take(obstacle.triangles).T
+            near = sections.corners_of(vertices, obstacle.triangles[first & second & third == 0])
             offsets = _offsets(Barrier(near, 0) if len(near) else None, points, reach)
         return np.minimum(np.sqrt(dots(offsets, offsets)) - radii, reach), quaternions.unit(offsets)
 
@@ -65,8 +67,19 @@ def _offsets(barrier: Barrier | None, points: Floats, reach: float) -> Floats:
     return offsets
 
 
-def _from_balls(points: Floats, centres: Floats, radii: Floats) -> tuple[Floats, Floats]:
+def _sides(places: Floats, points: Floats, reach: float) -> Ints:
+    """For each place, a bit for each side of the box round the points that it is further than `reach` beyond."""
+    low, high = points.min(axis=0, initial=np.inf) - reach, points.max(axis=0, initial=-np.inf) + reach
+    result: Ints = np.hstack([places < low, places > high]) @ 2 ** np.arange(6)
+    return result
+
+
+def _from_balls(points: Floats, centres: Floats, radii: Floats, reach: float) -> tuple[Floats, Floats]:
     """To each point from the centre of the ball whose skin is nearest, and that ball's radius."""
+    if len(centres) > FEW_BALLS:
+        is_near = _sides(centres, points, reach + radii.max()) == 0
+        is_near[0] = True
+        centres, radii = centres[is_near], radii[is_near]
     which, arms, others = np.zeros(len(points), int), points - centres[0], centres - centres[0]
     for piece in pieces(len(points), len(centres)) if len(centres) > 1 else ():
         squares = dots(arms[piece], arms[piece])[:, None] - 2 * arms[piece] @ others.T + dots(others, others)

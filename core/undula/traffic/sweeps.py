@@ -15,21 +15,25 @@ from .courses import Course
 from .scenery import Scenery
 
 # In body lengths:
+FREE = 0.4  # round a pose that the body must take, for it to turn in
 ROOM = 0.1  # round what is swept
 OVERRUN = 0.3  # of the mover's way, before and after a contact
 NEAR = 2.0  # balls that stay further from the body are left out
 SMALL = 3.0  # across, for a surface whose hollows are entered only if all else fails
-FREE = 0.04  # round a pose that the body must take
 TRACK_SPACING, COPY_SPACING = 0.04, 0.15
 
+LEAST_FOR_HULLS = 0.25  # of the usual room
 MOST_TRACK_POINTS, MOST_COPIES, MOST_WALLS = 100, 10, 100
 
 _WAYS = quaternions.unit(np.array([way for way in product(range(-3, 4), repeat=3) if np.abs(way).max() == 3], float))
+
+Balls = tuple[Floats, Floats]  # centres and radii
 
 
 def swept(problem: Problem, course: Course, mover: Moving, touches: Bools, share: float) -> list[Obstacle]:
     """`touches` tells in which spans of time the two meet. `share` scales the room that is left."""
     length, found = course.length, list[Obstacle]()
+    fixed = _fixed(problem, course, share * FREE * length)
     spacing, most = (TRACK_SPACING, MOST_TRACK_POINTS) if mover.triangles is None else (COPY_SPACING, MOST_COPIES)
     for begin, end in _runs(touches) / len(touches):
         first, last = mover._gone([begin, end]) + share * OVERRUN * length * np.array([-1, 1])
@@ -37,13 +41,11 @@ def swept(problem: Problem, course: Course, mover: Moving, touches: Bools, share
         points = mover._at(np.unique(np.interp(ways, mover._odometer, mover._times)))
         if mover.triangles is None:
             near = course.balls(np.linspace(begin, end, 5)).reshape(-1, 3)
-            found += _walls(problem, course, points, mover._radii, share * ROOM * length, near)
+            found += _walls(problem, course, fixed, points, mover._radii, share * ROOM * length, near)
         else:  # in a plane, only a surface's cut at the body's centre line counts
             room = share * ROOM * length + (course.body._radii.max() if problem.space == "2d" else 0)
-            is_small = share == 1 and np.ptp(points, axis=1).max() <= SMALL * length
-            found += (is_small and _hulls(problem, course, points, room)) or _copies(
-                problem, course, points, mover.triangles, room
-            )
+            is_small = share >= LEAST_FOR_HULLS and np.ptp(points, axis=1).max() <= SMALL * length
+            found += _hulls(fixed, points, room) if is_small else _copies(fixed, points, mover.triangles, room)
     return found
 
 
@@ -52,9 +54,9 @@ def _runs(flags: Bools) -> Ints:
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
-def _fixed(problem: Problem, course: Course) -> tuple[Floats, Floats]:
+def _fixed(problem: Problem, course: Course, free: float) -> Balls:
     """The balls of the poses that the body must take, with some room. Of a goal for the head, only that counts."""
-    motion, radii = course.motion, course.body._radii + FREE * course.length
+    motion, radii = course.motion, course.body._radii + free
     is_open = isinstance(problem, Reach | Maneuver) or (isinstance(problem, Follow) and not problem.closed)
     has_target = isinstance(problem, Maneuver) or (isinstance(problem, Reach) and problem.target is not None)
     steps = [*[0] * is_open, *motion.keys, *[motion.steps] * has_target]
@@ -65,11 +67,11 @@ def _fixed(problem: Problem, course: Course) -> tuple[Floats, Floats]:
 
 
 def _walls(
-    problem: Problem, course: Course, tracks: Floats, radii: Floats, room: float, body: Floats
+    problem: Problem, course: Course, poses: Balls, tracks: Floats, radii: Floats, room: float, body: Floats
 ) -> list[Obstacle]:
     """One along each ball's track (times, balls, 3), broken where it would cover a pose. `body` is where they meet."""
     view = plane.projection(problem.normal if problem.space == "2d" else None)
-    (fixed, fixed_radii), girth = _fixed(problem, course), course.body._radii.max()
+    (fixed, fixed_radii), girth = poses, course.body._radii.max()
     apart = np.array([polyline.distances(track, body).min() for track in tracks.swapaxes(0, 1)]) - radii
     left, found = np.flatnonzero(apart < NEAR * course.length), list[Obstacle]()
     left = left[np.argsort(apart[left], kind="stable")]
@@ -88,11 +90,11 @@ def _walls(
     return found
 
 
-def _hulls(problem: Problem, course: Course, shapes: Floats, room: float) -> list[Obstacle]:
+def _hulls(poses: Balls, shapes: Floats, room: float) -> list[Obstacle]:
     """Convex hulls of a surface in its `shapes`: as few as cover no pose. A body slides along such a hull."""
     from scipy.spatial import ConvexHull
 
-    (fixed, radii), middle = _fixed(problem, course), shapes[0, 0]
+    (fixed, radii), middle = poses, shapes[0, 0]
     farthest = np.empty((len(shapes), *_WAYS.shape))
     for row, shape in zip(farthest, shapes - middle, strict=True):
         for piece in pieces(len(_WAYS), len(shape)):
@@ -108,9 +110,9 @@ def _hulls(problem: Problem, course: Course, shapes: Floats, room: float) -> lis
     return [hull for begin, end in _runs(is_free) for hull in around(farthest[begin:end])]
 
 
-def _copies(problem: Problem, course: Course, shapes: Floats, triangles: Ints, room: float) -> list[Obstacle]:
+def _copies(poses: Balls, shapes: Floats, triangles: Ints, room: float) -> list[Obstacle]:
     """The surface in each of its `shapes`, swollen, unless it would cover a pose."""
-    (fixed, radii), found = _fixed(problem, course), list[Obstacle]()
+    (fixed, radii), found = poses, list[Obstacle]()
     for vertices in shapes:
         for swelling in (room, room / 4):
             mesh = Mesh(vertices + swelling * _outward(vertices, triangles), triangles)

@@ -145,7 +145,9 @@ def detoured(bounds: Bounds, path: Floats, width: float) -> tuple[Floats, Floats
     field, moved = Field(bounds, path, width + 1), path.copy()
     ahead = math.ceil(LOOK_AHEAD / polyline.edge_lengths(path).mean())
     tight = np.convolve(field.room(path) < 0.03, np.ones(2 * ahead + 1))[ahead:-ahead] > 0
-    for begin, end in np.flatnonzero(np.diff(tight, prepend=False, append=False)).reshape(-1, 2):
+    entry = None  # of a stretch with no way through, which may end inside a hollow obstacle and so joins the next
+    for first, end in np.flatnonzero(np.diff(tight, prepend=False, append=False)).reshape(-1, 2):
+        begin = first if entry is None else entry
         stretch = path[begin:end]
         for cell in (max(FINE, min(COARSE[path.shape[1]], width / 6)), FINE):
             local = Field(bounds, stretch, width + 0.1, cell)
@@ -153,8 +155,13 @@ def detoured(bounds: Bounds, path: Floats, width: float) -> tuple[Floats, Floats
             if found := local.routes(stretch[:1], stretch[-1:], most=1):
                 break
         else:
-            return None
-        moved[begin:end] = polyline.sample(found[0], np.linspace(0, 1, len(stretch)))
+            if entry is not None:
+                return None
+            entry = begin
+            continue
+        moved[begin:end], entry = polyline.sample(found[0], np.linspace(0, 1, len(stretch))), None
+    if entry is not None:
+        return None
     return moved, np.minimum(field.room(moved), width - np.linalg.norm(moved - path, axis=1).clip(max=0.8 * width))
 
 
