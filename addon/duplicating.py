@@ -221,8 +221,10 @@ def _move(obj: Any, shift: Vector) -> None:
 def _copy_settings(old: Creature, new: Creature, copies: dict[Any, Any]) -> None:
     """Copy what Blender stores. Setting each property would fill in presets, and guess and scan the bones again."""
     name, stored = new.name, _stored(new)
-    stored.clear()
-    stored.update(_stored(old))
+    for key in list(stored.keys()):
+        del stored[key]
+    for key, value in _stored(old).items():
+        stored[key] = value
     new.name = name
     for group, names in RESULTS.items():
         for each in names.split():
