@@ -98,6 +98,11 @@ def test_members_differ_and_beat_faster_when_they_go_faster():
     assert np.ptp(slow) > 0.05
 
 
+def test_a_pause_stops_the_whole_school():
+    frames = frames_of(solve_school(School(trip(length=4, timing=Timing(pauses=[(0.4, 0.6)])), 3)))
+    assert np.abs(frames[94] - frames[67]).max() < 0.02
+
+
 def test_members_flee_a_predator_further_than_they_keep_from_an_obstacle():
     gaps = []
     for school in (School(trip(SHARK), 6), School(trip(), 6, predators=[SHARK])):

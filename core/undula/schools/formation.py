@@ -9,7 +9,7 @@ from ..geometry import quaternions
 from ..geometry.arrays import Floats, Ints
 from ..geometry.plane import X, Z
 from .guides import Guide
-from .hulls import MARGIN
+from .hulls import MARGIN, Hulls
 from .lanes import Route, detoured
 from .school import School
 from .strokes import Hull
@@ -17,8 +17,8 @@ from .surroundings import Surroundings
 
 SHAPE = np.array([1.7, 1.0, 0.65])  # of a school: its length, width and height
 MOST_GROWTH = 1.35  # of a member, at full variety
-DRIFT = np.array([1.0, 0.25, 0.2])  # at full variety: ahead, aside and up
-DRIFT_LENGTHS = (6.0, 14.0)  # in which a member drifts there and back
+DRIFT = np.array([1.0, 0.6, 0.5])  # at full variety: ahead, aside and up
+DRIFT_LENGTHS = (4.0, 11.0)  # in which a member drifts there and back
 SPARE = 6  # places for each member, since obstacles may stand in some
 SIGHT = 0.15  # between the points of a line of sight
 
@@ -43,7 +43,7 @@ class Formation:
         slack = np.array([ahead - 2 * (hull.reach + hull.radius) * largest, *[aside - 2 * hull.radius * largest] * 2])
         places = places.reshape(-1, 3) + 0.3 * slack * world.freedom * random.uniform(-1, 1, (rank.size, 3))
         if not world.is_sheet:  # or the files would lie in level layers
-            places = quaternions.applied(quaternions.about_x(np.array(random.uniform(0.2, 0.85))), places)
+            places = quaternions.applied(quaternions.about_x(np.array(random.uniform(0.18, 0.34))), places)
         self._places = places[np.argsort(np.linalg.norm(places / SHAPE, axis=1))[: SPARE * count + 20]]
         self._places -= self._places[:count].mean(axis=0)
         self._count, self._hull = count, Hull(hull.radius * largest, hull.reach * largest)
@@ -65,13 +65,16 @@ class Formation:
         ahead = quaternions.unit(next_places - places)
         body = places + np.linspace(-hull.reach - 0.2, hull.reach + 0.5, 6)[:, None, None] * ahead
         wide = body[:, None] + np.outer([-1, 1], np.cross(Z, ahead) * (hull.radius + 0.3)).reshape(2, -1, 3)
-        is_free, crowder = ~world.is_void(wide).any(axis=(0, 1)), "the ground"
+        is_free, crowder = ~world.is_void(wide).any(axis=(0, 1)), "the ground" if world.has_ground else "the route"
         for thing in world.near(body, 0, 1 + hull.radius):
             is_clear = world.nearest(thing, body, 0, 1 + hull.radius)[0].min(axis=0) > hull.radius + 2 * MARGIN
             if not thing.is_feared:
                 is_clear &= world.nearest(thing, sight, 0, 1)[0].min(axis=0) > SIGHT / 2
             crowder = crowder if is_clear[: self._count].all() else thing.name
             is_free &= is_clear
+        free, hulls = np.flatnonzero(is_free), Hulls(*np.outer(hull, np.ones(len(places))))
+        pairs = free[hulls.pairs(places[free], 0)]  # which a bend of the route may have brought together
+        is_free[pairs[1, hulls.gaps(pairs, places[pairs], ahead[pairs])[0] < 0]] = False
         if is_free.sum() < self._count:
             cause = f"is {self._count}, but {crowder} leaves room for only {is_free.sum()} where the school begins"
             raise InputError("count", cause)

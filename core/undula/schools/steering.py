@@ -17,11 +17,11 @@ PULL, MOST_PULL = 0.5, 0.6  # towards its place, for each body length away from 
 COMFORT, SHYNESS, FORESIGHT = 0.24, 1.2, 0.7  # the gap kept to neighbours, how firmly, and so far ahead too
 ALIGNMENT = 0.35  # the share of a member's dodge that is its neighbours'
 WARY, AFRAID = 0.4, 1.5  # the gaps kept to an obstacle and to a predator
-DODGE, FLIGHT = 2.2, 0.9  # how hard a member goes round a thing, and straight away from a predator
+DODGE, FLIGHT = 2.2, 1.3  # how hard a member goes round a thing, and straight away from a predator
 LOOK, PROBES = 1.6, 10  # how far it looks ahead, and at how many points
 LEVEL = np.array([1, 1, 0.75])  # it dodges less readily up and down
 STEEPEST = 0.5  # radians, beyond the pitch of its route
-SLOWEST, FASTEST, CREEPING = 0.35, 2.2, 0.01
+SLOWEST, FASTEST, CREEPING = 0.35, 2.4, 0.003
 SIDES = 3  # that meet in a corner
 TURNING, HASTENING = 0.45, 0.6  # the distances in which it answers a wish to turn, and one to change speed
 
@@ -36,7 +36,7 @@ def steered(
     first = places[np.argmax(np.linalg.norm(places - places[0], axis=-1).mean(axis=1) > 0.2) or -1]
     here, headings, speeds = places[0], quaternions.unit(first - places[0]), np.linalg.norm(paces[0], axis=1)
     outwards = quaternions.unit((places[0] - places[0].mean(axis=0) + 1e-3) * LEVEL * world.freedom)
-    courses = [here]
+    courses, before = [here], float(speeds.mean())
     for step, time in enumerate(np.linspace(0, 1, len(places))[:-1]):
         tell(time)
         velocities, pace = headings * speeds[:, None], float(np.linalg.norm(paces[step], axis=1).mean())
@@ -51,7 +51,9 @@ def steered(
         wish *= world.freedom
         wanted = (dots(wish, headings) + np.linalg.norm(wish, axis=1)) / 2 + fear
         wanted = wanted.clip(SLOWEST * pace + CREEPING, FASTEST * max(pace, 1))
-        speeds = speeds + (wanted - speeds) * min(1.0, usual * max(pace, 1) / HASTENING)
+        speeds = speeds * (pace + CREEPING) / (before + CREEPING)  # the school's own timing is kept with no lag
+        speeds, before = speeds + (wanted - speeds) * (usual * (max(pace, 1) + 2 * fear) / HASTENING).clip(max=1), pace
+        speeds = speeds.clip(max=FASTEST * max(pace, 1))
         headings = _turned(headings, _levelled(wish, paces[step]), usual * speeds, sharpest)
         here = _held_off(here + usual * speeds[:, None] * headings, hulls, world)
         courses.append(here)
@@ -133,8 +135,8 @@ def _dodge(
         across -= dots(across, way)[:, None] * way
         across /= np.linalg.norm(across, axis=1, keepdims=True).clip(0.15)
         urge = urges.max(axis=0)
-        result += (DODGE * urge * np.maximum(pace, rate.clip(max=1)))[:, None] * across
-        result += (urges[:2].mean(axis=0) ** 2)[:, None] * quaternions.unit(outward)
+        result += (DODGE * urge * np.maximum(pace, np.linalg.norm(own).clip(max=1)))[:, None] * across
+        result += (pace * urges[:2].mean(axis=0) ** 2)[:, None] * quaternions.unit(outward)
         if thing.is_feared:
             result += FLIGHT * urges[0, :, None] * quaternions.unit(outward)
             fear += FLIGHT * urge

@@ -42,7 +42,7 @@ class Surroundings:
         self.length, self.axes = trip._length, plane.axes(trip.normal)
         self._origin = polyline.centre(trip._points(trip.start))
         self.is_sheet = trip.space != "3d"
-        self._ground = None
+        self._ground, self.has_ground = None, trip.ground is not None
         if trip.ground is not None:
             from ..terrain.dropping import Ground
 
