@@ -14,7 +14,9 @@ ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"
 README = ROOT / "README.md"
 PAGES = sorted(DOCS.rglob("*.md"))
-LIBRARY = [f"scripting/{name}.md" for name in ("library", "directing", "space", "skeletons", "air", "search")]
+LIBRARY = [
+    f"scripting/{name}.md" for name in ("library", "directing", "space", "skeletons", "air", "search", "schools")
+]
 CODE_PATH = re.compile(
     r"(?<![\w/.])(?:addon|benchmarks|core|examples|native|tests|tools|validation|\.ci|\.github)/[\w/.-]*"
 )
@@ -90,6 +92,7 @@ def test_the_example_in_the_readme_solves():
         ("space.md", {}),
         ("skeletons.md", {}),
         ("air.md", {}),
+        ("schools.md", {}),
         ("search.md", {"draft": "stopped"}),
     ],
 )
