@@ -20,7 +20,8 @@ from ..staging.to_task import stage_problem
 from ..stopping import OUT_OF_TIME, AbandonedError, watched
 from ..traffic.avoiding import movers_of, solve_among_movers
 from .handover import staged
-from .repeated import Solver, Solves
+from .repeated import Solver as Solver
+from .repeated import Solves
 
 if TYPE_CHECKING:
     from ..engine import Draft
