@@ -190,7 +190,10 @@ class UNDULA_OT_retime(SolveOperator):
 
     def invoke(self, context: Any, event: Any) -> set[Any]:
         with suppress(SceneError):  # which `execute` reports
-            if not running() and solving_again(*self.creatures(context)):
+            if solving_again(*self.creatures(context)):
+                if running():  # the poll cannot tell, since unpacking a motion is too slow for a redraw
+                    self.report({"ERROR"}, BUSY)
+                    return {"CANCELLED"}
                 return super().invoke(context, event)
         return self.execute(context)
 
