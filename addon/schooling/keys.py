@@ -78,7 +78,8 @@ def write(creature: Any, body: bodies.Body, sheets: dict[int, Sheet]) -> list[st
             for path in (path for path in fixed if path.endswith(".influence")):
                 revisions.assign(member, path, 0)
             _write(member, sheet)
-            revisions.seal(book, [each.path for each in sheet.channels if each.keys])
+            keyed_paths = [each.path for each in sheet.channels if each.keys]
+            revisions.seal(book, [*keyed_paths, *book.copied.keys() & paths])
         replaced.append((member, book.action, old, {*paths, *old.written}))
     warnings += revisions.retire_all([(old, paths) for _, _, old, paths in replaced])
     for member, action, _, _ in replaced:

@@ -237,6 +237,7 @@ def test_the_users_own_rig_under_a_moved_and_scaled_parent_with_its_own_action()
         seen = np.linalg.inv(matrices(member, [9], ["b0"])[0, 0]) @ np.array(copy.matrix_world)
         assert seen[:3, 3] == pytest.approx((0, 0.1, 0.05), abs=1e-4)
     assert content(action_of(rig)) == own
+    assert (creature.warnings, len(bpy.data.actions)) == ("", 4)
 
 
 @slow
