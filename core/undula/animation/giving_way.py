@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..motion import Motion
 from ..moving import Moving
 from ..problem import Follow, Problem, Reach
-from ..solving import Flag, draft
+from ..solving import Flag, draft, solve
 from ..stopping import AbandonedError
 from ..traffic.avoiding import solve_among_movers
 from .choice import Progress, solve_chosen
@@ -46,6 +46,8 @@ def solve_timed(
         try:
             motion, chosen = solve_chosen(problem, chosen, is_fresh=is_fresh, progress=progress, cancel=cancel)
         except InputError as error:
+            if error.time is not None and (found := _loosely_timed(problem, key_times, progress, cancel)):
+                return replace(found, notes=(*found.notes, *notes)), None
             if error.key != "limits.obstacles" or error.index is None or error.index < needed or not problem.limits:
                 raise
             left = [each for index, each in enumerate(problem.limits.obstacles) if index != error.index]
@@ -62,25 +64,45 @@ def solve_timed(
 def _coasting(problem: Problem, motion: Motion, momentum: float, cancel: Flag) -> Motion:
     """The motion with a warp that keeps it clear as it is baked, slid along its track, if there is one."""
     notes = tuple(note for note in motion.notes if not note.startswith(WAITS))
-    slid = replace(coasted(motion, momentum), warp=None, notes=notes, alternatives=())
+    timed = _warped(problem, replace(coasted(motion, momentum), warp=None, notes=notes), cancel)
+    return replace(motion, warp=timed.warp, notes=timed.notes) if timed else motion
+
+
+def _loosely_timed(
+    problem: Problem, key_times: Sequence[float | None], progress: Progress, cancel: Flag
+) -> Motion | None:
+    """A motion that waits and hurries through the key poses that were given a time only for the problem's sake."""
+    if not (_is_partly_timed(key_times) and problem.limits):
+        return None
+    still = [each for each in problem.limits.obstacles if not isinstance(each, Moving)]
+    motion = solve(replace(problem, limits=replace(problem.limits, obstacles=still)), progress=progress, cancel=cancel)
+    is_timed = [time is not None for time in key_times]
+    return _warped(problem, replace(motion, marks=motion.marks[is_timed]), cancel) if motion.solved else None
+
+
+def _warped(problem: Problem, motion: Motion, cancel: Flag) -> Motion | None:
+    """The motion with a warp that keeps it clear on the same way, if there is one."""
 
     def same_way(posed: Problem, *_: float) -> Motion:
         if posed is not problem:
             raise InputError("limits.obstacles", "leave no other way")
-        return slid
+        return replace(motion, alternatives=())
 
     try:
-        timed = solve_among_movers(problem, same_way, cancel.is_set)
+        return solve_among_movers(problem, same_way, cancel.is_set)
     except (InputError, AbandonedError):
-        return motion
-    return replace(motion, warp=timed.warp, notes=timed.notes)
+        return None
+
+
+def _is_partly_timed(key_times: Sequence[float | None]) -> bool:
+    return None in key_times and any(key_times)
 
 
 def _as_baked(
     problem: Problem, phase: float, key_times: Sequence[float | None], cancel: Flag
 ) -> tuple[Problem, list[str]]:
     """The problem with what a bake would add to its timing. That depends on the motion, which a draft stands for."""
-    is_partly_timed = None in key_times and any(key_times)
+    is_partly_timed = _is_partly_timed(key_times)
     if not (phase % 1 or is_partly_timed):
         return problem, []
     rough = draft(problem, None, cancel)[0]
