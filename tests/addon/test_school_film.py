@@ -10,6 +10,8 @@ import pytest
 from mathutils.bvhtree import BVHTree
 from scenery import add_box
 from scipy.spatial import cKDTree
+from test_example_scripts import run
+from test_export import gltf_document
 
 pytestmark = pytest.mark.slow
 
@@ -102,3 +104,14 @@ def test_thirty_fish_keep_together_and_touch_nothing(scene, example, seed):
     sides = offsets[np.abs(offsets[..., 0]).argmin(axis=0), np.arange(30), 1]
     assert min((sides < 0).sum(), (sides > 0).sum()) >= 3, "the school is to part round the pillar"
     assert np.linalg.norm(shark[:, 0] - places.mean(axis=1), axis=1).min() < 1, "the shark is to cross its middle"
+
+
+def test_the_example_leaves_a_school_that_swims_in_its_blend_and_is_in_its_gltf(tmp_path):
+    run("school.py", tmp_path / "out", "--no-film")
+    document = gltf_document(tmp_path / "out" / "school.glb")
+    assert [len(document[key]) for key in ("meshes", "animations", "skins")] == [1, 1, 30]
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "out" / "school.blend"))
+    found = bodies(bpy.context.scene.undula.creatures["Fish"])
+    assert len(found) == 30 and len({obj.data for obj in found}) == 1
+    (_, first), (_, last) = played(found, [1, 240])
+    assert (np.array(last) - first)[:, 0].min() > 7
