@@ -111,7 +111,8 @@ def hide_model(creature: Any) -> None:
 def show_model(creature: Any, but: Collection[Any] = ()) -> None:
     """Undo `hide_model`, even if the creature has another rig by now."""
     layer, rows = layer_of(creature.id_data), creature.school.hidden
-    for obj in (row.object for row in rows if row.object and row.object not in but and MODEL in row.object):
+    hidden: list[Any] = [row.object for row in rows]
+    for obj in (each for each in hidden if each and each not in but and MODEL in each):
         obj.hide_render, was_hidden = map(bool, obj.pop(MODEL))
         if obj.name in layer.objects:
             obj.hide_set(was_hidden, view_layer=layer)
@@ -146,7 +147,7 @@ def _families(members: Collection[Any]) -> dict[Any, list[Any]]:
     """Return each member's meshes. `Object.children` would look at the whole file for each."""
     found: dict[Any, list[Any]] = {obj: [] for obj in members}
     for obj in bpy.data.objects:
-        if obj.parent in found and PART in obj:
+        if obj.parent in found and obj.get(PART):
             found[obj.parent].append(obj)
     return found
 
