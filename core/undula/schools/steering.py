@@ -14,10 +14,11 @@ from .hulls import MARGIN, Hulls, summed
 from .surroundings import Surroundings
 
 PULL, MOST_PULL = 0.5, 0.6  # towards its place, for each body length away from that, and at most
-COMFORT, SHYNESS, FORESIGHT = 0.24, 1.2, 0.7  # the gap kept to neighbours, how firmly, and so far ahead too
-ALIGNMENT = 0.35  # the share of a member's dodge that is its neighbours'
-WARY, AFRAID = 0.4, 1.5  # the gaps kept to an obstacle and to a predator
-DODGE, FLIGHT = 2.2, 1.3  # how hard a member goes round a thing, and straight away from a predator
+COMFORT, SHYNESS, FORESIGHT = 0.18, 1.2, 0.7  # the gap kept to neighbours, how firmly, and so far ahead too
+COHESION, MOST_COHESION = 1.2, 0.4  # towards the nearest neighbour, once that is further than is usual at the start
+ALIGNMENT = 0.5  # the share of a member's dodge that is its neighbours'
+WARY, AFRAID = 0.4, 1.3  # the gaps kept to an obstacle and to a predator
+DODGE, FLIGHT = 2.2, 1.2  # how hard a member goes round a thing, and straight away from a predator
 LOOK, PROBES = 1.6, 10  # how far it looks ahead, and at how many points
 LEVEL = np.array([1, 1, 0.75])  # it dodges less readily up and down
 STEEPEST = 0.5  # radians, beyond the pitch of its route
@@ -36,6 +37,7 @@ def steered(
     first = places[np.argmax(np.linalg.norm(places - places[0], axis=-1).mean(axis=1) > 0.2) or -1]
     here, headings, speeds = places[0], quaternions.unit(first - places[0]), np.linalg.norm(paces[0], axis=1)
     outwards = quaternions.unit((places[0] - places[0].mean(axis=0) + 1e-3) * LEVEL * world.freedom)
+    spacing = float(np.median(np.linalg.norm(_to_nearest(here), axis=1)))
     courses, before = [here], float(speeds.mean())
     for step, time in enumerate(np.linspace(0, 1, len(places))[:-1]):
         tell(time)
@@ -47,7 +49,11 @@ def steered(
         dodge, fear = _dodge(here, velocities, headings, sides, hulls, world, time, usual * (len(places) - 1), pace)
         calm = 1 / (1 + 3 * np.linalg.norm(dodge, axis=1, keepdims=True))
         shy, shared = _neighbourly(here, velocities, headings, dodge, hulls)
-        wish = paces[step] + pace * (calm * pull + shy * LEVEL) + (dodge + ALIGNMENT * (shared - dodge)) * LEVEL
+        wish = (
+            paces[step]
+            + pace * (calm * pull + (shy + _cohesion(here, spacing)) * LEVEL)
+            + (dodge + ALIGNMENT * (shared - dodge)) * LEVEL
+        )
         wish *= world.freedom
         wanted = (dots(wish, headings) + np.linalg.norm(wish, axis=1)) / 2 + fear
         wanted = wanted.clip(SLOWEST * pace + CREEPING, FASTEST * max(pace, 1))
@@ -58,6 +64,20 @@ def steered(
         here = _held_off(here + usual * speeds[:, None] * headings, hulls, world)
         courses.append(here)
     return np.array(courses)
+
+
+def _to_nearest(here: Floats) -> Floats:
+    from scipy.spatial import KDTree
+
+    result: Floats = here[KDTree(here).query(here, [min(2, len(here))])[1][:, 0]] - here
+    return result
+
+
+def _cohesion(here: Floats, spacing: float) -> Floats:
+    arms = _to_nearest(here)
+    lonely = (COHESION * (np.linalg.norm(arms, axis=1, keepdims=True) - spacing)).clip(0, MOST_COHESION)
+    result: Floats = lonely * quaternions.unit(arms)
+    return result
 
 
 def _held_off(here: Floats, hulls: Hulls, world: Surroundings) -> Floats:
