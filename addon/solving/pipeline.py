@@ -93,7 +93,7 @@ class GiveWay(Solve):
             return found
 
         self._read(creature, others)
-        self.call = call_for(creature, self.problem, len(found))
+        self.call = call_for(creature, self.problem, len(found), continuing.last_solved(creature)[0])
 
     def bake(self, creature: Creature, solved: Solved) -> undula.Motion:
         chosen = creature.choice
@@ -150,10 +150,12 @@ def begin(kind: type[Pipeline], creature: Creature) -> Pipeline:
     return FixJump(creature) if kind is Solve and is_jump(creature) else kind(creature)
 
 
-def call_for(creature: Creature, problem: undula.Problem, others: int = 0) -> choice.Call:
+def call_for(
+    creature: Creature, problem: undula.Problem, others: int = 0, guess: undula.Motion | None = None
+) -> choice.Call:
     """Return the solve that keeps to what the preview shows, or else to the stored choice. It gives a `Solved`.
 
-    The last so many obstacles are `others`, which it may leave out.
+    The last so many obstacles are `others`, which it may leave out, and `guess` is the last motion.
     """
     shown = preview.shown(creature)
     chosen, is_fresh = shown or results.choice(creature), shown is not None and preview.is_up_to_date(creature)
@@ -168,6 +170,7 @@ def call_for(creature: Creature, problem: undula.Problem, others: int = 0) -> ch
         momentum=creature.momentum,
         is_fresh=is_fresh,
         others=others,
+        guess=guess,
     )
 
 

@@ -34,7 +34,7 @@ def session():
     creature().target.location.y = creature().start.location.y - 5  # across the first one's way
     creature().target.rotation_euler.z = math.radians(-40)
     yield from solve("Solve All")
-    report |= {"gives way": "Snake" in creature().notes, "warnings": creature().warnings}
+    report |= {"gives way": "'Snake'" in creature().notes, "warnings": creature().warnings}
     bpy.context.scene.frame_set(80)
     yield from shoot("apart")
     creature().frame_end = 130

@@ -33,23 +33,33 @@ def solve_timed(
     momentum: float = 0,
     is_fresh: bool = False,
     others: int = 0,
+    guess: Motion | None = None,
     progress: Progress,
     cancel: Flag,
 ) -> tuple[Motion, Motion | None]:
     """As `solve_chosen`, with a `phase`, a skeleton's `momentum`, and a time for only some key poses.
 
-    The last so many obstacles are `others`, which are left out if there is no way past them.
+    The last so many obstacles are `others`, which are left out if there is no way past them. Before that, the
+    search begins once more from a `guess`, since the detour that it finds depends on where it begins.
     """
     problem, notes = _as_baked(problem, phase, key_times, cancel)
     needed = len(problem.limits.obstacles) - others if problem.limits else 0
+    start: Motion | None = None
     while True:
         try:
-            motion, chosen = solve_chosen(problem, chosen, is_fresh=is_fresh, progress=progress, cancel=cancel)
+            if start:
+                motion = solve(problem, guess=start, progress=progress, cancel=cancel)
+                motion = replace(motion, notes=tuple(note for note in motion.notes if "the guess" not in note))
+            else:
+                motion, chosen = solve_chosen(problem, chosen, is_fresh=is_fresh, progress=progress, cancel=cancel)
         except InputError as error:
             if error.time is not None and (found := _loosely_timed(problem, key_times, progress, cancel)):
                 return replace(found, notes=(*found.notes, *notes)), None
             if error.key != "limits.obstacles" or error.index is None or error.index < needed or not problem.limits:
                 raise
+            if guess and not start and error.time not in (None, 0, 1):
+                start = guess
+                continue
             left = [each for index, each in enumerate(problem.limits.obstacles) if index != error.index]
             problem = replace(problem, limits=replace(problem.limits, obstacles=left))
         else:
