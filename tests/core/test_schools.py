@@ -135,6 +135,22 @@ def test_a_school_files_through_a_gap():
     assert frames[-1, ..., 0].min() > 4
 
 
+def test_a_school_turns_about_after_a_prey_that_doubles_back():
+    chase = Follow([[0, 0], [6, 0], [0, 0]], 0.3, times=[0, 0.5, 1], model=FISH)
+    motions = solve_school(School(chase, 2))
+    ends = frames_of(motions)[-1, ..., 0]
+    assert least_gap(motions) > 0
+    assert (ends[:, 0] < ends[:, -1]).all()
+    assert ends.mean() < 3
+
+
+def test_a_school_begins_round_a_swimmer_in_its_middle():
+    leader = Moving([[0, 0, 0], [3, 0, 0]], 0.1)
+    motions = solve_school(School(trip(leader, length=3), 3))
+    leaders = np.linspace(*leader.points[:, 0], FRAMES)[:, None, None]
+    assert (np.linalg.norm(frames_of(motions) - leaders, axis=-1) - radii_of(motions)).min() > 0.1
+
+
 def test_progress_rises_to_one_and_a_stop_fails_every_member():
     school, told, stop = small("2d")[0], [], threading.Event()
     solve_school(school, progress=told.append)

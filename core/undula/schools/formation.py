@@ -68,7 +68,7 @@ class Formation:
         is_free, crowder = ~world.is_void(wide).any(axis=(0, 1)), "the ground" if world.has_ground else "the route"
         for thing in world.near(body, 0, 1 + hull.radius):
             is_clear = world.nearest(thing, body, 0, 1 + hull.radius)[0].min(axis=0) > hull.radius + 2 * MARGIN
-            if not thing.is_feared:
+            if thing.is_still:  # what moves does not wall a member off
                 is_clear &= world.nearest(thing, sight, 0, 1)[0].min(axis=0) > SIGHT / 2
             crowder = crowder if is_clear[: self._count].all() else thing.name
             is_free &= is_clear

@@ -23,6 +23,7 @@ LOOK, PROBES = 1.6, 10  # how far it looks ahead, and at how many points
 LEVEL = np.array([1, 1, 0.75])  # it dodges less readily up and down
 STEEPEST = 0.5  # radians, beyond the pitch of its route
 SLOWEST, FASTEST, CREEPING = 0.35, 2.4, 0.003
+ABOUT = 1.2  # the speed that a member adds to the slowest while it turns about
 SIDES = 3  # that meet in a corner
 TURNING, HASTENING = 0.45, 0.6  # the distances in which it answers a wish to turn, and one to change speed
 
@@ -56,7 +57,9 @@ def steered(
         )
         wish *= world.freedom
         wanted = (dots(wish, headings) + np.linalg.norm(wish, axis=1)) / 2 + fear
-        wanted = wanted.clip(SLOWEST * pace + CREEPING, FASTEST * max(pace, 1))
+        # A turn takes a distance, so one whose route has doubled back must hurry through it, and not slow down.
+        astray = (-2 * dots(quaternions.unit(paces[step]), headings) + 0.5).clip(0, 1)
+        wanted = wanted.clip((SLOWEST + ABOUT * astray) * pace + CREEPING, FASTEST * max(pace, 1))
         speeds = speeds * (pace + CREEPING) / (before + CREEPING)  # the school's own timing is kept with no lag
         speeds, before = speeds + (wanted - speeds) * (usual * (max(pace, 1) + 2 * fear) / HASTENING).clip(max=1), pace
         speeds = speeds.clip(max=FASTEST * max(pace, 1))
@@ -115,7 +118,6 @@ def _neighbourly(
 ) -> tuple[Floats, Floats]:
     """The push away from neighbours, and their mean dodge."""
     pairs, count = hulls.pairs(here, COMFORT), len(here)
-    push = np.zeros((pairs.shape[1], 3))
     gaps, ways = hulls.gaps(pairs, here[pairs], headings[pairs])
     closing = -dots(velocities[pairs[0]] - velocities[pairs[1]], ways)
     push = SHYNESS * (1 - (gaps - MARGIN - FORESIGHT * closing) / COMFORT).clip(0, 2)[:, None] ** 2 * ways / 2
