@@ -308,6 +308,8 @@ def _route(creature: Creature, length: float, key: Any) -> dict[str, Any]:
         path = evaluation.read_track(creature.prey, scene, timeline.frames(creature))
         if polyline.length(path) < NO_MOVE * length:
             cause = f"does not move in frames {creature.frame_start} to {creature.frame_end}. Animate it, or use Reach"
+            if creature.prey.type == "ARMATURE":
+                cause += ". To chase its bones, pick an Empty that is a child of one"
             raise SceneError(cause, creature.prey)
         own["times"] = np.linspace(0, 1, len(path)).tolist()
     return own | {"path": path}

@@ -40,11 +40,8 @@ class Traffic:
 
     def see(self, creature: Any) -> None:
         """Read a creature's body as it now plays. A school keeps its own distance."""
-        if (body := bodies.of_creature(creature)) and self._frames and not creature.school.enabled:
-            self._balls.pop(body.session_uid, None)
-            with suppress(SceneError):  # a body that cannot be followed must not hold up the others
-                if balls := bodies.read(body, creature.id_data, self._frames):
-                    self._balls[body.session_uid] = balls
+        if (body := bodies.of_creature(creature)) and not creature.school.enabled:
+            self._read(body, creature.id_data)
 
     def is_in_the_way(self, creature: Any) -> bool:
         """Whether a creature that was seen meets one that it could avoid."""
@@ -59,18 +56,34 @@ class Traffic:
 
     def warn_of_contacts(self, scene: Any) -> None:
         """Give the later of two creatures a warning if their surfaces touch."""
-        creatures = {
-            body: each
-            for each in settings.of(scene).creatures
-            if (body := bodies.of_creature(each)) and body.session_uid in self._balls
-        }
-        near = defaultdict(list)
-        for pair in combinations(creatures, 2):
+        listed = settings.of(scene).creatures
+        creatures = {body: each for each in listed if (body := bodies.of_creature(each))}
+        # A school has kept clear of single creatures, but not of other schools.
+        schools = [each for each in listed if each.school.enabled]
+        for school in schools if len(schools) > 1 else ():
+            for member in (row.armature for row in school.school.members if row.armature and not row.is_out):
+                self._read(member, scene)
+                creatures[member] = school
+        near, told = defaultdict(list), set()
+        for pair in combinations([body for body in creatures if body.session_uid in self._balls], 2):
+            if creatures[pair[0]] == creatures[pair[1]]:
+                continue
             for row in np.flatnonzero(sweeps.depths(*(self._balls[body.session_uid] for body in pair))):
                 near[self._frames[row]].append(pair)
         for (one, other), frame in _first_contacts(near, scene).items():
-            names = f'"{creatures[other].name}" touches "{creatures[one].name}"'
-            warn(creatures[other], [f"{names} in frame {frame}. Move their poses apart, or change their frames."])
+            if (owners := (creatures[one].name, creatures[other].name)) not in told:
+                told.add(owners)
+                late, early = (
+                    (each if creatures[each].school.enabled else creatures[each]).name for each in (other, one)
+                )
+                advice = "Move their poses apart, or change their frames"
+                warn(creatures[other], [f'"{late}" touches "{early}" in frame {frame}. {advice}.'])
+
+    def _read(self, body: Any, scene: Any) -> None:
+        self._balls.pop(body.session_uid, None)
+        with suppress(SceneError):  # a body that cannot be followed must not hold up the others
+            if self._frames and (balls := bodies.read(body, scene, self._frames)):
+                self._balls[body.session_uid] = balls
 
     def _own(self, creature: Any) -> undula.Moving | None:
         body = bodies.of_creature(creature)

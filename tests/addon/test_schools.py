@@ -505,3 +505,17 @@ def test_the_skin_of_other_peoples_rigs_moves_as_in_a_bake_of_one(shared, model,
     for frame in (1, 13, 30):
         bpy.context.scene.frame_set(frame)
         assert np.abs(skin_points(member) - skin_points(rig)).max() < 0.004 * length
+
+
+@slow
+def test_solve_all_warns_once_of_two_schools_that_touch():
+    schools.make(fish(frame_end=24), 2)
+    creatures = bpy.context.scene.undula.creatures
+    addon.duplicate_creature(creatures[0], (0, 0, 0.01))
+    bpy.ops.undula.solve_all()
+    ((late, early),) = re.findall(r'"([^"]+)" touches "([^"]+)" in frame 1\.', creatures[1].warnings)
+    assert bpy.data.objects[late] in schools.members(creatures[1])
+    assert bpy.data.objects[early] in schools.members(creatures[0])
+    creatures[1].path.location.y += 5
+    bpy.ops.undula.solve_all()
+    assert [each.warnings for each in creatures] == ["", ""]
