@@ -32,7 +32,7 @@ def jumps(creature: Any, body: Body, sheet: Sheet, cover: Coverage) -> list[str]
             found.append(f"The motion does not meet the shot in frame {frame}, so the body slides. Solve again.")
         elif not joins and outside > JUMP + 2 * inside:
             advice = "tick Match Shot" if way > 0 else "use Match Shot with no Target"
-            advice = "clear the posed copy, and key the rig there" if body.motion.medium else advice
+            advice = "clear the posed copy, and key the rig there" if body.motion._air else advice
             found.append(f"The body jumps at frame {frame}, where other animation plays on. To join them, {advice}.")
     if (last := kept.last_frame(creature)) is not None:
         played = shot.over(creature, [last], as_played=True)

@@ -73,7 +73,7 @@ def make(creature: Any, body: Body, span: NDArray[np.int_]) -> tuple[Sheet, Cove
         bare = dataclasses.replace(cover, neighbours=[])  # kept frames would only hold a mouth as it last was
         own = shot.beneath(creature, bare, whole.tolist()) if cover.neighbours else around
         wanted = body.with_own_moves(wanted, own)
-    bases, share = bone_matrices.bases(obj, wanted, around) | laid, _share(cover, whole, 1 if motion.medium else FADE)
+    bases, share = bone_matrices.bases(obj, wanted, around) | laid, _share(cover, whole, 1 if motion._air else FADE)
     if (share < 1).any():
         under = {name: _carried_on(around.basis[name], cover, whole) for name in bases}
         bases = {name: channels.mix(under[name], basis, share) for name, basis in bases.items()}

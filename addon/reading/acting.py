@@ -47,7 +47,7 @@ def read(
     creature: Creature, rig: RigPose | Rigged | None, motion: undula.Motion, model: undula.Model
 ) -> tuple[Acting | None, list[str]]:
     """Return None if no acting is asked for, and notes on what is left out."""
-    if motion.medium:  # any of it would break the momentum
+    if motion._air:  # any of it would break the momentum
         return None, []
     scene: Any = creature.id_data
     first, is_chain = rig if isinstance(rig, RigPose) else None, not motion.skeleton

@@ -44,7 +44,7 @@ def retimed(creature: Creature, motion: undula.Motion) -> undula.Motion:
 
     One that was solved among things that move holds only with its own timing.
     """
-    if creature.kind == "CHASE" or motion.medium or motion.warp is not None:
+    if creature.kind == "CHASE" or motion._air or motion.warp is not None:
         return motion
     times = key_times(creature)
     if len(times) != len(motion.keys):

@@ -51,7 +51,7 @@ def switch_take(creature: Creature, take: int | str) -> None:
     try:
         _set(
             creature,
-            {"moves": "SKELETON" if motion.skeleton else "CHAIN", "medium": "AIR" if motion.medium else "WATER"},
+            {"moves": "SKELETON" if motion.skeleton else "CHAIN", "medium": "AIR" if motion._air else "WATER"},
         )
         _set(creature, how.settings | {"keep": False})
         with last_bake.replacing(creature):

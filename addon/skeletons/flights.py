@@ -46,11 +46,11 @@ def check(creature: Creature) -> None:
 
 def check_motion(creature: Creature, motion: undula.Motion) -> None:
     """Raise SceneError unless a motion was solved for the creature's medium, and a flight for its frames."""
-    if bool(motion.medium) != is_in_air(creature):
-        kinds = ("a flight", "In Water") if motion.medium else ("not a flight", "In the Air")
+    if bool(motion._air) != is_in_air(creature):
+        kinds = ("a flight", "In Water") if motion._air else ("not a flight", "In the Air")
         raise SceneError("This motion is {}, but the creature is {}. Solve again".format(*kinds))
-    if motion.medium and motion.medium._clock and not np.isclose(motion.medium.seconds, air_of(creature).seconds):
-        frames = motion.medium.seconds * fps_of(creature.id_data)
+    if motion._air and motion._air._clock and not np.isclose(motion._air.seconds, air_of(creature).seconds):
+        frames = motion._air.seconds * fps_of(creature.id_data)
         raise SceneError(f"This flight lands {frames:.4g} frames after it takes off. For other frames, solve again")
 
 
@@ -78,7 +78,7 @@ def _thrown(creature: Creature, problem: undula.Reach) -> list[str]:
 
 def why_unsolved(creature: Creature, problem: undula.Problem) -> str | None:
     """Return in an animator's words why a fall was not solved."""
-    if not (isinstance(problem, undula.Reach) and problem.medium) or is_jump(creature):
+    if not (isinstance(problem, undula.Reach) and problem._air) or is_jump(creature):
         return None
     ways = ["let more bones move or widen their ranges, under Bones", "ask for a smaller turn"]
     ways += ["untick No Self-Contact"] * creature.solid

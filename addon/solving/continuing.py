@@ -55,7 +55,7 @@ def bake(
         raise SceneError(f"The last solve went on from frame {since}. End after that, or solve again")
     is_fixed = motion.warp is not None  # its phase is in its timing
     gave_way = is_fixed and not is_new and kept.record(creature).gave_way
-    phase = 0 if creature.kind == "CHASE" or is_timed or is_fixed or motion.medium else creature.phase
+    phase = 0 if creature.kind == "CHASE" or is_timed or is_fixed or motion._air else creature.phase
     if since is None:
         unshifted = motion if is_timed else timeline.retimed(creature, motion)
         timed = out_of_step(unshifted, phase)
@@ -63,8 +63,8 @@ def bake(
         passes = _passes(creature, joining.passing(timed, timed.frame_times(len(frames))))
         ends = creature.frame_start, int(frames[-1])
         how = Record(*ends, kept.settings_of(creature), phase, passes, _arrivals(creature, timed, *ends))
-        how = dataclasses.replace(how, momentum=creature.momentum if motion.skeleton and not motion.medium else 0)
-        notes = [] if motion.medium else _missed(creature, timed, *ends)
+        how = dataclasses.replace(how, momentum=creature.momentum if motion.skeleton and not motion._air else 0)
+        notes = [] if motion._air else _missed(creature, timed, *ends)
     else:
         onward: Any = kept.Onward(earlier, since)
         # A loop's phase is where it begins, which is settled before it is cut. Any other's is a part of its timing.
@@ -86,7 +86,7 @@ def bake(
     with last_bake.replacing(creature):
         baking.bake(creature, timed, model=model, coasts=since is None)
     creature.notes = "\n".join(filter(None, [creature.notes, *notes]))
-    warn(creature, [] if motion.medium else _unread(creature))
+    warn(creature, [] if motion._air else _unread(creature))
     fixing.warn_if_buried(creature)
     if unshifted is not timed:  # keep the motion without its phase, or each retiming would shift it again
         creature.solution = packing.pack(unshifted, model)

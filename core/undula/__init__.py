@@ -18,8 +18,9 @@ from .io.files import (
     save_problem,
 )
 from .limits import Disc, Limits, Wall, cut_mesh
+from .media import Air, Drag, Friction, Load, Spheres
 from .meshes import Mesh
-from .model import Air, Model, Preset
+from .model import Model, Preset
 from .motion import VERSION, Dissipation, Motion
 from .moving import Moving
 from .problem import Follow, Gait, Maneuver, Problem, Reach
@@ -41,10 +42,13 @@ __all__ = [
     "Comparison",
     "Disc",
     "Dissipation",
+    "Drag",
     "Follow",
+    "Friction",
     "Gait",
     "InputError",
     "Limits",
+    "Load",
     "Maneuver",
     "Mark",
     "Mesh",
@@ -57,6 +61,7 @@ __all__ = [
     "Reach",
     "School",
     "Skeleton",
+    "Spheres",
     "Timing",
     "Track",
     "TrackLift",

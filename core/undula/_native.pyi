@@ -39,6 +39,18 @@ class Medium:
     """What surrounds a body. See native/media/medium.hpp."""
 
 def planar_drag(drag: Drag, /) -> Medium: ...
+def planar_contact(
+    forward: Sequence[float],
+    backward: Sequence[float],
+    sideways: Sequence[float],
+    is_dry: bool,
+    amplitude: float,
+    offset: float,
+    fidelity: Fidelity,
+    /,
+) -> Medium:
+    """See native/media/contact.hpp."""
+
 def spatial_drag(drag: Drag, vertical: Sequence[float], roll: Sequence[float], /) -> Medium: ...
 def air(tensors: Floats, spin: Floats, /) -> Medium:
     """See native/media/air.cpp."""

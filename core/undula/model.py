@@ -4,30 +4,29 @@ from __future__ import annotations
 
 import math
 from dataclasses import fields, replace
-from typing import Any, ClassVar, Literal, Self, get_args
+from typing import Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import media
 from .checking.checks import (
     between,
     flag,
     instance_of,
-    is_list,
     one_of,
     one_or_many,
     optional,
     profile,
-    shown,
-    vector,
     whole,
 )
 from .checking.display import Array
-from .checking.fields import Checked, record, value_record
+from .checking.fields import Checked, value_record
 from .checking.poses import MOST_POINTS
 from .errors import InputError
 from .geometry.arrays import Floats
 from .limits import Limits, Obstacle
+from .media import Drag, Medium
 from .task import Scheme, Stroke, Symmetry
 
 Values = float | tuple[float, ...]
@@ -37,8 +36,6 @@ PER_EDGE = ("anisotropy", "drag", "strain", "rigid", "vertical_drag", "roll_drag
 PER_JOINT = ("bend", "vertical_bend", "twist")
 ONLY_SKELETONS = ("symmetry", "neutral")
 FOR_SKELETONS = (*ONLY_SKELETONS, "upright", "beats", "steady_head", "seed")
-BRIEFEST, LONGEST = 1e-6, 1e6  # seconds of a flight
-ON_THE_SPOT = 0.25  # body lengths; a body that turns about its root moves its centre of mass about so far
 IN_AIR = ("neutral", "seed", "drag", "bend", "vertical_bend", "twist", "thickness", "rigid")
 
 
@@ -123,74 +120,20 @@ class Model:
 
 @value_record
 class Preset(Model):
-    """A model with the limits that a problem takes unless it has its own, and a number of points that suits it."""
+    """A model with the limits and medium that a problem takes by default, and a number of points that suits it."""
 
     limits: Limits
     points: int
+    medium: Medium | None = None
 
     def __post_init__(self) -> None:
+        media.medium("medium", self.medium)
         instance_of(Limits)("limits", self.limits)
         whole(3, MOST_POINTS)("points", self.points)
 
     def with_obstacles(self, *obstacles: Obstacle) -> Self:
         """A copy that also avoids these obstacles, and keeps all its other limits."""
         return replace(self, limits=replace(self.limits, obstacles=(*self.limits.obstacles, *obstacles)))
-
-
-def _vector(key: str, value: Any) -> Floats:
-    if not is_list(value) or len(value) != 3:
-        raise InputError(key, f"must be [x, y, z], not {shown(value)}")
-    return vector(key, value)
-
-
-def _spin(key: str, value: Any) -> Floats | Literal["free"]:
-    if isinstance(value, str) and value == "free":
-        return "free"
-    if not is_list(value):
-        raise InputError(key, f'must be [x, y, z] or "free", not {shown(value)}')
-    return _vector(key, value)
-
-
-@record
-class Air:
-    """A flight of so many `seconds`, in which nothing touches the body. All is in scene units.
-
-    The centre of mass flies on a parabola under `gravity`, launched so that it arrives. `spin` is the angular momentum
-    about that centre, which never changes. If it is "free", the body takes off with the one that lands it.
-    """
-
-    kind: ClassVar[str] = "air"
-
-    gravity: Checked[Array | None, Floats | None] = Checked(optional(_vector), default=None, key="medium.gravity")
-    seconds: Checked[float, float] = Checked(between(BRIEFEST, LONGEST), default=1.0, key="medium.seconds")
-    spin: Checked[Array | Literal["free"] | None, Floats | Literal["free"] | None] = Checked(
-        optional(_spin), default=None, key="medium.spin"
-    )
-
-    @property
-    def _has_free_spin(self) -> bool:
-        return isinstance(self.spin, str)
-
-    @property
-    def _given_spin(self) -> Floats:
-        return self.spin if isinstance(self.spin, np.ndarray) else np.zeros(3)
-
-    @property
-    def _clock(self) -> str | None:
-        """What ties a flight to its duration, if anything does."""
-        if self.gravity is not None and self.gravity.any():
-            return "gravity"
-        return "spin" if self._has_free_spin or self._given_spin.any() else None
-
-    def _check_retiming(self, travel: float = 0.0) -> None:
-        """`travel` is that of the centre of mass, in body lengths."""
-        if clock := self._clock or ("travel" if travel > ON_THE_SPOT else None):
-            raise InputError("timing", f"cannot change a flight with {clock}; solve again with other seconds or times")
-
-    def _arc(self, travel: Floats, times: Floats) -> Floats:
-        """How far the centre of mass has come at times in [0, 1], if it goes so far in all."""
-        fall = np.zeros(3) if self.gravity is None else self.gravity * self.seconds**2 / 2
-        return np.outer(times, travel) + np.outer(times * (times - 1), fall)
 
 
 def plain_model(model: Model) -> Model:
@@ -200,6 +143,15 @@ def plain_model(model: Model) -> Model:
     plain = object.__new__(Model)  # the values have been checked
     vars(plain).update({each.name: getattr(model, each.name) for each in fields(Model)})
     return plain
+
+
+def in_medium(model: Model, medium: Medium | None) -> tuple[Model, Medium | None]:
+    """With a preset's medium if none is given, and with the values of a `Drag` where the model keeps them."""
+    medium = medium or (model.medium if isinstance(model, Preset) else None)
+    if not isinstance(medium, Drag):
+        return model, medium
+    given = {key: value for key in ("anisotropy", "drag") if (value := getattr(medium, key)) is not None}
+    return replace(model, **given) if given else model, Drag(load=medium.load) if medium.load else None
 
 
 def waves_of(model: Model) -> float | None:

@@ -9,6 +9,7 @@ from typing import Any, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import media
 from .checking import checks
 from .checking.display import readable
 from .checking.fields import stays_read_only
@@ -19,7 +20,8 @@ from .geometry.interpolation import interpolate, interpolate_in_space
 from .geometry.passing import passing
 from .geometry.periodic import repeated
 from .limits import Limits
-from .model import Air, Model, plain_model
+from .media import Air, Medium
+from .model import Model, plain_model
 from .moving import Moving
 from .skeleton import Skeleton, balls, kinematics
 from .skeleton.layout import Layout
@@ -91,7 +93,7 @@ class Motion:
     (steps + 1, bones, 4) as a `Pose` has. Its `points` follow from those: the nose, and then each bone's tail. Its
     energy is in scene units.
 
-    A flight has its `medium`, and its `spin`: the angular momentum about its centre of mass.
+    `medium` is None for the model's own drag. A flight has its `spin`: the angular momentum about its centre of mass.
 
     Among obstacles that move, it has a `warp`: rows of a time and the time that its `timing` is then read at. That is
     how it waits and hurries, and it holds only for that timing.
@@ -122,7 +124,7 @@ class Motion:
     skeleton: Skeleton | None = field(default=None, repr=False)
     positions: Floats | None = field(default=None, repr=False)
     rotations: Floats | None = field(default=None, repr=False)
-    medium: Air | None = field(default=None, repr=False)
+    medium: Medium | None = field(default=None, repr=False)
     spin: Floats | None = field(default=None, repr=False)
     alternatives: tuple[Motion, ...] = field(default=(), repr=False)
 
@@ -146,7 +148,7 @@ class Motion:
         if rotations.shape != (len(positions), len(layout.parents), 4):
             cause = f"must be {len(positions)} lists of {len(layout.parents)} quaternions [w, x, y, z]: one per bone"
             raise InputError("rotations", cause)
-        if self.medium and not layout.inertia.any():
+        if self._air and not layout.inertia.any():
             raise InputError("medium", "is air, but the skeleton has no mass")
         if self.normals is not None:
             raise InputError("normals", "are only for a chain; a skeleton has rotations")
@@ -157,6 +159,10 @@ class Motion:
         if self.skeleton is None or self.positions is None or self.rotations is None:
             raise InputError("motion", "is a chain's, which has points and no bones; use at")
         return self.skeleton._layout, self.positions, self.rotations
+
+    @property
+    def _air(self) -> Air | None:
+        return media.air_of(self.medium)
 
     @property
     def _length(self) -> float:
@@ -203,15 +209,15 @@ class Motion:
             energy=self.energy * count**2,
             style_cost=self.style_cost * count**2,
             dissipation=Dissipation(*rates),
-            medium=self.medium and replace(self.medium, seconds=self.medium.seconds * count),
+            medium=replace(air, seconds=air.seconds * count) if (air := self._air) else self.medium,
             alternatives=(),
         )
 
     def retimed(self, timing: Timing | None, times: Sequence[float] | None = None) -> Motion:
         """The same motion with another timing and, if `times` are given, its key poses at those."""
         marks = self.marks
-        if self.medium and (timing or times is not None):
-            self.medium._check_retiming(float(np.linalg.norm(np.subtract(*self._ends_of_arc()))) / self._length)
+        if self._air and (timing or times is not None):
+            self._air._check_retiming(float(np.linalg.norm(np.subtract(*self._ends_of_arc()))) / self._length)
         if times is not None:
             check_key_times(given := rising_times("times", times), len(self.keys))
             marks = np.column_stack([given, np.array(self.keys) / self.steps])
@@ -300,9 +306,9 @@ class Motion:
         """A skeleton's positions and rotations at times in [0, 1]: (T, 3) and (T, bones, 4), or without T for one."""
         wanted = self._times(times)
         positions, rotations = kinematics.interpolate(*self._bones(), wanted.ravel(), periodic=self.periodic)
-        if self.medium:
+        if self._air:
             first, last = self._ends_of_arc()
-            arc = first + self.medium._arc(last - first, wanted.ravel())
+            arc = first + self._air._arc(last - first, wanted.ravel())
             positions = positions + (arc - kinematics.centre_of_mass(self._bones()[0], positions, rotations))
         return positions.reshape(*wanted.shape, 3), rotations.reshape(wanted.shape + rotations.shape[1:])
 
@@ -391,7 +397,7 @@ _CHECKS: dict[str, checks.Check[Any]] = {
     "skeleton": checks.optional(checks.instance_of(Skeleton)),
     "positions": checks.optional(checks.array),
     "rotations": checks.optional(checks.array),
-    "medium": checks.optional(checks.instance_of(Air)),
+    "medium": media.medium,
     "spin": checks.optional(checks.array),
     "alternatives": checks.list_of(checks.instance_of(Motion), "motion"),
 }

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, TypeAlias, get_args
 
 import numpy as np
 
+from . import media
 from .checking import checks, poses
 from .checking.display import Array
 from .checking.fields import Checked, record
@@ -17,8 +18,9 @@ from .geometry import edge_frames, paths, plane, polyline, sections, winding
 from .geometry.arrays import Floats, read_only
 from .geometry.plane import Plane, find_plane
 from .limits import Disc, Limits
+from .media import Air, Medium
 from .meshes import Mesh
-from .model import Air, Model, Preset, check_counts, check_look, check_look_in_air, plain_model, waves_of
+from .model import Model, Preset, check_counts, check_look, check_look_in_air, in_medium, plain_model, waves_of
 from .moving import Moving
 from .skeleton import Pose, Skeleton, kinematics, refusals
 from .skeleton.pose import or_points
@@ -57,7 +59,7 @@ class Problem(ABC):
 
     With a `skeleton`, each pose is a `Pose`, the body is in space, and its head is the skeleton's nose.
 
-    The body swims in drag, unless its `medium` is an `Air`.
+    The body moves in the model's drag, unless it has another `medium`.
     """
 
     kind: ClassVar[str]
@@ -75,15 +77,17 @@ class Problem(ABC):
     skeleton: Checked[Skeleton | None, Skeleton | None] = Checked(
         checks.optional(checks.instance_of(Skeleton)), default=None
     )
-    medium: Checked[Air | None, Air | None] = Checked(checks.optional(checks.instance_of(Air)), default=None)
+    medium: Checked[Medium | None, Medium | None] = Checked(media.medium, default=None)
 
     def __post_init__(self) -> None:
+        vars(self)["model"], vars(self)["medium"] = in_medium(self.model, self.medium)
         if isinstance(preset := self.model, Preset):  # spelt out, so that a saved problem outlives changes to presets
             vars(self)["limits"] = self.limits or preset.limits
             vars(self)["model"] = plain_model(preset)
-        if self.medium:
-            self._check_flight(self.medium)
+        if self._air:
+            self._check_flight(self._air)
         count, parts = self._check_skeleton(self.skeleton) if self.skeleton else self._check_chain()
+        media.check_planar(self.medium, has_skeleton=bool(self.skeleton), is_in_space=self.space == "3d")
         if self.steps is not None and self.steps > (
             most := most_steps(min(count, MOST_SOLVED_POINTS), spatial=self.space == "3d")
         ):
@@ -91,6 +95,10 @@ class Problem(ABC):
         self._check_normals("start_normals", self.start_normals, self.start)
         self._check_end()
         plane_of(self)  # refuses poses that share no plane
+
+    @property
+    def _air(self) -> Air | None:
+        return media.air_of(self.medium)
 
     @property
     def normal(self) -> Floats:
@@ -124,7 +132,7 @@ class Problem(ABC):
             raise InputError("ground", 'cannot go with space "3d": a body either crawls on the ground or swims freely')
         self._check_kind("start", self.start)
         count = len(self.start)
-        check_counts(replace(self.model, neutral=0) if self.medium else self.model, count)
+        check_counts(replace(self.model, neutral=0) if self._air else self.model, count)
         self._check_radius(count)
         return count, f"{count} points"
 
@@ -137,7 +145,7 @@ class Problem(ABC):
         for key, value in given.items():
             if value is not None and not (isinstance(value, tuple) and not value):
                 raise InputError(key, "is only for a chain, and this body is a skeleton")
-        (refusals.check_flyer if self.medium else refusals.check_swimmer)(skeleton)
+        (refusals.check_flyer if self._air else refusals.check_swimmer)(skeleton)
         self._check_kind("start", self.start)
         count = len(skeleton._layout.moving)
         return count + 1, f"{count} bones that move"
@@ -268,7 +276,7 @@ class Reach(Trip):
             self._check_wish()
 
     def _check_wish(self) -> None:
-        if not self.medium:
+        if not self._air:
             raise InputError("wish", "is only for a flight; in drag, give the poses as via")
         if len(self.wish) < 2:
             raise InputError("wish", "needs at least 2 poses, from the start to the target, but has 1")
@@ -314,7 +322,7 @@ class Follow(Trip):
     )
 
     def __post_init__(self) -> None:
-        if self.medium:
+        if self._air:
             raise InputError("medium", "is air, where a body keeps to its parabola and follows no path; use a reach")
         if self.closed is None:
             vars(self)["closed"] = self.times is None and poses.is_closed(self.path)

@@ -68,6 +68,21 @@ class Tree:
     in_air: bool = False  # `drag` is then each bone's inertia, and the whole mass is 1
 
 
+class Load(NamedTuple):
+    """See native/media/contact.hpp."""
+
+    amplitude: float
+    offset: float
+
+
+class Friction(NamedTuple):
+    """The coefficients of dry friction, over the material's `drag`."""
+
+    forward: float
+    backward: float
+    sideways: float
+
+
 @dataclass(frozen=True, eq=False)
 class Material:
     """The model, with one value for each edge (`bend`: for each joint)."""
@@ -84,6 +99,10 @@ class Material:
     slip: float = 1.0  # in a sketch, scales the anisotropy so that its stride is the real body's
     tree: Tree | None = None  # a skeleton's bones are its edges, and their drag and bend are here
     momentum: Floats = field(default_factory=lambda: np.zeros(3))  # in air: the angular one, times the duration
+    load: Load | None = None
+    # With either of these, `anisotropy` and `drag` are those of a drag that moves the body alike, for the search.
+    friction: Friction | None = None
+    spheres: float | None = None  # their radius
 
     @property
     def in_air(self) -> bool:

@@ -1,5 +1,5 @@
 // The media: one factory for each.
-#include "media/drag.hpp"
+#include "media/contact.hpp"
 #include "media/tensor_drag.hpp"
 #include "python/arrays.hpp"
 
@@ -33,6 +33,10 @@ void bind_media(nb::module_& module) {
     nb::class_<Drag>(module, "Drag").def(nb::init<Numbers, Numbers, Fidelity>());
 
     module.def("planar_drag", planar_drag);
+    module.def("planar_contact", [](Numbers forward, Numbers backward, Numbers sideways, bool is_dry, double amplitude,
+                                    double offset, Fidelity fidelity) {
+        return planar_contact({forward, backward, sideways, is_dry, {amplitude, offset}, fidelity});
+    });
     module.def("spatial_drag", spatial_drag);
     module.def("tensor_drag", [](In<double, nb::ndim<3>> tensors) { return tensor_drag(tensors_of(tensors)); });
     module.def("air", [](In<double, nb::ndim<3>> tensors, In<double, nb::shape<3>> spin) {

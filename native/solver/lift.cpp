@@ -8,11 +8,12 @@
 namespace undula {
 namespace {
 
-constexpr int most_iterations = 40;
+constexpr int most_iterations = 120;
 constexpr int orders = 8;             // of the differences that predict a move
 constexpr double widest_turn = 0.5;   // radians, in one iteration
 constexpr double smooth_range = 0.1;  // a step that is expected to need a wider move starts from none
 constexpr double chord_range = 1e-3;  // after a wider move, the Jacobian is out of date
+constexpr double chord_gain = 1e-3;   // so it is if the wrench's square falls by less
 constexpr double accuracy = 1e-14;    // of a pose's place
 constexpr double noise = 1e-8;        // a move below this that does not shrink is rounding
 constexpr double slack = 1e-10;       // of the total drag; a lone edge of the `paper` scheme spins freely
@@ -57,16 +58,23 @@ public:
         apply(dot(expected, expected) < smooth_range * smooth_range ? expected : Vector<n>{});
 
         Matrix<n, n> rows;
-        double before = INFINITY;
+        Vector<n> taken;
+        double before = INFINITY, error = INFINITY;
         for (int count = 1;; ++count) {
             Vector<n> wrench;
             medium.measure(step, wrench.values);
-            if (before > chord_range) rows = by_rigid_moves(step);
+            const double left_over = dot(wrench, wrench);
+            if (left_over > error && dot(taken, taken) > noise * noise && count < most_iterations) {
+                apply(-1 * (taken = 0.5 * taken));  // under dry friction, a whole move may overshoot
+                continue;
+            }
+            const bool is_slow = left_over > chord_gain * std::exchange(error, left_over);
+            if (before > chord_range || is_slow) rows = by_rigid_moves(step);
             const Vector<n> move = -1 * solved(rows, wrench);
             const double size = std::sqrt(dot(move, move));
             if (!(size > 0 && size < INFINITY) || (size < noise && size > before / 2)) return count;
 
-            apply(1 / std::max(1.0, std::sqrt(dot(turn_of(move), turn_of(move))) / widest_turn) * move);
+            apply(taken = 1 / std::max(1.0, std::sqrt(dot(turn_of(move), turn_of(move))) / widest_turn) * move);
             const double left = count > 1 ? size * size / before : size;
             if (left < accuracy || count == most_iterations) return count;
             before = size;

@@ -53,7 +53,7 @@ def lifted(medium, shapes=WISH):
         (lambda: Air(spin="any"), r'medium.spin: must be \[x, y, z\] or "free"'),
         (lambda: Air(spin=(1, 2)), r"medium.spin: must be \[x, y, z\]"),
         (lambda: reach(medium=Air(spin=1e6 * Y)), "medium.spin: would turn the start .* times"),
-        (lambda: reach(medium="air"), "medium: must be an undula.Air"),
+        (lambda: reach(medium="air"), "medium: must be an undula.Drag, Friction, Spheres or Air"),
         (lambda: diver(left={"mass": -1}), "mass: must be at least 0.*in bone 'left'"),
         (lambda: diver(left={"mass": None}), "mass: is missing"),
         (lambda: diver(left={"mass": 0}), "mass: is 0, but the inertia is not"),

@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[2]
 PACKAGES = {"undula": ROOT / "core" / "undula", "addon": ROOT / "addon"}
 # Each part imports only from itself and from those before it.
 LAYERS = {
-    "undula": "errors stopping _native geometry checking task engine meshes moving limits model anatomy skeleton "
+    "undula": "errors stopping _native geometry checking task engine meshes moving limits media model anatomy skeleton "
     "presets timing motion problem io staging terrain traffic solving schools tracks animation child commands cli "
     "__main__",
     "undula.engine": "body program descent starts notes search reference",

@@ -15,7 +15,8 @@ DOCS = ROOT / "docs"
 README = ROOT / "README.md"
 PAGES = sorted(DOCS.rglob("*.md"))
 LIBRARY = [
-    f"scripting/{name}.md" for name in ("library", "directing", "space", "skeletons", "air", "search", "schools")
+    f"scripting/{name}.md"
+    for name in ("library", "directing", "space", "skeletons", "air", "media", "search", "schools")
 ]
 CODE_PATH = re.compile(
     r"(?<![\w/.])(?:addon|benchmarks|core|examples|native|tests|tools|validation|\.ci|\.github)/[\w/.-]*"

@@ -5,11 +5,12 @@ import numpy as np
 from undula.engine.body import body_of
 from undula.engine.body.planar import as_pairs
 from undula.geometry import edge_frames
-from undula.task import Material, Spatial
+from undula.task import Friction, Load, Material, Spatial
 
 BODIES = [(scheme, rigid) for scheme in ("segment", "paper") for rigid in ("all", "none", "some")]
 SKETCHES = [("sketch", "all"), ("sketch", "some"), ("sketch in space", "some")]
 IN_SPACE = [("segment in space", "all"), ("segment in space", "some"), ("paper in space", "none")]
+MEDIA = [("segment with friction", "none"), ("segment with load", "all"), ("paper with friction and load", "some")]
 
 
 def pose(angles, lengths=None, centre=0):
@@ -37,7 +38,9 @@ def uneven(scheme, rigid, edges=5):
         drags = random.uniform(0.5, 2, edges), random.uniform(0.01, 0.05, edges)
         spatial = Spatial(*drags, *random.uniform(0.01, 0.05, (2, edges - 1)))
         start = edge_frames.framed(np.pad(start, ((0, 0), (0, 1))), np.tile([0.0, 0, 1], (edges, 1)))
-    return start, Material(*values, flags, bend, *kept, spatial=spatial)
+    medium = {"friction": Friction(0.7, 1.1, 1.6), "load": Load(0.8, 0.3)}
+    medium = {name: value for name, value in medium.items() if name in scheme}
+    return start, Material(*values, flags, bend, *kept, spatial=spatial, **medium)
 
 
 def wobble(scheme, rigid, steps=3):

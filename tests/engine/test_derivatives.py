@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import scipy.linalg
-from samples import BODIES, IN_SPACE, SKETCHES, by_moves, differences, joined, second_by_moves, uneven, wobble
+from samples import BODIES, IN_SPACE, MEDIA, SKETCHES, by_moves, differences, joined, second_by_moves, uneven, wobble
 from scipy.spatial.transform import Rotation
 
 from undula import _native
@@ -12,7 +12,7 @@ from undula.engine.program.program import program_of
 from undula.engine.reference.trust_constr import SparseProgram
 from undula.task import GaitTask, ManeuverTask, ReachTask
 
-each_body = pytest.mark.parametrize(("scheme", "rigid"), BODIES + SKETCHES + IN_SPACE)
+each_body = pytest.mark.parametrize(("scheme", "rigid"), BODIES + SKETCHES + IN_SPACE + MEDIA)
 
 
 def close(found, expected):

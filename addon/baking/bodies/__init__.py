@@ -28,10 +28,10 @@ def first_pose(creature: Any) -> First:
 
 def coasted(creature: Any, motion: undula.Motion) -> undula.Motion:
     """Return the motion with the creature's Momentum. That of a chain is in its timing already."""
-    return coasting.coasted(motion, creature.momentum) if motion.skeleton and not motion.medium else motion
+    return coasting.coasted(motion, creature.momentum) if motion.skeleton and not motion._air else motion
 
 
 def of(creature: Any, first: First, motion: undula.Motion) -> Body:
     if isinstance(first, Rigged):
-        return (Fall if motion.medium else Tree)(creature, first, motion)
+        return (Fall if motion._air else Tree)(creature, first, motion)
     return Chain(creature, first, motion)

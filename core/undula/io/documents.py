@@ -13,7 +13,8 @@ import numpy as np
 
 from ..checking import checks
 from ..errors import InputError
-from ..model import Air, Model
+from ..media import Medium
+from ..model import Model
 from ..problem import Follow, Reach
 from ..skeleton import Bone
 from ..timing import Timing
@@ -99,7 +100,7 @@ def entries_of(record: Any) -> dict[str, Any]:
     """A dataclass's fields, less those that are not set."""
     unused = [name for name in _NEWER.get(type(record), ()) if not getattr(record, name)]
     entries = {field.name: getattr(record, field.name) for field in fields(record) if field.name not in unused}
-    if isinstance(record, Air):
+    if isinstance(record, Medium):
         entries = {"kind": record.kind} | entries
     if skeleton := entries.get("skeleton"):  # its bones are a plain list, with its directions beside it
         entries |= {"skeleton": skeleton.bones, "forward": skeleton.forward, "back": skeleton.back}

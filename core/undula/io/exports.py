@@ -52,7 +52,7 @@ def export(motion: Motion, path: PathLike, frames: int | None, seconds: float | 
     if frames is None and motion.warp is not None:  # at even times, its steps would run into what it avoids
         frames = motion.steps + 1
     poses = motion.points if frames is None else motion.resample(frames)
-    times = np.linspace(0, seconds or (motion.medium.seconds if motion.medium else 1.0), len(poses))
+    times = np.linspace(0, seconds or (motion._air.seconds if motion._air else 1.0), len(poses))
     if motion.skeleton and _is_wcon(path):
         raise InputError("motion", "is a skeleton's, and WCON holds only a midline; use a .csv file")
     if motion.skeleton:

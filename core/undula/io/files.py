@@ -9,13 +9,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .. import presets
+from .. import media, presets
 from ..checking import checks
 from ..errors import InputError
 from ..geometry import edge_frames, polyline
 from ..limits import Limits
+from ..media import Air
 from ..meshes import Mesh
-from ..model import Air, Model
+from ..model import Model
 from ..motion import MOST_FRAMES, Dissipation, Motion
 from ..problem import KINDS, Problem
 from ..skeleton import Skeleton
@@ -138,13 +139,13 @@ def _problem(document: dict[str, Any]) -> Problem:
     return _build(kind, document)
 
 
-def _medium(key: str, value: Any) -> Air | None:
-    entries = {"kind": "drag"} if value is None else dict(_object(key, value))
-    if checks.one_of("drag", Air.kind)(f"{key}.kind", entries.get("kind")) == "drag":
-        _refuse_unknown(entries, ["kind"], f"{key}.")
-        return None
-    del entries["kind"]
-    return _build(Air, entries, f"{key}.")
+def _medium(key: str, value: Any) -> media.Medium | None:
+    if value is None or isinstance(value, media.Medium):  # as a preset gives it
+        return value
+    entries = dict(_object(key, value))
+    kind = media.KINDS[checks.one_of(*media.KINDS)(f"{key}.kind", entries.pop("kind", None))]
+    medium: media.Medium = _build(kind, entries, f"{key}.")
+    return medium
 
 
 def _skeleton(document: dict[str, Any]) -> Skeleton | None:
@@ -208,11 +209,18 @@ def _motion(document: dict[str, Any]) -> Motion:
             entries.pop(key, None)
     if not (isinstance(warp := entries.get("warp"), list) and warp[:1] == [[0, 0]]):  # likewise
         entries.pop("warp", None)
-    if not (isinstance(medium := entries.get("medium"), dict) and medium.get("kind") == Air.kind):  # likewise
+    if not (
+        isinstance(medium := entries.get("medium"), dict) and medium.get("kind") in _own_media(entries)
+    ):  # likewise
         entries = {key: value for key, value in entries.items() if key not in ("medium", "spin")}
     motion = Motion(**entries | {key: read(key, entries[key]) for key, read in _MOTION_PARTS.items() if key in entries})
     _check_whole(motion)
     return motion
+
+
+def _own_media(entries: dict[str, Any]) -> list[str]:
+    """Undula has written a version for as long as it has known any medium but air."""
+    return [*media.KINDS] if "version" in entries else [Air.kind]
 
 
 def _check_whole(motion: Motion) -> None:
@@ -269,6 +277,8 @@ def _with_preset(document: dict[str, Any]) -> dict[str, Any]:
     for key, defaults in (("model", preset), ("limits", preset.limits)):
         given = _object(key, {} if document.get(key) is None else document[key])
         document[key] = {field: getattr(defaults, field) for field in _keys(_SECTIONS[key])} | given
+    if document.get("medium") is None:
+        document["medium"] = preset.medium
     if "path" in document and document.get("start") is None and document.get("skeleton") is None:
         document.setdefault("points", preset.points)
     return document

@@ -45,7 +45,7 @@ class School:
     seed: Checked[int, int] = Checked(checks.whole(0, 2**31 - 1), default=0)
 
     def __post_init__(self) -> None:
-        if self.trip.medium:
+        if self.trip._air:
             raise InputError("trip", "is in air, where a body keeps to its parabola and cannot join a school")
         if self.volume is None and not isinstance(self.trip, Follow | Reach):
             raise InputError("trip", f"is a {self.trip.kind}, which has no route; give a follow, a reach or a volume")

@@ -15,7 +15,7 @@ from ..checking.fields import Checked, record
 from ..errors import InputError
 from ..geometry import plane, quaternions
 from ..geometry.arrays import Floats, read_only
-from ..model import Air
+from ..media import Air
 from . import kinematics
 from .bones import MOST_BALLS, MOST_BONES, MOST_MOVING_BONES, Bone
 from .layout import Layout

@@ -32,8 +32,8 @@ def staged(
     problem: Problem, guess: Motion | None, *, draft: bool = False
 ) -> tuple[Task, Floats | None, Callable[[Solution, Sequence[str]], Motion]]:
     """The task and the guess as the engine takes them, and the way back from its solution and notes."""
-    if isinstance(problem, Problem) and problem.medium and not problem.skeleton:
-        rods, of_rods = Rods.of(problem, problem.medium)
+    if isinstance(problem, Problem) and problem._air and not problem.skeleton:
+        rods, of_rods = Rods.of(problem, problem._air)
         if guess is not None:
             _check_guess(guess, len(problem.start))
         task, start, back = staged(of_rods, guess and rods.to_skeleton(guess))
@@ -85,7 +85,7 @@ def _staged_guess(guess: Motion, local_axes: LocalAxes | SkeletonAxes) -> Floats
 
 def motion_of(solution: Solution, scene_map: SceneMap, model: Model, notes: Sequence[str] = ()) -> Motion:
     keys = scene_map.key_steps(len(solution.inner), solution.keys)
-    axes, flight = scene_map.local_axes, dict[str, Any]()
+    axes, flight = scene_map.local_axes, dict[str, Any](medium=scene_map.medium)
     unit = axes.energy
     if isinstance(axes, SkeletonAxes):
         flight = {"medium": axes.air, "spin": axes.spin_to_scene(solution.momentum)}

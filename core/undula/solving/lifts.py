@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import media
 from ..checking import checks, poses
 from ..errors import InputError
 from ..geometry import polyline, quaternions
 from ..geometry.arrays import Floats
 from ..limits import Limits
-from ..model import Air, Model, check_counts, check_look, check_look_in_air
+from ..media import Air, Medium
+from ..model import Model, check_counts, check_look, check_look_in_air, in_medium
 from ..motion import MOST_FRAMES, Motion, most_frames
 from ..skeleton import Pose, Skeleton, refusals
 from ..skeleton.pose import pose
@@ -38,7 +40,7 @@ def lift(
     up: ArrayLike | None = None,
     normals: ArrayLike | None = None,
     skeleton: Skeleton | None = None,
-    medium: Air | None = None,
+    medium: Medium | None = None,
 ) -> Motion:
     """The motion that a sequence of shapes (K + 1, N, 2 or 3) produces. The first pose stays where it is.
 
@@ -48,13 +50,15 @@ def lift(
     """
     checks.instance_of(Model)("model", model)
     sky = checks.optional(checks.direction)("up", up)
-    if air := checks.optional(checks.instance_of(Air))("medium", medium):
+    model, medium = in_medium(model, media.medium("medium", medium))
+    media.check_planar(medium, has_skeleton=skeleton is not None, is_in_space=normals is not None)
+    if air := media.air_of(medium):
         check_look_in_air(model)
         if air._has_free_spin:
             raise InputError("medium.spin", "cannot be free in a lift, which has no target; use a Reach with a wish")
     if skeleton is None:
         given, rolls = _checked_shapes(shapes, model, normals)
-        flat, material, scene_map = stage_shapes(given, model, sky, rolls)
+        flat, material, scene_map = stage_shapes(given, model, sky, rolls, medium)
         if air:
             rods = Rods(given[0], scene_map.local_axes.up, model, Limits(), air, spatial=rolls is not None)
             if np.ptp(polyline.edge_lengths(given), axis=0).sum() > SLIGHT * rods.axes.scale:
@@ -113,8 +117,10 @@ def string_gaits(gaits: Sequence[Motion], *, model: Model | None = None) -> Moti
     for place, gait in enumerate(given, 1):
         if not gait.periodic or gait.status == "failed":
             raise InputError("gaits", f"motion {place} is not a gait that was found")
-        if gait.medium:
-            raise InputError("gaits", f"gait {place} is in air, and only gaits in drag can be strung")
+        if gait._air:
+            raise InputError("gaits", f"gait {place} is in air, where gaits cannot be strung")
+        if repr(gait.medium) != repr(given[0].medium):
+            raise InputError("gaits", f"gait {place} is in another medium than the first")
         if gait.normals is not None or gait.skeleton:
             raise InputError("gaits", f"gait {place} is not in a plane, and only planar gaits can be strung")
         try:
@@ -123,7 +129,7 @@ def string_gaits(gaits: Sequence[Motion], *, model: Model | None = None) -> Moti
             raise InputError("gaits", f"in gait {place}, {error.cause}") from None
     model = _shared_model(given) if model is None else checks.instance_of(Model)("model", model)
     check_counts(model, given[0].points.shape[1])
-    flat, material, scene_map = stage_gaits([gait.points for gait in given], model, given[0].up)
+    flat, material, scene_map = stage_gaits([gait.points for gait in given], model, given[0].up, given[0].medium)
 
     from .. import engine
 

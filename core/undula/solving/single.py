@@ -58,9 +58,9 @@ def solve(
     seconds = checks.optional(checks.between(0))("time_limit", time_limit)
     deadline = math.inf if seconds is None else time.monotonic() + seconds
     check_watchers(progress, cancel)
-    if solver != "newton" and isinstance(problem, Gait) and problem.move is None and not problem.medium:
+    if solver != "newton" and isinstance(problem, Gait) and problem.move is None and not problem._air:
         raise InputError("move", f"is needed by {solver}; only the newton solver finds the best stride")
-    if solver != "newton" and isinstance(problem, Reach) and problem.via and guess is None and not problem.medium:
+    if solver != "newton" and isinstance(problem, Reach) and problem.via and guess is None and not problem._air:
         raise InputError("guess", f"is needed by {solver} for key poses, since it cannot find their times")
 
     from ..engine import Control

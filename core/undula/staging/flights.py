@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..geometry import quaternions
 from ..geometry.arrays import Floats
-from ..model import Air
+from ..media import Air
 from ..problem import Displacement, Problem, Reach
 from ..skeleton import Pose, kinematics
 from ..task import DisplacementTask, ReachTask, Task

@@ -122,6 +122,8 @@ def _check_grip(task: Task) -> None:
     material = task.material
     if not (material.rigid.all() and (material.anisotropy == 1).all()):
         return
+    if material.load or material.friction or material.spheres:
+        return
     if material.spatial and (material.spatial.vertical_drag != 1).any():
         return
     weights = material.drag * polyline.edge_lengths(positions(task.start))

@@ -9,7 +9,8 @@ from ..errors import InputError
 from ..geometry import edge_frames, plane, polyline, quaternions
 from ..geometry.arrays import Floats
 from ..limits import Limits
-from ..model import Air, Model
+from ..media import Air
+from ..model import Model
 from ..motion import Dissipation, Motion
 from ..problem import Problem, Reach, plane_of
 from ..skeleton import Bone, Pose, Skeleton

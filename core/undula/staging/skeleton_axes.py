@@ -9,7 +9,8 @@ import numpy as np
 from ..geometry import plane, quaternions
 from ..geometry.arrays import Floats, Ints
 from ..limits import Limits
-from ..model import Air, Model
+from ..media import Air
+from ..model import Model
 from ..skeleton import Pose, Skeleton, kinematics, resistance
 from ..skeleton.layout import Layout
 from ..task import Bounds, Material, Tree

@@ -8,6 +8,7 @@ import numpy as np
 from ..geometry import edge_frames, polyline
 from ..geometry.arrays import Floats
 from ..geometry.edge_angles import EdgeAngles, is_level, raise_up
+from ..media import Medium
 from ..problem import AnyPose
 from ..timing import Timing
 from .local_axes import LocalAxes
@@ -26,6 +27,7 @@ class SceneMap:
     times: tuple[float, ...] | None = None  # of the key poses, or of `places` on a path
     places: Floats | None = None
     stops: tuple[int, ...] = ()  # for each given key pose, which pose of `relief` it is
+    medium: Medium | None = None
     travel: Floats | None = None  # of the centre of mass in a flight, in the scene
 
     def to_scene(self, poses: Floats, keys: tuple[int, ...] = ()) -> dict[str, Any]:

@@ -19,7 +19,8 @@ from ..geometry.arrays import Floats, picked
 from ..geometry.edge_angles import lay_flat
 from ..geometry.plane import Plane, find_plane
 from ..limits import Limits, names_of
-from ..model import Air, Model, stroke_notes, waves_of
+from ..media import Air, Medium
+from ..model import Model, stroke_notes, waves_of
 from ..problem import AnyPose, Displacement, Follow, Gait, Maneuver, Problem, Reach, Trip, plane_of
 from ..skeleton import Pose, Skeleton, kinematics
 from ..skeleton.refusals import LEEWAY
@@ -28,6 +29,7 @@ from ..task import FollowTask, GaitTask, ManeuverTask, Material, Profile, ReachT
 from ..timing import check_time_to_move
 from . import on_path
 from .flights import check_spin, stage_flight
+from .in_media import material_in
 from .local_axes import LocalAxes, Placement
 from .refusals import refuse_impossible
 from .skeleton_axes import SkeletonAxes
@@ -55,7 +57,7 @@ def stage_problem(problem: Problem) -> tuple[Task, SceneMap]:
     model, limits = problem.model, problem.limits or Limits()
     local_axes: LocalAxes | SkeletonAxes
     if problem.skeleton:
-        local_axes = SkeletonAxes.of(problem.skeleton, problem.start, problem.normal, air=problem.medium)
+        local_axes = SkeletonAxes.of(problem.skeleton, problem.start, problem.normal, air=problem._air)
         notes = list[str]()
         start, laid, _ = _skeleton_keys(local_axes, [problem.start])[0]
         if model.symmetry and (local_axes.tree.mirrors < 0).all():
@@ -68,20 +70,20 @@ def stage_problem(problem: Problem) -> tuple[Task, SceneMap]:
         notes += stroke_notes(model.stroke, local_axes.up)
     task = Task(
         start=laid,
-        material=local_axes.material(model),
+        material=material_in(problem.medium, local_axes.material(model), local_axes.scale),
         steps=problem.steps,
         bounds=local_axes.bounds(model, limits),
         style=_style(model, local_axes),
     )
-    scene_map = SceneMap(local_axes, notes, start[None], problem.start, timing=problem.timing)
+    scene_map = SceneMap(local_axes, notes, start[None], problem.start, timing=problem.timing, medium=problem.medium)
     if isinstance(problem, Reach):
         task, scene_map = _stage_reach(problem, task, scene_map)
     elif isinstance(problem, Follow):
         task, scene_map = _stage_follow(problem, task, scene_map)
     else:
         task, scene_map = _stage_displacement(problem, task, scene_map)
-    if problem.medium:
-        task, scene_map = stage_flight(problem, problem.medium, task, scene_map)
+    if problem._air:
+        task, scene_map = stage_flight(problem, problem._air, task, scene_map)
     names = names_of(limits.obstacles)
     passed = len(task.via) if isinstance(task, TripTask) else 0
     bones = [called(skeleton.bones, bone) for bone in skeleton._layout.moving] if (skeleton := problem.skeleton) else []
@@ -90,7 +92,7 @@ def stage_problem(problem: Problem) -> tuple[Task, SceneMap]:
 
 
 def stage_shapes(
-    shapes: Floats, model: Model, up: Floats | None, normals: Floats | None
+    shapes: Floats, model: Model, up: Floats | None, normals: Floats | None, medium: Medium | None
 ) -> tuple[Floats, Material, SceneMap]:
     """For a lift: in the plane or, with `normals`, in space. Where the later ones were in the scene does not matter."""
     distinct = picked(shapes, polyline.distinct(shapes[0]).nonzero()[0])
@@ -101,11 +103,12 @@ def stage_shapes(
         found = Plane(plane.Z if up is None else plane.unit(up), ())
     local_axes, notes = _place(shapes[0], found, spatial=normals is not None)
     local = local_axes.vector_to_local(centred)
-    flat, material = for_solvers("shapes", local_axes, local, normals), local_axes.material(model)
+    flat = for_solvers("shapes", local_axes, local, normals)
+    material = material_in(medium, local_axes.material(model), local_axes.scale)
     lengths = polyline.edge_lengths(local)
     if (np.abs(lengths - lengths[0]) @ material.rigid).max() >= SLIGHT:
         notes.append("Rigid edges change length in the given shapes, and were held at their lengths in the first.")
-    return flat, material, SceneMap(local_axes, notes, local, first=shapes[0])
+    return flat, material, SceneMap(local_axes, notes, local, first=shapes[0], medium=medium)
 
 
 def stage_poses(
@@ -129,11 +132,13 @@ def stage_poses(
     return local, local_axes.material(Model()), scene_map
 
 
-def stage_gaits(gaits: list[Floats], model: Model, up: Floats) -> tuple[list[Floats], Material, SceneMap]:
+def stage_gaits(
+    gaits: list[Floats], model: Model, up: Floats, medium: Medium | None
+) -> tuple[list[Floats], Material, SceneMap]:
     """Gaits in the plane of the first."""
     first = gaits[0][0]
     local_axes, notes = _place(first, find_plane({"gaits": first - first[0]}, polyline.length(first), up))
-    material, flat = local_axes.material(model), []
+    material, flat = material_in(medium, local_axes.material(model), local_axes.scale), []
     for place, gait in enumerate(gaits, 1):
         if gait.shape[1] != len(first):
             raise InputError("gaits", f"gait {place} has {gait.shape[1]} points, but the first has {len(first)}")
@@ -144,7 +149,11 @@ def stage_gaits(gaits: list[Floats], model: Model, up: Floats) -> tuple[list[Flo
         lengths = polyline.edge_lengths(np.stack([flat[0][0], flat[-1][0]]))
         if np.abs(lengths[1] - lengths[0]) @ material.rigid > 1e-6:
             raise InputError("gaits", f"gait {place} has other edge lengths than the first, and the body is rigid")
-    return flat, material, SceneMap(local_axes, notes, local_axes.to_local(gaits[0][:1, local_axes.kept]), first)
+    return (
+        flat,
+        material,
+        SceneMap(local_axes, notes, local_axes.to_local(gaits[0][:1, local_axes.kept]), first, medium=medium),
+    )
 
 
 def for_solvers(key: str, local_axes: LocalAxes, local: Floats, normals: Floats | None) -> Floats:
@@ -281,6 +290,8 @@ def _stage_follow(problem: Follow, task: Task, scene_map: SceneMap) -> tuple[Tas
 
 def _room(task: Task, width: float) -> float:
     """How far from a path the rest of a pose may be, for it to lie on the path."""
+    if task.material.load:  # it may lie across the path
+        return 1 + width
     return max(width, STRAIGHT_ON_CURVE) if task.material.tree else width
 
 
@@ -315,7 +326,7 @@ def _stage_displacement(problem: Displacement, task: Task, scene_map: SceneMap) 
     if isinstance(problem, Gait):
         if problem.pin == "constant":  # the lengths are unknowns, though they never change
             given["material"] = replace(task.material, rigid=np.zeros_like(task.material.rigid))
-        task = GaitTask(**given, pin=problem.pin, open_stride=problem.move is None and not problem.medium)
+        task = GaitTask(**given, pin=problem.pin, open_stride=problem.move is None and not problem._air)
         return task, replace(scene_map, first=None, periodic=True)
     if abs(problem.turn) > 180:
         same = math.remainder(problem.turn, 360)

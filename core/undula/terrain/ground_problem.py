@@ -183,7 +183,7 @@ class GroundProblem:
                 points[step] = anchor.exact
 
         notes = [*self._notes, *planar.notes]
-        left = np.nan if failed or draft else slip(local, normals, self._material)
+        left = np.nan if failed or draft or problem.medium else slip(local, normals, self._material)
         if left > MUCH_SLIP:
             notes.append(f"The ground curves so much that the body slips: up to {left:.0%} of its drag is unbalanced.")
         if uneven := isinstance(problem, Gait) and np.ptp(upward, axis=(0, 1)).max() > 1e-5:

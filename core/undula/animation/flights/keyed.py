@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...geometry import plane, quaternions
 from ...geometry.arrays import Bools, Floats, Ints
-from ...model import Air
+from ...media import Air
 from ...problem import Reach
 from ...skeleton import Pose, Skeleton, kinematics
 from ...skeleton.bones import MOST_MOVING_BONES

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...geometry import plane, quaternions
 from ...geometry.arrays import Floats, smooth_step
-from ...model import Air
+from ...media import Air
 from ...motion import Motion
 from ...problem import Reach
 from ...skeleton import Pose, Skeleton, kinematics, resistance
@@ -82,7 +82,7 @@ def drop(air: Air) -> float:
 
 
 def arc_of(problem: Reach) -> Arc:
-    air, skeleton = problem.medium, problem.skeleton
+    air, skeleton = problem._air, problem.skeleton
     assert air and skeleton
     if air.gravity is None or not (fall := drop(air)):
         return Arc(0.0, 0.0)

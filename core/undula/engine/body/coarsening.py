@@ -97,7 +97,9 @@ class Coarsening:
         if fine.spatial:
             spatial = Spatial(*map(share_of_drag, fine.spatial[:2]), *map(self._in_series, fine.spatial[2:]))
         bend = self._in_series(fine.bend)
-        return Material(share_of_drag(fine.anisotropy), drag, strain, rigid, bend, "segment", spin, spatial=spatial)
+        return Material(
+            share_of_drag(fine.anisotropy), drag, strain, rigid, bend, "segment", spin, spatial=spatial, load=fine.load
+        )
 
     def _in_series(self, stiffness: Floats) -> Floats:
         """Of the joints that remain."""

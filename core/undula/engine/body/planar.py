@@ -28,7 +28,17 @@ class PlanarBody(Body):
 
     def __init__(self, start: Floats, material: Material) -> None:
         super().__init__(start, material)
-        self.native = _native.PlanarBody(self._native_material(), _native.planar_drag(self._native_drag()))
+        self.native = _native.PlanarBody(self._native_material(), self._medium())
+
+    def _medium(self) -> _native.Medium:
+        made_of = self.material
+        if not (made_of.load or made_of.friction):
+            return _native.planar_drag(self._native_drag())
+        along = made_of.slip * made_of.anisotropy
+        forward, backward, sideways = ((made_of.drag * each).tolist() for each in made_of.friction or (along, along, 1))
+        fidelity = _native.Fidelity(made_of.spin, made_of.spread)
+        amplitude, offset = made_of.load or (0, 1)
+        return _native.planar_contact(forward, backward, sideways, bool(made_of.friction), amplitude, offset, fidelity)
 
     def orientations(self, coordinates: Floats) -> Floats:
         return np.exp(1j * coordinates[..., self.angles, None]).view(np.float64)
