@@ -6,9 +6,10 @@ The manual gives the source of each figure.
 from typing import NamedTuple
 
 from .limits import Limits
+from .media import Drag, Load
 from .model import Preset
 
-__all__ = ["ALL", "EEL", "FISH", "NEMATODE", "PURCELL", "SAND_SWIMMER", "SHARK", "SNAKE", "SPERM", "SWIMMER", "WHALE"]
+__all__ = ["ALL", "EEL", "FISH", "NEMATODE", "PURCELL", "SAND_SWIMMER", "SHARK", "SIDEWINDER", "SNAKE", "SPERM", "SWIMMER", "WHALE"]
 
 
 def _body(largest: float, *shares: float) -> tuple[float, ...]:
@@ -33,6 +34,10 @@ SAND_SWIMMER = Preset(
     anisotropy=0.28, bend=2e-5, rigid=True, waves=3.5, amplitude=55,
     thickness=_body(0.012, *_SERPENT), limits=_alive(34), points=41,
     vertical_bend=1e-4, twist=4e-4, upright=1,
+)  # fmt: skip
+SIDEWINDER = Preset(
+    anisotropy=0.5, bend=2e-5, rigid=True, waves=2, amplitude=75, medium=Drag(load=Load(1, -0.7)),
+    thickness=_body(0.018, *_SERPENT), limits=Limits(solid=True, max_curvature=28), points=33,
 )  # fmt: skip
 EEL = Preset(
     anisotropy=0.01, bend=5e-5, rigid=True, waves=1.75, amplitude=(8, 15, 26, 44), steady_head=0.1,
