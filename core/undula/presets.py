@@ -9,7 +9,20 @@ from .limits import Limits
 from .media import Drag, Load
 from .model import Preset
 
-__all__ = ["ALL", "EEL", "FISH", "NEMATODE", "PURCELL", "SAND_SWIMMER", "SHARK", "SIDEWINDER", "SNAKE", "SPERM", "SWIMMER", "WHALE"]
+__all__ = [
+    "ALL",
+    "EEL",
+    "FISH",
+    "NEMATODE",
+    "PURCELL",
+    "SAND_SWIMMER",
+    "SHARK",
+    "SIDEWINDER",
+    "SNAKE",
+    "SPERM",
+    "SWIMMER",
+    "WHALE",
+]
 
 
 def _body(largest: float, *shares: float) -> tuple[float, ...]:
@@ -36,7 +49,7 @@ SAND_SWIMMER = Preset(
     vertical_bend=1e-4, twist=4e-4, upright=1,
 )  # fmt: skip
 SIDEWINDER = Preset(
-    anisotropy=0.5, bend=2e-5, rigid=True, waves=2, amplitude=75, medium=Drag(load=Load(1, -0.7)),
+    anisotropy=0.5, bend=2e-5, rigid=True, waves=2, amplitude=80, medium=Drag(load=Load(1, -0.7)),
     thickness=_body(0.018, *_SERPENT), limits=Limits(solid=True, max_curvature=28), points=33,
 )  # fmt: skip
 EEL = Preset(

@@ -14,7 +14,7 @@ from .checking import checks, poses
 from .checking.display import Array
 from .checking.fields import Checked, record
 from .errors import InputError
-from .geometry import edge_frames, paths, plane, polyline, sections, winding
+from .geometry import edge_frames, paths, plane, polyline, quaternions, sections, winding
 from .geometry.arrays import Floats, read_only
 from .geometry.plane import Plane, find_plane
 from .limits import Disc, Limits
@@ -294,7 +294,7 @@ class Reach(Trip):
 
 @record
 class Follow(Trip):
-    """Travel the length of `path`, keeping the body's centre line within `width` of it.
+    """Travel the length of `path`, keeping the body's centre line within `width` of it; with a load, only the head.
 
     Without `start`, the body is `length` long, has `points` points, and begins in its wave on the path's first
     stretch. A skeleton begins there in its shape at rest.
@@ -342,8 +342,11 @@ class Follow(Trip):
             vars(self)["start"] = read_only(self._wound())
 
     def _first_line(self, lengths: Floats) -> Floats:
-        """A body with edges of these lengths along the path's first stretch, or behind a prey."""
+        """A body with edges of these lengths along the path's first stretch, behind a prey, or across the path."""
         length, limits = lengths.sum(), self.limits or (self.model.limits if isinstance(self.model, Preset) else None)
+        if load := media.load_of(in_medium(self.model, self.medium)[1]):
+            arms, up = paths.pose_behind(self.path, lengths) - self.path[0], plane.Z if self.up is None else self.up
+            return self.path[0] + quaternions.applied(quaternions.exp(-load._drift * plane.unit(up)), arms)
         if self.times is not None:
             return paths.pose_behind(self.path, lengths)
         if polyline.length(self._line()) <= length:
@@ -374,6 +377,7 @@ class Follow(Trip):
         for size in WAVE_SIZES:
             for pose in winding.wound(line, across, size * wave, model.waves or 1):
                 fits = polyline.distances(pose, line).max() < FILLING * self.width - radius
+                fits |= bool(media.load_of(self.medium))
                 fits &= polyline.curvatures(pose).max() * length < FILLING * (limits.max_curvature or np.inf)
                 if fits and self._is_clear(pose, reach + CLEARANCE * length):
                     return pose

@@ -11,6 +11,7 @@ from ..checking.fields import Checked, record
 from ..errors import InputError
 
 LEAST_CONTACT = 0.9  # of a wave's amplitude: what swings further must touch the floor
+SIDEWAYS = 1.3  # radians
 
 
 @record
@@ -32,6 +33,11 @@ class Load:
             raise InputError(
                 "medium.load.offset", f"lifts the whole body; with this amplitude it must be over {least:g}"
             )
+
+    @property
+    def _drift(self) -> float:
+        """Roughly how far to the left of its heading a wave takes the body, in radians."""
+        return SIDEWAYS * self.amplitude / max(abs(self.amplitude), self.offset)
 
 
 def _load(key: str, value: Any) -> Load | None:

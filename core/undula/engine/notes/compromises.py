@@ -117,7 +117,7 @@ def _hindrance(program: Program, seen: Cruise) -> str | None:
     if (most := task.bounds.max_curvature) and seen.curvature > AT_LIMIT * most:
         return BEND_LIMIT
     sway = np.abs(angles).max() / (math.tau * (task.style.waves or 1))
-    if isinstance(task, FollowTask) and sway > AT_LIMIT * task.width:
+    if isinstance(task, FollowTask) and not task.material.load and sway > AT_LIMIT * task.width:
         return "the Leeway (width)"
     is_squeezed = task.bounds.barriers and seen.swings.mean() < (1 - SWING_SHARE) * np.abs(angles).mean()
     return "the obstacles" if is_squeezed and not (task.style.beats or task.style.steady_head > 0.5) else None

@@ -35,7 +35,7 @@ def usual_stride(program: Program) -> float:
     body, style = program.body, program.task.style
     if body.material.tree:
         return max((style.cycle or small_strokes(body.material.tree, style.symmetry).forward).stride, 0.02)
-    if style.waves:
+    if style.waves or body.material.load:
         return serpenoid.wave_of(body, style).stride
     weights = body.material.drag * body.rest
     anisotropy = float(weights @ body.material.anisotropy / weights.sum())
@@ -55,7 +55,8 @@ def usual_cycles(program: Program) -> float:
     # Such a body turns by going round, and cannot back up to a goal that lies aside or behind.
     if not program.periodic:
         ends = [program.first] if style.is_rhythmic and program.has_head_goal else [program.first, program.last]
-        asides = np.arccos((-program.body.tailward(np.array(ends)) @ program.travel / (distance or 1)).clip(-1, 1))
+        courses = -serpenoid.trailing(program.body, style, np.array(ends))
+        asides = np.arccos((courses @ program.travel / (distance or 1)).clip(-1, 1))
         turn = max(turn * (len(ends) - 1), float(asides.sum()) * min(1.0, 4 * distance))
     return (distance + (PIVOTING_RADIUS if style.waves else TURNING_RADIUS) * turn) / usual_stride(program)
 

@@ -171,6 +171,10 @@ class Corridor(Sampled):
     def spacing(self) -> Floats:
         return np.full(self.body.edges, max(self._width / 2, THINNEST))
 
+    def _spread(self, checked: Floats | None) -> Floats:
+        """A body with a load goes sideways, so only its head can keep to the path."""
+        return super()._spread(checked)[: 1 if self.body.material.load else None]
+
     def refit(self, motion: Floats) -> None:
         self._places = self._path.places(self.body, motion)
 

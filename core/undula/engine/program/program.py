@@ -18,6 +18,7 @@ from ..body.base import Body
 from ..body.resampling import poses_at, with_steps
 from ..body.spatial import SpatialBody
 from .constraints import BestFit, Centre, HeadAt, Moments, PoseConstraint, TotalLength
+from .serpenoid import trailing
 
 STILL, STILL_ROLL = 1e-5, 1e-3  # body lengths and radians; single precision alone moves a pose by less
 
@@ -229,7 +230,7 @@ def _reach(task: ReachTask, body: Body, first: Floats, slots: Ints) -> Program:
     # The last pose is only a suggestion: the one before, gone straight for the goal.
     before, goal = keys[-1][1] if keys else first, task.target[0]
     way = goal - body.head(before)
-    last = body.turned(before, body.tailward(before), -way, min(1.0, math.hypot(*way) / 0.5))
+    last = body.turned(before, trailing(body, task.style, before), -way, min(1.0, math.hypot(*way) / 0.5))
     last[body.centre] += goal - body.head(last)
     return Program(task, body, first, last, slots, (HeadAt(body, steps, goal),), keys=tuple(keys))
 

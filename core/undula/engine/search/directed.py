@@ -52,6 +52,7 @@ from .stride import cruising_pace
 # How finely the stages see a motion.
 EDGES, EDGES_PER_WAVE = 12, 6  # of a sketch, whichever gives more
 GRIPPING, GRIPPING_EDGES_PER_WAVE = 0.04, 8  # under this anisotropy, more grip cannot make up for cut corners
+LOADED_EDGES_PER_WAVE = 10  # so that more than one of them touches
 STEPS_PER_CYCLE = 12
 SPARE_CYCLES = 1.2  # in each leg, for setting off and arriving
 LEAP = 1.3  # from one number of steps to the next
@@ -79,6 +80,7 @@ def is_directed(task: Task) -> bool:
 
 def coarsening_of(task: Task) -> Coarsening:
     per_wave = GRIPPING_EDGES_PER_WAVE if task.material.anisotropy.mean() < GRIPPING else EDGES_PER_WAVE
+    per_wave = LOADED_EDGES_PER_WAVE if task.material.load else per_wave
     return Coarsening(task, max(EDGES, math.ceil(per_wave * (task.style.waves or 1))), stiffen=True)
 
 

@@ -4,7 +4,6 @@ Few edges cut the wave's corners and lose a tenth of the stride. A descent would
 beats out again, and a projection cannot do it at all.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +13,6 @@ from ...task import Material, Task
 from ..body.coarsening import Coarsening
 from ..body.planar import PlanarBody
 from ..descent.accuracy import LEAST_SPREAD
-from ..descent.lift import lifted
 from ..program import serpenoid
 
 MANY_STEPS = 32  # in a cycle
@@ -25,7 +23,7 @@ MOST_CORRECTIONS, SMALL = 2, 0.04  # a correction of less than this share is acc
 def stand_in(sketch: Task, task: Task, steps: int) -> Task:
     """`sketch` with a material that moves, at so many steps in a cycle, as that of `task` does at many."""
     material = replace(sketch.material, spread=LEAST_SPREAD)
-    if task.style.waves:
+    if task.style.waves and not material.load:
         wanted, across = _stride(task, task.material, MANY_STEPS)
         anisotropy, slip = float(material.anisotropy.mean()), material.slip
         for _ in range(MOST_CORRECTIONS):
@@ -59,7 +57,6 @@ def refined(coarsening: Coarsening, motion: Floats) -> Floats:
 
 def _stride(task: Task, material: Material, steps: int) -> tuple[float, float]:
     """How far one cycle of the wanted wave carries the body, were it rigid and in a plane, and the wave's `across`."""
-    body = PlanarBody(task.start, replace(material.in_plane_of(task.style.stroke), rigid=np.ones_like(material.rigid)))
-    wave, shapes = serpenoid.wave_of(body, task.style), np.zeros((steps + 1, body.size))
-    shapes[:, body.angles] = np.outer(np.exp(-1j * np.linspace(0, math.tau, steps + 1)), wave.angles).imag
-    return math.hypot(*lifted(body, shapes)[0][-1, body.centre]) + 1e-9, wave.across
+    body = PlanarBody(task.start, material.in_plane_of(task.style.stroke))
+    wave = serpenoid.wave_of(body, task.style)
+    return abs(serpenoid.cycle_of(body.shares, body.material, wave.angles, steps)[0]) + 1e-9, wave.across

@@ -46,7 +46,7 @@ def _along(program: Program, route: Route, choice: Floats, *, is_retry: bool) ->
     body, style, (phase, pace, size) = program.body, program.task.style, choice[:3]
     total, times = route.cycles(program), np.linspace(0, 1, program.steps + 1)
     is_fixed, unbending = np.array([True, program.slots[-1, 0] == FIXED]), unbending_cycles(program)
-    waits = (not route.is_track) * WAIT * is_fixed + unbending
+    waits = (not (route.is_track or isinstance(program.task, FollowTask))) * WAIT * is_fixed + unbending
     cycles = (
         total + max(SETTING_OFF, 1.5 * waits.sum() - unbending.sum() / 2)
         if style.waves
@@ -77,8 +77,11 @@ def _along(program: Program, route: Route, choice: Floats, *, is_retry: bool) ->
 
     bearings = bearings_along(program, tangents, route.places, places if route.is_track else middles[:, None])
     if not route.is_track:
+        drift = serpenoid.drift_of(body, style)
         eased = polyline.blurred(bearings, round(EASING * per_cycle))
-        bearings = steered(body, eased, per_cycle / (TURN_PER_BEND * usual_stride(program)), MOST_BEND)
+        bearings = steered(
+            body, eased - drift, math.cos(drift) * per_cycle / (TURN_PER_BEND * usual_stride(program)), MOST_BEND
+        )
         places = middles[:, None] + 0 * places
     elif style.waves and not any(coiling(program)):
         even = np.vander(body.places, 2)

@@ -10,6 +10,7 @@ import numpy as np
 from ...geometry import polyline, quaternions
 from ...geometry.arrays import Floats
 from ...task import Bounds, FollowTask, Profile, Task
+from ..body.planar import as_complex, as_pairs
 from ..program import serpenoid
 from ..program.cycles import coiling, usual_stride
 from ..program.path import UnrolledPath
@@ -34,6 +35,7 @@ TURN_PER_BEAT, WARIER = 0.6, 1.4  # radians that a skeleton is expected to turn,
 
 TAUTENING = 8  # rounds of smoothing a path
 MOST_SLACK = 0.2  # body lengths by which that may cut a corner
+BROADSIDE = (0.4, 0.25, 0.1)  # half the width of a body that goes sideways, and what it may make do with
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +89,7 @@ class Route:
 def routes_of(program: Program) -> Iterator[Route]:
     """The most promising first. There are none if obstacles leave no way."""
     if isinstance(program.task, FollowTask):
-        found = (_path_routes(program.task, bounds) for bounds in _girths(program.task))
+        found = (_path_routes(program, program.task, bounds) for bounds in _girths(program.task))
     elif program.task.bounds.barriers:
         found = (_routes_round_obstacles(program, bounds) for bounds in _girths(program.task))
     else:
@@ -97,6 +99,8 @@ def routes_of(program: Program) -> Iterator[Route]:
 
 def _girths(task: Task) -> list[Bounds]:
     """A skeleton is routed as a tube that holds all of it or, where that finds no way, as one of its lesser width."""
+    if task.material.load:
+        return [replace(task.bounds, radius=Profile.even(each)) for each in BROADSIDE]
     if not (tree := task.material.tree):
         return [task.bounds]
     reaches = np.abs(tree.balls[:, 1:3] - tree.nose[1:])
@@ -107,11 +111,13 @@ def _girths(task: Task) -> list[Bounds]:
     return [replace(task.bounds, radius=Profile.even(each)) for each in (widest, least)]
 
 
-def _path_routes(task: FollowTask, bounds: Bounds) -> list[Route]:
+def _path_routes(program: Program, task: FollowTask, bounds: Bounds) -> list[Route]:
     path = UnrolledPath(task)
     points, places = _evenly(path.points)
     swing = AMPLITUDE / (math.tau * (task.style.waves or WAVES))
     points = _taut(points, min(max(task.width - swing, 0.3 * task.width), MOST_SLACK))
+    if task.material.load:
+        return [_beside(program, points, places, path)]
     room = np.full(len(points), task.width)
     if bounds.barriers:
         if (detour := detoured(bounds, points, task.width)) is None:
@@ -124,18 +130,54 @@ def _path_routes(task: FollowTask, bounds: Bounds) -> list[Route]:
     return [Route(even, shorter, np.interp(shorter, along, room), min(begin + lost, end - 1e-3), end)]
 
 
+def _beside(program: Program, points: Floats, places: Floats, path: UnrolledPath) -> Route:
+    """That of the middle of a body which goes sideways, with its head on the path."""
+    wave = serpenoid.wave_of(program.body, program.task.style)
+    tangents = np.gradient(points, axis=0)
+    tangents = tangents[
+        np.arange(len(points)).clip(min(np.searchsorted(places, path.first_place + 0.2), len(points) - 1))
+    ]
+    tangents = quaternions.unit(blurred(tangents, 0.5))
+    middles = points - as_pairs(as_complex(tangents) * np.exp(-1j * wave.drift)) * math.sqrt(1 - wave.across) / 2
+    even, along = _evenly(line := np.vstack([middles, middles[-1] + tangents[-1] / 2]))
+    known = polyline.places(line)[:-1] * along[-1] + 0.5
+    begin, end = np.interp([path.first_place, path.last_place(path.first_place)], places, known)
+    return Route(even, along, np.ones(len(along)), min(begin, end - 1e-3), end, is_track=False)
+
+
+def _ahead_of(program: Program, pose: Floats, distances: list[float]) -> Floats:
+    """Points on the line along which the wave takes a pose's middle."""
+    return pose[program.body.centre] - np.outer(distances, serpenoid.trailing(program.body, program.task.style, pose))
+
+
+def _goal_of_leading_end(program: Program) -> Floats:
+    body = program.body
+    return _ahead_of(program, program.last, [0.5]) if body.material.load else body.head(program.last[None])
+
+
 def _routes_round_obstacles(program: Program, bounds: Bounds) -> list[Route]:
     task, body, routes = program.task, program.body, []
     # -1 runs from tail to head, for a body that leads with its head.
     for order in (-1,) if task.bounds.head_first or task.style.knows_stroke or program.has_head_goal else (-1, 1):
         leaving, arriving = (body.centre_line(pose)[::order] for pose in (program.first, program.last))
+        if is_sideways := bool(body.material.load):
+            leaving, arriving = (_ahead_of(program, pose, [-LEAD, LEAD]) for pose in (program.first, program.last))
         arriving = arriving[-1:] if program.has_head_goal else arriving
         found, field = find_routes(bounds, leaving, arriving)
         for between in found:
             points, places = _evenly(np.concatenate([leaving, between[1:-1], arriving]))
             begin, room = polyline.length(leaving), field.room(points)
-            routes.append(Route(blurred(points, 0.03), places, room, begin, places[-1], head_first=order < 0))
+            route = Route(blurred(points, 0.03), places, room, begin, places[-1], head_first=order < 0)
+            routes.append(_of_the_middle(program, route) if is_sideways else route)
     return sorted(routes, key=lambda route: route.cycles(program))
+
+
+def _of_the_middle(program: Program, route: Route) -> Route:
+    """A way for the middle alone, as a route for a body that goes sideways."""
+    line = blurred(route.points, 0.3)
+    end = line[-1] + quaternions.unit(line[-1] - line[-2]) / 2
+    points, places = _evenly(np.vstack([_ahead_of(program, program.first, [-0.5]), line, end]))
+    return Route(points, places, np.ones(len(places)), 1.0, places[-1], is_track=False)
 
 
 def _open_routes(program: Program) -> Iterator[Route]:
@@ -143,14 +185,14 @@ def _open_routes(program: Program) -> Iterator[Route]:
     body, ways = program.body, []
     coils = [share > 0.5 for share in coiling(program)]
     leaving, arriving = (
-        body.positions(pose)[::-1] if is_coil else pose[body.centre] + np.outer(halves, body.tailward(pose))
+        body.positions(pose)[::-1] if is_coil else _ahead_of(program, pose, halves)
         for pose, is_coil, halves in zip(
-            (program.first, program.last), coils, ([0.5, -LEAD], [LEAD, -0.5]), strict=True
+            (program.first, program.last), coils, ([-0.5, LEAD], [-LEAD, 0.5]), strict=True
         )
     )
     aims = quaternions.unit(np.array([leaving[-1] - leaving[-2], arriving[1] - arriving[0]]))
     if program.has_head_goal:
-        arriving = body.head(program.last[None])
+        arriving = _goal_of_leading_end(program)
     for radius in np.multiply(TURNING_RADII, STIFFER if body.material.tree else 1 + any(coils)):
         for way, turn in ways_between(np.array([leaving[-1], arriving[0]]), aims, radius, radius * (len(arriving) > 1)):
             line = np.concatenate([leaving[:-1], way, arriving[1:]])

@@ -14,6 +14,7 @@ from ..body.planar import PlanarBody, as_complex
 from ..body.spatial import SpatialBody
 from ..program.cycles import COILING_EDGES
 from ..program.program import Program
+from ..program.serpenoid import drift_of
 
 NUDGE = 0.03  # of a flat wave, across its plane, so that it does not rest on a saddle
 
@@ -38,6 +39,7 @@ def in_plane(program: Program, body: PlanarBody, stroke: Stroke) -> Floats:
     direction, turn, leaving, aside, facing = stroke.course
     arriving = leaving[::-1]
     course = float(np.angle(-direction * as_complex(program.travel)))  # the edges point to the tail
+    course -= drift_of(body, program.task.style)
     first = float(body.heading(program.first))
     if program.periodic:
         first = course - turn / 2 + (facing - 0.5) * abs(turn)
