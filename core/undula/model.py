@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import fields, replace
-from typing import Self, get_args
+from typing import Any, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,14 +24,18 @@ from .checking.display import Array
 from .checking.fields import Checked, value_record
 from .checking.poses import MOST_POINTS
 from .errors import InputError
-from .geometry.arrays import Floats
+from .geometry import polyline
+from .geometry.arrays import Bools, Floats
 from .limits import Limits, Obstacle
 from .media import Drag, Medium
-from .task import Scheme, Stroke, Symmetry
+from .task import Material, Scheme, Spatial, Stroke, Symmetry
 
 Values = float | tuple[float, ...]
 
 FEWEST_EDGES_PER_WAVE = 4
+LEAST_THICKNESS = 0.05  # of the mean; a pointed tip still drags
+USUAL_RADIUS = 0.02  # of a body whose thickness is not given
+ROLLING = 4.0  # a slender cylinder's drag on its roll over that across it, in square radii
 PER_EDGE = ("anisotropy", "drag", "strain", "rigid", "vertical_drag", "roll_drag")
 PER_JOINT = ("bend", "vertical_bend", "twist")
 ONLY_SKELETONS = ("symmetry", "neutral")
@@ -152,6 +156,26 @@ def in_medium(model: Model, medium: Medium | None) -> tuple[Model, Medium | None
         return model, medium
     given = {key: value for key in ("anisotropy", "drag") if (value := getattr(medium, key)) is not None}
     return replace(model, **given) if given else model, Drag(load=medium.load) if medium.load else None
+
+
+def material_of(model: Model, kept: Bools, places: Floats, *, spatial: bool) -> Material:
+    """The model's values for the edges and joints between the `kept` points of a chain, which are at `places`."""
+    edges = kept[1:].nonzero()[0]
+    values: dict[str, Any] = {
+        name: np.array(given)[chosen] if isinstance(given, tuple) else np.full(len(chosen), given)
+        for names, chosen in ((PER_EDGE, edges), (PER_JOINT, edges[:-1]))
+        for name in names
+        if (given := getattr(model, name)) is not None
+    }
+    radii = np.full(len(edges), USUAL_RADIUS)
+    if model.thickness is not None:
+        radii = model.radii(polyline.middles(places))
+        shares = radii / max(radii @ np.diff(places), 1e-300)
+        values["drag"] = values["drag"] * np.sqrt(np.maximum(shares, LEAST_THICKNESS))
+    rolling = ROLLING * np.maximum(radii, LEAST_THICKNESS * radii.mean()) ** 2
+    defaults = {"roll_drag": rolling, "twist": values["bend"], "vertical_bend": values["bend"]}
+    more = Spatial(*(values.pop(name, defaults.get(name)) for name in Spatial._fields))
+    return Material(scheme=model.scheme, spatial=more if spatial else None, **values)
 
 
 def waves_of(model: Model) -> float | None:

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -10,14 +9,11 @@ from ..geometry import edge_frames, plane, polyline, sections
 from ..geometry.arrays import Bools, Floats, picked
 from ..limits import Disc, Limits, Obstacle, Wall
 from ..meshes import Mesh
-from ..model import PER_EDGE, PER_JOINT, Model
+from ..model import Model, material_of
 from ..moving import Moving
-from ..task import Barrier, Bounds, Material, Profile, Spatial
+from ..task import Barrier, Bounds, Material, Profile
 
-LEAST_THICKNESS = 0.05  # of the mean; a pointed tip still drags
-USUAL_RADIUS = 0.02  # of a body whose thickness is not given
 ON_PLANE = 0.01  # body lengths
-ROLLING = 4.0  # a slender cylinder's drag on its roll over that across it, in square radii
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,23 +112,7 @@ class LocalAxes(Placement):
         return edge_frames.positions(pose)
 
     def material(self, model: Model) -> Material:
-        """The model's values for the edges and joints that remain."""
-        edges = self.kept[1:].nonzero()[0]
-        values: dict[str, Any] = {
-            name: np.array(given)[chosen] if isinstance(given, tuple) else np.full(len(chosen), given)
-            for names, chosen in ((PER_EDGE, edges), (PER_JOINT, edges[:-1]))
-            for name in names
-            if (given := getattr(model, name)) is not None
-        }
-        radii = np.full(len(edges), USUAL_RADIUS)
-        if model.thickness is not None:
-            radii = model.radii(polyline.middles(self.places))
-            shares = radii / max(radii @ np.diff(self.places), 1e-300)
-            values["drag"] = values["drag"] * np.sqrt(np.maximum(shares, LEAST_THICKNESS))
-        rolling = ROLLING * np.maximum(radii, LEAST_THICKNESS * radii.mean()) ** 2
-        defaults = {"roll_drag": rolling, "twist": values["bend"], "vertical_bend": values["bend"]}
-        spatial = Spatial(*(values.pop(name, defaults.get(name)) for name in Spatial._fields))
-        return Material(scheme=model.scheme, spatial=spatial if self.spatial else None, **values)
+        return material_of(model, self.kept, self.places, spatial=self.spatial)
 
     def bounds(self, model: Model, limits: Limits) -> Bounds:
         radius = Profile.even(model.thickness or 0.0)

@@ -10,12 +10,12 @@ from ..geometry import edge_frames, plane, polyline, quaternions
 from ..geometry.arrays import Floats
 from ..limits import Limits
 from ..media import Air
-from ..model import Model
+from ..model import USUAL_RADIUS, Model
 from ..motion import Dissipation, Motion
 from ..problem import Problem, Reach, plane_of
 from ..skeleton import Bone, Pose, Skeleton
 from ..skeleton.bones import MOST_MOVING_BONES
-from .local_axes import USUAL_RADIUS, LocalAxes
+from .local_axes import LocalAxes
 from .skeleton_axes import MOST_THIN_BALLS
 from .target_fit import fit_target
 
