@@ -40,7 +40,8 @@ else()
   add_library(solver STATIC
     math/chains.cpp math/surface.cpp kernels/dispatch.cpp
     body/body.cpp body/planar.cpp body/planar_bending.cpp body/points.cpp body/spatial.cpp body/spatial_bending.cpp
-    media/air.cpp media/contact.cpp media/planar_drag.cpp media/spatial_drag.cpp media/tensor_drag.cpp
+    media/air.cpp media/contact.cpp media/planar_drag.cpp media/spatial_drag.cpp media/spheres.cpp
+    media/tensor_drag.cpp
     costs/angles.cpp costs/bend_limit.cpp costs/distance.cpp costs/head_first.cpp costs/self_contact.cpp
     costs/joints.cpp costs/style.cpp costs/upright.cpp
     constraints/moments.cpp

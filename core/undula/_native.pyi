@@ -51,6 +51,7 @@ def planar_contact(
 ) -> Medium:
     """See native/media/contact.hpp."""
 
+def planar_spheres(radius: float, viscosity: float) -> Medium: ...
 def spatial_drag(drag: Drag, vertical: Sequence[float], roll: Sequence[float], /) -> Medium: ...
 def air(tensors: Floats, spin: Floats, /) -> Medium:
     """See native/media/air.cpp."""

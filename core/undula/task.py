@@ -83,6 +83,13 @@ class Friction(NamedTuple):
     sideways: float
 
 
+class Spheres(NamedTuple):
+    """One on every point."""
+
+    radius: float
+    viscosity: float
+
+
 @dataclass(frozen=True, eq=False)
 class Material:
     """The model, with one value for each edge (`bend`: for each joint)."""
@@ -102,7 +109,7 @@ class Material:
     load: Load | None = None
     # With either of these, `anisotropy` and `drag` are those of a drag that moves the body alike, for the search.
     friction: Friction | None = None
-    spheres: float | None = None  # their radius
+    spheres: Spheres | None = None
 
     @property
     def in_air(self) -> bool:

@@ -1,5 +1,6 @@
 // The media: one factory for each.
 #include "media/contact.hpp"
+#include "media/spheres.hpp"
 #include "media/tensor_drag.hpp"
 #include "python/arrays.hpp"
 
@@ -37,6 +38,7 @@ void bind_media(nb::module_& module) {
                                     double offset, Fidelity fidelity) {
         return planar_contact({forward, backward, sideways, is_dry, {amplitude, offset}, fidelity});
     });
+    module.def("planar_spheres", planar_spheres, "radius"_a, "viscosity"_a);
     module.def("spatial_drag", spatial_drag);
     module.def("tensor_drag", [](In<double, nb::ndim<3>> tensors) { return tensor_drag(tensors_of(tensors)); });
     module.def("air", [](In<double, nb::ndim<3>> tensors, In<double, nb::shape<3>> spin) {

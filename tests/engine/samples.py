@@ -5,12 +5,13 @@ import numpy as np
 from undula.engine.body import body_of
 from undula.engine.body.planar import as_pairs
 from undula.geometry import edge_frames
-from undula.task import Friction, Load, Material, Spatial
+from undula.task import Friction, Load, Material, Spatial, Spheres
 
 BODIES = [(scheme, rigid) for scheme in ("segment", "paper") for rigid in ("all", "none", "some")]
 SKETCHES = [("sketch", "all"), ("sketch", "some"), ("sketch in space", "some")]
 IN_SPACE = [("segment in space", "all"), ("segment in space", "some"), ("paper in space", "none")]
 MEDIA = [("segment with friction", "none"), ("segment with load", "all"), ("paper with friction and load", "some")]
+MEDIA += [("segment with spheres", "some"), ("paper with overlapping spheres", "all")]
 
 
 def pose(angles, lengths=None, centre=0):
@@ -38,7 +39,8 @@ def uneven(scheme, rigid, edges=5):
         drags = random.uniform(0.5, 2, edges), random.uniform(0.01, 0.05, edges)
         spatial = Spatial(*drags, *random.uniform(0.01, 0.05, (2, edges - 1)))
         start = edge_frames.framed(np.pad(start, ((0, 0), (0, 1))), np.tile([0.0, 0, 1], (edges, 1)))
-    medium = {"friction": Friction(0.7, 1.1, 1.6), "load": Load(0.8, 0.3)}
+    spheres = Spheres(0.17 if "overlapping" in scheme else 0.04, 0.3)
+    medium = {"friction": Friction(0.7, 1.1, 1.6), "load": Load(0.8, 0.3), "spheres": spheres}
     medium = {name: value for name, value in medium.items() if name in scheme}
     return start, Material(*values, flags, bend, *kept, spatial=spatial, **medium)
 

@@ -32,6 +32,8 @@ class PlanarBody(Body):
 
     def _medium(self) -> _native.Medium:
         made_of = self.material
+        if made_of.spheres:
+            return _native.planar_spheres(*made_of.spheres)
         if not (made_of.load or made_of.friction):
             return _native.planar_drag(self._native_drag())
         along = made_of.slip * made_of.anisotropy
