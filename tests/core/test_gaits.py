@@ -38,6 +38,33 @@ def test_the_best_stride_beats_its_neighbours(model, turn):
         assert np.sqrt(2 * other.energy) / (factor * stride) > best.cost_per_distance
 
 
+def beats(motion):
+    joints = shapes(motion.points[:-1])
+    return 1 + (np.abs(np.fft.rfft(joints, axis=0)[1:]) ** 2).sum(axis=1).argmax()
+
+
+@pytest.mark.parametrize(
+    ("points", "bend", "steps"), [(17, 1e-6, 32), (17, 0, None), pytest.param(25, 1e-6, None, marks=pytest.mark.slow)]
+)
+def test_the_best_stride_of_a_supple_body_is_one_cycle_and_no_dearer_than_two(points, bend, steps):
+    problem = Gait(straight(points), model=Model(rigid=True, anisotropy=0.1, bend=bend), steps=steps)
+    best = solve(problem)
+    assert_answers(best, problem)
+    assert beats(best) == 1
+    assert not best.notes
+    twice = solve(replace(problem, move=(0.82, 0), steps=best.steps))
+    assert beats(twice) == 2
+    assert best.cost_per_distance < twice.cost_per_distance
+
+
+@pytest.mark.parametrize("count", [2, 3])
+def test_the_best_stride_from_a_repeated_guess_is_one_cycle(count):
+    problem = Gait(BODY, model=RIGID, steps=48)
+    once = solve(problem, guess=gait(0.3), effort=0)
+    found = solve(problem, guess=once.repeat(count), effort=0)
+    assert travel(found) == pytest.approx(travel(once), rel=0.01, abs=1e-7)
+
+
 def test_an_open_stride_goes_where_the_head_points():
     turned = rotation(Z, 125)
     way = travel(solve(Gait(straight(7) @ turned.T, model=RIGID, steps=24)))

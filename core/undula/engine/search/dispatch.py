@@ -130,12 +130,17 @@ def _find_stride(task: Task, body: Body, motion: Floats | None, control: Control
         found = _find_near(task, body, motion, control)
     if not found[0].valid or task.style.beats or task.style.neutral or control.draft:
         return found
-    found = [gait for gait in found if stride.beats_in(gait) == 1] or found[:1]
     aim = directed.closer(directed.LAST_RESORT) if directed.is_directed(task) else EXACT
+    single = control.map(lambda gait: stride.one_beat(task, gait, aim, control), found, 0.75)
+    found = [gait for gait in single if gait.valid] or found[:1]
     gaits = control.map(lambda gait: stride.best_stride(task, gait, aim, control), found, 0.9)
     if aim is EXACT:
         gaits = [_settle(gait.program.task, body, gait.motion, control)[0] for gait in gaits]
-    return distinct(gaits, 1e-3, stride.cost_per_distance)
+    gaits = [gait for gait in gaits if gait.valid and stride.beats_in(gait) == 1] or gaits
+    gaits = distinct(gaits, 1e-3, stride.cost_per_distance)
+    if gaits[0].valid and (beats := stride.beats_in(gaits[0])) > 1:
+        control.notes.append(f"The joints swing {beats} times in this stride, since no gait of one beat was found.")
+    return gaits
 
 
 def _find_dense(task: Task, guess: Floats | None, control: Control) -> list[Attempt]:

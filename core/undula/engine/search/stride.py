@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...task import GaitTask, Task
+from ..body.resampling import with_steps
 from ..descent.attempt import Aim, Attempt, attempt
 from ..descent.control import Control
 from ..program.cycles import usual_stride
@@ -27,6 +28,20 @@ def beats_in(gait: Attempt) -> int:
     """How many times the joints swing in one cycle."""
     joints = gait.program.body.bends(gait.motion[:-1]).reshape(gait.program.steps, -1)
     return 1 + int((np.abs(np.fft.rfft(joints, axis=0)[1:]) ** 2).sum(axis=1).argmax())
+
+
+def one_beat(task: GaitTask, gait: Attempt, aim: Aim, control: Control) -> Attempt:
+    """The gait's first beat as a cycle of its own, which is invalid if it does not stay one beat.
+
+    A search at a stride that is too long finds a good gait twice over, and may find it in no other form.
+    """
+    beats, steps = beats_in(gait), gait.program.steps
+    if beats == 1:
+        return gait
+    program = program_of(replace(task, move=gait.program.travel / beats), steps, gait.program.body)
+    first = with_steps(gait.motion[: round(steps / beats) + 1], steps)
+    found = attempt(program, program.pinned(first), aim, control)
+    return replace(found, valid=found.valid and beats_in(found) == 1)
 
 
 def best_stride(task: GaitTask, gait: Attempt, aim: Aim, control: Control) -> Attempt:
