@@ -18,6 +18,8 @@ from .io.files import (
     save_problem,
 )
 from .limits import Disc, Limits, Wall, cut_mesh
+from .mechanics.connections import Connection, connection
+from .mechanics.forces import Forces
 from .media import Air, Drag, Friction, Load, Spheres
 from .meshes import Mesh
 from .model import Model, Preset
@@ -40,10 +42,12 @@ __all__ = [
     "Air",
     "Bone",
     "Comparison",
+    "Connection",
     "Disc",
     "Dissipation",
     "Drag",
     "Follow",
+    "Forces",
     "Friction",
     "Gait",
     "InputError",
@@ -67,6 +71,7 @@ __all__ = [
     "TrackLift",
     "Wall",
     "compare_track",
+    "connection",
     "cut_mesh",
     "enough_points",
     "fit_track",

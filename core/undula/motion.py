@@ -20,6 +20,8 @@ from .geometry.interpolation import interpolate, interpolate_in_space
 from .geometry.passing import passing
 from .geometry.periodic import repeated
 from .limits import Limits
+from .mechanics.forces import Forces
+from .mechanics.measuring import forces_of
 from .media import Air, Medium
 from .model import Model, plain_model
 from .moving import Moving
@@ -190,6 +192,30 @@ class Motion:
             distance = np.linalg.norm(last - first) / (1 if self.skeleton else self._length)
             return float(np.sqrt(2 * self.energy) / distance) if distance else np.inf
 
+    def forces(
+        self,
+        *,
+        length: float | None = None,
+        period: float | None = None,
+        viscosity: float | None = None,
+        drag: float | None = None,
+        weight: float | None = None,
+    ) -> Forces:
+        """The forces, torques and power in each step, by the motion's timing, in the units of its `dissipation`.
+
+        For SI units, give the first pose's `length` in metres, the whole motion's `period` in seconds, and one more:
+        the `viscosity` in Pa·s, the mean sideways `drag` on a unit of length in Pa·s, or under dry friction the
+        `weight` in newtons. For a chain in drag, a viscosity μ is a drag of 4πμ / (ln(length / radius) + ½), with the
+        model's mean thickness as the radius.
+        """
+        return forces_of(self, length=length, period=period, viscosity=viscosity, drag=drag, weight=weight)
+
+    def plot(self) -> Any:
+        """A matplotlib figure of the poses, curvature, dissipation and loop in joint space."""
+        from .plots import motions
+
+        return motions.figure(self)
+
     def repeat(self, count: int) -> Motion:
         """A gait's cycle `count` times over. That takes the time [0, 1] too, so the rates grow by count²."""
         if not self.periodic or self.status == "failed":
@@ -253,8 +279,10 @@ class Motion:
 
     def frame_times(self, frames: int) -> Floats:
         """Where in the motion each of so many frames is, by its timing: from 0 to 1."""
-        even = np.linspace(0, 1, checks.whole(2, most_frames(self.points.shape[1]))("frames", frames))
-        return self._timed(even if self.warp is None else np.interp(even, *self.warp.T))
+        return self._in_scene(np.linspace(0, 1, checks.whole(2, most_frames(self.points.shape[1]))("frames", frames)))
+
+    def _in_scene(self, times: Floats) -> Floats:
+        return self._timed(times if self.warp is None else np.interp(times, *self.warp.T))
 
     def _timed(self, times: Floats) -> Floats:
         """Where in the motion it is at these times, by its timing and its marks alone."""

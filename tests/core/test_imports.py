@@ -14,7 +14,7 @@ PACKAGES = {"undula": ROOT / "core" / "undula", "addon": ROOT / "addon"}
 # Each part imports only from itself and from those before it.
 LAYERS = {
     "undula": "errors stopping _native geometry checking task engine meshes moving limits media model anatomy skeleton "
-    "presets timing mechanics motion problem io staging terrain traffic solving schools tracks animation child "
+    "presets timing plots mechanics motion problem io staging terrain traffic solving schools tracks animation child "
     "commands cli __main__",
     "undula.engine": "body program descent starts notes search reference",
     "addon": "errors blender settings armature skeletons traffic reading baking flights schooling solving ui revising "

@@ -152,7 +152,7 @@ def test_an_export_says_what_it_leaves_out(name, suffix, losses, tmp_path, capsy
 
 
 def test_a_vertical_wave_is_plotted_from_the_side():
-    from undula.io.plots import figure
+    from undula.plots.motions import figure
 
     flat = saved("maneuver")
     upright = flat.points[..., [0, 2, 1]]

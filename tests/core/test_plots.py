@@ -10,7 +10,6 @@ from scipy.spatial.transform import Rotation
 
 import undula
 from undula.cli import main
-from undula.io import plots
 
 TILT = Rotation.from_rotvec([0.9, -0.4, 0.3]).as_matrix()
 TIMES = np.linspace(0, 1, 25)
@@ -27,7 +26,7 @@ def wave(count, swing=4.0):
 
 
 def panels(motion):
-    return {panel.get_title(): panel for panel in plots.figure(motion, "wave").axes}
+    return {panel.get_title(): panel for panel in motion.plot().axes}
 
 
 def loop_of(panel):

@@ -22,7 +22,7 @@ def register(commands: Commands) -> None:
 def _plot(options: argparse.Namespace) -> int:
     source = options.motion
     try:
-        from ..io import plots
+        from ..plots import motions
     except ImportError as error:
         return refuse("plot", f"needs matplotlib ({error}); install it with: python -m pip install matplotlib")
     try:
@@ -32,7 +32,7 @@ def _plot(options: argparse.Namespace) -> int:
             return refuse(output, "must end in .png, .svg or .pdf")
         if cause := why_unwritable(output, source, "motion"):
             return refuse(output, f"cannot be written: {cause}")
-        picture = plots.picture(motion, source.name, kind)
+        picture = motions.figure(motion, source.name).picture(kind)
     except InputError as error:
         return refuse(source, str(error))
     except OSError as error:

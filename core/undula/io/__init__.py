@@ -1,1 +1,1 @@
-"""Problems and motions to and from JSON, as files or text; and motions to CSV, WCON and plots."""
+"""Problems and motions to and from JSON, as files or text; and motions to CSV and WCON."""

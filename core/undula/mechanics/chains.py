@@ -78,6 +78,8 @@ class Chain:
         if self.is_dry:  # the outer dissipation is the power squared, and the inner one keeps its share beside that
             share = np.divide(1, power, out=np.zeros_like(power), where=power > 0)[..., None]
             bending, straining = share[..., None] * bending, share * straining
+        elif self.has_spheres:  # the outer dissipation is in scene units, and the inner one is added as it is
+            bending, straining = bending / self.length**3, straining / self.length**3
         torque, tension = match[..., None] * torque + bending, match * tension - straining
         inner = self._by_part(dots(bending, rate), straining * growth)
         moves = (steps.points if self.has_spheres else steps.middles).change

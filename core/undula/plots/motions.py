@@ -1,43 +1,31 @@
-"""A motion as one figure. Only `undula plot` imports this, since matplotlib is an extra.
+"""A motion as one figure.
 
 Curvature is positive where the body turns anticlockwise from head to tail. A motion in space is projected onto the
 plane that fits it best, and only its larger bend is shown. A skeleton is drawn as sticks, seen from above.
 """
 
-import io
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 
 from ..checking import checks
-from ..errors import InputError, ignoring
+from ..errors import InputError
 from ..geometry import edge_frames, plane, polyline
 from ..geometry.arrays import Floats
-from ..motion import Motion
 from ..skeleton import Skeleton, kinematics
+from .pages import TIME, Page, direction
 
 POSES, SKELETON_POSES = 9, 5
-TIME = colormaps["viridis"]
 STRAIGHT = 1e-6  # radians: the least that an axis spans, so that rounding does not look like a wave
 
 
-def picture(motion: Motion, title: str, kind: str) -> bytes:
-    """The bytes of a file of this kind, such as "png"."""
-    file = io.BytesIO()
-    with ignoring("Glyph .* missing"):  # the title may be in any script
-        figure(motion, title).savefig(file, format=kind, dpi=130)
-    return file.getvalue()
-
-
-def figure(motion: Motion, title: str) -> Figure:
+def figure(motion: Any, title: str = "") -> Page:
     if not all((np.abs(each) <= checks.LARGEST).all() for each in (motion.points, motion._normals())):
         raise InputError("points", "are not all numbers, since the motion failed")
-    page = Figure(figsize=(11, 7.5), layout="constrained")
+    page = Page(figsize=(11, 7.5), layout="constrained")
     summary = f"{motion.status}, energy {motion.energy:.4g} in {motion.steps} steps"
-    page.suptitle(f"{checks.printable(title)}: {summary}", parse_math=False)
+    page.suptitle(f"{checks.printable(title)}: {summary}" if title else summary.capitalize(), parse_math=False)
     if motion.warp is None:
         poses, kymograph, dissipation, loop = page.subplots(2, 2).flat
     else:
@@ -51,7 +39,7 @@ def figure(motion: Motion, title: str) -> Figure:
     return page
 
 
-def _skeleton(motion: Motion, skeleton: Skeleton, poses: Any, kymograph: Any, loop: Any) -> None:
+def _skeleton(motion: Any, skeleton: Skeleton, poses: Any, kymograph: Any, loop: Any) -> None:
     layout, positions, rotations = motion._bones()
     angles = np.degrees(kinematics.joints(layout, rotations))
     bones = np.union1d(layout.moving, np.flatnonzero(np.abs(angles).max(axis=(0, 2)) > np.degrees(STRAIGHT)))
@@ -70,7 +58,7 @@ def _skeleton(motion: Motion, skeleton: Skeleton, poses: Any, kymograph: Any, lo
     _loop(loop, angles.reshape(len(angles), -1))
 
 
-def _chain(motion: Motion, poses: Any, kymograph: Any, loop: Any) -> None:
+def _chain(motion: Any, poses: Any, kymograph: Any, loop: Any) -> None:
     if not polyline.length(motion.points[0]) > 0:
         raise InputError("points", "the first pose has zero length")
     kept = polyline.distinct(motion.points[0])
@@ -116,15 +104,9 @@ def _poses(panel: Any, heads: Floats, bodies: Floats, axes: Floats, count: int) 
     )
     panel.scatter(*heads[shown].T, color=TIME(shown / steps), s=24, zorder=3)
     panel.set_aspect("equal", adjustable="datalim")
-    panel.set(xlabel=_direction(axes[0]), ylabel=_direction(axes[1]))
+    panel.set(xlabel=direction(axes[0]), ylabel=direction(axes[1]))
     panel.legend(frameon=False, loc="best")
     panel.figure.colorbar(lines, ax=panel, label="time")
-
-
-def _direction(axis: Floats) -> str:
-    if axis.max() > 1 - 1e-9:
-        return "xyz"[axis.argmax()]
-    return f"along ({', '.join(f'{value:g}' for value in axis.round(2) + 0.0)})"
 
 
 def _kymograph(panel: Any, points: Floats, angles: Floats) -> None:
@@ -144,7 +126,7 @@ def _cells(panel: Any, borders: Floats, values: Floats, unit: str) -> None:
     panel.figure.colorbar(cells, ax=panel, label=unit)
 
 
-def _dissipation(panel: Any, motion: Motion) -> None:
+def _dissipation(panel: Any, motion: Any) -> None:
     times = np.linspace(0, 1, motion.steps + 1)
     for name, label, colour, width in (
         ("total", "total", "black", 2.5),
