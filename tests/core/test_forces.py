@@ -38,7 +38,9 @@ def shapes(times, count=9):
 
 def lift(poses, model=UNEVEN, medium=None):
     """Spheres take no thickness."""
-    return undula.lift(poses, model=replace(model, thickness=None) if isinstance(medium, Spheres) else model, medium=medium)
+    return undula.lift(
+        poses, model=replace(model, thickness=None) if isinstance(medium, Spheres) else model, medium=medium
+    )
 
 
 def swim(steps=12, model=UNEVEN, medium=None):
@@ -227,7 +229,9 @@ def test_a_viscosity_is_the_drag_of_a_slender_body():
     forces = motion.forces(**SI, viscosity=1e-3)
     np.testing.assert_allclose(forces.force, motion.forces(**SI, drag=drag).force)
     assert f"{drag:.4g} Pa·s" in forces.notes[0]
-    assert forces.mean_power == pytest.approx(2 * motion.energy * drag * SI["length"] ** 3 / SI["period"] ** 2, rel=1e-9, abs=0)
+    assert forces.mean_power == pytest.approx(
+        2 * motion.energy * drag * SI["length"] ** 3 / SI["period"] ** 2, rel=1e-9, abs=0
+    )
     np.testing.assert_allclose(motor_power(forces), forces.power.sum(axis=1))
 
 

@@ -16,7 +16,7 @@ README = ROOT / "README.md"
 PAGES = sorted(DOCS.rglob("*.md"))
 LIBRARY = [
     f"scripting/{name}.md"
-    for name in ("library", "directing", "space", "skeletons", "air", "media", "search", "schools")
+    for name in ("library", "directing", "space", "skeletons", "air", "media", "research", "search", "schools")
 ]
 CODE_PATH = re.compile(
     r"(?<![\w/.])(?:addon|benchmarks|core|examples|native|tests|tools|validation|\.ci|\.github)/[\w/.-]*"
@@ -93,6 +93,7 @@ def test_the_example_in_the_readme_solves():
         ("space.md", {}),
         ("skeletons.md", {}),
         ("air.md", {}),
+        ("research.md", {}),
         ("schools.md", {}),
         ("search.md", {"draft": "stopped"}),
     ],
