@@ -38,7 +38,7 @@ def _modes(program: Program) -> Floats:
     cosines = np.cos(np.pi * np.outer(np.arange(1, COSINES + 1), body.places))
     wave = serpenoid.wave_of(body, program.task.style).angles
     angles = np.vstack([np.full(body.edges, TURN), STEERING * (body.places - 0.5), wave.real, wave.imag])
-    angles = np.vstack([angles, STEERING * serpenoid.tapers(body, program.task.style) if waves else cosines / 2])
+    angles = angles if waves else np.vstack([angles, cosines / 2])
     stretches = np.zeros((0, len(body.elastic)))
     if len(body.elastic) and program.slots[1, body.stretches][0] == FREE:
         stretches = OTHER * cosines[:, body.elastic]

@@ -21,6 +21,7 @@ from .program import Program
 from .small_strokes import small_strokes
 
 TURNING_RADIUS, PIVOTING_RADIUS = 0.2, 0.11  # the body lengths that a radian costs, without a style and with one
+BROADSIDE_RADIUS = 0.5  # the same under a load, where one end of the body must go round the other
 COILING_EDGES = 8  # a body of fewer cannot coil, and turns a little with each cycle by keeping a bend
 CHORD = 0.3  # body lengths; what a path does within this, a body does not follow
 COIL = (3.5, 5.5)  # radians from head to tail, between which a curl becomes a coil
@@ -58,7 +59,8 @@ def usual_cycles(program: Program) -> float:
         courses = -serpenoid.trailing(program.body, style, np.array(ends))
         asides = np.arccos((courses @ program.travel / (distance or 1)).clip(-1, 1))
         turn = max(turn * (len(ends) - 1), float(asides.sum()) * min(1.0, 4 * distance))
-    return (distance + (PIVOTING_RADIUS if style.waves else TURNING_RADIUS) * turn) / usual_stride(program)
+    radius = BROADSIDE_RADIUS if program.body.material.load else PIVOTING_RADIUS if style.waves else TURNING_RADIUS
+    return (distance + radius * turn) / usual_stride(program)
 
 
 def leg_cycles(program: Program) -> Floats:

@@ -48,12 +48,6 @@ def trailing(body: Body, style: Style, poses: Floats) -> Floats:
     return as_pairs(as_complex(body.tailward(poses)) * cmath.exp(1j * drift_of(body, style)))
 
 
-def tapers(body: Body, style: Style) -> Floats:
-    """Rows of angles that make the wave grow along the body. One that goes sideways steers by them."""
-    wave = wave_of(body, style).angles * (body.places - 0.5)
-    return np.array([wave.real, wave.imag])[: 2 * bool(body.material.load)]
-
-
 def cycle_of(shares: Floats, material: Material, angles: Complexes, steps: int) -> tuple[complex, float]:
     """The travel and dissipation of one cycle of a wave, on a rigid, planar body that faces along the real axis."""
     body = PlanarBody(np.outer(np.append(0, shares.cumsum()), [1, 0]), replace(material, rigid=shares > 0))

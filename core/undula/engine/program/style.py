@@ -122,8 +122,7 @@ class _Wave:
         roots = np.sqrt(np.diff(body.places))
         bends = np.diff(np.eye(body.edges), axis=0) / roots[:, None]  # whose squares sum to ∫ curvature²
         shapes = np.column_stack([self._wave.angles.real, self._wave.angles.imag])
-        tapers = bends @ serpenoid.tapers(body, program.task.style).T
-        basis = np.column_stack([bends @ shapes, roots, tapers / np.linalg.norm(tapers, axis=0)])
+        basis = np.column_stack([bends @ shapes, roots])
         parts = np.linalg.pinv(basis) @ bends
         self._parts, self._steering, self._rest = parts[:2], parts[2:], bends - basis @ parts
         self._even = roots[None] @ bends / (roots @ roots)

@@ -53,7 +53,7 @@ from .stride import cruising_pace
 EDGES, EDGES_PER_WAVE = 12, 6  # of a sketch, whichever gives more
 GRIPPING, GRIPPING_EDGES_PER_WAVE = 0.04, 8  # under this anisotropy, more grip cannot make up for cut corners
 LOADED_EDGES_PER_WAVE = 10  # so that more than one of them touches
-STEPS_PER_CYCLE = 12
+STEPS_PER_CYCLE, LOADED_STEPS_PER_CYCLE = 12, 20  # an edge must not touch down and lift off within a step or two
 SPARE_CYCLES = 1.2  # in each leg, for setting off and arriving
 LEAP = 1.3  # from one number of steps to the next
 FEW_MORE = 1.5  # a task's own steps are used throughout, if they are under so many times those of a sketch
@@ -71,6 +71,10 @@ STARTS_WITHOUT_STYLE, SPARE_STARTS, THOROUGH_STARTS = 10, 5, 3
 NEAR, NEAR_STARTS = 1.0, 2  # to a goal within so many body lengths, a skeleton first tries to scull straight there
 DETOUR = 1.02  # times the cycles of the shortest route; one that takes more is tried only if the others fail
 DEAREST_RIVAL, OTHER_ROUTE = 1.2, 0.3  # an alternative costs at most so many times the best, and strays so far from it
+
+
+def steps_per_cycle(task: Task) -> int:
+    return LOADED_STEPS_PER_CYCLE if task.material.load else STEPS_PER_CYCLE
 
 
 def is_directed(task: Task) -> bool:
@@ -104,7 +108,7 @@ def search(task: Task, control: Control) -> list[Attempt]:
 
 
 def _search(task: Task, coarsening: Coarsening, control: Control, *, thorough: bool) -> list[Attempt]:
-    sketches = _sketch(stand_in(coarsening.task, task, STEPS_PER_CYCLE), control, thorough=thorough)
+    sketches = _sketch(stand_in(coarsening.task, task, steps_per_cycle(task)), control, thorough=thorough)
     if control.draft:
         return sketches
     if not (best := sketches[0]).valid:
@@ -151,9 +155,9 @@ def starts_of(task: Task, effort: float, *, thorough: bool = False) -> Iterator[
         where = "along the path, within its width," if isinstance(task, FollowTask) else "from the start to the goal"
         raise InputError("limits.obstacles", f"leave no way {where} that is wide enough for the body")
     is_squeezed = task.bounds.barriers and first[0].room.min() < route_starts.ROOMY  # so it has no free gait's pace
-    is_long = STEPS_PER_CYCLE * first[0].cycles(outline) > WINDOW
+    is_long = steps_per_cycle(task) * first[0].cycles(outline) > WINDOW
     if task.style.waves and is_long and not (task.style.beats or is_squeezed):
-        pace = cruising_pace(task, STEPS_PER_CYCLE)
+        pace = cruising_pace(task, steps_per_cycle(task))
         first = [replace(each, pace=pace) for each in first]
     close = [each for each in first if count > 1 or each.cycles(outline) <= DETOUR * first[0].cycles(outline)]
     others = chain(first[len(close) :], routes, repeat(first[0]))
@@ -173,7 +177,7 @@ def settle(task: Task, starts: Sequence[tuple[Floats, Floats | None]], control: 
     task = key_poses.timed(task, body, first)
     outline = program_of(task, 2 + 2 * len(via_of(task)), body)
     cycles = max(body.distance(first) / usual_stride(outline), _beats_in(body, first) - 1)
-    program = _program(stand_in(task, task, STEPS_PER_CYCLE), outline, cycles)
+    program = _program(stand_in(task, task, steps_per_cycle(task)), outline, cycles)
     guesses = [(program.adopt(guess), _for(program, known)) for guess, known in starts]
     found = _descend(program, guesses, SETTLED, control, 0.85)
     if control.draft:
@@ -203,7 +207,7 @@ def _program(task: Task, outline: Program, cycles: float) -> Program:
     """
     usual = float(leg_cycles(outline).sum())
     leaps = max(0, math.floor(math.log(max(cycles, usual) / usual, LEAP) + 0.2))
-    steps = capped(task, round(STEPS_PER_CYCLE * (usual * LEAP**leaps + SPARE_CYCLES * (1 + len(via_of(task))))))
+    steps = capped(task, round(steps_per_cycle(task) * (usual * LEAP**leaps + SPARE_CYCLES * (1 + len(via_of(task))))))
     if task.steps and task.steps < FEW_MORE * steps:
         return program_of(replace(task, material=replace(task.material, spread=1, slip=1)), task.steps)
     return program_of(task, steps)

@@ -12,7 +12,7 @@ from ...geometry.arrays import Floats
 from ...task import Bounds, FollowTask, Profile, Task
 from ..body.planar import as_complex, as_pairs
 from ..program import serpenoid
-from ..program.cycles import coiling, usual_stride
+from ..program.cycles import BROADSIDE_RADIUS, coiling, usual_stride
 from ..program.path import UnrolledPath
 from ..program.program import Program
 from .dubins import ways_between
@@ -137,8 +137,9 @@ def _beside(program: Program, points: Floats, places: Floats, path: UnrolledPath
     tangents = tangents[
         np.arange(len(points)).clip(min(np.searchsorted(places, path.first_place + 0.2), len(points) - 1))
     ]
-    tangents = quaternions.unit(blurred(tangents, 0.5))
+    tangents = quaternions.unit(blurred(tangents, 1.0))
     middles = points - as_pairs(as_complex(tangents) * np.exp(-1j * wave.drift)) * math.sqrt(1 - wave.across) / 2
+    middles = blurred(middles, 0.5)
     even, along = _evenly(line := np.vstack([middles, middles[-1] + tangents[-1] / 2]))
     known = polyline.places(line)[:-1] * along[-1] + 0.5
     begin, end = np.interp([path.first_place, path.last_place(path.first_place)], places, known)
@@ -193,7 +194,7 @@ def _open_routes(program: Program) -> Iterator[Route]:
     aims = quaternions.unit(np.array([leaving[-1] - leaving[-2], arriving[1] - arriving[0]]))
     if program.has_head_goal:
         arriving = _goal_of_leading_end(program)
-    for radius in np.multiply(TURNING_RADII, STIFFER if body.material.tree else 1 + any(coils)):
+    for radius in np.multiply(TURNING_RADII, STIFFER if body.material.tree or body.material.load else 1 + any(coils)):
         for way, turn in ways_between(np.array([leaving[-1], arriving[0]]), aims, radius, radius * (len(arriving) > 1)):
             line = np.concatenate([leaving[:-1], way, arriving[1:]])
             if (length := polyline.length(line)) > SHORTEST:
@@ -212,6 +213,8 @@ def largest_wave(waves: float | Floats, room: Floats) -> Floats:
 
 
 def _per_radian(program: Program) -> float:
+    if program.body.material.load:
+        return BROADSIDE_RADIUS
     return PER_RADIAN * (1 - float(program.body.material.anisotropy.mean()))
 
 
