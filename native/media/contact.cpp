@@ -11,7 +11,9 @@ namespace {
 
 constexpr double creep = 0.02;      // of the body's speed: slower than this, dry friction fades as drag does
 constexpr double rest = 1e-24;      // a squared move that counts as none
-constexpr double rounding = 0.03;   // of the load's amplitude, where an edge lifts off
+constexpr double sharpest = 0.01;   // of the load's amplitude: how gradually an edge lifts off at least,
+constexpr double rounding = 0.05;   // or of the depth that the load is cut off at
+constexpr double grazing = 0.001;   // of the amplitude: what a lifted edge still carries
 constexpr double straight = 0.07;   // radians: a body that swings less carries its load evenly
 constexpr double least_load = 0.1;  // in the metric, or lifted edges would have none
 
@@ -166,7 +168,8 @@ private:
         const All swing = 0.5 * (angle_of<V::all, order>(0, e) + angle_of<V::all, order>(1, e)) + -heading - mean;
         const All level =
             -amplitude * (swing * inverse_sqrt(2 * (square - mean * mean) + straight * straight)) + offset;
-        return 0.5 * (level + sqrt(level * level + rounding * rounding * amplitude * amplitude));
+        const double size = std::abs(amplitude), knee = std::max(sharpest * size, rounding * (size - offset));
+        return knee * softplus(1 / knee * level) + grazing * size;
     }
 
     // At two Gauss points of the edge, in its own axes: x runs to the tail.

@@ -55,6 +55,11 @@ struct Jet {
     }
     friend Jet sin(const Jet& a) { return a.composed(std::sin(a.value), std::cos(a.value), -std::sin(a.value)); }
     friend Jet cos(const Jet& a) { return a.composed(std::cos(a.value), -std::sin(a.value), -std::cos(a.value)); }
+    // log(1 + eᵃ)
+    friend Jet softplus(const Jet& a) {
+        const double small = std::exp(-std::abs(a.value)), slope = (a.value > 0 ? 1 : small) / (1 + small);
+        return a.composed(std::max(a.value, 0.0) + std::log1p(small), slope, slope * (1 - slope));
+    }
     friend Jet inverse(const Jet& a) {
         const double at = 1 / a.value;
         return a.composed(at, -at * at, 2 * at * at * at);

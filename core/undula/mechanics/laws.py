@@ -10,7 +10,8 @@ from ..media import Friction, Load
 from ..task import Material
 from .steps import Pair, Steps, angles_between, cross, sizes
 
-CREEP, REST, ROUNDING, STRAIGHT = 0.02, 1e-24, 0.03, 0.07  # as in native/media/contact.cpp
+# As in native/media/contact.cpp.
+CREEP, REST, SHARPEST, ROUNDING, GRAZING, STRAIGHT = 0.02, 1e-24, 0.01, 0.05, 0.001, 0.07
 
 
 class Push(NamedTuple):
@@ -63,7 +64,9 @@ def loads(steps: Steps, rest: Floats, load: Load | None) -> Floats:
     angles[..., 1:] += angles_between(tangents[..., :-1, :], tangents[..., 1:, :]).cumsum(axis=-1)
     swings = angles - (angles @ shares)[..., None]
     level = load.offset - load.amplitude * swings / np.sqrt(2 * swings**2 @ shares + STRAIGHT**2)[..., None]
-    carried = level + np.hypot(level, ROUNDING * load.amplitude)
+    size = abs(load.amplitude)
+    knee = max(SHARPEST * size, ROUNDING * (size - load.offset))
+    carried = knee * np.logaddexp(0, level / knee) + GRAZING * size
     result: Floats = carried / (carried @ shares)[..., None]
     return result
 

@@ -35,7 +35,7 @@ TURN_PER_BEAT, WARIER = 0.6, 1.4  # radians that a skeleton is expected to turn,
 
 TAUTENING = 8  # rounds of smoothing a path
 MOST_SLACK = 0.2  # body lengths by which that may cut a corner
-BROADSIDE = (0.4, 0.25, 0.1)  # half the width of a body that goes sideways, and what it may make do with
+BROADSIDE = (0.5, 0.35, 0.15)  # half the width of a body that goes sideways, and what it may make do with
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,12 +117,17 @@ def _path_routes(program: Program, task: FollowTask, bounds: Bounds) -> list[Rou
     swing = AMPLITUDE / (math.tau * (task.style.waves or WAVES))
     points = _taut(points, min(max(task.width - swing, 0.3 * task.width), MOST_SLACK))
     if task.material.load:
-        return [_beside(program, points, places, path)]
+        points, tangent = _beside(program, points, places, path)
     room = np.full(len(points), task.width)
     if bounds.barriers:
         if (detour := detoured(bounds, points, task.width)) is None:
             return []
-        points, room = blurred(detour[0], 0.06), detour[1]
+        points, room = blurred(detour[0], 0.8 if task.material.load else 0.06), detour[1]
+    if task.material.load:  # the leading end of a route is half a length ahead of the middle
+        even, along = _evenly(line := np.vstack([points, points[-1] + tangent / 2]))
+        known = polyline.places(line)[:-1] * along[-1] + 0.5
+        begin, end = np.interp([path.first_place, path.last_place(path.first_place)], places, known)
+        return [Route(even, along, np.ones(len(along)), min(begin, end - 1e-3), end, is_track=False)]
     even, shorter = _evenly(points)
     along = polyline.places(points) * shorter[-1]
     begin, end = np.interp([path.first_place, path.last_place(path.first_place)], places, along)
@@ -130,8 +135,8 @@ def _path_routes(program: Program, task: FollowTask, bounds: Bounds) -> list[Rou
     return [Route(even, shorter, np.interp(shorter, along, room), min(begin + lost, end - 1e-3), end)]
 
 
-def _beside(program: Program, points: Floats, places: Floats, path: UnrolledPath) -> Route:
-    """That of the middle of a body which goes sideways, with its head on the path."""
+def _beside(program: Program, points: Floats, places: Floats, path: UnrolledPath) -> tuple[Floats, Floats]:
+    """Where the middle of a body that goes sideways is as its head passes the points, and its last direction."""
     wave = serpenoid.wave_of(program.body, program.task.style)
     tangents = np.gradient(points, axis=0)
     tangents = tangents[
@@ -139,11 +144,7 @@ def _beside(program: Program, points: Floats, places: Floats, path: UnrolledPath
     ]
     tangents = quaternions.unit(blurred(tangents, 1.0))
     middles = points - as_pairs(as_complex(tangents) * np.exp(-1j * wave.drift)) * math.sqrt(1 - wave.across) / 2
-    middles = blurred(middles, 0.5)
-    even, along = _evenly(line := np.vstack([middles, middles[-1] + tangents[-1] / 2]))
-    known = polyline.places(line)[:-1] * along[-1] + 0.5
-    begin, end = np.interp([path.first_place, path.last_place(path.first_place)], places, known)
-    return Route(even, along, np.ones(len(along)), min(begin, end - 1e-3), end, is_track=False)
+    return blurred(middles, 0.5), tangents[-1]
 
 
 def _ahead_of(program: Program, pose: Floats, distances: list[float]) -> Floats:
