@@ -41,7 +41,7 @@ def figure(forces: Any) -> Page:
     page, units = Page(figsize=(13, 7.5), layout="constrained"), Units(forces)
     page.suptitle(
         f"Mean power {forces.mean_power / units.power.size:.4g} {units.power.name}, "
-        f"Lighthill's efficiency {100 * forces.efficiency:.3g} %"
+        f"Lighthill's efficiency {100 * forces.efficiency:.4g} %"
     )
     arrows, torque, tension, total, power, along = page.subplots(2, 3).flat
     _arrows(arrows, forces, units)
