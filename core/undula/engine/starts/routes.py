@@ -140,7 +140,7 @@ def _beside(program: Program, points: Floats, places: Floats, path: UnrolledPath
     wave = serpenoid.wave_of(program.body, program.task.style)
     tangents = np.gradient(points, axis=0)
     tangents = tangents[
-        np.arange(len(points)).clip(min(np.searchsorted(places, path.first_place + 0.2), len(points) - 1))
+        np.arange(len(points)).clip(min(int(np.searchsorted(places, path.first_place + 0.2)), len(points) - 1))
     ]
     tangents = quaternions.unit(blurred(tangents, 1.0))
     middles = points - as_pairs(as_complex(tangents) * np.exp(-1j * wave.drift)) * math.sqrt(1 - wave.across) / 2
