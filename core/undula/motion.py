@@ -30,7 +30,7 @@ from .skeleton.layout import Layout
 from .task import Bounds, Profile, Status
 from .timing import Timing, check_key_times, check_time_to_move, motion_times, progress, rising_times, scheduled
 
-VERSION = "0.1.0"  # of the library; it is here because motions record it
+VERSION = "0.2.0"  # of the library; it is here because motions record it
 
 MOST_FRAMES = 1_048_576
 MOST_FRAME_POINTS = 20_000_000  # frames × points

@@ -14,8 +14,10 @@ import bpy
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 import addon
+from jumpers import gymnast, jumper
 from rigging import joints, rigged, spine
 from scenery import add_box, creature_between, draw, draw_edges, link, played, wave
+from swimmers import swimmer
 
 FRAMES = (3, 9, 14)
 
@@ -38,7 +40,7 @@ def surface():
     for name in dir(bpy.ops.undula):
         lines.append(f"bpy.ops.undula.{name}")
         add_properties(f"bpy.ops.undula.{name}", getattr(bpy.ops.undula, name).get_rna_type())
-    for module in (addon, addon.export, addon.rig, addon.skin):
+    for module in (addon, addon.export, addon.rig, addon.schools, addon.skin, addon.travel):
         for name in module.__all__:
             lines.append(prefix := f"{module.__name__}.{name}")
             if inspect.isfunction(function := getattr(module, name)):
@@ -69,7 +71,7 @@ def shown(creature):
 
 
 def _build():
-    """Three creatures to solve, and one with every setting off its default, which no one problem could have."""
+    """Creatures of each kind to solve, and one with every setting off its default, which no one problem could have."""
     small = {"point_count": 6, "steps": 8, "frame_start": 2, "frame_end": 16, "ease_in": 2}
     curve = creature_between(wave(30), wave(30, head=0.1), name="Curve", phase=0.25, **small)
     curve.key_poses.add().pose = draw(wave(30, head=0.05, height=0.08), name="Key")
@@ -77,8 +79,15 @@ def _build():
     rig.rig.joints, rig.rig.armature.pose.bones["b2"].rotation_quaternion = "BONES", (0.995, 0, 0, 0.1)
     rig.rig.armature.keyframe_insert("show_in_front", frame=1)
     creature_between(wave(30), wave(30, head=0.1), name="Diver", space="SPACE", **small)
-    for creature in bpy.context.scene.undula.creatures:
+    swimmer(frame_end=16)
+    jumper(gymnast(), 10, 30)
+    for name, preset in (("Sidewinder", "SIDEWINDER"), ("School", "FISH")):
+        creature = addon.add_creature(name)
+        creature.preset, creature.kind, creature.length, creature.frame_end = preset, "FOLLOW", 1, 16
+        creature.path = draw([(0, 0, 0), (2, 0, 0)], name=f"{name} Path")
+    for creature in bpy.context.scene.undula.creatures[:-1]:
         addon.solve(creature)
+    addon.schools.make(bpy.context.scene.undula.creatures["School"], 2)
 
     odd = addon.add_creature("Odd")
     odd.preset, odd.obstacles = "EEL", bpy.data.collections.new("Rocks")

@@ -1,4 +1,4 @@
-"""The public surface as lines. For a release: python tests/core/surface.py > tests/fixtures/VERSION/surface.txt."""
+"""The public surface as lines."""
 
 import argparse
 import inspect
@@ -55,7 +55,3 @@ def surface():
         if hasattr(undula.presets, name.upper()):
             yield f"presets has {name.upper()}"
     yield from flags("$ undula", cli._parser())
-
-
-if __name__ == "__main__":
-    print(*surface(), sep="\n")
