@@ -28,6 +28,11 @@ POSES = {
         *((1.11 - 0.74 * crest, 0.235 * (-1) ** crest, -0.26, 0) for crest in range(4)),
         (-1.48, 0, -0.11, 0.13),
     ),
+    "SIDEWINDER": (
+        (1.02, 0, -0.03, 0.17),
+        *((0.765 - 0.51 * crest, 0.335 * (-1) ** crest, -0.28, 0) for crest in range(4)),
+        (-1.02, 0, -0.03, 0.17),
+    ),
     "SHARK": ((1.65, 0, -0.2, 0.03), (0.75, 0.08, -0.55, 0), (-0.75, -0.08, -0.55, 0), (-1.65, 0, -0.2, 0.03)),
 }
 PATH = ((-2, 0, 1, 0), (2.5, 0, 1.3, 0), (6, 1.8, 1.1, 0.3), (8, 2, 0.5, 0))
@@ -45,7 +50,12 @@ OFFSET = Vector((-2.75, -3.5, 0))  # from the 3D cursor, clear of the default cu
 FRAMES = 120
 FLIGHT = ((0, 1.5, 0), (60, 4.5, 0.2), (FRAMES - 1, 7, 1.5))  # the prey's keys: frame, x and y
 LENGTH = 3.6
-ANIMALS = (("SNAKE", "Snake", "A snake on flat ground", 0), ("SHARK", "Shark", "A shark in open water", 1))
+ANIMALS = (
+    ("SNAKE", "Snake", "A snake on flat ground", 0),
+    ("SHARK", "Shark", "A shark in open water", 1),
+    ("SIDEWINDER", "Sidewinder", "A snake that goes sideways", 2),
+)
+SIDEWAYS = 73  # degrees by which a sidewinder's poses are turned from the way that it goes
 SHARK_FRAMES = 192
 LINE_COLOUR = (1.0, 0.55, 0.08, 1.0)
 LIGHT = 0.55
@@ -54,7 +64,7 @@ MARGIN = 1.25  # round the example in the view, with room for the heads' labels
 
 
 def add_example(kind: str = "REACH", *, scene: bpy.types.Scene | None = None, preset: str = "SNAKE") -> Creature:
-    """Add poses or a path near the 3D cursor, in a collection of their own, and a snake or a shark that uses them."""
+    """Add poses or a path near the 3D cursor, in a collection of their own, and an animal that uses them."""
     for name, value, items in (("kind", kind, KINDS), ("preset", preset, ANIMALS)):
         if value not in (keys := [item[0] for item in items]):
             raise ValueError(f"{name} must be one of {', '.join(keys)}, not {value!r}")
@@ -63,6 +73,7 @@ def add_example(kind: str = "REACH", *, scene: bpy.types.Scene | None = None, pr
     creature = add_creature(preset.title(), scene=scene)
     creature.preset, creature.kind, is_shark = preset, kind, preset == "SHARK"
     creature.frame_end = creature.frame_start + (SHARK_FRAMES if is_shark and kind == "FOLLOW" else FRAMES) - 1
+    aside = SIDEWAYS * creature.sidewind
     collection = bpy.data.collections.new(f"{creature.name} Poses")
     scene.collection.children.link(collection)
 
@@ -86,7 +97,9 @@ def add_example(kind: str = "REACH", *, scene: bpy.types.Scene | None = None, pr
         creature.obstacles.objects.link(post)
         return creature
 
-    creature.start = place("Start", _bezier(f"{creature.name} Start", POSES[preset]), 0, 0, 0)
+    creature.start = place("Start", _bezier(f"{creature.name} Start", POSES[preset]), 0, 0, -aside)
+    if aside and kind == "CHASE":  # with its head where the prey sets off
+        creature.start.location += Vector((1.2, 1, 0))
     if kind == "CHASE":
         creature.prey = prey = place("Prey", None, 0, 0, 0)
         prey.empty_display_type, prey.empty_display_size = "SPHERE", 0.2
@@ -96,9 +109,9 @@ def add_example(kind: str = "REACH", *, scene: bpy.types.Scene | None = None, pr
             prey.keyframe_insert("location", frame=creature.frame_start + frame)
         prey.location = origin + Vector((*FLIGHT[0][1:], 0))
     elif kind == "REACH":
-        creature.target = place("Target", _bezier(f"{creature.name} Target", POSES[preset]), 5.35, 0.6, 12)
+        creature.target = place("Target", _bezier(f"{creature.name} Target", POSES[preset]), 5.35, 0.6, 12 - aside)
     else:
-        creature.goal = place("Goal", None, *((1.4, 0, 0) if kind == "GAIT" else (3.6, 0.9, 25)))
+        creature.goal = place("Goal", None, *((1.85 if aside else 1.4, 0, 0) if kind == "GAIT" else (3.6, 0.9, 25)))
         creature.goal.empty_display_type = "ARROWS"
         creature.goal.empty_display_size = 0.5
     return creature
@@ -204,6 +217,8 @@ class UNDULA_MT_examples(bpy.types.Menu):
         layout.separator()
         button = layout.operator("undula.add_example", text="Shark: Round a Pillar")
         button.preset, button.kind = "SHARK", "FOLLOW"
+        button = layout.operator("undula.add_example", text="Sidewinder: Follow")
+        button.preset, button.kind = "SIDEWINDER", "FOLLOW"
 
 
 CLASSES = (UNDULA_OT_add_example, UNDULA_MT_examples)

@@ -26,7 +26,7 @@ def targets(
     lying = motion.lying if isinstance(motion, Acted) else motion
     joints, backs = _fitted(pose, lying, times, stretch=stretch)
     shown, shown_backs = (joints, backs) if lying is motion else _fitted(pose, motion, times, stretch=stretch)
-    shown = shown + (joints - shown)[:, -1:]
+    shown = shown + (joints - shown + motion.at(times)[:, -1:] - lying.at(times)[:, -1:])[:, -1:]
     moves = deformations(pose, shown, motion.up if shown_backs is None else shown_backs, stretch=stretch)
     if is_cycle:
         glide = root_motion.glide(lying.points, *root_motion.screw(lying), times)

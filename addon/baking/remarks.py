@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 import undula
+from undula.animation import sidewinding
 from undula.animation.acting.layer import Acted
 from undula.animation.bones import lines, transforms
 from undula.geometry import polyline
+from undula.media import load_of
 
 from ..armature import skeleton
 from ..armature.rig_pose import RigPose
@@ -22,7 +24,10 @@ SAMPLES = 8
 
 
 def slip(first: RigPose, motion: undula.Motion) -> float:
-    return lines.slip(lines.fitted(motion.points, first.lengths, stretch=lines.stretches(motion.points)))
+    joints = lines.fitted(motion.points, first.lengths, stretch=lines.stretches(motion.points))
+    if load := load_of(motion.medium):
+        return sidewinding.slide(load, joints, lines.backs(motion.points, motion._normals(), first.lengths))
+    return lines.slip(joints)
 
 
 def notes(creature: Any, first: RigPose, motion: undula.Motion) -> list[str]:
@@ -30,7 +35,9 @@ def notes(creature: Any, first: RigPose, motion: undula.Motion) -> list[str]:
     obj, count = bones.obj, len(bones.spine)
     lying = motion.lying if isinstance(motion, Acted) else motion  # a lifted head does not slip
     found = [f"The {count} bones slip sideways by {slip(first, lying):.0%} of their movement."]
-    if motion.points.shape[1] > count + 1:
+    if load_of(lying.medium):
+        found = [f"Where they touch, the {count} bones slide at {slip(first, lying):.0%} of the body's speed."]
+    elif motion.points.shape[1] > count + 1:
         found[0] += f" They follow a finer body, which slips by {lines.slip(lying.points):.0%}."
     if abs(polyline.length(motion.points[0]) / first.lengths.sum() - 1) > RESIZED:
         found.append("The rig is not as long as the body that was solved, so it skates. Solve again.")

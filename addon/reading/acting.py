@@ -14,6 +14,7 @@ from undula.animation.acting.glides import SHORTEST
 from undula.animation.acting.layer import Acting
 from undula.animation.acting.looks import Look
 from undula.animation.bones import transforms
+from undula.media import load_of
 
 from ..armature.rig_pose import RigPose
 from ..blender import evaluation, keyframes, stage
@@ -51,8 +52,9 @@ def read(
         return None, []
     scene: Any = creature.id_data
     first, is_chain = rig if isinstance(rig, RigPose) else None, not motion.skeleton
+    loop_height = creature.loop_height / 100 if load_of(motion.medium) else 0
     swims, has_lifts, looks = (
-        not creature.ground,
+        not (creature.ground or load_of(motion.medium)),
         is_chain and lifts.holds_a_pose(motion),
         is_chain and creature.look_at,
     )
@@ -62,7 +64,7 @@ def read(
         (each.frame_start - creature.frame_start, each.frame_end - creature.frame_start) for each in creature.glides
     ]
     rolls = _tilt(creature) if swims and creature.use_tilt and creature.kind == "FOLLOW" and creature.path else None
-    if not (looks or has_lifts or rolls or (swims and (glides or creature.bank))):
+    if not (looks or has_lifts or loop_height or rolls or (swims and (glides or creature.bank))):
         return None, notes
     frames = timeline.frames(creature, loop=timeline.comes_round(creature, motion))
     radii = model.radii(np.linspace(0, 1, RADII))
@@ -72,6 +74,9 @@ def read(
         first_frame=creature.frame_start,
         glides=glides * swims,
         is_end_free=creature.kind != "REACH" or bool(creature.target and creature.target.type == "EMPTY"),
+        is_start_free=creature.kind in ("FOLLOW", "CHASE")
+        and not (creature.start or (first and creature.rig.match_shot)),
+        loop_height=loop_height,
         bank=creature.bank * swims,
         tilt=rolls,
         look=_look(creature, first, frames) if looks else None,

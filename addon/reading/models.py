@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 import undula
+from undula.animation import sidewinding
 from undula.geometry import polyline
 from undula.model import stroke_notes
 
 from ..armature.rig_pose import may_leave_plane
 from ..blender.evaluation import evaluate, require_in_scene, stand_in, to_world, vertices
 from ..errors import SceneError
-from ..settings import Creature, check_numbers, is_in_air, is_whole, presets
+from ..settings import Creature, check_numbers, is_in_air, is_whole, presets, sidewinds
 
 RADII = 65  # samples of a curve's radius
 FEWER_WAVES = 0.9  # of those asked for, which deserves a note
@@ -56,6 +57,14 @@ def of_settings(creature: Creature, radii: NDArray[np.float64] | None = None) ->
         stroke=stroke,
         **look,
     )
+
+
+def medium(creature: Creature, auto: int = 1) -> undula.Drag | None:
+    """Return a sidewinder's load. On Auto it goes to the side `auto`, which is 1 for the left and -1 for the right."""
+    if not sidewinds(creature):
+        return None
+    own: Any = undula.presets.SIDEWINDER.medium
+    return sidewinding.to_side(own, {"LEFT": 1, "RIGHT": -1}.get(creature.side, auto))
 
 
 def notes(creature: Creature, problem: undula.Problem) -> list[str]:

@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 
 import undula
-from undula.animation import entering, giving_way, planarity
+from undula.animation import entering, giving_way, planarity, sidewinding
 from undula.animation.rigging.poses import move_to
 from undula.geometry import polyline
+from undula.media import load_of
 
 from ..armature import rig_pose, skeleton
 from ..blender import evaluation, keyframes
 from ..errors import SceneError
-from ..settings import UP, Creature, check_numbers, is_in_air, is_whole
+from ..settings import UP, Creature, check_numbers, is_in_air, is_whole, sidewinds
 from ..settings.request import key_poses_of
 from ..skeletons import flights, refusals
 from ..skeletons import poses as skeleton_poses
@@ -88,12 +89,26 @@ def read(
         )
         problem, remarks = thickness.from_skin(creature, first, problem) if first else (problem, [])
         problem, tight = fins.cleared(creature, first, problem) if first else (problem, [])
-        if isinstance(problem, undula.Follow) and _has_no_pose(creature, first, given):
-            is_near = entering.is_near_path(problem)
+        is_free = isinstance(problem, undula.Follow) and _has_no_pose(creature, first, given)
+        is_near = is_free and isinstance(problem, undula.Follow) and (first is None or entering.is_near_path(problem))
+        if sidewinds(creature):
+            problem = _to_side(creature, problem, may_enter=is_near)
+        if is_free and isinstance(problem, undula.Follow):
             problem = entering.winding(entering.on_path(problem) if is_near else problem)
         return problem, notes + remarks + tight + models.notes(creature, problem)
     except undula.InputError as error:
         raise scene_error(creature, error) from None
+
+
+def _to_side(creature: Creature, problem: undula.Problem, *, may_enter: bool) -> undula.Problem:
+    """Return the problem with a sidewinder's load. After kept frames, Auto keeps to their side."""
+    if isinstance(creature, kept.Onward) and (load := load_of(creature.kept.medium)):
+        side = 1 if load.amplitude > 0 else -1
+    elif isinstance(problem, undula.Follow) and (may_enter or problem.closed):
+        side = sidewinding.side_along(problem)
+    else:
+        side = sidewinding.side_of(problem)
+    return dataclasses.replace(problem, medium=models.medium(creature, side))
 
 
 def _among_obstacles(
@@ -166,6 +181,7 @@ def check(creature: Creature) -> None:
     kept.check(creature)
     if is_whole(creature):
         _check_skeleton(creature)
+    check_sidewinder(creature)
     is_optional = creature.rig.armature or creature.kind in ("FOLLOW", "CHASE") or kept.last_frame(creature) is not None
     needed = [(creature.start, "a Start curve")] if creature.start or not is_optional else []
     shape = "posed copy" if is_whole(creature) else "curve"
@@ -194,6 +210,13 @@ def check(creature: Creature) -> None:
     check_bake(creature)
 
 
+def check_sidewinder(creature: Creature) -> None:
+    if sidewinds(creature) and creature.space == "SPACE":
+        raise SceneError("A sidewinder needs a floor. Set Space to Auto, or untick Sidewind")
+    if sidewinds(creature) and creature.stroke == "VERTICAL":
+        raise SceneError("A sidewinder bends sideways. Set Stroke to Auto, or untick Sidewind")
+
+
 def _check_skeleton(creature: Creature) -> None:
     refusals.check(creature)
     if is_in_air(creature):
@@ -216,12 +239,16 @@ def _in_plane_or_space(
     if creature.space == "SPACE":
         return spatial, []
     if rig_pose.may_leave_plane(creature) and (reason := _why_space(creature, spatial, given, own_up)):
+        if sidewinds(creature):
+            raise SceneError(f"A sidewinder needs a floor, but {reason}. Level that, or pick a Ground")
         return spatial, [f"The motion is in space, since {reason}."]
     problem = make(options)
     if own_up is not None:
         with suppress(undula.InputError):
             problem = dataclasses.replace(problem, up=own_up)
-    is_upright = creature.belly_down and creature.upright and rig_pose.may_leave_plane(creature)
+    is_upright = (
+        creature.belly_down and creature.upright and rig_pose.may_leave_plane(creature) and not sidewinds(creature)
+    )
     if is_upright and isinstance(problem, undula.Follow) and planarity.lies_on_side(problem.path, problem.normal):
         return spatial, ["The motion is in space, since the body would lie on its side in the path's plane."]
     return problem, _left_out(creature, spatial, given, problem.normal)

@@ -13,9 +13,9 @@ from ..armature import rig_pose, skeleton
 from ..baking import first_pose
 from ..baking.clips import add_clip
 from ..errors import NotSolvedError, SceneError
-from ..reading import models, poses, thickness
+from ..reading import models, poses, problems, thickness
 from ..reading.messages import scene_error
-from ..settings import is_in_air, is_whole
+from ..settings import is_in_air, is_whole, sidewinds
 from ..skeletons.reading import read_skeleton
 from ..solving import pipeline
 
@@ -37,6 +37,8 @@ class GameSet(pipeline.Pipeline):
             if not motion.solved:
                 raise NotSolvedError(motion)
         first, span = first_pose(creature), np.arange(1, creature.rig.clip_frames + 2)
+        if sidewinds(creature):
+            solved = {name: motion.raised(min(creature.loop_height / 100, 0.1)) for name, motion in solved.items()}
         return {name: add_clip(creature, first, motion, span, name) for name, motion in solved.items()}
 
 
@@ -46,7 +48,15 @@ def _of_chain(creature: Any) -> undula.Gait:
     start = lines.refined(first.flat, counts, first.up)  # a game steers its clips on the level
     model = rig_pose.suited(models.read(creature), len(start))
     space: Any = "3d" if creature.space == "SPACE" or model.stroke == "vertical" else "2d"
-    gait = undula.Gait(start, model=model, limits=models.read_limits(creature, model), up=first.up, space=space)
+    problems.check_sidewinder(creature)
+    gait = undula.Gait(
+        start,
+        model=model,
+        limits=models.read_limits(creature, model),
+        up=first.up,
+        space=space,
+        medium=models.medium(creature),
+    )
     return thickness.from_skin(creature, first, gait)[0]
 
 

@@ -20,7 +20,7 @@ from ..blender import evaluation
 from ..errors import SceneError
 from ..reading import messages, obstacles, poses, problems, thickness, timeline
 from ..reading.kept import StandIn
-from ..settings import is_in_air, is_whole
+from ..settings import is_in_air, is_whole, sidewinds
 from ..traffic import bodies
 from . import members
 
@@ -34,6 +34,8 @@ def check(creature: Any) -> None:
     school = creature.school
     if is_in_air(creature):
         raise SceneError("A school swims or crawls. Set the Medium to In Water")
+    if sidewinds(creature):
+        raise SceneError("A school goes head first, so it cannot sidewind. Choose another Preset, or untick Sidewind")
     check_count(creature, school.count)
     for name in ("spacing", "variety", "distance"):
         if math.isnan(getattr(school, name)):

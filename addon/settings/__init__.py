@@ -33,7 +33,7 @@ from .properties import FRAME_LIMIT, static, switch
 from .request import KINDS, UP
 from .rig import RigSettings
 from .school import Hidden, Member, SchoolSettings
-from .skeleton import BoneRow, is_whole
+from .skeleton import BoneRow, is_whole, sidewinds
 
 __all__ = [
     "FRAME_LIMIT",
@@ -47,6 +47,7 @@ __all__ = [
     "is_whole",
     "of",
     "remove_creature",
+    "sidewinds",
 ]
 
 

@@ -61,6 +61,15 @@ class ActingSettings:
         min=0,
         max=2,
     )
+    loop_height: number(
+        "Loops",
+        "How high a sidewinder lifts its loops, as a percentage of its length",
+        subtype="PERCENTAGE",
+        default=4.5,
+        min=0,
+        max=10,
+        precision=1,
+    )
     use_tilt: switch("Path Tilt", "Roll as the path is tilted (Ctrl T in Edit Mode). Not on a ground")
     glides: static(CollectionProperty, "Glides", "The frames in which the body coasts without beating", type=Glide)
 

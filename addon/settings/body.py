@@ -125,6 +125,10 @@ class BodySettings:
     )
     seed: static(IntProperty, "Seed", "Chooses how the waves differ. The same seed gives the same motion", min=0)
     stroke: static(EnumProperty, "Stroke", "In space: which way the body beats", items=presets.STROKES)
+    sidewind: switch(
+        "Sidewind", "Rest on one side of each wave and lift the other, which takes the body sideways. Not in space"
+    )
+    side: static(EnumProperty, "Side", "Which way a sidewinder goes", items=presets.SIDES)
     upright: number("Upright", "In space: how much the belly is kept down", subtype="FACTOR", default=1, min=0, max=1)
 
     head_first: switch("Head First", "The body never slides backwards along itself", default=True)

@@ -12,13 +12,14 @@ from . import acting
 
 BEND_PER_STIFFNESS = 1e-4
 FEWEST_POINTS = 25  # of a body that is meant to look smooth
-HEAVY, MOMENTUM = ("SNAKE", "SAND_SWIMMER", "EEL", "FISH", "SHARK", "WHALE"), 0.85
+HEAVY, MOMENTUM = ("SNAKE", "SAND_SWIMMER", "SIDEWINDER", "EEL", "FISH", "SHARK", "WHALE"), 0.85
 SKIN_GRIP = 125  # as `Skeleton.from_skin` has by default
 SYMMETRIES: dict[str, Any] = {"AUTO": "either", "TOGETHER": "together", "ALTERNATING": "alternating", "NONE": None}
 
 ITEMS = (
     ("SNAKE", "Snake", "Winds over ground that it grips well", 0),
     ("SAND_SWIMMER", "Sand Swimmer", "A slender snake that swims through sand in many short waves", 1),
+    ("SIDEWINDER", "Sidewinder", "Goes sideways over sand, and lifts its loops from one track to the next", 10),
     ("EEL", "Eel", "Swims with a calm head and a wave that grows towards the tail", 2),
     ("FISH", "Fish", "Swims like a trout, with a steady head and quick beats of its tail", 7),
     ("SHARK", "Shark", "Cruises with a stiff front and long sweeps of its tail", 8),
@@ -29,7 +30,11 @@ ITEMS = (
     ("PLAIN", "Plain", "An even body with no style and no limits: the bare least-dissipation motion", 6),
 )
 SHAPES = (
-    *((key, name, f"The outline of the {name} preset", value) for key, name, _, value in ITEMS[:-2]),
+    *(
+        (key, name, f"The outline of the {name} preset", value)
+        for key, name, _, value in ITEMS[:-2]
+        if key != "SIDEWINDER"
+    ),
     ("EVEN", "Even", "As thick at the ends as in the middle", 5),
     ("CURVE", "Start Curve", "The radius of the start curve's points (Alt S), and its bevel if it has one", 6),
 )
@@ -37,6 +42,11 @@ STROKES = (
     ("AUTO", "Auto", "The way that the body bends more easily", 0),
     ("SIDEWAYS", "Sideways", "From side to side, like a fish", 1),
     ("VERTICAL", "Up and Down", "Like a whale. On Auto, this takes the motion into space", 2),
+)
+SIDES = (
+    ("AUTO", "Auto", "The side on which the goal lies, or to which the path leads off", 0),
+    ("LEFT", "Left", "To the creature's own left", 1),
+    ("RIGHT", "Right", "To the creature's own right", 2),
 )
 
 _PLAIN = Preset(rigid=True, thickness=0.02, limits=undula.Limits(), points=FEWEST_POINTS)
@@ -58,7 +68,8 @@ def fill(creature: Any, context: Any = None) -> None:
     creature.belly_down = creature.preset in acting.SWIMMERS
     creature.stretchy, creature.stretch_resistance = not preset.rigid, preset.strain
     creature.thickness = 200 * np.max(preset.thickness)
-    creature.shape = creature.preset if np.ptp(preset.thickness) else "EVEN"
+    creature.sidewind = preset.medium is not None
+    creature.shape = "SNAKE" if creature.sidewind else creature.preset if np.ptp(preset.thickness) else "EVEN"
     creature.measure_skin = True  # after those two, which untick it
     creature.rig.clear_fins = True
     creature.waves, creature.beats, creature.steady_head = preset.waves or 0, preset.beats or 0, preset.steady_head

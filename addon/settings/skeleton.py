@@ -62,6 +62,10 @@ scanners: list[Callable[[Any], None]] = []  # they fill a creature's rows, with 
 _filling: list[Any] = []  # the row that `fill` is writing to
 
 
+def sidewinds(creature: Any) -> bool:
+    return bool(creature.sidewind) and not is_whole(creature)
+
+
 def is_whole(creature: Any) -> bool:
     """Whether the creature swims with a whole skeleton, and not as one chain."""
     return bool(creature.moves == "SKELETON")

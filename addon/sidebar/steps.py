@@ -70,7 +70,7 @@ def _draw_skeleton(layout: Any, context: Any, creature: settings.Creature) -> No
 
 def _draw_style(layout: Any, context: Any, creature: settings.Creature) -> None:
     column = labelled(layout)
-    for name in ("waves", "beats", "stroke", "steady_head", "upright", "variety", "seed", "phase"):
+    for name in ("waves", "beats", "stroke", "sidewind", "steady_head", "upright", "variety", "seed", "phase"):
         column.prop(creature, name)
     column, last = labelled(layout, align=True), len(creature.swings) - 1
     for index, swing in enumerate(creature.swings):
@@ -131,6 +131,8 @@ class UNDULA_PT_route(Swimming):
             picker(column, creature, "goal")
         else:
             picker(column, creature, "width")
+        if settings.sidewinds(creature):
+            beside(column, "Side").prop(creature, "side", expand=True)
         if creature.ground or not is_whole:
             picker(column, creature, "ground")
         picker(column, creature, "obstacles")

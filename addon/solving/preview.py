@@ -25,7 +25,7 @@ TICK = 0.002  # seconds, while there is work: in effect, each pass of Blender's 
 REST = 0.5  # seconds without a change, after which the motion is made valid, and a search looks for a better way
 RESETS = ("undo_post", "redo_post", "load_post")
 NOT_READ = {"name", "notes", "solution", "choice", "results", "result_index", "ticket", "baked", "action", "rna_type"}
-NOT_READ |= {"look_at", "look", "look_height", "look_neck", "look_limit", "glides"}
+NOT_READ |= {"look_at", "look", "look_height", "look_neck", "look_limit", "glides", "loop_height"}
 NOT_READ |= {
     "uid",
     "warnings",

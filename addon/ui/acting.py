@@ -3,7 +3,7 @@
 
 from typing import Any
 
-from ..settings import is_whole
+from ..settings import is_whole, sidewinds
 from .widgets import beside, picker, remover
 
 
@@ -17,7 +17,10 @@ def draw(layout: Any, context: Any, creature: Any) -> None:
         row.prop_decorator(creature, "look")  # the dot that keys it
         for name in ("look_height", "look_neck", "look_limit"):
             picker(column, creature, name)
-    if not creature.ground:
+    if sidewinds(creature):
+        picker(column, creature, "loop_height")
+    swims = not (creature.ground or sidewinds(creature))
+    if swims:
         row = beside(column, "Bank")
         row.prop(creature, "bank", text="")
         if creature.kind == "FOLLOW":
@@ -27,5 +30,5 @@ def draw(layout: Any, context: Any, creature: Any) -> None:
         row.prop(glide, "frame_start", text="Glide")
         row.prop(glide, "frame_end")
         remover(row, "glides", index)
-    if not creature.ground:
+    if swims:
         layout.operator("undula.add_glide", icon="ADD")

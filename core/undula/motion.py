@@ -22,7 +22,7 @@ from .geometry.periodic import repeated
 from .limits import Limits
 from .mechanics.forces import Forces
 from .mechanics.measuring import forces_of
-from .media import Air, Medium
+from .media import Air, Medium, loops
 from .model import Model, plain_model
 from .moving import Moving
 from .skeleton import Skeleton, balls, kinematics
@@ -254,6 +254,20 @@ class Motion:
         if self.warp is not None and np.abs(result._timed(CLOCK) - self._timed(CLOCK)).max() > 1e-9:
             raise InputError("timing", "cannot be changed for a motion among obstacles that move; solve again with it")
         return result
+
+    def raised(self, height: float = loops.USUAL_HEIGHT) -> Motion:
+        """A motion under a load, with the loops that carry none up to this `height`, in body lengths.
+
+        It is for showing: what touches stays where it is, and edges keep their lengths, but the costs are those of
+        the flat motion. It has no medium, so it cannot be raised twice.
+        """
+        height = checks.between(0, loops.MOST_HEIGHT)("height", height)
+        if self.status == "failed":
+            raise InputError("motion", "failed, so its poses are not physical")
+        if not (load := media.load_of(self.medium)):
+            raise InputError("motion", "has no load in its medium, so no part of it lifts")
+        points, normals = loops.raised(load, self.points, self._normals(), height)
+        return replace(self, points=points, normals=normals, medium=None, alternatives=())
 
     def _schedule(self) -> tuple[Timing, Floats]:
         """The timing with a time for each of its marks, and rows of a time and the progress that is then due."""

@@ -15,7 +15,7 @@ from ..motion import Motion
 from ..problem import Problem
 from ..solving import Flag, solve
 from . import bodies
-from .preview import Sketch, sketch
+from .preview import Sketch, is_same_load, sketch
 
 Call = Callable[..., Any]  # takes `progress` and `cancel`, as `solve` does
 Progress = Callable[[float], object]
@@ -60,7 +60,7 @@ def solve_chosen(
     if chosen is None:
         return solve(problem, progress=progress, cancel=cancel), None
     refined = None
-    if _is_same_style(chosen.model, problem.model):
+    if _is_same_style(chosen.model, problem.model) and is_same_load(chosen, problem):
         with suppress(InputError):  # if the problem itself is at fault, the search says so
             guess = _on_body(chosen, problem)
             refined = solve(problem, guess=guess, effort=0, progress=lambda at: progress(REFINING * at), cancel=cancel)
@@ -79,7 +79,7 @@ def cost(motion: Motion) -> float:
 
 def is_same_way(one: Motion, other: Motion) -> bool:
     """Whether two motions have about the same style, route and ends, whatever their points and steps."""
-    if one.periodic != other.periodic or not _is_same_style(one.model, other.model):
+    if one.periodic != other.periodic or not (_is_same_style(one.model, other.model) and is_same_load(one, other)):
         return False
     if not bodies.is_same_rest(one.skeleton, other.skeleton):
         return False

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..geometry import polyline
 from ..geometry.arrays import Floats, Ints
+from ..media import load_of
 from ..motion import Motion
 from ..problem import Problem
 from ..solving import Flag, draft
@@ -38,6 +39,7 @@ class Sketch:
 
 def sketch(problem: Problem, guess: Sketch | None = None, *, cancel: Flag | None = None) -> Sketch:
     """A valid motion near `guess`, or a rough one if no more than a drag lies between. Check `motion.solved`."""
+    guess = guess if guess and is_same_load(guess.motion, problem) else None
     motion, kept = draft(problem, (guess.draft or _usable(guess.motion, problem)) if guess else None, cancel)
     route = bodies.spines(motion, slice(None, None, 1 + motion.steps // 50)).mean(axis=1)
     spacing = STICKS_SPACING if motion.skeleton else GHOST_SPACING
@@ -60,6 +62,11 @@ def _flanks(problem: Problem, motion: Motion, steps: Ints) -> Floats:
 def is_same_request(one: Problem, other: Problem) -> bool:
     """Whether two problems differ only in their timing, and by what single precision leaves of a scene."""
     return _is_same(one, other, SAME * one._length)
+
+
+def is_same_load(one: Motion | Problem, other: Motion | Problem) -> bool:
+    """A body that rests on other parts of itself moves in quite another way."""
+    return _is_same(load_of(one.medium), load_of(other.medium), 0)
 
 
 def _is_same(one: Any, other: Any, near: float) -> bool:

@@ -62,6 +62,22 @@ def with_lengths(points: Floats, lengths: Floats) -> Floats:
     return join(np.diff(points, axis=-2) * (lengths / edge_lengths(points))[..., None], centre(points))
 
 
+def tensions(own: Floats, shared: Floats, errors: Floats) -> Floats:
+    """The pull in each edge that lengthens it by its error. Edges run along the first axis.
+
+    A unit pull lengthens its `own` edge by so much, and shortens a neighbour by what they have `shared`.
+    """
+    own, pulls = own.copy(), errors.copy()
+    for edge, link in enumerate(shared):
+        share = link / own[edge]
+        own[edge + 1] -= share * link
+        pulls[edge + 1] += share * pulls[edge]
+    pulls, shared = pulls / own, shared / own[:-1]
+    for edge in reversed(range(len(shared))):
+        pulls[edge] += shared[edge] * pulls[edge + 1]
+    return pulls
+
+
 def distances(points: Floats, line: Floats) -> Floats:
     """From each point to the nearest part of a polyline, which may be one point."""
     result: Floats = np.linalg.norm(offsets(points, line), axis=1)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..geometry import polyline
 from ..geometry.arrays import Floats
 from .height_field import HeightField
 from .splines import undone
@@ -47,14 +48,7 @@ def _least_move(slopes: Floats, tangents: Floats, errors: Floats, *, hold_head: 
     ahead, behind = undone(metric[:, :, :-1], fore), undone(metric[:, :, 1:], aft)
     ahead[:, 0] *= not hold_head
     own, shared = (ahead * fore + behind * aft).sum(axis=0) + 1e-9, (aft[:, :-1] * ahead[:, 1:]).sum(axis=0)
-    pulls = errors.copy()
-    for edge, link in enumerate(shared):  # an edge pulls only on its neighbours, so the system is tridiagonal
-        share = link / own[edge]
-        own[edge + 1] -= share * link
-        pulls[edge + 1] += share * pulls[edge]
-    pulls, shared = pulls / own, shared / own[:-1]
-    for edge in reversed(range(len(shared))):
-        pulls[edge] += shared[edge] * pulls[edge + 1]
+    pulls = polyline.tensions(own, shared, errors)
     step = np.zeros(metric.shape[1:])
     step[:, :-1] -= pulls * ahead
     step[:, 1:] += pulls * behind

@@ -8,10 +8,11 @@ import numpy as np
 
 from ...geometry import plane, quaternions
 from ...geometry.arrays import Floats, Ints
+from ...media import load_of, loops
 from ...meshes import Mesh
 from ...motion import Dissipation, Motion
 from ..skeletons.poses import BonePoses
-from . import banks, clearance, glides, lifts, looks, track
+from . import banks, clearance, glides, lifts, looks, settling, track
 from .clearance import Balls, Hull
 from .poses import STILL, AnyPoses, Poses, closed, smoothed
 
@@ -35,6 +36,8 @@ class Acting:
     first_frame: int = 0
     glides: Sequence[tuple[int, int]] = ()
     is_end_free: bool = False  # whether the last pose is the solver's choice, so that a glide may last to the end
+    is_start_free: bool = False
+    loop_height: float = 0.0  # in body lengths, under a load
     bank: float = 0.0
     tilt: banks.Tilt | None = None
     look: looks.Look | None = None
@@ -49,7 +52,7 @@ class Acting:
 class Acted(Motion):
     """A motion with a step for each frame. It is for baking only: it is not physical, and is never stored."""
 
-    lying: Motion = field(repr=False)  # the same without its looks and lifts
+    lying: Motion = field(repr=False)  # the same without its loops, looks and lifts
 
 
 def act(motion: Motion, acting: Acting) -> tuple[Motion, list[str], list[str]]:
@@ -61,9 +64,9 @@ def act(motion: Motion, acting: Acting) -> tuple[Motion, list[str], list[str]]:
         return _acted(motion, acting, bones, swum, swum, notes)
     solved = Poses.of(motion, times)
     lying, notes = _swum(motion, acting, times, solved)
-    poses, looks_away = lying, np.ones(acting.frames)
+    poses, looks_away = _with_loops(motion, acting, lying), np.ones(acting.frames)
     if acting.look and acting.look.strengths.any():
-        up = motion.up if acting.ground else None
+        up = motion.up if acting.ground or load_of(motion.medium) else None
         poses = looks.looking(poses, acting.look, up, acting.fps, is_cycle=motion.periodic)
         looks_away -= acting.look.strengths
     for lift, step, given in acting.lifts:
@@ -87,12 +90,20 @@ def _acted(
 
 def _fields(motion: Motion, poses: Poses | BonePoses) -> dict[str, Any]:
     """Of a motion through these poses, which is planar still if none of them is rolled or pitched."""
-    kept = {name: getattr(motion, name) for name in ("status", "energy", "periodic", "up")}
+    kept = {name: getattr(motion, name) for name in ("status", "energy", "periodic", "up", "medium")}
     kept["dissipation"] = Dissipation(*np.zeros((2, len(poses.points) - 1)))
     if isinstance(poses, BonePoses):
         return kept | {"skeleton": motion.skeleton, "positions": poses.positions, "rotations": poses.rotations}
     is_flat = motion.normals is None and np.abs(poses.normals - plane.unit(motion.up)).max() < STILL
     return kept | {"points": poses.points, "normals": None if is_flat else poses.normals}
+
+
+def _with_loops(motion: Motion, acting: Acting, lying: Poses) -> Poses:
+    if not (acting.loop_height and (load := load_of(motion.medium))):
+        return lying
+    ends = {"lies_first": not acting.is_start_free, "lies_last": not acting.is_end_free, "is_cycle": motion.periodic}
+    shares = settling.shares(lying.points, lying.length, _still(lying), acting.fps, **ends)
+    return Poses(*loops.raised(load, *lying, acting.loop_height * shares))
 
 
 def _swum(motion: Motion, acting: Acting, times: Floats, solved: AnyPoses) -> tuple[AnyPoses, list[str]]:

@@ -57,7 +57,9 @@ def _veer(gait: Gait, forward: Motion, angle: float, options: dict[str, Any]) ->
     if forward.normals is not None:
         backs = [transforms.turned(move, forward.normals[0]) for move in moves]
         rolls = {"space": "3d", "start_normals": backs[0], "via_normals": backs[1:3], "target_normals": backs[3]}
-    problem = Reach(before, end, via=via, model=gait.model, limits=gait.limits, up=forward.up, **rolls)
+    problem = Reach(
+        before, end, via=via, model=gait.model, limits=gait.limits, up=forward.up, medium=gait.medium, **rolls
+    )
     motion = solve(problem, guess=_repeated(forward, moves), **options)  # a search might add beats
     if not motion.solved:
         return motion
@@ -70,6 +72,7 @@ def _veer(gait: Gait, forward: Motion, angle: float, options: dict[str, Any]) ->
         energy=float(rates.total.mean() / 2),
         periodic=True,
         model=motion.model,
+        medium=motion.medium,
         version=motion.version,
         up=motion.up,
         dissipation=rates,

@@ -89,6 +89,10 @@ LOOKS = {
         (0.95, 0.87, 0.62), (0.98, 0.95, 0.85), (0.13, 0.09, 0.07), (0.9, 0.35, 0.12), "bands", _SERPENT,
         scales=True, eyes=Eyes(ahead=0.7), mouth=Mouth(0.036, 81), crawls=True,
     ),
+    "sidewinder": Look(
+        (0.8, 0.68, 0.5), (0.96, 0.92, 0.82), (0.3, 0.19, 0.11), (0.62, 0.42, 0.24), "diamonds", _SERPENT,
+        scales=True, eyes=Eyes(ahead=0.7), mouth=Mouth(0.048, 81), crawls=True,
+    ),
     "eel": Look(
         (0.25, 0.29, 0.17), (0.85, 0.82, 0.6), (0.1, 0.13, 0.09), (1, 1, 1), heights=(0.8, 1.05, 1.15, 1.2, 1.3, 1.6),
         eyes=Eyes(size=0.28, angle=120), mouth=Mouth(0.045, 81), ridge=0.75,
