@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import undula
+from undula.animation import entering
 from undula.animation.acting.banks import Tilt
 from undula.animation.acting.clearance import Balls, Hull
 from undula.animation.acting.glides import SHORTEST
@@ -74,8 +75,7 @@ def read(
         first_frame=creature.frame_start,
         glides=glides * swims,
         is_end_free=creature.kind != "REACH" or bool(creature.target and creature.target.type == "EMPTY"),
-        is_start_free=creature.kind in ("FOLLOW", "CHASE")
-        and not (creature.start or (first and creature.rig.match_shot)),
+        lies=_lies(creature, first),
         loop_height=loop_height,
         bank=creature.bank * swims,
         tilt=rolls,
@@ -94,6 +94,16 @@ def read(
         hull = _hull(creature, first, motion, radii)
         acting = dataclasses.replace(acting, obstacles=obstacles.read_still(creature), hull=hull)
     return acting, notes
+
+
+def _lies(creature: Creature, first: RigPose | None) -> tuple[bool, bool]:
+    """Whether a sidewinder begins at rest or in a pose that was given, and whether it ends so."""
+    is_posed = first and (creature.rig.match_shot or not entering.lies_at_rest(first.posed, first.rest))
+    eases = creature.kind != "CHASE"
+    return (
+        bool(creature.start or is_posed or (eases and creature.ease_in)),
+        bool(creature.kind == "REACH" or (eases and creature.ease_out)),
+    )
 
 
 def _look(creature: Creature, first: RigPose | None, frames: NDArray[np.int_]) -> Look:

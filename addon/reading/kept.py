@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import undula
-from undula.animation import bodies, entering, joining
+from undula.animation import bodies, entering, joining, sidewinding
 from undula.animation.rigging import poses
 from undula.animation.skeletons.coasting import coasted
 from undula.animation.variation import out_of_step
@@ -58,7 +58,7 @@ class Onward(StandIn):
 
     def path_ahead(self, path: NDArray[np.float64], key: NDArray[np.float64] | None) -> NDArray[np.float64]:
         """Return the part of a path that is still to go, on the way to the next `key` pose."""
-        ahead = entering.path_ahead(path, bodies.spines(self.kept), self.kept.up if self.ground else None, key)
+        ahead = entering.path_ahead(path, sidewinding.trailing(self.kept), self.kept.up if self.ground else None, key)
         if len(ahead) < 2:
             cause = f"ends before where the body is in frame {self.frame_start}. Lengthen it, or keep fewer frames"
             raise SceneError(cause, self.path)

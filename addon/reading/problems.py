@@ -108,7 +108,8 @@ def _to_side(creature: Creature, problem: undula.Problem, *, may_enter: bool) ->
         side = sidewinding.side_along(problem)
     else:
         side = sidewinding.side_of(problem)
-    return dataclasses.replace(problem, medium=models.medium(creature, side))
+    up = problem.normal if may_enter else problem.up  # the body is laid across the path in that plane
+    return dataclasses.replace(problem, medium=models.medium(creature, side), up=up)
 
 
 def _among_obstacles(

@@ -18,7 +18,7 @@ from undula.geometry import polyline
 from ..armature import shot
 from ..blender import evaluation, fcurves
 from ..errors import SceneError
-from ..settings import Creature, is_whole
+from ..settings import Creature, is_whole, sidewinds
 from ..settings.request import key_poses_of
 from . import curves, kept, models
 
@@ -77,7 +77,8 @@ def _estimate(creature: Creature, solved_start: Line | None) -> pace.Trip | None
         if is_whole(creature):
             trip = pace.Trip(length, distance, distance / length * (creature.beats or USUAL_BEATS))
         else:
-            trip = pace.estimated(length, distance, models.of_settings(creature))
+            medium = undula.presets.SIDEWINDER.medium if sidewinds(creature) else None  # to either side
+            trip = pace.estimated(length, distance, models.of_settings(creature), medium)
     except (_UnreadableError, SceneError, undula.InputError):  # Solve names the cause
         return None
     return trip._replace(beats=1) if creature.kind == "GAIT" else trip
@@ -107,7 +108,9 @@ def _distance(creature: Creature, start: Line | None, length: float) -> float | 
         path = _line(creature.path, swap=creature.swap_path)
         if (path.points[0] == path.points[-1]).all():
             return path.length
-        return path.length * pace.left_of(path.points, start.points[0]) if start else max(path.length - length, 0)
+        if start:
+            return path.length * pace.left_of(path.points, start.points[0])
+        return path.length if sidewinds(creature) else max(path.length - length, 0)
     end = creature.target if creature.kind == "REACH" else creature.goal
     if start is None or end is None:
         return None

@@ -38,7 +38,7 @@ class GameSet(pipeline.Pipeline):
                 raise NotSolvedError(motion)
         first, span = first_pose(creature), np.arange(1, creature.rig.clip_frames + 2)
         if sidewinds(creature):
-            solved = {name: motion.raised(min(creature.loop_height / 100, 0.1)) for name, motion in solved.items()}
+            solved = {name: motion.raised(creature.loop_height / 100) for name, motion in solved.items()}
         return {name: add_clip(creature, first, motion, span, name) for name, motion in solved.items()}
 
 

@@ -160,8 +160,11 @@ def _carriage(creature: Creature, rigged: Rigged | None, span: NDArray[np.int_],
         if rigged:
             carriage = carry_skeleton(read, span.astype(float), rigged.skeleton)
         else:
-            carriage = carry(read, span.astype(float), models.read(creature), up and np.array(up), in_space)
+            model, medium = models.read(creature), models.medium(creature)
+            carriage = carry(read, span.astype(float), model, up and np.array(up), in_space, medium)
     except undula.InputError as error:
+        if error.key == "medium":
+            raise SceneError("wiggles in space, where nothing can sidewind. Untick Sidewind", obj) from None
         raise SceneError(f"{reworded(error.cause)} (frames {span[0]} to {span[-1]})", obj) from None
     if not carriage.motion.solved:
         raise NotSolvedError(carriage.motion)

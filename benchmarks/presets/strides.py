@@ -29,7 +29,7 @@ def slip_of(motion: undula.Motion) -> float:
 def run() -> str:
     rows = []
     for name, preset in undula.presets.ALL.items():
-        if preset.waves:
+        if preset.waves and not preset.medium:  # these measures are of a body that goes head first
             motion = undula.solve(undula.Follow(LINE, 0.2, model=preset))
             figures = stroke_of(motion, 1 if motion.normals is None else 2)
             rows.append([name, *(f"{each:.2f}" for each in figures), f"{100 * slip_of(motion):.0f} %"])

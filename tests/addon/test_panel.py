@@ -176,7 +176,7 @@ def test_ghosts_stay_for_what_was_moved_while_a_solve_ran(scene):
     assert settled() is preview.ghosts() is not None
 
 
-@pytest.mark.parametrize("preset", ["SNAKE", "SHARK"])
+@pytest.mark.parametrize("preset", ["SNAKE", "SHARK", pytest.param("SIDEWINDER", marks=pytest.mark.slow)])
 def test_the_example_lies_as_its_bake_will_begin(scene, preset):
     bpy.ops.undula.add_example(preset=preset)
     creature = scene.undula.active

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..geometry import polyline
 from ..geometry.arrays import Floats
+from ..media import Medium
 from ..model import Model
 from ..motion import Motion
 from ..solving import stride_of
@@ -30,8 +31,8 @@ def measured(motion: Motion) -> Trip:
     return Trip(motion._length, polyline.length(polyline.centre(bodies.spines(motion))), count_cycles(motion))
 
 
-def estimated(length: float, distance: float, model: Model) -> Trip:
-    return Trip(length, distance, distance / length / _stride(model))
+def estimated(length: float, distance: float, model: Model, medium: Medium | None = None) -> Trip:
+    return Trip(length, distance, distance / length / _stride(model, medium))
 
 
 def left_of(path: Floats, head: Floats) -> float:

@@ -1,4 +1,4 @@
-"""A body that carries a load: the side that it goes to, when its loops are up, and how much it slides."""
+"""A body that carries a load: the side that it goes to, and how much it slides."""
 
 from dataclasses import replace
 
@@ -6,8 +6,10 @@ import numpy as np
 
 from ..geometry import polyline, quaternions
 from ..geometry.arrays import Floats
-from ..media import Drag, Load, loops
+from ..media import Drag, Load, load_of, loops
+from ..motion import Motion
 from ..problem import Displacement, Follow, Problem, Reach
+from . import bodies
 
 AHEAD = 0.02  # body lengths to the right, within which a goal has no side
 OUTSET = 0.6  # body lengths of a path, which tell the way that it leads off
@@ -63,6 +65,15 @@ def _outset(problem: Follow) -> Floats:
     place = 0 if problem.times else places[np.argmax(gaps <= gaps.min() + total / len(places))]
     result: Floats = polyline.sample(line, np.array([place + OUTSET * problem._length / total]))[0] - head
     return result
+
+
+def trailing(motion: Motion) -> Floats:
+    """The spines of a motion. Under a load, each is swung about its head until it lies behind, as a snake's would."""
+    spines, load = bodies.spines(motion), load_of(motion.medium)
+    if load is None:
+        return spines
+    turn = quaternions.exp(load._drift * quaternions.unit(motion.up))
+    return spines[:, :1] + quaternions.applied(turn, spines - spines[:, :1])
 
 
 def slide(load: Load, poses: Floats, normals: Floats) -> float:

@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from ..errors import InputError
 from ..geometry import plane, polyline, quaternions, rolls
 from ..geometry.arrays import Floats
+from ..media import Medium
 from ..model import Model
 from ..motion import Motion
 from ..skeleton import Pose, Skeleton, kinematics
@@ -55,14 +56,21 @@ class Carriage:
         return back @ self.moves @ ground @ seat
 
 
-def carry(read: Reader, times: Floats, model: Model, up: Floats | None, in_space: bool | None = False) -> Carriage:
+def carry(
+    read: Reader,
+    times: Floats,
+    model: Model,
+    up: Floats | None,
+    in_space: bool | None = False,
+    medium: Medium | None = None,
+) -> Carriage:
     """Lift the centre lines that `read` gives for these frames, and for as many between them as the travel needs.
 
     If `in_space` is None, they are lifted in space only if they share no plane.
     """
     lines = read(times)
     # The shapes are the animator's, so even a rigid body gets the lengths that it is shown with.
-    medium = Model(
+    material = Model(
         anisotropy=model.anisotropy,
         bend=model.bend,
         strain=model.strain,
@@ -73,7 +81,7 @@ def carry(read: Reader, times: Floats, model: Model, up: Floats | None, in_space
     shapes = np.array([shape_of(line) for line in lines])
     in_space = not _is_planar(shapes) if in_space is None else in_space
     motion, shapes, parts = _refined(
-        lambda each: _lift(each, medium, up, in_space), shapes, times, lambda at: [*map(shape_of, read(at))]
+        lambda each: _lift(each, material, up, in_space, medium), shapes, times, lambda at: [*map(shape_of, read(at))]
     )
     lengths = polyline.edge_lengths(shapes).sum(axis=1)
     if np.all(model.rigid) and (growth := lengths.max() / lengths.min() - 1) > STRETCHED:
@@ -162,9 +170,9 @@ def _is_planar(shapes: Floats) -> bool:
     return plane.deviation(cloud, plane.fit_up(cloud)) <= plane.FARTHEST
 
 
-def _lift(shapes: Floats, model: Model, up: Floats | None, in_space: bool) -> Motion:
+def _lift(shapes: Floats, model: Model, up: Floats | None, in_space: bool, medium: Medium | None) -> Motion:
     normals = rolls.steady(shapes, plane.Z if up is None else up) if in_space else None
-    return lift(shapes, model=model, up=up, normals=normals)
+    return lift(shapes, model=model, up=up, normals=normals, medium=medium)
 
 
 def _is_still(motion: Motion) -> bool:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..checking import checks
 from ..errors import InputError
+from ..media import Medium
 from ..model import Model
 from ..motion import VERSION, Dissipation, Motion
 from ..problem import Gait, Problem, Reach
@@ -149,11 +150,11 @@ def refusal(problem: Problem) -> InputError | None:
     return None
 
 
-def stride_of(model: Model) -> float:
+def stride_of(model: Model, medium: Medium | None = None) -> float:
     """Roughly how many body lengths a beat carries a slender body. It is not public."""
     from ..engine import stride_in
 
-    return stride_in(stage_problem(Gait(np.linspace([0, 0], [-1, 0], STRIDE_POINTS), model=model))[0])
+    return stride_in(stage_problem(Gait(np.linspace([0, 0], [-1, 0], STRIDE_POINTS), model=model, medium=medium))[0])
 
 
 def processors() -> int:

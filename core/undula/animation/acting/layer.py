@@ -36,8 +36,8 @@ class Acting:
     first_frame: int = 0
     glides: Sequence[tuple[int, int]] = ()
     is_end_free: bool = False  # whether the last pose is the solver's choice, so that a glide may last to the end
-    is_start_free: bool = False
     loop_height: float = 0.0  # in body lengths, under a load
+    lies: tuple[bool, bool] = (False, False)  # whether the loops are down in the first frame, and in the last
     bank: float = 0.0
     tilt: banks.Tilt | None = None
     look: looks.Look | None = None
@@ -101,8 +101,9 @@ def _fields(motion: Motion, poses: Poses | BonePoses) -> dict[str, Any]:
 def _with_loops(motion: Motion, acting: Acting, lying: Poses) -> Poses:
     if not (acting.loop_height and (load := load_of(motion.medium))):
         return lying
-    ends = {"lies_first": not acting.is_start_free, "lies_last": not acting.is_end_free, "is_cycle": motion.periodic}
-    shares = settling.shares(lying.points, lying.length, _still(lying), acting.fps, **ends)
+    shares = settling.shares(
+        lying.points, lying.length, _still(lying), acting.fps, acting.lies, is_cycle=motion.periodic
+    )
     return Poses(*loops.raised(load, *lying, acting.loop_height * shares))
 
 

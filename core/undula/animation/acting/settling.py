@@ -9,7 +9,7 @@ SETTING_OFF = 0.1  # body lengths of movement in which they rise from a pose tha
 
 
 def shares(
-    points: Floats, length: float, still: Ints, fps: float, *, lies_first: bool, lies_last: bool, is_cycle: bool
+    points: Floats, length: float, still: Ints, fps: float, lies: tuple[bool, bool], *, is_cycle: bool
 ) -> Floats:
     """For each frame, how far up the loops are. In a pause they sink only once the body is `still`, so none drags."""
     frames = np.arange(len(points))
@@ -22,6 +22,6 @@ def shares(
     span = np.maximum(SETTLE * fps, 1)
     found: Floats = 1 - smooth_step(before / span) * smooth_step(after / span)
     gone = np.r_[0, np.linalg.norm(np.diff(points, axis=0), axis=-1).mean(axis=1).cumsum()] / length
-    for lies, distances in ((lies_first, gone), (lies_last, gone[-1] - gone)):
-        found = found * smooth_step(distances / SETTING_OFF) if lies and not is_cycle else found
+    for is_down, distances in zip(lies, (gone, gone[-1] - gone), strict=True):
+        found = found * smooth_step(distances / SETTING_OFF) if is_down and not is_cycle else found
     return found
