@@ -52,10 +52,10 @@ def build(scene: Any) -> Any:
     bpy.ops.mesh.primitive_plane_add(size=60, location=(0, 0, floor))
     studio.paint(bpy.context.object, (1, 0.72, 0.4))
     add_tracks(snake.rig.armature, scene, floor)
-    studio.film(scene, (5.6, -3.1, 2.9), (1.3, -0.3, -0.15), 42, (0.3, 0.4, 0.5))
+    studio.film(scene, (5.2, -2.7, 2.2), (1.3, -0.25, -0.1), 44, (0.3, 0.4, 0.5))
     scene.display.shading.show_shadows, scene.display.light_direction = True, (0.2, 0.9, 0.3)
     scene.display.shading.shadow_intensity, scene.view_settings.exposure = 0.6, 1.25
-    scene.frame_set(113)
+    scene.frame_set(110)
     return snake
 
 

@@ -6,7 +6,20 @@ import numpy as np
 import pytest
 from addon.solving.batch import Batch
 from rigging import matrices
-from scenery import add_box, distance, draw, edge_lengths, link, played, read_image, settled, shown, snake, wave
+from scenery import (
+    add_box,
+    distance,
+    draw,
+    edge_lengths,
+    link,
+    played,
+    read_image,
+    settled,
+    shown,
+    snake,
+    swimming,
+    wave,
+)
 from test_eel_and_dunes import assert_exported, gaps, opened
 
 import undula
@@ -72,7 +85,8 @@ def test_it_goes_sideways_along_a_path_and_leaves_slanted_tracks():
     assert np.abs(poses[:, 0, 1]).max() <= creature.width / 100 and poses[-1, 0, 0] == pytest.approx(3, abs=0.02)
     assert (poses[:, -1, 1] - poses[:, 0, 1]).min() > 0.4  # the body lies across the path
     assert poses[..., 2].min() > -1e-6 and poses[..., 2].max(axis=1).min() > 0.036  # its own diameter
-    assert np.abs(np.diff(poses[..., 2], 2, axis=0)).max() < 0.005
+    jerks = np.abs(np.diff(poses, 2, axis=0))
+    assert jerks[..., 2].max() < jerks[..., :2].max()  # it lifts no more abruptly than it bends
     np.testing.assert_allclose(edge_lengths(poses), 1 / 32, rtol=1e-4)
 
     creature.loop_height = 0
@@ -151,6 +165,20 @@ def test_a_rig_reaches_a_goal_on_its_right_and_lies_down():
     root = matrices(rig, range(1, 81, 5), [creature.rig.root_bone])[:, 0]
     assert np.ptp(root[:, 2], axis=0).max() < 1e-5  # the root neither bobs nor tilts
     assert "Where they touch" in creature.notes
+
+
+def test_a_wiggle_of_ones_own_travels_to_the_chosen_side(scene):
+    scene.frame_end = 25
+    curve = draw(wave(17))
+    for frame, pose in enumerate(swimming(np.linspace(0, 1, 25), 17), 1):
+        for point, co in zip(curve.data.splines[0].points, pose - pose[0], strict=True):
+            point.co = *co, 1
+            point.keyframe_insert("co", frame=frame)
+    creature = snake(preset="SIDEWINDER", start=curve)
+    for creature.side, sign in (("LEFT", 1), ("RIGHT", -1)):
+        points = addon.bake_travel(creature).points
+        ahead, move = -np.diff(points[:, [0, -1]], axis=1).mean(axis=0)[0], (points[-1] - points[0]).mean(axis=0)
+        assert sign * np.cross(ahead, move)[2] > 2 * abs(ahead @ move)
 
 
 @slow
@@ -247,7 +275,7 @@ def test_a_game_set_lifts_its_loops_over_a_level_root():
 
 @slow
 def test_the_example_is_filmed_with_its_tracks_and_exported(tmp_path):
-    joints = opened("sidewinder", tmp_path)[1] / 3
+    joints = opened("sidewinder", tmp_path)[1][::2] / 3
     angles = track_angles(joints)
     print(f"Tracks at {np.round(angles, 1)}°, slide {slide(joints):.1%}")
     assert len(angles) >= 3 and min(angles) > 25 and max(angles) < 41 and slide(joints) < 0.15

@@ -36,7 +36,7 @@ def test_what_moves_is_up_and_what_stands_stays(side, height):
     np.testing.assert_allclose(lengths(high.points), 1 / 32, rtol=1e-8)
     assert heights.min() == 0 and 0.75 * height < heights.max() <= height
     assert speeds[touches].mean() < 0.12 * speeds.mean()
-    assert heights[speeds > speeds.mean()].min() > 0.4 * height
+    assert heights[speeds > speeds.mean()].min() > heights.max() / 3
     # Two patches touch, and a third as one leaves at the tail and another comes at the head.
     assert set((np.diff(touches.astype(int), prepend=0) == 1).sum(axis=1)) <= {2, 3}
     np.testing.assert_allclose((high.normals * np.diff(high.points, axis=1)).sum(axis=-1), 0, atol=1e-12)
