@@ -84,6 +84,8 @@ def test_every_setting_and_button_can_be_reached(scene):
     for creature.kind, *_ in KINDS:
         found |= drawn()
         creature.start = None
+    creature.sidewind = True
+    found |= drawn()
     creature.school.enabled, creature.school.volume = True, link("Tank", None)
     found |= drawn()
     whole = swimmer()

@@ -99,9 +99,10 @@ def test_it_goes_sideways_along_a_path_and_leaves_slanted_tracks():
     pause, glide = creature.pauses.add(), creature.glides.add()
     pause.frame_start, pause.frame_end, glide.frame_start, glide.frame_end = 50, 80, 90, 100
     addon.retime(creature)
-    tops = frames(creature)[..., 2].max(axis=1)
+    heights = frames(creature)[..., 2]
+    tops = heights.max(axis=1)
     assert tops[[0, 60, 65, 70]].max() < 1e-6 and tops[[30, 48, 81, 119]].min() > 0.05  # it rests lying down
-    assert np.abs(np.diff(tops)).max() < 0.015
+    assert np.abs(np.diff(tops)).max() < np.abs(np.diff(heights[20:45], axis=0)).max()  # than a loop in its stride
     assert "Glides are left out" in creature.notes
 
 
