@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 import undula
 
 from .figures import draw_poses, panels
-from .report import Check, checks
+from .report import Check, Claim, checks, met
 from .runs import WATER, UnsolvedError, efficiency, lift, paced_energy
 from .shapes import along_x, travel
 from .three_links import swimmer
@@ -49,10 +49,10 @@ def measure(steps: int = 256) -> Result:
 
 def compare(result: Result) -> list[Check]:
     return [
-        Check("Most efficient: η", 0.809, result.ratio, "0.81"),
+        Check("Most efficient: η", 0.809, result.ratio),
         Check("Most efficient: angle (°)", 64.9, np.degrees(result.angle)),
         Check("Most efficient: X", 0.0749, travel(result.best.points)),
-        Check("Most efficient: efficiency (%)", 0.771, 100 * paced_efficiency(result.best), "0.77"),
+        Check("Most efficient: efficiency (%)", 0.771, 100 * paced_efficiency(result.best)),
         Check("±60°, equal links: X", 0.06375, travel(result.sixty.points)),
         Check("±60°, equal links: efficiency (%)", 0.738, 100 * paced_efficiency(result.sixty)),
         Check(f"±{SMALL} rad, equal links: X / angle²", 0.0823, travel(result.small.points) / SMALL**2),
@@ -62,10 +62,14 @@ def compare(result: Result) -> list[Check]:
 def describe(result: Result) -> list[str]:
     return [
         f"""The swimmer of experiment 6 moves one joint at a time. `lift` gives each stroke in {result.best.steps}
-        steps, its efficiency is that at a constant rate, and SciPy picks the angle and η. The recalled figures are
-        those of Becker, Koehler and Stone (2003).""",
+        steps, its efficiency is that at a constant rate, and SciPy picks the angle and η. Becker, Koehler and
+        Stone (2003) give η 0.81‡ and 0.77 %‡.""",
         checks(compare(result)),
     ]
+
+
+def judge(result: Result) -> list[Claim]:
+    return [met(compare(result))]
 
 
 def draw(result: Result) -> Figure:

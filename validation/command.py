@@ -1,6 +1,6 @@
 """The command line: which experiments to run, each replacing its section of the page.
 
-An experiment is a module with `measure()`, whose result goes to its `describe` and its `draw`.
+An experiment is a module with `measure()`, whose result goes to its `describe`, `judge` and `draw`.
 """
 
 import argparse
@@ -24,7 +24,7 @@ class Experiment(NamedTuple):
 
 EXPERIMENTS = (
     Experiment("0", "authors", "The authors' own cases", "cases"),
-    Experiment("1", "problems", "The three problems"),
+    Experiment("1", "problems", "The three problems of Fig. 5", "data/poses"),
     Experiment("2", "sweeps", "Bend weight and anisotropy"),
     Experiment("3", "rate", "A constant rate of dissipation"),
     Experiment("4", "convergence", "Convergence and run times"),
@@ -40,6 +40,8 @@ EXPERIMENTS = (
     Experiment("10b", "gray_hancock", "Gray and Hancock's speed"),
     Experiment("10c", "becker", "Becker's square stroke"),
     Experiment("11", "helix", "A helical gait"),
+    Experiment("12", "spheres", "Three spheres"),
+    Experiment("13", "friction", "Dry friction and load"),
 )
 
 
@@ -60,7 +62,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
 def _run(experiment: Experiment, data: Path, into: Path) -> str:
     script = import_module(f".{experiment.name}", __package__)
     result = script.measure(data / experiment.needs) if experiment.needs else script.measure()
-    text = page.section(experiment.name, f"{experiment.number}. {experiment.title}", script.describe(result))
+    title = f"{experiment.number}. {experiment.title}"
+    text = page.section(experiment.name, title, script.describe(result), script.judge(result))
     figures.save(script.draw(result), into / "images" / "validation" / f"{experiment.name}.png")
     return text
 

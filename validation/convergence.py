@@ -16,15 +16,19 @@ from matplotlib.figure import Figure
 import undula
 
 from .figures import panels
-from .problems import MODEL, MOVE
-from .report import duration, listed, percent, table
+from .report import Claim, duration, listed, table
 from .runs import follow, lift, search
 from .shapes import Floats, wave
+from .sweeps import MOVE
+from .weights import Weights
 
 STEPS = (32, 64, 128, 256, 512, 1024, 2048, 4096)
 EDGES = (7, 14, 28, 56)  # a body of more than 64 points is not solved as given
 USUAL_STEPS, USUAL_EDGES = 64, 14
+_USUAL = Weights().model(wave(USUAL_EDGES + 1, 0.7))
+MODEL = replace(_USUAL, strain=float(np.mean(_USUAL.strain)))  # one material for any number of edges
 GROWTH = 1.3
+LEAST_ORDER = 1.8
 LINES = {"rigid": ":", "elastic": "-", "growing": "--"}
 
 
@@ -45,6 +49,10 @@ class Series(NamedTuple):
     @property
     def energy_changes(self) -> Floats:
         return np.abs(np.diff([each.energy for each in self.motions])) / self.motions[-1].energy
+
+    @property
+    def energy_is_monotone(self) -> bool:
+        return len(set(np.sign(np.diff([each.energy for each in self.motions[-4:]])))) == 1
 
     @property
     def pose_changes(self) -> Floats:
@@ -103,30 +111,38 @@ def describe(result: list[Series]) -> list[str]:
             f"{each.counts[0]} to {each.counts[-1]} {each.refined}",
             each.label,
             f"{order(each.pose_changes):.2f}",
-            f"{order(each.energy_changes):.2f}",
-            f"{each.motions[-1].energy:.6f}",
+            f"{order(each.energy_changes):.2f}" if each.energy_is_monotone else "–",
             f"{duration(each.seconds[0])} to {duration(each.seconds[-1])}",
         ]
         for each in result
     ]
-    elastic, segment, paper, _, in_space = result[3:]
-    signed = listed(percent(b.energy / a.energy - 1, "+.3f") for a, b in pairwise(in_space.motions))
     return [
-        f"""The paper reports second order in time and in space. Here the reach of experiment 1 is refined in time at
-        {USUAL_EDGES} edges, and in space at {USUAL_STEPS} steps. A growing body ends {GROWTH} times as long as it
-        starts. Each order compares the changes in the last two doublings.""",
-        table(
-            ["Refined", "Scheme and body", "Order of the poses", "Order of the energy", "Finest energy", "Time"], rows
+        f"""The paper reports second order in time and in space. Here the reach of experiment 2 is refined in time at
+        {USUAL_EDGES} edges, and in space at {USUAL_STEPS} steps. `strain` stays at {MODEL.strain:g}, the authors'
+        weight for {USUAL_EDGES} edges. A growing body ends {GROWTH} times as long as it starts.""",
+        table(["Refined", "Scheme and body", "Order of the poses", "Order of the energy", "Time"], rows),
+        f"""Each order is that of the last two doublings; an energy whose last three changes differ in sign has none.
+        Times are for one descent from a nearby motion, on one thread of {_processor()}. The `paper` scheme divides by
+        the earlier pose's lengths, which is an error of first order where they change.""",
+    ]
+
+
+def judge(result: list[Series]) -> list[Claim]:
+    def claim(where: str, chosen: list[Series]) -> Claim:
+        orders = [order(each.pose_changes) for each in chosen]
+        low = listed(each.body for each, value in zip(chosen, orders, strict=True) if not value > LEAST_ORDER)
+        holds = all(value > LEAST_ORDER for value in orders)
+        return Claim(
+            f"the poses' order is over {LEAST_ORDER} {where}", holds, "" if holds else f"It is lower for: {low}."
+        )
+
+    in_time = [each for each in result if each.refined == "steps"]
+    return [
+        *(
+            claim(f"in time under `{scheme}`", [each for each in in_time if each.scheme == scheme])
+            for scheme in ("segment", "paper")
         ),
-        f"""**The paper's scheme is not of second order in time for a body that stretches.** The elastic body's poses
-        converge with order {order(elastic.pose_changes):.2f}, and the growing body's energy with order
-        {order(paper.energy_changes):.2f}, against {order(segment.energy_changes):.2f} under `segment`. The scheme's
-        strain and bend terms divide by the earlier pose's lengths. That error is small, so it shows only at many
-        steps.""",
-        f"""In space, the energy under `paper` changes by {signed} as the edges double. Changes that differ in sign give
-        no order, so go by that of the poses.""",
-        f"""Times are processor time on one thread of {_processor()}, for one descent from a nearby motion, with no
-        search.""",
+        claim("in space", [each for each in result if each.refined == "edges"]),
     ]
 
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from scipy.integrate import cumulative_trapezoid
 
 from .figures import panels
-from .report import percent, table
+from .report import Claim, percent, table
 from .runs import WATER, lift
 from .shapes import from_angles, places, travel
 
@@ -42,15 +42,25 @@ def describe(result: Result) -> list[str]:
         return percent(result[waves][slope] / formula(slope) - 1, "+.1f")
 
     rows = [
-        [slope, f"{formula(slope):.5f}", *(f"{result[waves][slope]:.5f} ({error(waves, slope)})" for waves in result)]
-        for slope in result[max(result)]
+        [slope, f"{formula(slope):.5f}", *(error(waves, slope) for waves in result)] for slope in result[max(result)]
     ]
     return [
-        f"""As recalled, a sine wave of amplitude b, wavenumber k and speed c swims at U/c = (r − 1) q / (1 + r q),
+        f"""A sine wave of amplitude b, wavenumber k and speed c swims at U/c = (r − 1) q / (1 + r q),
         where q = (bk)²/2 and r = 1/anisotropy. That is for small amplitudes and many waves. Here `lift` gives U/c at
-        anisotropy {WATER.anisotropy}, with {EDGES_PER_WAVE} edges in a wave and {STEPS} steps.""",
-        table(["bk", "Formula", *(f"{waves} wave{'s' * (waves > 1)}" for waves in result)], rows),
-        "The difference is largest with one wave, where the body yaws.",
+        anisotropy {WATER.anisotropy}, with {EDGES_PER_WAVE} edges in a wave and {STEPS} steps. The table gives
+        our difference from the formula.""",
+        table(["bk", "Formula‡", *(f"{waves} wave{'s' * (waves > 1)}" for waves in result)], rows),
+    ]
+
+
+def judge(result: Result) -> list[Claim]:
+    slope = min(result[max(result)])
+    return [
+        Claim(
+            f"at bk {slope}, the formula is within 1 % for {count} wave{'s' * (count > 1)}",
+            abs(result[count][slope] / formula(slope) - 1) < 0.01,
+        )
+        for count in (max(result), min(result))
     ]
 
 

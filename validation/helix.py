@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 import undula
 
 from .figures import panels, shades
-from .report import percent, table
+from .report import Claim, percent, table
 from .runs import search
 from .shapes import Floats, straight
 
@@ -79,15 +79,23 @@ def describe(result: Result) -> list[str]:
     ]
     return [
         f"""The search finds each gait and its stride with no guess, for a rigid flagellum of {POINTS} points at
-        anisotropy 0.5. A helix twists the medium, and something must take the opposite torque. Here that is a head,
-        the first {percent(HEAD, ".1f")} of the body, which resists rolling. It then rolls slowly the
-        other way, so the gait is a screw, with a `turn` about its direction of travel.
-        A tail that twists easily does a little better: it winds up and unwinds, and
-        its helix changes hands within the cycle.""",
+        anisotropy 0.5. A helix twists the medium, and something must take the opposite torque. Here that is a head, the
+        first {percent(HEAD, ".1f")} of the body, which resists rolling. A `turn` about the travel lets it roll
+        slowly.""",
         table(["Gait", "Cost per distance", "Energy saved", "Roundness", "Handedness"], rows),
-        """Roundness is the narrow width of a pose over its wide one, seen along the travel: 1 for a helix, and 0 for a
-        flat wave. Handedness is 1 if the body winds one way all along and all the time.
-        The energy is for equal speeds.""",
+        """Roundness is the narrow width of a pose over its wide one, seen along the travel. Handedness is 1 if the body
+        winds one way all along and all the time. A helix has over 0.6 and 0.9. The energy is for equal speeds.""",
+    ]
+
+
+def judge(result: Result) -> list[Claim]:
+    gaits = sorted(result.spatial.values(), key=lambda each: each.cost_per_distance)
+    helices = [each for each in gaits if roundness(each) > 0.6 and handedness(each) > 0.9]
+    return [
+        Claim(
+            "a helix beats the plane", any(each.cost_per_distance < result.planar.cost_per_distance for each in helices)
+        ),
+        Claim("the cheapest gait is a helix", any(each is gaits[0] for each in helices)),
     ]
 
 

@@ -10,10 +10,12 @@ from matplotlib.figure import Figure
 import undula
 
 from .figures import draw_poses, panels
-from .report import Check, checks, percent, table
+from .report import Check, Claim, checks, met, percent, table
 from .runs import WATER, efficiency, lift, search
 from .shapes import Floats, from_angles, straight
 
+ANISOTROPY = float(np.mean(WATER.anisotropy))
+BOUND, BEST_SLOPE = (1 - ANISOTROPY**0.5) ** 2, float(np.degrees(np.arctan(ANISOTROPY**0.25)))
 SLOPES = np.linspace(30, 50, 7)  # degrees
 WAVES, EDGES = 8, 32  # of the finest sawtooth; the edges are those of one flank
 GAITS = ((9, 1e-4), (33, 1e-4), (33, 1e-5), (33, 1e-6), (64, 1e-6))  # points and bend
@@ -51,7 +53,7 @@ def peak(efficiencies: Floats) -> tuple[float, float]:
 
 def compare(result: Result) -> list[Check]:
     slope, best = peak(result.limit)
-    return [Check("Bound (%)", 8.579, 100 * best), Check("Slope (°)", 40.06, slope)]
+    return [Check("Bound (%)", 100 * BOUND, 100 * best), Check("Slope (°)", BEST_SLOPE, slope)]
 
 
 def outer_efficiency(motion: undula.Motion) -> float:
@@ -62,24 +64,30 @@ def describe(result: Result) -> list[str]:
     rows = [
         [points, f"{bend:g}", percent(outer_efficiency(each), ".2f")] for (points, bend), each in result.gaits.items()
     ]
-    best = max(map(outer_efficiency, result.gaits.values()))
     return [
         f"""An endless sawtooth is the most efficient planar wave, with (1 − √anisotropy)². Here `lift` moves sawteeth
         at anisotropy {WATER.anisotropy}. The finest has {WAVES} waves of {2 * EDGES} edges and peaks at
         {percent(peak(result.finest)[1], ".2f")}. Two more, with half the waves and with half the edges, extrapolate it
         to the endless, sharp wave.""",
-        checks(compare(result)),
+        checks(compare(result), "Closed form"),
         "Free gaits at their best stride, counting only the outer dissipation:",
         table(["Points", "`bend`", "Efficiency"], rows),
-        f"""The best reaches {percent(best / peak(result.limit)[1], ".0f")} of the bound. The abstract of Spagnolie and
-        Lauga (arXiv 0909.4826) has finite flagella above 6 %.""",
+    ]
+
+
+def judge(result: Result) -> list[Claim]:
+    best = max(map(outer_efficiency, result.gaits.values()))
+    statement = "the best free gait lies between the 6 %‡ of Spagnolie and Lauga (arXiv 0909.4826) and the bound"
+    return [
+        met(compare(result)),
+        Claim(statement, 0.06 < best < BOUND, f"It reaches {percent(best / BOUND, '.0f')} of the bound."),
     ]
 
 
 def draw(result: Result) -> Figure:
     figure, (curves, poses) = panels(1, 2, 3.8)
     (points, bend), gait = list(result.gaits.items())[-1]
-    curves.axhline(100 * (1 - np.sqrt(WATER.anisotropy)) ** 2, color="k", ls=":", label="Lighthill's bound")
+    curves.axhline(100 * BOUND, color="k", ls=":", label="Lighthill's bound")
     curves.plot(SLOPES, 100 * result.limit, "o-", label="sawtooth, extrapolated")
     curves.plot(SLOPES, 100 * result.finest, "s-", label="finest sawtooth")
     curves.set(xlabel="slope (°)", ylabel="efficiency (%)")

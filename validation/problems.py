@@ -1,47 +1,98 @@
-"""One body and one displacement, asked for in each of the three ways."""
+"""The paper's Fig. 5: one body and one displacement, asked for in each of the three ways."""
 
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 from matplotlib.figure import Figure
+from scipy.optimize import minimize_scalar
 
 import undula
 
 from .figures import draw_poses, panels
-from .report import percent, table
-from .runs import search
-from .shapes import travel, wave
+from .report import Check, Claim, met, percent, table
+from .runs import follow, outer_share, search
+from .shapes import Floats, mean_curvature
+from .weights import Weights
 
-MOVE = (0.5, 0)
-MODEL = undula.Model(bend=1e-3, strain=1)
+REACH = 10.15263  # the reference's energy, for the authors' poses in 62 steps
+TURNS = (-60, -30, 0, 30, 60)  # degrees
+CORRECTIONS = 4
 
-Result = dict[str, undula.Motion]
+
+class Result(NamedTuple):
+    reach: undula.Motion
+    maneuver: undula.Motion
+    gait: undula.Motion
+    turn: float  # the maneuver's
+
+    @property
+    def named(self) -> dict[str, undula.Motion]:
+        return {"Reach": self.reach, "Maneuver": self.maneuver, "Gait": self.gait}
 
 
-def measure(points: int = 25, steps: int = 64) -> Result:
-    start = wave(points, 0.7)
-    return {
-        "Reach": search(undula.Reach(start, start + MOVE, model=MODEL, steps=steps)),
-        "Maneuver": search(undula.Maneuver(start, MOVE, model=MODEL, steps=steps)),
-        "Gait": search(undula.Gait(start, MOVE, model=MODEL, steps=steps)),
-    }
+def measure(poses: Path) -> Result:
+    return study(_read(poses / "start.obj"), _read(poses / "scurveend.obj"))
+
+
+def _read(path: Path) -> Floats:
+    return np.array([line.split()[1:3] for line in path.read_text().splitlines() if line.startswith("v ")], dtype=float)
+
+
+def study(start: Floats, end: Floats, steps: int = 62, effort: float = 1) -> Result:
+    model, move = Weights().model(start), end.mean(axis=0) - start.mean(axis=0)
+
+    def maneuver(turn: float, shift: Floats = move) -> undula.Maneuver:
+        return undula.Maneuver(start, shift, turn, model=model, steps=steps)
+
+    def centred(turn: float, motion: undula.Motion) -> undula.Motion:
+        """`move` shifts the best fit of the first pose, which is not quite the mean of the last one's points."""
+        shift = move
+        for _ in range(CORRECTIONS):
+            motion = follow(maneuver(turn, shift), motion)
+            shift = shift + end.mean(axis=0) - motion.points[-1, :, :2].mean(axis=0)
+        return motion
+
+    tried = {turn: search(maneuver(turn), effort) for turn in TURNS}
+    near = min(tried, key=lambda turn: tried[turn].energy)
+    best = minimize_scalar(
+        lambda turn: centred(turn, tried[near]).energy, bounds=(near - 30, near + 30), options={"xatol": 0.5}
+    )
+    return Result(
+        search(undula.Reach(start, end, model=model, steps=steps), effort),
+        centred(best.x, tried[near]),
+        search(undula.Gait(start, move, pin="total", model=model, steps=steps), effort),
+        float(best.x),
+    )
 
 
 def describe(result: Result) -> list[str]:
-    free = {"Reach": "The poses between", "Maneuver": "The last shape too", "Gait": "Every shape, and the heading"}
-    reach, rows = result["Reach"], []
-    for kind, motion in result.items():
-        cost = [f"{motion.energy:.4f}", percent(motion.energy / reach.energy)]
-        rows.append(
-            [f"`{kind}`", free[kind], f"{travel(motion.points):.4f}", *cost, f"{max(motion.residuals.values()):.0e}"]
-        )
+    rows = [
+        [f"`{kind}`", f"{each.energy:.5f}", percent(outer_share(each)), f"{mean_curvature(each.points):.2f}"]
+        for kind, each in result.named.items()
+    ]
+    x, y, _ = (result.gait.points[-1] - result.gait.points[0]).mean(axis=0)
+    turn = f"{result.turn:.0f}".replace("-", "−")
     return [
-        f"""An elastic body of {reach.points.shape[1]} points (`bend` {MODEL.bend}, `strain` {MODEL.strain}) moves
-        {MOVE[0]} lengths in {reach.steps} steps. The reach ends in its first shape, so it is also a valid maneuver and
-        a valid gait, and neither of those may cost more. Each pose is drawn below the one before.""",
-        table(["Problem", "Free", "Travel", "Energy", "Of the reach's", "Largest residual"], rows),
+        f"""These are the authors' two poses of {result.reach.points.shape[1]} points (MIT) and their weights
+        ({Weights()}), in {result.reach.steps} steps. Each motion moves the mean of the points by ({x:.4f}, {y:.4f}).
+        Their maneuver leaves the turn free, so SciPy picks ours: {turn}°. The gait has `pin="total"`. The paper's text
+        gives no energies, and its drawing was not at hand to compare. Each pose is drawn below the one before.""",
+        table(["Problem", "Energy", "Outer share", "Curvature"], rows),
+    ]
+
+
+def judge(result: Result) -> list[Claim]:
+    saving = 1 - result.maneuver.energy / result.reach.energy
+    return [
+        met([Check("reach", REACH, result.reach.energy)], f"It is {REACH}† for the reach."),
+        Claim("a free last shape saves energy", saving > 0, f"The maneuver saves {percent(saving, '.0f')}."),
     ]
 
 
 def draw(result: Result) -> Figure:
-    figure, axes = panels(1, 3, 3.8, sharex=True, sharey=True)
-    for each, (kind, motion) in zip(axes, result.items(), strict=True):
-        draw_poses(each, motion.resample(7), kind, drop=0.22)
+    figure, axes = panels(1, 3, 4.6, sharex=True, sharey=True)
+    figure.set_layout_engine("compressed")
+    for each, (kind, motion) in zip(axes, result.named.items(), strict=True):
+        draw_poses(each, motion.resample(6), kind, drop=0.55)
     return figure

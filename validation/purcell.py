@@ -9,13 +9,13 @@ from matplotlib.figure import Figure
 import undula
 
 from .figures import draw_loop, draw_pose, panels, shades
-from .report import Check, checks, percent
+from .report import TOLERANCE, Check, Claim, checks, met, percent
 from .runs import WATER, efficiency, search
 from .shapes import Floats, centre, travel
 from .three_links import MOST_SPREAD, RATIO, branch, circle, link_ratio, loop_centre, peak_angle, stroke, swimmer
 
 RATIOS = np.linspace(0.55, 0.8, 6)
-STRIDE, COARSE = 0.0898, 96  # of the recomputed energies
+STRIDE, COARSE = 0.0898, 96  # of the reference's energies
 
 
 class Result(NamedTuple):
@@ -52,9 +52,9 @@ def compare(result: Result) -> list[Check]:
     farthest = np.polyval(np.polyfit(RATIOS, result.farthest, 3), ratios)
     best, equal = result.efficient, result.equal_links
     return [
-        Check("Most efficient: η", 0.748, link_ratio(best), "0.747"),
+        Check("Most efficient: η", 0.748, link_ratio(best)),
         Check("Most efficient: X", 0.0898, travel(best.points)),
-        Check("Most efficient: efficiency (%)", 1.308, 100 * efficiency(best), "1.30"),
+        Check("Most efficient: efficiency (%)", 1.308, 100 * efficiency(best)),
         Check("Most efficient: peak angle (rad)", 1.46, peak_angle(best)),
         Check("Equal links: X", 0.0840, travel(equal.points)),
         Check("Equal links: efficiency (%)", 1.237, 100 * efficiency(equal)),
@@ -69,30 +69,40 @@ def compare(result: Result) -> list[Check]:
 
 
 def describe(result: Result) -> list[str]:
+    return [
+        f"""Three rigid links swim at anisotropy {WATER.anisotropy}, with no inner dissipation and
+        {result.efficient.steps} steps. η is the middle link over one arm, X the travel in one stroke, and efficiency is
+        anisotropy · X² / (2 · energy). Each centred stroke starts from a circle in the joint angles, with `effort=0`,
+        and `pin="constant"` finds η. The farthest comes from raising X until the solve fails, or its rate varies by
+        over {percent(MOST_SPREAD, ".0f")}. The off-centre stroke is found with no guess. Tam and Hosoi (2007) give
+        η 0.747‡ and 1.30 %‡ for the most efficient.""",
+        checks(compare(result)),
+    ]
+
+
+def judge(result: Result) -> list[Claim]:
     far, off, best = result.branch[-1], result.off_centre, result.best_off_centre
     front, rear = (f"{angle:.2f}".replace("-", "−") for angle in loop_centre(off))
+    midpoint = efficiency(result.midpoint_rule)
     return [
-        f"""Three rigid links swim at anisotropy {WATER.anisotropy}, with no inner dissipation and {far.steps} steps. η
-        is the middle link over one arm, X the travel in one stroke, and efficiency is anisotropy · X² / (2 · energy).
-        Each centred stroke starts from a circle in the joint angles and keeps to its branch, with `effort=0`. The most
-        efficient starts with equal links, and `pin="constant"` finds η. The farthest comes from raising X until the
-        branch ends: where the solve fails, or its rate varies by over {percent(MOST_SPREAD, ".0f")}, since it then
-        lives on the error of one huge step. A cubic through {len(RATIOS)} such ends gives the best η. The recalled
-        figures are Tam and Hosoi's (2007).""",
-        checks(compare(result)),
-        f"""At the farthest X for η {RATIO}, links that are free but constant in time settle at η
-        {link_ratio(result.relinked):.3f}, and the energy falls from {far.energy:.4f} to
-        {result.relinked.energy:.4f}.""",
-        f"""**The paper's strokes are local optima.** With no guess, the search finds a Z-shaped stroke about the joint
-        angles ({front}, {rear}), which goes as far as the centred one for
-        {percent(1 - off.energy / result.centred.energy, ".0f")} less. At its own best stride, X
-        {travel(best.points):.4f}, it reaches {percent(efficiency(best), ".2f")}:
-        {efficiency(best) / efficiency(result.efficient):.2f} times the best centred stroke. Raz and Avron (arXiv
-        0706.3906) are quoted for 1.53 times with large strokes. Its joints fold to {np.degrees(peak_angle(best)):.0f}°,
-        where real links would feel each other's flow, which this model leaves out.""",
-        f"""**The paper's scheme does not give these figures** on three edges. It takes the drag at each link's
-        midpoint, so a link spins for free, and the centred stroke at X {STRIDE} scores
-        {percent(efficiency(result.midpoint_rule), ".2f")}.""",
+        met(compare(result)),
+        Claim(
+            f"other links go as far as those of η {RATIO} for less",
+            result.relinked.energy < (1 - TOLERANCE) * far.energy,
+            f"η {link_ratio(result.relinked):.3f} saves {percent(1 - result.relinked.energy / far.energy)}.",
+        ),
+        Claim(
+            "the centred stroke is the cheapest",
+            result.centred.energy < (1 + TOLERANCE) * off.energy,
+            f"""The search's stroke lies about the joint angles ({front}, {rear}). At its best stride it is
+            {efficiency(best) / efficiency(result.efficient):.2f} times as efficient (Raz and Avron, arXiv 0706.3906:
+            1.53‡), and folds to {np.degrees(peak_angle(best)):.0f}°. The links do not feel each other's flow here.""",
+        ),
+        Claim(
+            "the `paper` scheme, in which a link spins for free, gives the same efficiency",
+            abs(midpoint / efficiency(result.centred) - 1) < TOLERANCE,
+            f"It gives {percent(midpoint, '.2f')} at X {STRIDE}.",
+        ),
     ]
 
 

@@ -6,10 +6,10 @@ from matplotlib.figure import Figure
 import undula
 
 from .figures import draw_rates, panels
-from .problems import MODEL
-from .report import percent, table
+from .report import Claim, percent, rises, table
 from .runs import follow, search, spread
 from .shapes import straight, turned
+from .weights import Weights
 
 STEPS = (25, 100, 200)
 
@@ -17,7 +17,7 @@ STEPS = (25, 100, 200)
 def measure(points: int = 25) -> list[undula.Motion]:
     def corner(steps: int) -> undula.Reach:
         target = turned(straight(points), np.pi / 2) + 0.6
-        return undula.Reach(straight(points), target, model=MODEL, steps=steps)
+        return undula.Reach(straight(points), target, model=Weights().model(target), steps=steps)
 
     finest = search(corner(STEPS[-1]))
     return [follow(corner(steps), finest) for steps in STEPS]
@@ -33,13 +33,20 @@ def describe(result: list[undula.Motion]) -> list[str]:
     rows = [
         [each.steps, f"{each.energy:.4f}", *map(percent, swings(each)), percent(spread(each), ".2f")] for each in result
     ]
-    order = np.log(spread(result[-2]) / spread(result[-1])) / np.log(STEPS[-1] / STEPS[-2])
     return [
-        """The paper shows the total rate levelling out as the steps get finer, while its two parts trade places. Here
-        the body of experiment 1 goes round a right angle, from straight to straight. Nothing asks for a constant rate.
-        Each range is over the mean total.""",
+        """The paper shows the total rate levelling out as the steps get finer. Here a straight body with the weights of
+        experiment 1 goes round a right angle. Nothing asks for a constant rate. Each range is over the mean total.""",
         table(["Steps", "Energy", "Range of inner", "Range of outer", "Range of total"], rows),
-        f"In the last doubling, the range of the total falls with order {order:.2f}.",
+    ]
+
+
+def judge(result: list[undula.Motion]) -> list[Claim]:
+    *_, coarser, finest = result
+    order = np.log(spread(coarser) / spread(finest)) / np.log(finest.steps / coarser.steps)
+    levels = rises([-spread(each) for each in result]) and spread(finest) < 0.01
+    return [
+        Claim("the total's range falls to under 1 %", levels, f"Its last order is {order:.2f}."),
+        Claim("each part still varies by over 10 %", min(swings(finest)) > 0.1),
     ]
 
 

@@ -22,8 +22,10 @@ def follow(problem: undula.Problem, guess: undula.Motion) -> undula.Motion:
     return _solved(undula.solve(problem, guess=guess, effort=0, threads=1))
 
 
-def lift(shapes: Floats, model: undula.Model) -> undula.Motion:
-    return _solved(undula.lift(shapes, model=model))
+def lift(
+    shapes: Floats, model: undula.Model, medium: undula.Drag | undula.Friction | undula.Spheres | None = None
+) -> undula.Motion:
+    return _solved(undula.lift(shapes, model=model, medium=medium))
 
 
 def lift_along_x(shapes: Floats, model: undula.Model) -> undula.Motion:

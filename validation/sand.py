@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from matplotlib.figure import Figure
 
 import undula
 
 from .figures import draw_poses, panels
-from .report import listed, table
+from .report import Claim, span, table
 from .runs import search
 from .shapes import straight
 from .waves import peak_tangent, wave_count
@@ -39,27 +38,35 @@ def describe(result: Result) -> list[str]:
     for place, (bare, styled) in result.items():
         name, preset = PRESETS[place]
         waves, waves_spread, angle, angle_spread = SNAKE[place]
-        rows.append([f"**The snake, {place}**", "–", f"{waves:.2f} ± {waves_spread}", f"{angle} ± {angle_spread}"])
+        rows.append([f"The snake, {place}‡", "–", f"{waves:.2f} ± {waves_spread}", f"{angle} ± {angle_spread}"])
         gaits = {f"No style, `bend` {bend:g}": each for bend, each in bare.items()} | {f"`presets.{name}`": styled}
         for label, each in gaits.items():
             anisotropy = preset.anisotropy if each is styled else ANISOTROPIES[place]
             rows.append([label, anisotropy, f"{wave_count(each.points):.2f}", f"{peak_tangent(each.points):.1f}"])
-    counts = [wave_count(each.points) for bare, _ in result.values() for each in bare.values()]
-    (above, _), (below, _) = result.values()
-    angles = listed(
-        f"from {peak_tangent(above[bend].points):.0f}° to {peak_tangent(below[bend].points):.0f}° at `bend` {bend:g}"
-        for bend in above
-    )
     return [
-        f"""The paper sets its motion beside a film of the shovel-nosed snake, which is not available. Here gaits at
-        their best stride stand beside that snake's published figures (Schiebel et al. 2020, eLife 51412). The buried
-        drag ratio, {1 / np.asarray(PRESETS["buried"][1].anisotropy):.1f}, is within the 2.6 to 4.5 of a rough rod in
-        wet grains (arXiv 2111.04664, abstract); that on sand is chosen by eye. Our angle is the median over the body of
-        each edge's swing either way.""",
+        f"""Gaits at their best stride stand beside the figures of the paper's shovel-nosed snake (Schiebel et al. 2020,
+        eLife 51412). The buried drag ratio is {1 / ANISOTROPIES["buried"]:.1f}, against 2.6 to 4.5‡ for a rough rod in
+        wet grains (arXiv 2111.04664); that on sand is chosen by eye. Our angle is the median over the body of each
+        edge's swing. The presets take the snake's figures as their style, so their match is no evidence.""",
         table(["Gait", "Anisotropy", "Waves", "Peak angle (°)"], rows),
-        f"""**Least dissipation does not give the snake's wave count.** With no style the gaits have {min(counts):.2f}
-        to {max(counts):.2f} waves. The paper expects a larger angle when buried: it goes {angles}. The presets are
-        given the snake's figures as their style, so their match is no evidence.""",
+    ]
+
+
+def judge(result: Result) -> list[Claim]:
+    counts = [
+        (wave_count(each.points), *SNAKE[place][:2]) for place, (bare, _) in result.items() for each in bare.values()
+    ]
+    above, below = result["on sand"][0], result["buried"][0]
+    return [
+        Claim(
+            "with no style, the angle is larger when buried, as the paper expects",
+            all(peak_tangent(below[bend].points) > peak_tangent(above[bend].points) for bend in above),
+        ),
+        Claim(
+            "with no style, the wave count is within two deviations of the snake's",
+            all(abs(count - mean) < 2 * deviation for count, mean, deviation in counts),
+            f"It is {span(count for count, *_ in counts)}.",
+        ),
     ]
 
 

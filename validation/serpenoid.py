@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 import undula
 
 from .figures import draw_poses, draw_rates, panels
-from .report import percent, table
+from .report import Claim, percent, table
 from .runs import UnsolvedError, follow, lift, lift_along_x, outer_share, paced_energy, spread
 from .shapes import Floats, from_angles, travel
 
@@ -54,22 +54,34 @@ def measure(points: int = 25, steps: int = 100) -> Result:
 
 
 def describe(result: Result) -> list[str]:
-    (major, minor, _, u, v, waves), serpenoid, free = result
+    (major, minor, *_, waves), serpenoid, free = result
     rows = [
         [name, f"{each.energy:.5f}", percent(outer_share(each)), percent(spread(each))]
         for name, each in (("Best serpenoid", serpenoid), ("Free", free))
     ]
     return [
         f"""A serpenoid body's curvature is one sine wave. SciPy picks the wavelength, and the ellipse that the wave's
-        two coefficients go round, for the least energy at a stride of {STRIDE}; `lift` gives each trial's motion. The
-        best has {waves:.2f} waves and half-axes of {major:.2f} and {minor:.2f}, and its centre is {np.hypot(u, v):.2f}
-        from the origin. A `Reach` between its end poses then starts from it. The body is rigid, with
-        {free.points.shape[1]} points and {free.steps} steps.""",
+        two coefficients go round, for the least energy at a stride of {STRIDE}. The best has {waves:.2f} waves and
+        half-axes of {major:.2f} and {minor:.2f}. A `Reach` between its end poses then starts from it. The body is
+        rigid, with {free.points.shape[1]} points and {free.steps} steps.""",
         table(["Motion", "Energy", "Outer share", "Range of the total rate"], rows),
-        f"""The free motion costs {percent(1 - free.energy / serpenoid.energy)} less.
-        Timing the serpenoid for a constant rate would
-        save {percent(1 - paced_energy(serpenoid) / serpenoid.energy)}; the rest comes from the shapes. **The gain is
-        small**, where the paper calls it significant: on this body a well-chosen serpenoid is close to the optimum.""",
+    ]
+
+
+def judge(result: Result) -> list[Claim]:
+    _, serpenoid, free = result
+    saving, by_timing = (1 - energy / serpenoid.energy for energy in (free.energy, paced_energy(serpenoid)))
+    return [
+        Claim(
+            "the free motion beats the serpenoid at any timing",
+            saving > by_timing,
+            f"Timing alone saves {percent(by_timing)}.",
+        ),
+        Claim(
+            "the saving, which the paper calls significant, is over 10 %",
+            saving > 0.1,
+            f"It is {percent(saving)}.",
+        ),
     ]
 
 

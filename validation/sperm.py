@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 import undula
 
 from .figures import panels, shades
-from .report import table
+from .report import Claim, rises, table
 from .runs import search
 from .shapes import Floats, places, straight
 
@@ -47,14 +47,19 @@ def describe(result: Result) -> list[str]:
     return [
         f"""The paper makes the drag proportional to the thickness, and finds that head and tail swing by different
         amounts. Here a rigid body swims {STRIDE} lengths in a cycle at anisotropy {MODEL.anisotropy}, with a head of
-        {HEAD_LENGTH} lengths. Bull sperm near a wall have a drag ratio of 1.81 ± 0.07 (Friedrich et al. 2010,
-        abstract), against {1 / np.mean(MODEL.anisotropy):g} here. No style is set. An amplitude is half the range of
+        {HEAD_LENGTH} lengths. Bull sperm near a wall have a drag ratio of 1.81 ± 0.07‡ (Friedrich et al.
+        2010), against {1 / np.mean(MODEL.anisotropy):g} here. No style is set. An amplitude is half the range of
         the tip across the direction of travel.""",
         table(
             ["Head's thickness, over the tail's", "Energy", "Head's amplitude", "Tail's amplitude", "Tail over head"],
             rows,
         ),
     ]
+
+
+def judge(result: Result) -> list[Claim]:
+    ratios = [rear / front for front, rear in (amplitudes(each)[[0, -1]] for _, each in sorted(result.items()))]
+    return [Claim("the thicker the head, the less it swings beside the tail", rises(ratios))]
 
 
 def draw(result: Result) -> Figure:

@@ -9,7 +9,7 @@ from scipy.spatial import ConvexHull
 import undula
 
 from .figures import draw_loop, draw_rates, panels, shades
-from .report import percent, table
+from .report import Claim, percent, table
 from .runs import WATER, outer_share
 from .shapes import joint_angles, travel
 from .three_links import RATIO, branch, circle, peak_angle, stroke
@@ -39,7 +39,7 @@ def elongation(motion: undula.Motion) -> float:
 
 
 def describe(result: Result) -> list[str]:
-    farthest, strokes = result
+    _, strokes = result
     rows = [
         [
             f"{bend:g}",
@@ -57,8 +57,19 @@ def describe(result: Result) -> list[str]:
         depends on the bend weight. Elongation is the loop's extent towards C shapes over that towards S shapes, and the
         dent is the share of its convex hull that it leaves out.""",
         table(["`bend`", "Energy", "Outer share", "Peak angle (rad)", "Elongation", "Dent"], rows),
-        f"""The largest dent is {percent(max(map(dent, strokes.values())), ".2f")}, against
-        {percent(dent(farthest))} for the farthest stroke.""",
+    ]
+
+
+def judge(result: Result) -> list[Claim]:
+    farthest, strokes = result
+    elongations = [elongation(each) for each in strokes.values()]
+    return [
+        Claim(
+            "every dent is under 0.1 %",
+            max(map(dent, strokes.values())) < 1e-3,
+            f"The farthest stroke's is {percent(dent(farthest))}.",
+        ),
+        Claim("`bend` changes the elongation by over 10 %", max(elongations) > 1.1 * min(elongations)),
     ]
 
 

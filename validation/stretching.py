@@ -1,5 +1,6 @@
-"""Purcell's swimmer with elastic arms on a rigid middle link goes farther than the farthest centred rigid stroke."""
+"""Purcell's swimmer goes as far as its farthest centred stroke and farther, with elastic arms and with rigid ones."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,83 +10,118 @@ from matplotlib.figure import Figure
 import undula
 
 from .figures import draw_loop, panels
-from .report import listed, percent, table
-from .runs import WATER, outer_share
+from .report import Claim, listed, percent, rises, table
+from .runs import WATER, search
 from .shapes import edge_lengths, travel
-from .three_links import RATIO, branch, circle, cycles, stroke
+from .three_links import RATIO, branch, cycles, swimmer
+from .weights import Weights
 
-STRAINS = (0.1, 1, 5)
-FACTORS = (1, 1.05, 1.1, 1.15, 1.2)
-SHOWN = (1, 1.1, 1.2)
+MEMBRANE_WEIGHTS = (0.02, 0.2, 1)
+FACTORS = (1, 1.1, 1.2)  # on the farthest distance
+WIDEST = 120  # degrees at a joint: beyond the farthest centred stroke, and short of the folded one
+START = swimmer([0, 0])
 
-
-class Strokes(NamedTuple):
-    raised: dict[float, undula.Motion]  # from the farthest rigid stroke, by the factor on its distance
-    doubled: undula.Motion  # from two circles, at the last factor
-
-
-Result = tuple[undula.Motion, dict[float, Strokes]]
+Strokes = dict[float, undula.Motion]  # by the factor
 
 
-def measure(steps: int = 192) -> Result:
-    rigid, found = branch(RATIO, steps)[-1], {}
-    farthest = travel(rigid.points)
-    for strain in STRAINS:
-        model, latest, raised = replace(WATER, rigid=(False, True, False), strain=strain), rigid, {}
-        for factor in FACTORS:
-            latest = raised[factor] = stroke(latest, factor * farthest, steps, model)
-        found[strain] = Strokes(raised, stroke(circle(cycles=2), FACTORS[-1] * farthest, steps, model))
-    return rigid, found
+class Result(NamedTuple):
+    farthest: undula.Motion
+    rigid: Strokes
+    elastic: dict[float, Strokes]  # by the membrane weight
+
+    @property
+    def named(self) -> dict[str, Strokes]:
+        return {"Rigid": self.rigid} | {f"Weight {weight:g}": each for weight, each in self.elastic.items()}
 
 
-def arm_range(motion: undula.Motion) -> tuple[float, float]:
-    """The least and the greatest length of an arm, over its first."""
+def arm_strain(weight: float) -> float:
+    return float(np.asarray(Weights(membrane_weight=weight).model(START).strain)[0])
+
+
+def measure(steps: int = 192, weights: Sequence[float] = MEMBRANE_WEIGHTS, effort: float = 4) -> Result:
+    farthest = branch(RATIO, steps)[-1]
+    limits = undula.Limits(max_curvature=np.radians(WIDEST) / edge_lengths(START)[:2].mean())
+
+    def strokes(model: undula.Model) -> Strokes:
+        moves = {factor: (factor * travel(farthest.points), 0) for factor in FACTORS}
+        return {
+            factor: search(undula.Gait(START, move, model=model, limits=limits, steps=steps), effort)
+            for factor, move in moves.items()
+        }
+
+    models = {weight: replace(WATER, rigid=(False, True, False), strain=arm_strain(weight)) for weight in weights}
+    return Result(farthest, strokes(WATER), {weight: strokes(model) for weight, model in models.items()})
+
+
+def arm_range(motion: undula.Motion) -> float:
+    """The most by which an arm's longest length exceeds its shortest, as a share."""
     arms = edge_lengths(motion.points)[:, ::2]
-    return float((arms / arms[0]).min()), float((arms / arms[0]).max())
+    return float((arms.max(axis=0) / arms.min(axis=0)).max() - 1)
 
 
 def describe(result: Result) -> list[str]:
-    rigid, found = result
-    rows, gains = [], []
-    for strain, (raised, doubled) in found.items():
-        runs = [*((factor, "Rigid stroke", raised[factor]) for factor in SHOWN), (FACTORS[-1], "Two circles", doubled)]
-        for factor, guess, each in runs:
-            arms = "{:.2f} to {:.2f}".format(*arm_range(each))
-            rows.append(
-                [strain, factor, guess, cycles(each), f"{each.energy:.4f}", percent(1 - outer_share(each)), arms]
-            )
-        if cycles(doubled) == 2:
-            gains.append(f"{percent(1 - doubled.energy / raised[FACTORS[-1]].energy, '.0f')} at `strain` {strain}")
-    single = [f"{strain}" for strain, each in found.items() if cycles(each.doubled) == 1]
-    soft, *_, stiff = (arm_range(each.raised[FACTORS[-1]]) for each in found.values())
+    strains = ["–", *(f"{arm_strain(weight):.2f}" for weight in result.elastic)]
+    rows = [
+        [
+            name,
+            strain,
+            *(f"{each.energy:.4f} ({cycles(each)})" for each in strokes.values()),
+            percent(arm_range(strokes[1.2])),
+        ]
+        for (name, strokes), strain in zip(result.named.items(), strains, strict=True)
+    ]
     return [
-        f"""The paper lets the arms stretch, and reaches 1.1 times the distance of the farthest centred stroke in one
-        cycle and 1.2 times in two. Here that distance is {travel(rigid.points):.4f}, at an energy of
-        {rigid.energy:.4f}, and `bend` is 0. The arms have their rigid length in the first pose. The lower panels are at
-        {FACTORS[-1]} times the distance.""",
-        table(["`strain`", "Distance", "Guess", "Cycles", "Energy", "Inner share", "Arm, over its first length"], rows),
-        f"""As in the paper, a small strain weight lets the arms change much ({soft[0]:.2f} to {soft[1]:.2f}) and a
-        large one little ({stiff[0]:.2f} to {stiff[1]:.2f}).""",
-        f"""**Two cycles are a matter of cost, not a need**, where the paper's runs suggest that 1.2 times takes two.
-        One cycle gets there too, though stiff arms add a small side loop. Two save {listed(gains)}. At `strain`
-        {listed(single)} a guess of two cycles unwinds into one.""",
+        f"""The paper lets the arms stretch, and goes 1.1 times as far as the farthest centred stroke in one cycle, and
+        1.2 times in two. Here that distance is {travel(result.farthest.points):.4f}, `bend` is 0, and the arms have a
+        `membrane_weight` for an `energy_weight` of 1. The search has no guess, so it chooses the cycles.
+        `max_curvature` keeps the joints within about {WIDEST}°, which rules out the folded stroke of 6a. The table
+        gives the energy and the cycles.""",
+        table(["Arms", "`strain`", *(f"{factor} ×" for factor in FACTORS), "Arms' range at 1.2 ×"], rows),
+    ]
+
+
+def judge(result: Result) -> list[Claim]:
+    def taking(count: int, factor: float) -> list[float]:
+        return [weight for weight, strokes in result.elastic.items() if cycles(strokes[factor]) == count]
+
+    def weights(chosen: list[float]) -> str:
+        return listed(f"{weight:g}" for weight in chosen)
+
+    control, doubled = result.rigid[1.2], taking(2, 1.2)
+    savings = [1 - result.elastic[weight][1.2].energy / control.energy for weight in doubled]
+    return [
+        Claim(
+            "some elastic arms choose one cycle at 1.1 ×, and rigid ones do not",
+            bool(taking(1, 1.1)) and cycles(result.rigid[1.1]) > 1,
+        ),
+        Claim(
+            "at 1.2 × all elastic arms choose two cycles",
+            len(doubled) == len(result.elastic),
+            f"Weights that do: {weights(doubled)}.",
+        ),
+        Claim(
+            "in two cycles, stretching saves over 5 % of the rigid control's energy",
+            any(saving > 0.05 for saving in savings),
+            f"At 1.2 × it saves {listed(map(percent, savings))}.",
+        ),
+        Claim(
+            "stiffer arms change less",
+            rises([-arm_range(strokes[1.2]) for _, strokes in sorted(result.elastic.items())]),
+        ),
     ]
 
 
 def draw(result: Result) -> Figure:
-    rigid, found = result
-    figure, axes = panels(2, 3, 6.3, sharex="row", sharey="row", height_ratios=(3, 2))
-    for loops, arms, (strain, (raised, doubled)) in zip(axes[:3], axes[3:], found.items(), strict=True):
-        draw_loop(loops, rigid, "rigid, 1 ×", color="grey", ls=":")
-        draw_loop(loops, raised[1.1], "1.1 ×", color="C0")
-        for motion, label, colour in ((raised[1.2], "1.2 ×", "C1"), (doubled, "1.2 ×, from two circles", "C2")):
-            draw_loop(loops, motion, label, color=colour, ls="--" if motion is doubled else "-")
+    count = len(result.named)
+    figure, axes = panels(2, count, 5, sharex="row", sharey="row", height_ratios=(3, 2))
+    for loops, arms, (name, strokes) in zip(axes[:count], axes[count:], result.named.items(), strict=True):
+        draw_loop(loops, result.farthest, "farthest centred stroke", color="grey", ls=":")
+        for factor, motion in strokes.items():
+            draw_loop(loops, motion, f"{factor} ×")
             lengths = edge_lengths(motion.points)[:, 0]
-            arms.plot(
-                np.linspace(0, 1, len(lengths)), lengths / lengths[0], colour + ("--" if motion is doubled else "-")
-            )
-        loops.set_title(f"strain {strain}")
+            arms.plot(np.linspace(0, 1, len(lengths)), lengths / lengths[0])
+        loops.set_title(name, fontsize=11)
         arms.set(xlabel="time")
-    axes[3].set(ylabel="front arm's length (×)")
+    axes[count].set(ylabel="front arm's length (×)")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
     return figure

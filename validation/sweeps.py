@@ -3,17 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 from matplotlib.figure import Figure
 
 import undula
 
 from .figures import draw_poses, panels
-from .problems import MODEL, MOVE
-from .report import percent, table, trend
+from .report import Claim, percent, rises, table
 from .runs import outer_share, search
 from .shapes import edge_lengths, mean_curvature, wave
+from .weights import Weights
 
-BENDS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
+MOVE = (0.5, 0)
+BENDS = (1, 1e-1, 1e-2, 1e-3, 1e-4)
 ANISOTROPIES = (0.02, 0.05, 0.1, 0.2, 0.5)
 
 Result = dict[str, dict[float, undula.Motion]]
@@ -23,13 +25,14 @@ def measure(
     bends: Sequence[float] = BENDS, anisotropies: Sequence[float] = ANISOTROPIES, points: int = 25, steps: int = 128
 ) -> Result:
     start = wave(points, 0.7)
+    usual = Weights().model(start)
 
     def reach(model: undula.Model) -> undula.Motion:
         return search(undula.Reach(start, start + MOVE, model=model, steps=steps))
 
     return {
-        "bend": {each: reach(replace(MODEL, bend=each)) for each in bends},
-        "anisotropy": {each: reach(replace(MODEL, anisotropy=each)) for each in anisotropies},
+        "bend": {each: reach(replace(usual, bend=each)) for each in bends},
+        "anisotropy": {each: reach(replace(usual, anisotropy=each)) for each in anisotropies},
     }
 
 
@@ -51,19 +54,23 @@ def describe(result: Result) -> list[str]:
         for name, sweep in result.items()
         for value, each in sweep.items()
     ]
-    (stiffest, stiff), *supple = result["bend"].items()
-    by_bend = [mean_curvature(each.points) for _, each in supple]
-    by_anisotropy = [mean_curvature(each.points) for each in result["anisotropy"].values()]
+    points = next(iter(result["bend"].values())).points.shape[1]
     return [
-        """The paper finds more curvature where the medium takes more. Here the reach of experiment 1 is solved with one
-        weight changed at a time. A lower `bend` gives the medium a larger share, and a higher `anisotropy` adds drag
-        along the body. Curvature is the root mean square over the body and the time.""",
+        f"""The paper's Fig. 4 finds more curvature where the medium takes more. Here a wave of {points} points reaches
+        {MOVE[0]} lengths ahead, with one weight of experiment 1 changed at a time. The paper's strain weight of 1 is
+        our `strain` {np.mean(Weights().model(wave(points, 0.7)).strain):g}. Curvature is the root mean square over the
+        body and the time.""",
         table(["Weight", "Energy", "Outer share", "Curvature", "Most growth of an edge (×)"], rows),
-        f"""Curvature {trend(by_anisotropy)} with the anisotropy, and {trend(by_bend)} as `bend` falls from
-        {supple[0][0]:g}.""",
-        f"""**The rule has an exception.** At `bend` {stiffest:g} stretching is cheaper than bending: the body creeps,
-        with an edge growing {stretch(stiff):.0f} times as long, and the curvature is {mean_curvature(stiff.points):.2f}
-        although the medium takes only {percent(outer_share(stiff), ".0f")}.""",
+    ]
+
+
+def judge(result: Result) -> list[Claim]:
+    def curvatures(name: str) -> list[float]:
+        return [mean_curvature(each.points) for _, each in sorted(result[name].items())]
+
+    return [
+        Claim("curvature rises at every fall in `bend`", rises(curvatures("bend")[::-1])),
+        Claim("curvature rises at every rise in `anisotropy`", rises(curvatures("anisotropy"))),
     ]
 
 

@@ -20,10 +20,10 @@ def swimmer(joints: ArrayLike, ratio: float = RATIO) -> Floats:
     return from_angles(np.stack([-front, np.zeros_like(front), rear], axis=-1), [1, ratio, 1])
 
 
-def circle(ratio: float = RATIO, about: tuple[float, float] = (0, 0), cycles: int = 1) -> undula.Motion:
+def circle(ratio: float = RATIO) -> undula.Motion:
     """A guess: the joint angles go round a circle of one radian."""
-    phases = np.pi / 4 + np.linspace(0, 2 * np.pi * cycles, 48 * cycles + 1)
-    return lift_along_x(swimmer(np.c_[np.cos(phases), np.sin(phases)] + about, ratio), WATER)
+    phases = np.pi / 4 + np.linspace(0, 2 * np.pi, 49)
+    return lift_along_x(swimmer(np.c_[np.cos(phases), np.sin(phases)], ratio), WATER)
 
 
 def stroke(

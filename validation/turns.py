@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 import undula
 
 from .figures import draw_pose, panels, shades
-from .report import table
+from .report import Claim, table
 from .runs import search
 from .shapes import arc, centre, crosses, joint_angles, straight, turned, wave
 
@@ -53,8 +53,6 @@ def describe(result: Result) -> list[str]:
         return f"{motion.energy:.4f}" + ", Ω" * is_omega(motion) + ", crosses" * is_tangled(motion)
 
     rows = [[shape, length, *map(cell, ways.values())] for (shape, length), ways in result.items()]
-    bare, solid, reach = (sum(is_omega(ways[way]) for ways in result.values()) for way in WAYS)
-    tangled = sum(is_tangled(ways[WAYS[0]]) for ways in result.values())
     return [
         f"""The paper finds Ω-turns for a 90° maneuver, whatever the body's length or curvature. Here rigid bodies of
         one material (`bend` {BEND} at length 1) turn in three ways: by the paper's maneuver; by the same with a radius
@@ -62,9 +60,19 @@ def describe(result: Result) -> list[str]:
         pose. A motion counts as an Ω if in some pose the body curls by over 180°, with its ends within {NEAR} lengths,
         and does not cross itself. The table gives energies, and every body is drawn at one size.""",
         table(["Start", "Length", *WAYS], rows),
-        f"""**That holds only in part.** Of {len(result)} bare maneuvers, {bare} form an Ω and {tangled} pass through
-        themselves. The last shape is free, so the body may end in a knot whose best fit to the start is turned. A solid
-        body forms an Ω in {solid} cases, and the reach in {reach}.""",
+    ]
+
+
+def judge(result: Result) -> list[Claim]:
+    bare, solid, reach = (sum(is_omega(ways[way]) for ways in result.values()) for way in WAYS)
+    tangled = sum(is_tangled(ways[WAYS[0]]) for ways in result.values())
+    return [
+        Claim(
+            "every maneuver forms an Ω",
+            bare == len(result),
+            f"Of {len(result)}, {bare} do, as do {solid} solid ones and {reach} reaches.",
+        ),
+        Claim("every maneuver stays clear of itself", not tangled, f"{tangled} cross, which the paper's model allows."),
     ]
 
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 import undula
 
 from .figures import draw_pose, panels
-from .report import listed, percent, table
+from .report import Claim, percent, table
 from .runs import search
 from .shapes import Floats, centre, curvature, edge_lengths, mean_curvature, travel, turned
 
@@ -93,37 +93,35 @@ def describe(result: Result) -> list[str]:
         rows.append(
             [*row(f"The optimum, `bend` {bend:g}", legs, lambda leg: leg.poses), cell(legs, lambda leg: leg.cost_ratio)]
         )
-    nearer = listed(
-        f"{sum(leg.miss(leg.poses) < leg.miss(leg.blend) for leg in legs)} at `bend` {bend:g}"
-        for bend, legs in by_bend.items()
-    )
     lifts = [
         ["Ours", *(f"{each:.2f}" for each in travels.values())],
-        ["A rough, separate lift", *(f"{each:.2f}" for each in ROUGH_LIFT.values())],
+        ["A rough, separate lift†", *(f"{each:.2f}" for each in ROUGH_LIFT.values())],
     ]
     return [
-        f"""The paper's snake footage is not available, so this is *C. elegans* crawling on agar. The track is cut into
-        {len(usual)} legs of {SECONDS:g} s, in which the worm goes
-        {np.mean([travel(leg.lifted.observed) for leg in usual]):.2f} lengths on average;
-        {percent(float(np.mean([leg.filled for leg in usual])), ".0f")} of the frames are filled in. For each, a rigid
-        `Reach` joins the worm's first and last pose, at the anisotropy that
-        [fits the whole track](scripting/tracks.md#lift-and-fit).
-        The figure shows the worm and two optima, in the leg where the
-        first optimum's distance from the worm is the median. Distances and curvatures are root mean squares over the
-        body and the leg; the table gives their median and range.""",
+        f"""The paper's snake footage is not available, so this is *C. elegans* crawling on agar, recorded by Laura
+        Grundy in the Schafer lab and published in OpenWorm's
+        [movement_cloud](https://github.com/openworm/movement_cloud) (MIT, OpenWorm Foundation). The track is cut into
+        {len(usual)} legs of {SECONDS:g} s and {np.mean([travel(leg.lifted.observed) for leg in usual]):.2f} lengths;
+        {percent(float(np.mean([leg.filled for leg in usual])), ".0f")} of the frames are filled in. A rigid `Reach`
+        joins each leg's end poses, at the anisotropy that [fits the whole track](scripting/tracks.md#lift-and-fit). The
+        figure shows the median leg. The table gives the median and range of root mean squares. Tracking noise counts
+        towards the worm's energy.""",
         table(["Motion", "Curvature", "Distance from the worm", "The worm's energy over this, for equal travel"], rows),
-        f"""**How well the two agree depends on the bend weight**, which the track does not give. The paper reports good
-        qualitative agreement for its snake. Of the {len(usual)} legs, the optimum is nearer to the worm than the blend
-        is in {nearer}. Tracking noise counts towards the worm's energy.""",
         "The travel that the worm's shapes produce, over the observed travel:",
         table(["Normal over tangential drag", *map(str, travels)], lifts),
         f"""The best fit is a drag ratio of {1 / np.mean(fit.model.anisotropy):.0f}, where the lift covers
-        {percent(fit.predicted_travel / fit.observed_travel, ".0f")} of the travel. The rough lift gives 30 to 40; the
-        travel changes so little there that a few percent move the fit far. The abstract of arXiv 1112.1118 gives about
-        10 on wet agar, and a swimming worm is quoted at about 1.4.""",
-        """The track was recorded by Laura Grundy in the Schafer lab, and is published in OpenWorm's
-        [movement_cloud](https://github.com/openworm/movement_cloud) (MIT, OpenWorm Foundation). The plots are ours.""",
+        {percent(fit.predicted_travel / fit.observed_travel, ".0f")} of the travel. Others give about 10‡ on wet agar
+        (arXiv 1112.1118), and 1.4‡ for a swimming worm.""",
     ]
+
+
+def judge(result: Result) -> list[Claim]:
+    claims = []
+    for bend, legs in result.legs.items():
+        nearer = sum(leg.miss(leg.poses) < leg.miss(leg.blend) for leg in legs)
+        statement = f"at `bend` {bend:g}, the optimum is always nearer to the worm than the blend is"
+        claims.append(Claim(statement, nearer == len(legs), f"It is in {nearer} of {len(legs)} legs."))
+    return claims
 
 
 def draw(result: Result) -> Figure:

@@ -50,7 +50,8 @@ class Model:
     Weights are in body lengths, so they suit a body of any size.
 
     `anisotropy` (drag along the body over drag across it), `drag`, `strain` and `rigid` are one value or one per
-    edge; `bend` is one value or one per joint. A rigid edge keeps the length it has in the start pose.
+    edge; `bend` is one value or one per joint. A rigid edge keeps the length it has in the start pose. `strain` is not
+    the paper's strain weight: for N evenly spaced points, a weight of 1 there is 2 (N − 1) here.
 
     `thickness` (the radius) and `amplitude` (how far the wave swings the edges, in degrees) are one value, or any
     number from head to tail. They, `waves`, `beats` (cycles per body length travelled) and `steady_head` (0 to 1)

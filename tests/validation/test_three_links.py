@@ -1,4 +1,4 @@
-"""Purcell's swimmer against the recomputed figures, and the paper's variants of it."""
+"""Purcell's swimmer against the reference figures, and the paper's variants of it."""
 
 import pytest
 from validation import becker, purcell, stiffness, stretching
@@ -9,7 +9,7 @@ from validation.three_links import cycles, loop_centre
 
 @pytest.fixture(scope="module")
 def strokes(reported):
-    return reported(purcell, purcell.measure(steps=96))
+    return reported(purcell, purcell.measure(steps=96), [True, True, False, False])
 
 
 def test_tam_and_hosois_strokes_are_met_to_one_percent(strokes):
@@ -30,27 +30,29 @@ def test_the_midpoint_rule_doubles_the_efficiency(strokes):
 
 
 def test_half_strokes_are_convex_and_turn_with_the_bend_weight(reported):
-    farthest, halves = reported(stiffness, stiffness.measure(steps=64))
+    farthest, halves = reported(stiffness, stiffness.measure(steps=64), [True, True])
     elongations = [stiffness.elongation(each) for each in halves.values()]
     assert max(map(stiffness.dent, halves.values())) < 1e-4 < 0.01 < stiffness.dent(farthest)
     assert elongations == sorted(elongations)
     assert elongations[0] < 0.9 < 1.2 < elongations[-1]
 
 
-def test_arms_that_stretch_go_farther_in_one_cycle_and_more_cheaply_in_two(reported):
-    rigid, found = reported(stretching, stretching.measure(steps=96))
-    for raised, _ in found.values():
-        assert travel(raised[1.1].points) == pytest.approx(1.1 * travel(rigid.points))
-        assert cycles(raised[1.1]) == 1
-        assert spread(raised[1.1]) < 0.1  # so the distance is no error of a long step
-        assert edge_lengths(raised[1.1].points)[:, 1] == pytest.approx(edge_lengths(rigid.points)[0, 1])
-    for raised, doubled in (found[1], found[5]):
-        assert (cycles(raised[1.2]), cycles(doubled)) == (1, 2)
-        assert doubled.energy < 0.9 * raised[1.2].energy
-    assert stretching.arm_range(found[0.1].raised[1.2])[0] < 0.7
-    assert stretching.arm_range(found[5].raised[1.2]) == pytest.approx((1, 1), abs=0.1)
+def test_soft_arms_choose_one_cycle_and_stiff_ones_two_like_the_rigid_control(reported):
+    result = stretching.measure(steps=64, weights=(0.02, 1), effort=1)
+    farthest, rigid, elastic = reported(stretching, result, [True, False, False, True])
+    soft, stiff = elastic.values()
+    assert [cycles(each[1.2]) for each in (soft, stiff, rigid)] == [1, 2, 2]
+    for strokes in (soft, stiff, rigid):
+        assert travel(strokes[1.2].points) == pytest.approx(1.2 * travel(farthest.points))
+        assert spread(strokes[1.2]) < 0.1  # so the distance is no error of a long step
+        assert edge_lengths(strokes[1.2].points)[:, 1] == pytest.approx(edge_lengths(farthest.points)[0, 1])
+    assert 0.97 * rigid[1.2].energy < stiff[1.2].energy < rigid[1.2].energy
+    assert stretching.arm_range(rigid[1.2]) < 1e-9 < stretching.arm_range(stiff[1.2]) < 0.05
+    assert stretching.arm_range(soft[1.2]) > 0.5
+    reported(stretching, result._replace(elastic={0.02: rigid, 1: stiff}), [False, True, False, False])
 
 
 def test_beckers_square_stroke_is_met_to_one_percent(reported):
-    result = reported(becker, becker.measure(steps=64))
+    result = reported(becker, becker.measure(steps=64), [True])
+    reported(becker, result._replace(ratio=1.02 * result.ratio), [False])
     assert [check for check in becker.compare(result) if not abs(check.error) < 0.01] == []

@@ -1,11 +1,13 @@
 """The command that writes the page, and the page that is committed."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
 from validation import page
 from validation.command import EXPERIMENTS, main
+from validation.report import Check, met
 
 import undula
 
@@ -35,12 +37,20 @@ def test_bad_requests_are_refused_before_anything_is_written(words, cause, tmp_p
     assert list(tmp_path.iterdir()) == []
 
 
-def test_the_page_has_a_table_and_a_small_figure_for_every_experiment():
+def test_the_page_has_a_table_a_verdict_and_a_small_figure_for_every_experiment():
     sections = page.read(ROOT / "docs" / "validation.md")
     assert list(sections) == [each.name for each in EXPERIMENTS]
     for name, text in sections.items():
         assert "|---|" in text
+        assert re.search(r"^- (Holds|\*\*Does not hold)", text, re.MULTILINE)
         assert (ROOT / "docs" / "images" / "validation" / f"{name}.png").stat().st_size < 100_000
+
+
+@pytest.mark.parametrize(
+    ("ours", "verdict"), [(1.009, "Holds"), (0.989, "**Does not hold"), (float("nan"), "**Does not hold")]
+)
+def test_a_verdict_follows_the_worst_figure(ours, verdict):
+    assert str(met([Check("exact", 2, 2), Check("other", 1, ours)])).startswith(verdict)
 
 
 def test_the_page_begins_as_the_command_writes_it():
