@@ -15,6 +15,7 @@ constexpr double sharpest = 0.01;   // of the load's amplitude: how gradually an
 constexpr double rounding = 0.05;   // or of the depth that the load is cut off at
 constexpr double grazing = 0.001;   // of the amplitude: what a lifted edge still carries
 constexpr double straight = 0.07;   // radians: a body that swings less carries its load evenly
+constexpr double unsteady = 0.6;  // radians: one that swings less cannot lift its loops, or it would spin on one end
 constexpr double least_load = 0.1;  // in the metric, or lifted edges would have none
 
 enum Sum { work, force_x, force_y, torque, weight, speed, sums };
@@ -166,9 +167,11 @@ private:
         const auto [amplitude, offset] = contact.load;
         const All mean = All::variable(V::mean, shared[of_mean]), square = All::variable(V::square, shared[of_square]);
         const All swing = 0.5 * (angle_of<V::all, order>(0, e) + angle_of<V::all, order>(1, e)) + -heading - mean;
-        const All level =
-            -amplitude * (swing * inverse_sqrt(2 * (square - mean * mean) + straight * straight)) + offset;
-        const double size = std::abs(amplitude), knee = std::max(sharpest * size, rounding * (size - offset));
+        const double size = std::abs(amplitude), depth = std::max(size - offset, 0.0);
+        const double knee = std::max(sharpest * size, rounding * depth), poise = std::pow(unsteady, 4);
+        const All spread = 2 * (square - mean * mean);
+        const All level = -amplitude * (swing * inverse_sqrt(spread + straight * straight)) +
+                          depth * poise * inverse(spread * spread + poise) + offset;
         return knee * softplus(1 / knee * level) + grazing * size;
     }
 

@@ -11,7 +11,7 @@ from ..task import Material
 from .steps import Pair, Steps, angles_between, cross, sizes
 
 # As in native/media/contact.cpp.
-CREEP, REST, SHARPEST, ROUNDING, GRAZING, STRAIGHT = 0.02, 1e-24, 0.01, 0.05, 0.001, 0.07
+CREEP, REST, SHARPEST, ROUNDING, GRAZING, STRAIGHT, UNSTEADY = 0.02, 1e-24, 0.01, 0.05, 0.001, 0.07, 0.6
 
 
 class Push(NamedTuple):
@@ -63,9 +63,11 @@ def loads(steps: Steps, rest: Floats, load: Load | None) -> Floats:
     angles = steps.sweeps / 2
     angles[..., 1:] += angles_between(tangents[..., :-1, :], tangents[..., 1:, :]).cumsum(axis=-1)
     swings = angles - (angles @ shares)[..., None]
-    level = load.offset - load.amplitude * swings / np.sqrt(2 * swings**2 @ shares + STRAIGHT**2)[..., None]
-    size = abs(load.amplitude)
-    knee = max(SHARPEST * size, ROUNDING * (size - load.offset))
+    spread, size = (2 * swings**2 @ shares)[..., None], abs(load.amplitude)
+    depth = max(size - load.offset, 0)
+    level = load.offset - load.amplitude * swings / np.sqrt(spread + STRAIGHT**2)
+    level += depth / (1 + spread**2 / UNSTEADY**4)
+    knee = max(SHARPEST * size, ROUNDING * depth)
     carried = knee * np.logaddexp(0, level / knee) + GRAZING * size
     result: Floats = carried / (carried @ shares)[..., None]
     return result
