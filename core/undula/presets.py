@@ -49,7 +49,7 @@ SAND_SWIMMER = Preset(
     vertical_bend=1e-4, twist=4e-4, upright=1,
 )  # fmt: skip
 SIDEWINDER = Preset(
-    anisotropy=0.5, bend=2e-5, rigid=True, waves=2, amplitude=80, medium=Drag(load=Load(1, -0.7)),
+    anisotropy=0.5, bend=2e-5, rigid=True, waves=2, amplitude=80, medium=Drag(load=Load(1, -0.8)),
     thickness=_body(0.018, *_SERPENT), limits=Limits(solid=True, max_curvature=28), points=33,
 )  # fmt: skip
 EEL = Preset(

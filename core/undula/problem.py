@@ -345,7 +345,9 @@ class Follow(Trip):
         """A body with edges of these lengths along the path's first stretch, behind a prey, or across the path."""
         length, limits = lengths.sum(), self.limits or (self.model.limits if isinstance(self.model, Preset) else None)
         if load := media.load_of(in_medium(self.model, self.medium)[1]):
-            arms, up = paths.pose_behind(self.path, lengths) - self.path[0], plane.Z if self.up is None else self.up
+            arms, up = paths.pose_behind(self.path, lengths) - self.path[0], self.up
+            if up is None:
+                up = plane.fit_up((self.path - self.path[0]) / length) if self.ground is None else plane.Z
             return self.path[0] + quaternions.applied(quaternions.exp(-load._drift * plane.unit(up)), arms)
         if self.times is not None:
             return paths.pose_behind(self.path, lengths)

@@ -15,7 +15,7 @@ constexpr double sharpest = 0.01;   // of the load's amplitude: how gradually an
 constexpr double rounding = 0.05;   // or of the depth that the load is cut off at
 constexpr double grazing = 0.001;   // of the amplitude: what a lifted edge still carries
 constexpr double straight = 0.07;   // radians: a body that swings less carries its load evenly
-constexpr double unsteady = 0.6;  // radians: one that swings less cannot lift its loops, or it would spin on one end
+constexpr double unsteady = 0.6;    // radians: one that swings less cannot lift its loops, or it would spin on one end
 constexpr double least_load = 0.1;  // in the metric, or lifted edges would have none
 
 enum Sum { work, force_x, force_y, torque, weight, speed, sums };

@@ -151,3 +151,16 @@ def test_a_sidewinder_s_head_keeps_to_a_path_that_its_body_lies_across(path, wid
     chords, course = motion.points[1:, 0] - motion.points[1:, -1], np.diff(motion.points.mean(axis=1), axis=0)
     assert np.median(np.cross(chords, quaternions.unit(course))[:, 2]) > 0.45
     assert all(np.linalg.norm(motion.points - rock.centre, axis=-1).min() > rock.radius for rock in rocks)
+
+
+def test_a_sidewinder_begins_in_the_plane_of_a_tilted_path():
+    start = Follow([(0, 0, 0), (2, 0, 0.5), (3, 1, 0.75)], 0.15, model=SIDEWINDER).start
+    assert start[:, 2] == pytest.approx(start[:, 0] / 4)
+
+
+def test_a_nearly_straight_body_lies_on_all_its_length():
+    """With its weight on one end, it would spin about that."""
+    bend = np.linspace(0, 0.3, 9)[:, None] * np.linspace(-0.5, 0.5, 32)
+    line = np.pad(-np.exp(1j * bend).cumsum(axis=1) / 32, ((0, 0), (1, 0)))
+    motion = undula.lift(np.stack([line.real, line.imag], axis=-1), model=SIDEWINDER)
+    assert np.linalg.norm((motion.points[-1] - motion.points[0]).mean(axis=0)) < 0.01
