@@ -47,6 +47,7 @@ def planar_contact(
     amplitude: float,
     offset: float,
     fidelity: Fidelity,
+    creep: float,
     /,
 ) -> Medium:
     """See native/media/contact.hpp."""

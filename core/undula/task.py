@@ -28,6 +28,7 @@ MOST_STEPS = 50_000
 MOST_WORK = 20_000_000  # steps × points², which the solvers' memory grows with
 MOST_LIFT_WORK = 100_000_000  # poses × points², likewise for a lift
 SPATIAL_WORK = 4  # times as much in space
+CREEP = 0.02  # see native/media/contact.hpp
 
 
 def most_steps(points: int, *, spatial: bool) -> int:
@@ -110,6 +111,7 @@ class Material:
     # With either of these, `anisotropy` and `drag` are those of a drag that moves the body alike, for the search.
     friction: Friction | None = None
     spheres: Spheres | None = None
+    creep: float = CREEP  # more only in sketches
 
     @property
     def in_air(self) -> bool:

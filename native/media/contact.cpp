@@ -9,7 +9,6 @@
 namespace undula {
 namespace {
 
-constexpr double creep = 0.02;      // of the body's speed: slower than this, dry friction fades as drag does
 constexpr double rest = 1e-24;      // a squared move that counts as none
 constexpr double sharpest = 0.01;   // of the load's amplitude: how gradually an edge lifts off at least,
 constexpr double rounding = 0.05;   // or of the depth that the load is cut off at
@@ -100,10 +99,9 @@ public:
         Jet<V::all, 2> whole;
         Numbers loads(edges);
         for (int e = 0; e < edges; ++e) {
-            const Terms<2> own = terms<2>(e);
-            for (int k = 0; k < sums; ++k)
-                parts[e].add(lagrangian.gradient[k], own[k]), gradients[e][k] = own[k].gradient;
-            whole.add(1, parts[e]);
+            const Terms<1> own = terms<1>(e);
+            for (int k = 0; k < sums; ++k) gradients[e][k] = own[k].gradient;
+            whole.add(1, parts[e] = weighted_terms(e, lagrangian.gradient));
             loads[e] = own[weight].value / share(e) / totals[weight];
         }
 
@@ -111,11 +109,13 @@ public:
         std::fill(out.edges.begin(), out.edges.end(), EdgeDerivatives{});
         for (int e = 0; e < edges; ++e) {
             const auto own = shared_terms<2>(e);
+            auto through = lagrangian.gradient[speed] * own[of_speed];
             for (int j = 0; j < shareds; ++j) {
                 vectors[(sums + shareds + j) * edges + e] =
                     V::gradient([&](int i) { return parts[e].second(i, V::shared[j]); });
-                parts[e].add(whole.gradient[V::shared[j]], own[j]);
+                through.add(whole.gradient[V::shared[j]], own[j]);
             }
+            parts[e].add(1, Jet<V::all, 2>(through));
             out.edges[e] = {V::gradient([&](int i) { return parts[e].gradient[i]; }), V::hessian(parts[e])};
             add_metric(e, weights.metric * (loads[e] + least_load), out.edges[e].hessian);
         }
@@ -151,14 +151,13 @@ private:
 
     // Angles are taken from the present mean, which is a constant here, and only keeps the digits.
     template <int order>
-    std::array<Jet<V::all, order>, shareds> shared_terms(int e) const {
-        using Few = Jet<V::few, order>;
-        using All = Jet<V::all, order>;
-        const auto [x, y] = move_of<V::few, order>(e);
-        const Few before = angle_of<V::few, order>(0, e), after = angle_of<V::few, order>(1, e);
+    [[gnu::flatten]] std::array<Jet<V::stretch, order>, shareds> shared_terms(int e) const {
+        using Few = Jet<V::stretch, order>;
+        const auto [x, y] = move_of<V::stretch, order>(e);
+        const Few before = angle_of<V::stretch, order>(0, e), after = angle_of<V::stretch, order>(1, e);
         const Few swing = 0.5 * (before + after) + -heading, sweep = after - before;
         const Few squared = x * x + y * y + spin() * rests()[e] * rests()[e] * (sweep * sweep) + rest;
-        return {All(share(e) * squared), All(share(e) * swing), All(share(e) * (swing * swing))};
+        return {share(e) * squared, share(e) * swing, share(e) * (swing * swing)};
     }
 
     template <int order>
@@ -175,11 +174,11 @@ private:
         return knee * softplus(1 / knee * level) + grazing * size;
     }
 
-    // At two Gauss points of the edge, in its own axes: x runs to the tail.
+    // The work, the force and the couple under an even load.
+    // They are taken at two Gauss points of the edge, in its own axes: x runs to the tail.
     template <int order>
-    Terms<order> terms(int e) const {
+    [[gnu::flatten]] std::array<Jet<V::few, order>, weight> unloaded(int e) const {
         using Few = Jet<V::few, order>;
-        using All = Jet<V::all, order>;
         const auto length_on = [&](int side) {
             const double own = step.edge(side, e).length;
             return is_elastic ? Few::variable(V::stretch + side, 0).composed(own, own, own) : Few(own);
@@ -191,7 +190,7 @@ private:
         const auto [x, y] = move_of<V::few, order>(e);
         const Few along = c * x + s * y, across = c * y - s * x, stretching = growth * close,
                   swinging = 2 * (span * open);
-        const Few slow = creep * creep * Few::variable(V::squared_speed, shared[of_speed]);
+        const Few slow = contact.creep * contact.creep * Few::variable(V::squared_speed, shared[of_speed]);
 
         const double mean = (contact.backward[e] + contact.forward[e]) / 2, bias = contact.backward[e] - mean;
         Few power, pull, push, pull_moment, push_moment;
@@ -211,17 +210,40 @@ private:
         Few couple = span * close * push_moment;
         if constexpr (is_elastic) couple.add(-0.5, growth * open * pull_moment);
 
+        const auto sized = [&](const Few& term) {  // an edge keeps its weight as it stretches
+            return is_elastic && !contact.is_dry ? span * term : (contact.is_dry ? rests()[e] : span.value) * term;
+        };
+        return {sized(power), sized(c * pull - s * push), sized(s * pull + c * push), sized(couple)};
+    }
+
+    template <int order>
+    Jet<V::all, order> moment_of(int e, const std::array<Jet<V::few, order>, weight>& own) const {
+        using All = Jet<V::all, order>;
         const Vec middle = 0.5 * (step.arm(0, e) + step.arm(1, e));
-        const Few size = contact.is_dry ? Few(rests()[e]) : span;  // an edge keeps its weight as it stretches
-        const All fx(size * (c * pull - s * push)), fy(size * (s * pull + c * push));
-        const All moment = All::variable(V::place, middle.x) * fy - All::variable(V::place + 1, middle.y) * fx;
-        Terms<order> result = {All(size * power), fx, fy, moment + All(size * couple), share(e)};
+        return All(own[torque]) + All(own[force_y]).times_variable(V::place, middle.x) -
+               All(own[force_x]).times_variable(V::place + 1, middle.y);
+    }
+
+    template <int order>
+    [[gnu::flatten]] Terms<order> terms(int e) const {
+        using All = Jet<V::all, order>;
+        const auto own = unloaded<order>(e);
+        Terms<order> result = {All(own[work]), All(own[force_x]), All(own[force_y]), moment_of(e, own), share(e)};
         if (contact.load.amplitude != 0) {
             const All load = load_of<order>(e);
             for (int k = 0; k <= weight; ++k) result[k] = load * result[k];
         }
-        result[speed] = shared_terms<order>(e)[of_speed];
+        result[speed] = All(shared_terms<order>(e)[of_speed]);
         return result;
+    }
+
+    // Their weighted sum, but for the speed. Summing first spares most products of wide jets.
+    [[gnu::flatten]] Jet<V::all, 2> weighted_terms(int e, const std::array<double, sums>& weights) const {
+        const auto own = unloaded<2>(e);
+        Jet<V::few, 2> linear = weights[weight] * share(e);
+        for (int k = 0; k < torque; ++k) linear.add(weights[k], own[k]);
+        const auto sum = Jet<V::all, 2>(linear).add(weights[torque], moment_of(e, own));
+        return contact.load.amplitude != 0 ? load_of<2>(e) * sum : sum;
     }
 
     // Also returns the sum of the forces' sizes.
@@ -261,7 +283,9 @@ private:
                 for (int j = 0; j < shareds; ++j) by_shared[k][j] += own[k][V::shared[j]];
         std::vector<EdgeGradient> result(rank * edges);
         for (int e = 0; e < edges; ++e) {
-            const auto own = shared_terms<1>(e);
+            const auto few = shared_terms<1>(e);
+            const std::array<Jet<V::all, 1>, shareds> own = {Jet<V::all, 1>(few[0]), Jet<V::all, 1>(few[1]),
+                                                             Jet<V::all, 1>(few[2])};
             for (int j = 0; j < shareds; ++j)
                 result[(sums + j) * edges + e] = V::gradient([&](int i) { return own[j].gradient[i]; });
             for (int k = 0; k < sums; ++k)
@@ -312,10 +336,13 @@ private:
         }
     }
 
-    // That of a drag which resists about as much.
+    // That of a drag which resists about as much. Under dry friction, that is more for a slower edge.
     void add_metric(int e, double factor, EdgeHessianOf<double>& hessian) const {
         const double along = (contact.forward[e] + contact.backward[e]) / 2, across = contact.sideways[e];
         factor *= 2 * rests()[e] * (contact.is_dry ? std::sqrt(along * across) : 1);
+        if (contact.is_dry)
+            factor /= std::sqrt(shared_terms<0>(e)[of_speed].value / share(e) / shared[of_speed] +
+                                contact.creep * contact.creep);
         const Vec first = step.edge(0, e).tangent, last = step.edge(1, e).tangent;
         const Mat drag = across * Mat::identity() + (along - across) / 2 * (outer(first, first) + outer(last, last));
         const Mat turning = rests()[e] * rests()[e] / 12 * symmetric(across, 0.0, along);

@@ -24,6 +24,7 @@ struct Contact {
     bool is_dry;
     Load load;
     Fidelity fidelity;
+    double creep;  // of the body's speed: slower than this, dry friction fades as drag does
 };
 
 std::shared_ptr<Medium> planar_contact(Contact contact);

@@ -47,6 +47,18 @@ struct Jet {
         return result.add_products(1, a, b);
     }
 
+    // The product with a variable that this does not depend on.
+    Jet times_variable(int index, double at) const {
+        Jet result = at * *this;
+        if constexpr (order > 0) result.gradient[index] = value;
+        if constexpr (order > 1)
+            for (int i = 0; i < n; ++i) {
+                const auto [column, row] = std::minmax(i, index);
+                result.hessian[row * (row + 1) / 2 + column] += gradient[i];
+            }
+        return result;
+    }
+
     // From a function's value and two derivatives at this one.
     Jet composed(double at, double first, double curvature) const {
         Jet result = first * *this;
@@ -80,6 +92,7 @@ private:
 #pragma GCC unroll 16
             for (int i = 0; i < n; ++i) {
                 const double of_b = factor * a.gradient[i], of_a = factor * b.gradient[i];
+#pragma GCC unroll 16
                 for (int j = 0; j <= i; ++j)
                     hessian[i * (i + 1) / 2 + j] += of_b * b.gradient[j] + of_a * a.gradient[j];
             }

@@ -35,8 +35,8 @@ void bind_media(nb::module_& module) {
 
     module.def("planar_drag", planar_drag);
     module.def("planar_contact", [](Numbers forward, Numbers backward, Numbers sideways, bool is_dry, double amplitude,
-                                    double offset, Fidelity fidelity) {
-        return planar_contact({forward, backward, sideways, is_dry, {amplitude, offset}, fidelity});
+                                    double offset, Fidelity fidelity, double creep) {
+        return planar_contact({forward, backward, sideways, is_dry, {amplitude, offset}, fidelity, creep});
     });
     module.def("planar_spheres", planar_spheres, "radius"_a, "viscosity"_a);
     module.def("spatial_drag", spatial_drag);

@@ -7,11 +7,11 @@ import numpy as np
 from ..geometry import quaternions
 from ..geometry.arrays import Floats, dots
 from ..media import Friction, Load
-from ..task import Material
+from ..task import CREEP, Material
 from .steps import Pair, Steps, angles_between, cross, sizes
 
 # As in native/media/contact.cpp.
-CREEP, REST, SHARPEST, ROUNDING, GRAZING, STRAIGHT, UNSTEADY = 0.02, 1e-24, 0.01, 0.05, 0.001, 0.07, 0.6
+REST, SHARPEST, ROUNDING, GRAZING, STRAIGHT, UNSTEADY = 1e-24, 0.01, 0.05, 0.001, 0.07, 0.6
 
 
 class Push(NamedTuple):

@@ -40,7 +40,9 @@ class PlanarBody(Body):
         forward, backward, sideways = ((made_of.drag * each).tolist() for each in made_of.friction or (along, along, 1))
         fidelity = _native.Fidelity(made_of.spin, made_of.spread)
         amplitude, offset = made_of.load or (0, 1)
-        return _native.planar_contact(forward, backward, sideways, bool(made_of.friction), amplitude, offset, fidelity)
+        return _native.planar_contact(
+            forward, backward, sideways, bool(made_of.friction), amplitude, offset, fidelity, made_of.creep
+        )
 
     def orientations(self, coordinates: Floats) -> Floats:
         return np.exp(1j * coordinates[..., self.angles, None]).view(np.float64)

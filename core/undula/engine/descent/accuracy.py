@@ -28,7 +28,7 @@ def time_error(found: Attempt, body: Body | None = None) -> float:
     multipliers = found.step_multipliers
     merits = []
     for parts in (1, 2, 4):
-        motion = with_steps(found.motion, parts * steps)
+        motion = with_steps(found.motion, parts * steps, jerky=bool(body.material.friction))
         rates = body.rates(motion)
         merits.append(rates.energy + float((multipliers * rates.wrenches.reshape(steps, parts, -1).mean(axis=1)).sum()))
     first, second = merits[1] - merits[0], merits[2] - merits[1]
@@ -38,9 +38,11 @@ def time_error(found: Attempt, body: Body | None = None) -> float:
     return (abs(linear) + abs(quadratic)) / (found.cost + SPINNING * float(spin @ spin))
 
 
-def steps_for(error: float, steps: int) -> int:
-    """How many steps are enough, where so many leave this error."""
-    return steps if error <= ALLOWED_ERROR else math.ceil(steps * min(MOST_REFINEMENT, math.sqrt(error / AIMED_ERROR)))
+def steps_for(error: float, steps: int, *, jerky: bool = False) -> int:
+    """How many steps are enough, where so many leave this error. Only doubling keeps a `jerky` motion's corners."""
+    if error <= ALLOWED_ERROR:
+        return steps
+    return 2 * steps if jerky else math.ceil(steps * min(MOST_REFINEMENT, math.sqrt(error / AIMED_ERROR)))
 
 
 def capped(task: Task, steps: int) -> int:

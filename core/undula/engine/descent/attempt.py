@@ -12,7 +12,7 @@ from ..program.constraints import LEAST_LIKENESS, BestFit
 from ..program.penalties import Check, Penalties, is_knotted
 from ..program.program import Program
 from .control import Control
-from .solution import TOLERANCE, is_sound, residuals_of
+from .solution import TOLERANCE, is_sound, overlap, residuals_of
 
 Guess = Floats | Callable[[], Floats]  # the latter is made only when it is tried
 
@@ -21,6 +21,7 @@ DEEPEST_FALL = 0.6  # in a maneuver's likeness, from which it is still lifted to
 WILD_STRETCH = 4.0  # times an edge's length, either way
 WORK_BETWEEN_CHECKS = 1_000_000  # steps × size², some tens of milliseconds
 FLAT_VALLEY = 1e-6  # the tolerance that a body in space settles for, since it can roll on for a trifle
+STICKY = 1e-4  # likewise under dry friction, where each edge that begins to stick gains one
 WARM_DAMPING = 0.1
 NEARLY_HORIZONTAL = 0.3  # a violation that the first descending step mends
 HURRIED = 8  # iterations in a round, once stopping
@@ -31,7 +32,8 @@ class Aim:
     """Stop when a step promises less than `tolerance` of the energy, or after `most` iterations.
 
     Limits are kept with this `margin`, and must pass the `check`. If `tame`, a motion that
-    stretches or shrinks wildly is given up. If `untangled`, so is a guess that ties a knot as it is made horizontal.
+    stretches or shrinks wildly, or runs its spheres together, is given up. If `untangled`, so is a guess that ties a
+    knot as it is made horizontal.
     """
 
     tolerance: float
@@ -41,6 +43,9 @@ class Aim:
     tame: bool = False
     untangled: bool = False
     tether: float = 1.0  # times the usual hold that keeps a motion on its side of obstacles
+
+    def tolerance_for(self, program: Program) -> float:
+        return max(self.tolerance, STICKY) if program.body.material.friction else self.tolerance
 
     @property
     def same(self) -> float:
@@ -114,6 +119,8 @@ def measured(program: Program, motion: Floats, penalties: Penalties) -> Attempt:
 
 
 def _is_wild(program: Program, motion: Floats) -> bool:
+    if overlap(program, motion):
+        return True
     if not len(program.body.elastic):
         return False
     given = np.abs([program.last, *(pose for _, pose in program.keys)])[:, program.body.stretches].max()
@@ -144,7 +151,7 @@ def _descend(program: Program, guess: Floats, aim: Aim, control: Control, multip
     is_near = multipliers is not None and newton.violation < NEARLY_HORIZONTAL
     if not is_near and newton.violation > TOLERANCE and (costs := penalties.costs(guess)):
         newton.set_costs(costs, aim.tether * penalties.tether)
-    tolerance = max(aim.tolerance, penalties.tolerance)
+    tolerance = max(aim.tolerance_for(program), penalties.tolerance)
     converged = False
 
     def descend(costs: list[Cost], number: int) -> tuple[Floats, bool]:

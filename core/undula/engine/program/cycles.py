@@ -28,6 +28,7 @@ COIL = (3.5, 5.5)  # radians from head to tail, between which a curl becomes a c
 UNBENDING = 0.04  # body lengths that a body goes while a radian of a curl opens
 STROKES_IN_AIR, MOST_STROKES_IN_AIR = 3, 8
 STROKES_PER_TURN = 6  # a turn of a spinning body takes the steps of so many
+STICKING = 0.5  # under dry friction, parts that stick give any body the stride of this anisotropy
 SETTING_OFF = 0.5  # cycles that a leg takes beyond those of its distance
 
 
@@ -40,6 +41,8 @@ def usual_stride(program: Program) -> float:
         return serpenoid.wave_of(body, style).stride
     weights = body.material.drag * body.rest
     anisotropy = float(weights @ body.material.anisotropy / weights.sum())
+    if body.material.friction:
+        anisotropy = min(anisotropy, STICKING)
     return max(0.9 * (1 - math.sqrt(anisotropy)) ** 1.2, 0.02) * min(1.0, body.edges / 6)
 
 

@@ -132,7 +132,8 @@ class Program:
         if self.keys and not self.task.material.in_air:  # where the keys have their times
             passed = [0, *key_steps_in(motion, self.task, self.body), len(motion) - 1]
             motion = poses_at(motion, np.interp(np.arange(self.steps + 1), self.held, passed))
-        return self.pinned(with_steps(motion, self.steps), max(1.0, self.steps / max(1.0, self.body.distance(motion))))
+        spread = with_steps(motion, self.steps, jerky=bool(self.body.material.friction))
+        return self.pinned(spread, max(1.0, self.steps / max(1.0, self.body.distance(motion))))
 
     def part(self, motion: Floats, begin: int, end: int, places: Floats | None) -> "Program":
         """The same objective between two poses of a motion, which are held. `places` are the head's on a path."""

@@ -221,7 +221,7 @@ def why_failed(found: Attempt, control: Control) -> str:
         return 'An edge shrank to nothing, since that saves its drag. Raise the strain, or for a gait pin the "edges".'
     if body.size == 4:
         return ONE_JOINT
-    if body.material.anisotropy.min() > 0.9:
+    if body.material.anisotropy.min() > 0.9 and not (body.material.friction or body.material.spheres):
         return "The body can hardly travel. Raise the grip (lower the anisotropy), or bring the goal nearer."
     if isinstance(found.program.task, FollowTask):
         return f"No motion was found that keeps {advice['width']}"

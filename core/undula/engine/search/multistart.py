@@ -51,8 +51,11 @@ def settle(task: Task, program: Program, guesses: list[Floats], control: Control
             return coarser
         if task.steps or control.draft or not found[0].converged or control.stopping():
             return found
-        found[0] = replace(found[0], time_error=(error := time_error(found[0])))
-        steps = capped(task, steps_for(error, program.steps))
+        error = time_error(found[0])
+        if coarser and task.material.friction:  # the estimate lets what sticks slip, so Richardson's may be less
+            error = min(error, abs(coarser[0].cost / found[0].cost - 1) / 3)
+        found[0] = replace(found[0], time_error=error)
+        steps = capped(task, steps_for(error, program.steps, jerky=bool(task.material.friction)))
         if steps <= program.steps:
             return found
         program, guesses, coarser = program_of(task, steps, program.body), [each.motion for each in found], found
@@ -69,9 +72,9 @@ def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
         for level in plan.levels:
             level = replace(level, aim=replace(level.aim, tame=simplify))
             sketch = Coarsening(task, level.edges if simplify else len(task.start), stiffen=stiffen)
-            program = with_few_steps(
-                sketch.task, capped(task, round(finer * level.steps_per_cycle * (1.4 + plan.cycles)))
-            )
+            material = replace(sketch.task.material, friction=task.material.friction, creep=level.creep)
+            steps = capped(task, round(finer * level.steps_per_cycle * (1.4 + plan.cycles)))
+            program = with_few_steps(replace(sketch.task, material=material), steps)
             if guesses:
                 jobs = [(program, program.adopt(sketch.restrict(guess))) for guess in guesses]
                 found = try_each(jobs, level.aim, control, level.until)
@@ -81,7 +84,8 @@ def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
             if not found[0].valid:
                 break
         true_body = body_of(sketch.task.start, sketch.task.material)
-        error = time_error(found[0], true_body) if found[0].valid and not (control.draft or control.stopping()) else 0
+        is_telling = found[0].valid and not (task.material.friction or control.draft or control.stopping())
+        error = time_error(found[0], true_body) if is_telling else 0
         steps = task.steps or capped(task, steps_for(error, program.steps))
         found = settle(task, program_of(task, steps, outline.body), guesses, control)
         if (

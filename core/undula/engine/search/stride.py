@@ -47,13 +47,14 @@ def one_beat(task: GaitTask, gait: Attempt, aim: Aim, control: Control) -> Attem
 def best_stride(task: GaitTask, gait: Attempt, aim: Aim, control: Control) -> Attempt:
     """Follows the gait's branch, by parabolas through the three strides around the best so far."""
     body, travel = gait.program.body, gait.program.travel
+    accuracy = max(ACCURACY, math.sqrt(aim.tolerance_for(gait.program)))
     tried = {0.0: gait}  # by the log of the stride over the first one
     for _ in range(MOST_TRIES):
         places = sorted(tried)
         costs = [cost_per_distance(tried[place]) for place in places]
         best = int(np.argmin(costs))
         wanted = _next_place(places, costs, best)
-        if control.stopping() or min(abs(wanted - place) for place in places) < max(ACCURACY, math.sqrt(aim.tolerance)):
+        if control.stopping() or min(abs(wanted - place) for place in places) < accuracy:
             break
         program = program_of(replace(task, move=travel * math.exp(wanted)), gait.program.steps, body)
         found = attempt(program, program.pinned(tried[places[best]].motion), aim, control)
