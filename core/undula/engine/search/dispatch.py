@@ -126,6 +126,9 @@ def _find_stride(task: Task, body: Body, motion: Floats | None, control: Control
         move=task.move
         * (usual if motion is None or task.style.beats or task.style.neutral else max(guessed, 0.1 * usual)),
     )
+    steps = task.steps
+    if task.material.friction and motion is None and not (steps or directed.is_directed(task)):
+        task = replace(task, steps=stride.DRY_STEPS)
     with control.part(0.7):
         found = _find_near(task, body, motion, control)
     if not found[0].valid or task.style.beats or task.style.neutral or control.draft:
@@ -135,7 +138,7 @@ def _find_stride(task: Task, body: Body, motion: Floats | None, control: Control
     found = [gait for gait in single if gait.valid] or found[:1]
     gaits = control.map(lambda gait: stride.best_stride(task, gait, aim, control), found, 0.9)
     if aim is EXACT:
-        gaits = [_settle(gait.program.task, body, gait.motion, control)[0] for gait in gaits]
+        gaits = [_settle(replace(gait.program.task, steps=steps), body, gait.motion, control)[0] for gait in gaits]
     gaits = [gait for gait in gaits if gait.valid and stride.beats_in(gait) == 1] or gaits
     gaits = distinct(gaits, 1e-3, stride.cost_per_distance)
     if gaits[0].valid and (beats := stride.beats_in(gaits[0])) > 1:

@@ -17,6 +17,7 @@ PROBE = 0.08  # of the stride's logarithm
 SHORT_OF_ENDLESS = 0.88  # of an endless wave's stride, where a search begins; a body that must go further buckles
 ACCURACY = 1e-3
 MOST_TRIES = 16
+DRY_STEPS = 32  # while the stride is sought under dry friction, where each try is a long descent
 
 
 def cost_per_distance(gait: Attempt) -> float:
