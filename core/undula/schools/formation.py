@@ -10,7 +10,7 @@ from ..geometry.arrays import Floats, Ints
 from ..geometry.plane import X, Z
 from .guides import Guide
 from .hulls import MARGIN, Hulls
-from .lanes import Route, detoured
+from .lanes import Centreline, detoured
 from .school import School
 from .strokes import Hull
 from .surroundings import Surroundings
@@ -51,7 +51,7 @@ class Formation:
 
     def along(self, guide: Guide) -> Floats:
         """(times, members, 3): where each would be if only still things were in the way."""
-        route, gone = Route(guide.line, self.radius), guide.places[:, None, None]
+        route, gone = Centreline(guide.line, self.radius), guide.places[:, None, None]
         first, second = (route.at(self._places + (guide.places[0] + more) * X) for more in (0, 0.1))
         places = self._places[self._free(route.at(guide.places[:1, None] * X)[0], first, second)]
         waves = np.sin(gone * self._rates + math.tau * self._leads)

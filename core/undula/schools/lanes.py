@@ -23,7 +23,7 @@ LEVEL = 1.5  # times as dear is a step up or down
 TIGHTEST = 0.55  # of a bend's radius: how far inside it a lane may lie
 
 
-class Route:
+class Centreline:
     """A smooth line that runs on straight past its ends, with the level direction to its left."""
 
     def __init__(self, points: Floats, radius: float) -> None:
@@ -48,7 +48,7 @@ class Route:
         return result
 
 
-def detoured(offsets: Floats, route: Route, radius: float, world: Surroundings) -> Floats:
+def detoured(offsets: Floats, route: Centreline, radius: float, world: Surroundings) -> Floats:
     """The offsets (times, members, 3) of hulls with this radius, moved to lanes that are clear."""
     places = np.arange(offsets[..., 0].min(), offsets[..., 0].max() + 2 * SLICE, SLICE)
     half = np.abs(offsets[..., 1:]).max() + DETOUR
@@ -86,7 +86,7 @@ def detoured(offsets: Floats, route: Route, radius: float, world: Surroundings) 
     return result
 
 
-def _costs(grid: Floats, place: float, route: Route, radius: float, world: Surroundings) -> tuple[Floats, str]:
+def _costs(grid: Floats, place: float, route: Centreline, radius: float, world: Surroundings) -> tuple[Floats, str]:
     """Of each cell in one slice, and what blocks the most of them.
 
     The inside of a tight bend is dear, since a lane there would run backwards.

@@ -1,4 +1,4 @@
-"""Rolling about the track: into its turns, and as the path is tilted. Angles are right-handed about the way ahead."""
+"""Rolling about the passage: into its turns, and as the path is tilted. Angles are right-handed about the way ahead."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from ...geometry import polyline, quaternions
 from ...geometry.arrays import Floats, smooth_step
+from .passage import Passage
 from .poses import STILL, AnyPoses, smoothed
-from .track import Track
 
 STEEPEST = np.radians(40)  # at an amount of 1
 CRUISE = 0.5  # body lengths a second. At this speed, a turn whose radius is one length takes 3/4 of the steepest bank
@@ -23,10 +23,10 @@ class Tilt(NamedTuple):
     rolls: Floats  # rows of a place on it, from 0 to 1, and an angle
 
 
-def into_turns(track: Track, distances: Floats, places: Floats, level_at: Floats, fps: float) -> Floats:
+def into_turns(passage: Passage, distances: Floats, places: Floats, level_at: Floats, fps: float) -> Floats:
     """(F, N - 1): the bank of the edges at `places`, which is none at the distances `level_at`, or at rest."""
     speeds = smoothed(np.gradient(distances) * fps, SETTLING * fps)[:, None]
-    turning = track.turning(distances[:, None] + LEAD * (0.5 - places))
+    turning = passage.turning(distances[:, None] + LEAD * (0.5 - places))
     apart = np.abs(distances[:, None] - level_at).min(axis=1, initial=np.inf, keepdims=True)
     frames, rests = np.arange(len(distances)), np.r_[-np.inf, np.flatnonzero(np.diff(distances) < STILL), np.inf]
     after = np.searchsorted(rests, frames)  # each rest lasts from its frame to the next
@@ -59,5 +59,5 @@ def as_tilted(tilt: Tilt, poses: AnyPoses, *, is_closed: bool) -> Floats:
 
 
 def rolled(poses: AnyPoses, ahead: Floats, angles: Floats) -> AnyPoses:
-    """Each edge turns about its mean direction `ahead`. So the beat rolls with the body, which stays on its track."""
+    """Each edge turns about its mean direction `ahead`. So the beat rolls with the body, which stays on its passage."""
     return poses.turned(quaternions.exp(angles[..., None] * ahead)).centred(poses.centres)

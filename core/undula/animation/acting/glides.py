@@ -1,4 +1,4 @@
-"""Coasting: the beat dies away, and the body slows along its track. A burst makes up the lost ground."""
+"""Coasting: the beat dies away, and the body slows along its passage. A burst makes up the lost ground."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -7,8 +7,8 @@ import numpy as np
 
 from ...geometry import quaternions
 from ...geometry.arrays import Floats, Ints, dots, smooth_step
+from .passage import Passage
 from .poses import AnyPoses
-from .track import Track
 
 EASE = 0.5  # seconds in which the beat dies away, or picks up
 SLOWING, DECAY = 0.55, 1.5  # the share of its speed that a long glide loses, and the seconds that this takes
@@ -50,13 +50,13 @@ def plan(
     return weights, frames - lag.round(9)
 
 
-def held(poses: AnyPoses, track: Track, distances: Floats, weights: Floats) -> AnyPoses:
-    """The poses, eased by their weights into ones that lie along the track."""
-    own, mean = poses.frames, track.frames(distances)
+def held(poses: AnyPoses, passage: Passage, distances: Floats, weights: Floats) -> AnyPoses:
+    """The poses, eased by their weights into ones that lie along the passage."""
+    own, mean = poses.frames, passage.frames(distances)
     mean *= np.copysign(1, dots(own, mean))[..., None]
     turns = quaternions.log(quaternions.product(mean, quaternions.inverse(own)))
     centres = poses.centres
-    centres += weights[:, None] * (track.centres(distances) - centres)
+    centres += weights[:, None] * (passage.centres(distances) - centres)
     return poses.turned(quaternions.exp(weights[:, None, None] * turns)).centred(centres)
 
 

@@ -12,7 +12,7 @@ from ...media import load_of, loops
 from ...meshes import Mesh
 from ...motion import Dissipation, Motion
 from ..skeletons.poses import BonePoses
-from . import banks, clearance, glides, lifts, looks, settling, track
+from . import banks, clearance, glides, lifts, looks, passage, settling
 from .clearance import Balls, Hull
 from .poses import STILL, AnyPoses, Poses, closed, smoothed
 
@@ -109,9 +109,9 @@ def _with_loops(motion: Motion, acting: Acting, lying: Poses) -> Poses:
 
 def _swum(motion: Motion, acting: Acting, times: Floats, solved: AnyPoses) -> tuple[AnyPoses, list[str]]:
     """The poses with their glides and their roll."""
-    if not ((acting.glides or acting.bank or acting.tilt) and track.travel(motion) > track.SHORTEST):
+    if not ((acting.glides or acting.bank or acting.tilt) and passage.travel(motion) > passage.SHORTEST):
         return solved, []
-    way, poses, notes = track.Track(motion), solved, []
+    way, poses, notes = passage.Passage(motion), solved, []
     keys, distances = np.array(motion.keys) / motion.steps, way.distances(times)
     if acting.glides:
         fixed = np.r_[np.abs(times[:, None] - keys).argmin(axis=0), _still(solved)]

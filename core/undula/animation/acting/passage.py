@@ -21,7 +21,7 @@ def travel(motion: Motion) -> float:
     return polyline.length(poses.centres) / poses.length
 
 
-class Track:
+class Passage:
     """Everything is a function of the distance that the centre has come, in body lengths, so timing has no say."""
 
     def __init__(self, motion: Motion) -> None:
