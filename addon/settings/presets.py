@@ -76,7 +76,7 @@ def fill(creature: Any, context: Any = None) -> None:
     creature.amplitude, creature.stroke = preset.amplitude or (), (preset.stroke or "auto").upper()
     creature.head_first, creature.solid = preset.limits.head_first, preset.limits.solid
     creature.limit_curvature = preset.limits.max_curvature is not None
-    creature.max_curvature = preset.limits.max_curvature or creature.max_curvature
+    creature.max_curvature = float(np.min(preset.limits.max_curvature or creature.max_curvature))
     creature.point_count = preset.points if preset.points < FEWEST_POINTS else 0
     creature.momentum = MOMENTUM * (creature.preset in HEAVY)
     acting.fill(creature)

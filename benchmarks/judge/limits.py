@@ -25,7 +25,7 @@ def excesses(case: Case) -> dict[str, float]:
         found["head_first"] = float(-slides.min() / max(np.abs(slides).mean(), 1e-9))
     if limits.max_curvature:
         bends = np.hypot(*frames.joints()[..., 1:].T).T / frames.spans() if case.in_space else curvatures(frames)
-        found["max_curvature"] = float(np.abs(bends).max() / limits.max_curvature - 1)
+        found["max_curvature"] = float((np.abs(bends) / limits.max_curvature).max() - 1)
     if limits.solid or limits.radius is not None:
         found["self-contact"] = -self_gap(frames.points, case.radii) / size
     for number, obstacle in enumerate(limits.obstacles, 1):

@@ -37,7 +37,7 @@ def straight(count: int) -> Floats:
 
 def pose(random: Generator, preset: undula.Preset, shape: str, *, head_inside: bool = False) -> Floats:
     """One that the preset can take, with its head at the origin. A coil's head is outside, unless asked otherwise."""
-    places, limit = np.linspace(0, 1, preset.points)[1:-1], SHARPEST * (preset.limits.max_curvature or np.inf)
+    places, limit = np.linspace(0, 1, preset.points)[1:-1], SHARPEST * np.min(preset.limits.max_curvature or np.inf)
     curvatures: dict[str, Callable[[], Floats]] = {
         "straight": lambda: 0 * places,
         "S": lambda: random.uniform(3, 9) * np.sin(2 * np.pi * (random.uniform(0.9, 1.6) * places + random.random())),

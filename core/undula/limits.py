@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, MISSING, fields
 from typing import Any, ClassVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import meshes
@@ -99,8 +100,9 @@ class Limits:
     Each limit is off unless it is set. They shape the plan, and exert no force on the body.
 
     `radius`, in body lengths, is one value or one per point, and keeps the body out of itself. `solid` does the same
-    with the model's `thickness`. `max_curvature` is in radians per body length. `fins` is how far fins stand out from
-    the centre line, in body lengths, evenly from head to tail. It counts only against obstacles.
+    with the model's `thickness`. `max_curvature` is in radians per body length: one value, or one per joint. `fins` is
+    how far fins stand out from the centre line, in body lengths, evenly from head to tail. It counts only against
+    obstacles.
     """
 
     _: KW_ONLY
@@ -109,8 +111,8 @@ class Limits:
     radius: Checked[float | Array | None, float | tuple[float, ...] | None] = Checked(
         checks.optional(checks.one_or_many(checks.between(0, 0.5))), default=None, key="limits.radius"
     )
-    max_curvature: Checked[float | None, float | None] = Checked(
-        checks.optional(checks.between(0, open_below=True)), default=None, key="limits.max_curvature"
+    max_curvature: Checked[float | Array | None, float | tuple[float, ...] | None] = Checked(
+        checks.optional(checks.one_or_many(checks.between(0, open_below=True))), default=None, key="limits.max_curvature"
     )
     obstacles: Checked[Sequence[Obstacle], tuple[Obstacle, ...]] = Checked(
         checks.list_of(_obstacle, "obstacle", indexed=True, most=MOST_OBSTACLES), default=(), key="limits.obstacles"
@@ -120,9 +122,14 @@ class Limits:
     )
 
     def _check_count(self, points: int) -> None:
-        if isinstance(self.radius, tuple) and len(self.radius) != points:
-            cause = f"has {len(self.radius)} values, but takes one, or {points}: one per point"
-            raise InputError("limits.radius", cause)
+        for key, count, part in (("radius", points, "point"), ("max_curvature", points - 2, "joint")):
+            if isinstance(values := getattr(self, key), tuple) and len(values) != count:
+                raise InputError(f"limits.{key}", f"has {len(values)} values, but takes one, or {count}: one per {part}")
+
+    def _curvatures(self, points: int) -> Floats:
+        """The most at each joint, which may be infinite."""
+        self._check_count(points)
+        return np.full(points - 2, self.max_curvature or np.inf, dtype=np.float64)
 
 
 def names_of(obstacles: Sequence[Obstacle]) -> list[str]:

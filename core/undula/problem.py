@@ -355,7 +355,8 @@ class Follow(Trip):
             raise InputError(
                 "path", f"is {polyline.length(self._line()):.4g} long, and the body is {length:.4g}; it must be longer"
             )
-        return paths.pose_on(self._line(), lengths, limits.max_curvature if limits else None)
+        most = limits._curvatures(len(lengths) + 1) if limits and not self.skeleton else np.inf
+        return paths.pose_on(self._line(), lengths, most)
 
     def _first_pose(self, skeleton: Skeleton) -> Pose:
         line = self._first_line(np.full(USUAL_POINTS, skeleton.length / USUAL_POINTS))
@@ -380,7 +381,7 @@ class Follow(Trip):
             for pose in winding.wound(line, across, size * wave, model.waves or 1):
                 fits = polyline.distances(pose, line).max() < FILLING * self.width - radius
                 fits |= bool(media.load_of(self.medium))
-                fits &= polyline.curvatures(pose).max() * length < FILLING * (limits.max_curvature or np.inf)
+                fits &= (polyline.curvatures(pose) * length < FILLING * limits._curvatures(len(pose))).all()
                 if fits and self._is_clear(pose, reach + CLEARANCE * length):
                     return pose
         return line

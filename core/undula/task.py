@@ -196,7 +196,7 @@ class Bounds:
     head_first: bool = False
     solid: bool = False  # the body does not pass through itself
     radius: Profile = Profile.even(0.0)  # noqa: RUF009  (frozen)
-    max_curvature: float | None = None
+    max_curvature: float | tuple[float, ...] | None = None  # for all joints, or for each
     barriers: tuple[Barrier, ...] = ()
     fins: Profile | None = None
 

@@ -42,15 +42,15 @@ Bending<6> bending(const Step<SpatialBody>& step, int j) {
 
 template <class B>
 struct BendLimit : CostOf<B> {
-    BendLimit(Penalty given, double curvature) : penalty(given), most(curvature) {}
+    BendLimit(Penalty given, Numbers curvatures) : penalty(given), most(std::move(curvatures)) {}
 
     Penalty penalty;
-    double most;
+    Numbers most;
 
     static double span(const Step<B>& step, int j) { return step.edge(1, j).length + step.edge(1, j + 1).length; }
-    double share(const Step<B>& step, int j) const { return 2 * angle(step, j) / (most * span(step, j)); }
+    double share(const Step<B>& step, int j) const { return 2 * angle(step, j) / (most[j] * span(step, j)); }
 
-    bool fits(const Body& body, int) const override { return body.is_chain; }
+    bool fits(const Body& body, int) const override { return body.is_chain && int(most.size()) == body.edges - 1; }
 
     void measure(const Step<B>& step, CostTotal& total) const override {
         for (int j = 0; j + 1 < step.body.edges; ++j) penalty.accumulate(share(step, j) - 1, total);
@@ -86,11 +86,11 @@ struct BendLimit : CostOf<B> {
 }  // namespace
 
 template <class B>
-std::shared_ptr<Cost> bend_limit(Penalty penalty, double most) {
-    return std::make_shared<BendLimit<B>>(penalty, most);
+std::shared_ptr<Cost> bend_limit(Penalty penalty, Numbers most) {
+    return std::make_shared<BendLimit<B>>(penalty, std::move(most));
 }
 
-template std::shared_ptr<Cost> bend_limit<PlanarBody>(Penalty, double);
-template std::shared_ptr<Cost> bend_limit<SpatialBody>(Penalty, double);
+template std::shared_ptr<Cost> bend_limit<PlanarBody>(Penalty, Numbers);
+template std::shared_ptr<Cost> bend_limit<SpatialBody>(Penalty, Numbers);
 
 }  // namespace undula

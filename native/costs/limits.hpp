@@ -29,9 +29,9 @@ struct Obstacles {
 // The excess is the mean slide towards the tail in one step. Each edge counts by its length, times its share if given.
 template <class B>
 std::shared_ptr<Cost> head_first(Penalty penalty, Numbers shares);
-// The excess is a chain's curvature at a joint over the most, less 1.
+// The excess is a chain's curvature at a joint over that joint's most, less 1.
 template <class B>
-std::shared_ptr<Cost> bend_limit(Penalty penalty, double most);
+std::shared_ptr<Cost> bend_limit(Penalty penalty, Numbers most);
 // The excess is the overlap of two samples that are more than twice their radii apart along a chain.
 template <class B>
 std::shared_ptr<Cost> self_contact(Penalty penalty, Samples samples);

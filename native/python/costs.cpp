@@ -5,6 +5,7 @@
 #include "costs/joints.hpp"
 #include "costs/limits.hpp"
 #include "costs/style.hpp"
+#include "costs/supplied.hpp"
 #include "python/arrays.hpp"
 
 namespace undula {
@@ -91,6 +92,26 @@ Out offsets(const Surface& surface, Points<SpatialBody> points, double reach) {
     return result;
 }
 
+Supplier supplier_of(nb::callable value, nb::callable derivatives) {
+    const auto poses_of = [](const Body& body, const double* poses, int steps) {
+        return array({size_t(steps) + 1, size_t(body.stored)}, poses);
+    };
+    return {[=](const Body& body, const double* poses, int steps) {
+                nb::gil_scoped_acquire acquire;
+                return nb::cast<double>(value(poses_of(body, poses, steps)));
+            },
+            [=](const Body& body, const double* poses, int steps, Numbers& gradients, Numbers& hessians) {
+                nb::gil_scoped_acquire acquire;
+                const auto [first, second] =
+                    nb::cast<std::pair<In<double>, In<double>>>(derivatives(poses_of(body, poses, steps)));
+                const size_t width = 2 * body.size;
+                require(first.size() == steps * width && second.size() == steps * width * width,
+                        "a supplied cost returned arrays of the wrong size");
+                gradients.assign(first.data(), first.data() + first.size());
+                hessians.assign(second.data(), second.data() + second.size());
+            }};
+}
+
 }  // namespace
 
 template <class B>
@@ -104,6 +125,9 @@ void bind_costs_of(nb::class_<MechanicsOf<B>, Mechanics>& body) {
         },
         "penalty"_a, "shares"_a = nb::none());
     body.def_static("bend_limit", bend_limit<B>);
+    body.def_static("supplied", [](nb::callable value, nb::callable derivatives) -> std::shared_ptr<Cost> {
+        return std::make_shared<SuppliedCost<B>>(supplier_of(value, derivatives));
+    });
     body.def_static("self_contact",
                     [](Penalty penalty, SampleRows rows) { return self_contact<B>(penalty, samples_of(rows)); });
     body.def_static("contacts", [](Penalty penalty, SampleRows rows, In<double, nb::shape<-1, 3>> pairs) {

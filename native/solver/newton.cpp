@@ -23,7 +23,7 @@ Newton::Newton(Program program, Numbers guess) : system(std::move(program)), mul
     system.measure(point);
 }
 
-double Newton::energy_scale() const { return point.energy + 1e-14 * system.total_drag; }
+double Newton::energy_scale() const { return point.size + 1e-14 * system.total_drag; }
 
 // Off the constraints, this is the energy that the nearest feasible motion has, to first order.
 double Newton::merit(const Iterate& of) const { return of.energy + inner_product(multipliers, of.residuals); }

@@ -57,13 +57,14 @@ void System::measure(Iterate& point, bool priced) const {
     program.mechanics->measure(point.coordinates.data(), program.steps, priced ? costs : Costs{}, found, total);
     point.is_priced = priced || costs.empty();
     point.energy = 0.5 * program.steps * sum + total.cost;
+    point.size = 0.5 * program.steps * sum + std::abs(total.cost);
     point.sweep = sweep;
     point.violation = largest / std::max(gross, 1e-6 * total_drag);
     for (const PoseConstraint& constraint : program.constraints) {
         constraint.residual(&point.coordinates[long(constraint.pose) * body.stored], residual);
         for (int r = 0; r < constraint.rows; ++r) point.violation = std::max(point.violation, std::abs(*residual++));
     }
-    if (!std::isfinite(point.energy)) point.energy = point.violation = INFINITY;
+    if (!std::isfinite(point.energy)) point.energy = point.size = point.violation = INFINITY;
 }
 
 double System::infeasibility(const Iterate& point) const {

@@ -28,6 +28,7 @@ struct Iterate {
     Numbers coordinates;
     Numbers residuals;     // the equations of each step, then the pose constraints
     double energy = 0;     // with the costs, if it `is_priced`
+    double size = 0;       // the same with the costs' absolute value, since a supplied one may be negative
     double sweep = 0;      // the most that an edge turns in one step
     double violation = 0;  // the largest residual; a step's as a share of the mean gross drag
     bool is_priced = false;

@@ -187,7 +187,7 @@ def cost_of(kind, body, steps):
 
     return {
         "head first": lambda: native.head_first(hinge),
-        "bend": lambda: native.bend_limit(_native.Penalty(2.0, 0.9), 2.0),
+        "bend": lambda: native.bend_limit(_native.Penalty(2.0, 0.9), random.uniform(1.5, 2.5, body.edges - 1).tolist()),
         "contact": lambda: native.self_contact(hinge, samples),
         "obstacles": lambda: native.avoidance(hinge, samples, [(line, 0.05), (post, 0.2)], []),
         "corridor": lambda: native.corridor(hinge, samples, line, 0.3, np.tile([0.4, 1.6], (steps + 1, 1))),

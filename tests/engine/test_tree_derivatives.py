@@ -214,7 +214,7 @@ def test_newton_finds_a_horizontal_motion_and_leaves_hinges_on_their_axes():
 def test_a_chain_may_be_spelled_out():
     in_line = {"heads": np.tile([1.0, 0, 0], (4, 1)), "rests": np.tile([1.0, 0, 0, 0], (4, 1))}
     chain = tree_of("balls", "some", [0, 1, 2, 3], **in_line)
-    motion, terms = wobble(chain), {"inner": 1.0, "outer": 1.0, "costs": [chain.native.bend_limit(DEEP, 2.0)]}
+    motion, terms = wobble(chain), {"inner": 1.0, "outer": 1.0, "costs": [chain.native.bend_limit(DEEP, [2.0] * 4)]}
     found, expected = (
         body.differentiate(motion, np.ones((STEPS, 6)), **terms)
         for body in (chain.native, _native.SpatialBody(*chain.parts))
@@ -246,7 +246,7 @@ def test_what_does_not_suit_a_tree_is_refused():
     native, motion, samples = tree.native, wobble(tree), samples_on(tree)
     for cost in (
         native.self_contact(DEEP, samples * [1, 1, 1, 1, 0, 0]),
-        native.bend_limit(DEEP, 2.0),
+        native.bend_limit(DEEP, [2.0] * (tree.edges - 1)),
         native.on_angles([], 0, np.zeros((STEPS + 1, tree.edges))),
         native.head_first(DEEP, np.ones(2)),
         native.contacts(DEEP, samples + 9, pairs_of(samples)),

@@ -12,10 +12,10 @@ BEFORE, AFTER = 0.5, 1.5  # body lengths of a path, around a change, in which th
 SPACING, SAME_PLACE = 0.05, 2e-3  # body lengths between the points at which paths are compared, and their leeway
 
 
-def pose_on(path: Floats, lengths: Floats, max_curvature: float | None) -> Floats:
+def pose_on(path: Floats, lengths: Floats, max_curvatures: Floats | float) -> Floats:
     """A pose with edges of these lengths on the path's first stretch, its corners rounded until it can take them."""
     pose = polyline.sample(path, np.append(lengths[::-1].cumsum()[::-1], 0) / polyline.length(path))
-    sharpest = np.minimum(1.5, 0.8 * (max_curvature or np.inf) * polyline.middles(lengths) / lengths.sum())
+    sharpest = np.minimum(1.5, 0.8 * max_curvatures * polyline.middles(lengths) / lengths.sum())
     for _ in range(MOST_SMOOTHING):
         if polyline.distinct(pose).all():
             pose = polyline.with_lengths(pose, lengths)

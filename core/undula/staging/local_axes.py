@@ -119,11 +119,14 @@ class LocalAxes(Placement):
         if limits.radius is not None:
             radius = Profile(self.places, np.broadcast_to(limits.radius, len(self.kept))[self.kept])
         solid = limits.solid or limits.radius is not None
+        most = limits.max_curvature
+        if isinstance(most, tuple):  # doubled points are one joint, with the least of their limits
+            most = tuple(np.minimum.reduceat([np.inf, *most, np.inf], self.kept.nonzero()[0])[1:-1].tolist())
         return Bounds(
             head_first=limits.head_first,
             solid=solid,
             radius=radius,
             fins=None if limits.fins is None else Profile.even(limits.fins),
-            max_curvature=limits.max_curvature,
+            max_curvature=most,
             barriers=self.barriers(limits, max(radius.values.max(), np.max(limits.fins or 0))),
         )

@@ -48,11 +48,10 @@ def _check_shape(bounds: Bounds, key: str, index: int | None, pose: Floats) -> N
     which, places = "" if index is None else f"pose {index + 1} ", polyline.places(pose)
     if bounds.max_curvature:
         curvatures = polyline.curvatures(pose)
-        if curvatures.max() > (1 + LEEWAY) * bounds.max_curvature:
-            where = f"{places[1 + curvatures.argmax()]:.0%} of the way from its head"
-            cause = (
-                f"has a curvature of {curvatures.max():.3g} at {where}, but max_curvature is {bounds.max_curvature:g}"
-            )
+        most = np.full(len(curvatures), bounds.max_curvature)
+        if curvatures[worst := (curvatures / most).argmax()] > (1 + LEEWAY) * most[worst]:
+            where = f"{places[1 + worst]:.0%} of the way from its head"
+            cause = f"has a curvature of {curvatures[worst]:.3g} at {where}, but max_curvature is {most[worst]:g}"
             raise InputError(key, f"{which}{cause}; round the bend, or raise the limit", index)
     # Parts touch only if they are under half as far apart as they are along the body, so the body must turn far enough.
     edges, chord = np.diff(pose, axis=0), pose[-1] - pose[0]

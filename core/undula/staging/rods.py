@@ -44,7 +44,8 @@ class Rods:
         if material.spatial:
             bends = np.column_stack([material.spatial.twist, material.spatial.vertical_bend, material.bend])
         thickness = self.model.radii(middles) if self.model.thickness else np.full(len(middles), USUAL_RADIUS)
-        contact, bones = axes.bounds(self.model, limits).radius, []
+        bounds, bones = axes.bounds(self.model, limits), []
+        contact, ranges = bounds.radius, np.degrees(spans * np.array(bounds.max_curvature or np.inf))
         for edge, (length, radius) in enumerate(zip(lengths, size * thickness.clip(THINNEST), strict=True)):
             # In the plane a rod is thin, and its roll is never used.
             moments = radius**2 * np.array([6, 3, 3]) + [0, length**2, length**2] if axes.spatial else [length**2] * 3
@@ -53,7 +54,7 @@ class Rods:
                 bend = bends[edge - 1] * size**3 / spans[edge - 1]
                 joint = {"bend": bend} if axes.spatial else {"joint": "hinge", "axis": plane.Z, "bend": bend[0]}
                 if limits.max_curvature:
-                    joint["range"] = min(180, np.degrees(limits.max_curvature * spans[edge - 1]))
+                    joint["range"] = min(180, ranges[edge - 1])
             count = min(MOST_THIN_BALLS, 1 + int(length / size / max(contact.at(middles[edge]), THINNEST)))
             places = np.interp((np.arange(count) + 0.5) / count, [0, 1], axes.places[edge : edge + 2])
             balls = size * np.column_stack([np.outer(places, plane.X), contact.at(places).clip(THINNEST)])

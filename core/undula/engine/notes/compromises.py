@@ -114,7 +114,7 @@ def _hindrance(program: Program, seen: Cruise) -> str | None:
     """A limit that the wanted wave would pass."""
     task, body = program.task, program.body
     angles = serpenoid.wave_of(body, task.style).angles
-    if (most := task.bounds.max_curvature) and seen.curvature > AT_LIMIT * most:
+    if seen.bending > AT_LIMIT:
         return BEND_LIMIT
     sway = np.abs(angles).max() / (math.tau * (task.style.waves or 1))
     if isinstance(task, FollowTask) and not task.material.load and sway > AT_LIMIT * task.width:

@@ -23,7 +23,7 @@ class Cruise(NamedTuple):
     swings: Floats  # the edges' amplitudes in radians, were they sines
     waves: float  # by `waves_in`
     stride: float
-    curvature: float  # the greatest in a beat
+    bending: float  # the greatest share of max_curvature in a beat
     is_settled: bool  # or else the trip is too short to get clear of its fixed poses
 
 
@@ -55,7 +55,8 @@ def cruise_of(program: Program, motion: Floats) -> Cruise | None:
     waves = waves_in(phasors @ angles - drifts * (phasors * times).sum(axis=1, keepdims=True), body)
 
     bends = body.bends(motion[1:])[:, -2:]  # a twist is no bend
-    tightest = np.tile(((bends**2).sum(axis=1) / np.diff(body.places) ** 2).max(axis=1) ** 0.5, laps)
+    allowed = np.diff(body.places) * np.array(program.task.bounds.max_curvature or np.inf)
+    tightest = np.tile((np.linalg.norm(bends, axis=1) / allowed).max(axis=1), laps)
     others = waves, np.linalg.norm(shares @ moves, axis=1), ((shares > 0) * tightest).max(axis=1)
     typical = np.median(np.column_stack([np.sqrt(2 * variances.clip(0)), *others]), axis=0)
     return Cruise(typical[:-3], typical[-3], typical[-2], typical[-1], bool(settled.sum() > 1))

@@ -66,8 +66,7 @@ class Curvature(Limit):
         self.count = self.body.edges - 1
 
     def cost(self, penalty: _native.Penalty, checked: Floats | None = None) -> _native.Cost:
-        assert self.bounds.max_curvature is not None
-        return self.body.native.bend_limit(penalty, self.bounds.max_curvature)
+        return self.body.native.bend_limit(penalty, np.full(self.body.edges - 1, self.bounds.max_curvature).tolist())
 
 
 class Ranges(Limit):
