@@ -30,6 +30,7 @@ from .schools.school import School
 from .schools.solving import solve_school
 from .skeleton import Bone, Pose, Skeleton
 from .solving import lift, solve, solve_many, string_gaits
+from .terms import Constraint, Cost
 from .timing import Mark, Timing
 from .tracks.comparing import Comparison, compare_track
 from .tracks.lifting import TrackLift, fit_track, lift_track
@@ -43,6 +44,8 @@ __all__ = [
     "Bone",
     "Comparison",
     "Connection",
+    "Constraint",
+    "Cost",
     "Disc",
     "Dissipation",
     "Drag",

@@ -130,7 +130,9 @@ class Body:
 
     def head_first(self, penalty: Penalty, shares: Floats | None = None) -> Cost: ...
     def bend_limit(self, penalty: Penalty, most: Sequence[float], /) -> Cost: ...
-    def supplied(self, value: Callable[[Floats], float], derivatives: Callable[[Floats], tuple[Floats, Floats]], /) -> Cost:
+    def supplied(
+        self, value: Callable[[Floats], float], derivatives: Callable[[Floats], tuple[Floats, Floats]], /
+    ) -> Cost:
         """Both take a whole motion's coordinates. See native/costs/supplied.hpp."""
 
     def self_contact(self, penalty: Penalty, samples: Floats, /) -> Cost: ...

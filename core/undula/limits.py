@@ -112,7 +112,9 @@ class Limits:
         checks.optional(checks.one_or_many(checks.between(0, 0.5))), default=None, key="limits.radius"
     )
     max_curvature: Checked[float | Array | None, float | tuple[float, ...] | None] = Checked(
-        checks.optional(checks.one_or_many(checks.between(0, open_below=True))), default=None, key="limits.max_curvature"
+        checks.optional(checks.one_or_many(checks.between(0, open_below=True))),
+        default=None,
+        key="limits.max_curvature",
     )
     obstacles: Checked[Sequence[Obstacle], tuple[Obstacle, ...]] = Checked(
         checks.list_of(_obstacle, "obstacle", indexed=True, most=MOST_OBSTACLES), default=(), key="limits.obstacles"
@@ -124,7 +126,9 @@ class Limits:
     def _check_count(self, points: int) -> None:
         for key, count, part in (("radius", points, "point"), ("max_curvature", points - 2, "joint")):
             if isinstance(values := getattr(self, key), tuple) and len(values) != count:
-                raise InputError(f"limits.{key}", f"has {len(values)} values, but takes one, or {count}: one per {part}")
+                raise InputError(
+                    f"limits.{key}", f"has {len(values)} values, but takes one, or {count}: one per {part}"
+                )
 
     def _curvatures(self, points: int) -> Floats:
         """The most at each joint, which may be infinite."""

@@ -26,6 +26,7 @@ from .skeleton import Pose, Skeleton, kinematics, refusals
 from .skeleton.pose import or_points
 from .skeleton.tree import facing
 from .task import MOST_SOLVED_POINTS, MOST_STEPS, Barrier, Pin, Profile, Space, most_steps
+from .terms import Constraint, Cost, term
 from .timing import Timing, check_key_times, rising_times
 
 FARTHEST = 1000  # body lengths
@@ -34,6 +35,7 @@ MOST_GROWTH = 100  # from the start's length to the target's, either way
 MOST_TURN = 3600  # degrees
 MOST_KEY_POSES = 1000
 MOST_WISHED_POSES = 2000
+MOST_TERMS = 1000
 USUAL_POINTS = 25
 USUAL_AMPLITUDE = 40.0  # degrees
 WAVE_SIZES = (1.0, 0.8, 0.6, 0.4, 0.2)  # that a start tries, of the model's
@@ -59,7 +61,8 @@ class Problem(ABC):
 
     With a `skeleton`, each pose is a `Pose`, the body is in space, and its head is the skeleton's nose.
 
-    The body moves in the model's drag, unless it has another `medium`.
+    The body moves in the model's drag, unless it has another `medium`. `terms` are a user's own costs and
+    constraints.
     """
 
     kind: ClassVar[str]
@@ -78,6 +81,9 @@ class Problem(ABC):
         checks.optional(checks.instance_of(Skeleton)), default=None
     )
     medium: Checked[Medium | None, Medium | None] = Checked(media.medium, default=None)
+    terms: Checked[Sequence[Cost | Constraint], tuple[Cost | Constraint, ...]] = Checked(
+        checks.list_of(term, "term", indexed=True, most=MOST_TERMS), default=()
+    )
 
     def __post_init__(self) -> None:
         vars(self)["model"], vars(self)["medium"] = in_medium(self.model, self.medium)
@@ -92,6 +98,8 @@ class Problem(ABC):
             most := most_steps(min(count, MOST_SOLVED_POINTS), spatial=self.space == "3d")
         ):
             raise InputError("steps", f"{self.steps} is too many for a body of {parts}; the most is {most}")
+        if self.terms:
+            self._check_terms(count)
         self._check_normals("start_normals", self.start_normals, self.start)
         self._check_end()
         plane_of(self)  # refuses poses that share no plane
@@ -123,6 +131,13 @@ class Problem(ABC):
             raise InputError("limits.head_first", "cannot be kept in air, where the body keeps to its parabola")
         if self.timing:
             air._check_retiming()
+
+    def _check_terms(self, count: int) -> None:
+        for what, is_given in (("a skeleton", self.skeleton), ("air", self._air), ("a ground", self.ground)):
+            if is_given:
+                raise InputError("terms", f"cannot go with {what}; they are for a chain in a plane or in space")
+        if count > MOST_SOLVED_POINTS:
+            raise InputError("terms", f"take a body of at most {MOST_SOLVED_POINTS} points, and this one has {count}")
 
     def _check_chain(self) -> tuple[int, str]:
         """Returns the number of points, which limits the steps, and what a message calls them."""

@@ -4,6 +4,7 @@ A chain's pose is (points, 2) in the plane, and framed in space: see geometry/ed
 (bones, 7): each bone's head, and then the quaternion that turns it from where its `Tree` has it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, is_dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -209,6 +210,37 @@ class Bounds:
         return Profile(places, np.maximum(self.radius.at(places), self.fins.at(places)))
 
 
+@dataclass(frozen=True, eq=False)
+class OwnConstraint:
+    name: str
+    columns: slice
+    least: Floats
+    most: Floats
+    tolerance: float | None
+
+
+class Holding(NamedTuple):
+    """How a descent came to hold the constraints, which one on a like motion goes on from."""
+
+    units: dict[OwnConstraint, float]
+    stiffness: Floats
+    multipliers: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class OwnTerms:
+    """A user's costs and constraints, as columns of values. The costs are those with `weights`.
+
+    `values` takes the poses before and after some steps, the times of the latter, a step's duration, and whether to
+    raise `InputError` for a value that is not finite. It returns a row for each step.
+    """
+
+    values: Callable[[Floats, Floats, Floats, float, bool], Floats]
+    weights: Floats
+    constraints: tuple[OwnConstraint, ...]
+    holding: Holding | None = None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Cycle:
     """One stroke of a skeleton, in unit time, as seen from its even course."""
@@ -282,6 +314,7 @@ class Task:
     style: Style = Style()
     wish: Floats | None = None
     has_free_spin: bool = False
+    terms: OwnTerms | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -14,8 +14,8 @@ PACKAGES = {"undula": ROOT / "core" / "undula", "addon": ROOT / "addon"}
 # Each part imports only from itself and from those before it.
 LAYERS = {
     "undula": "errors stopping _native geometry checking task engine meshes moving limits media model anatomy skeleton "
-    "presets timing plots mechanics motion problem io staging terrain traffic solving schools tracks animation child "
-    "commands cli __main__",
+    "presets timing plots mechanics motion terms problem io staging terrain traffic solving schools tracks animation "
+    "child commands cli __main__",
     "undula.engine": "body program descent starts notes search reference",
     "addon": "errors blender settings armature skeletons traffic reading baking flights schooling solving ui revising "
     "skin rig travel duplicating schools export tracks example sidebar",

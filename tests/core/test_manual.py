@@ -16,7 +16,18 @@ README = ROOT / "README.md"
 PAGES = sorted(DOCS.rglob("*.md"))
 LIBRARY = [
     f"scripting/{name}.md"
-    for name in ("library", "directing", "space", "skeletons", "air", "media", "research", "search", "schools")
+    for name in (
+        "library",
+        "directing",
+        "space",
+        "skeletons",
+        "air",
+        "media",
+        "research",
+        "own-terms",
+        "search",
+        "schools",
+    )
 ]
 CODE_PATH = re.compile(
     r"(?<![\w/.])(?:addon|benchmarks|core|examples|native|tests|tools|validation|\.ci|\.github)/[\w/.-]*"
@@ -94,6 +105,7 @@ def test_the_example_in_the_readme_solves():
         ("skeletons.md", {}),
         ("air.md", {}),
         ("research.md", {}),
+        ("own-terms.md", {}),
         ("schools.md", {}),
         ("search.md", {"draft": "stopped"}),
     ],

@@ -71,7 +71,7 @@ def stride_in(task: Task) -> float:
 def _obvious(task: Task) -> Solution | None:
     """The answer to a task that needs no search."""
     program = program_of(task, task.steps or 2)
-    if program.stands_still:
+    if program.stands_still and not task.terms:
         motion = np.tile(program.first, (program.steps + 1, 1))
         return judge(program.body, motion, None, 0)
     if isinstance(task, GaitTask) and program.body.size == 4:  # a solver would let it swim on the error of its steps

@@ -58,7 +58,10 @@ def problem_to_json(problem: Problem) -> str:
 def _problem_entries(problem: Problem) -> dict[str, Any]:
     if not isinstance(problem, Problem):
         raise InputError("problem", f"must be a Reach, a Gait, a Maneuver or a Follow, not {checks.shown(problem)}")
+    if problem.terms:
+        raise InputError("terms", "are Python functions, which a file cannot hold; save the problem without them")
     entries = {"kind": problem.kind, **entries_of(problem)}
+    del entries["terms"]
     if problem.skeleton:
         entries.setdefault("medium", {"kind": "drag"})
     if problem.limits:
@@ -128,6 +131,8 @@ def _problem(document: dict[str, Any]) -> Problem:
     document["skeleton"] = _skeleton(document)
     if document["skeleton"] and document.get("space") == "2d":
         raise InputError("space", 'must be "3d" for a skeleton')
+    if "terms" in document:
+        raise InputError("terms", "are Python functions, which a file cannot hold; add them to the loaded problem")
     for key in _DIRECTIONS:
         if document.pop(key, None) is not None and not document["skeleton"]:
             raise InputError(key, "is only for a skeleton, and this body is a chain")

@@ -49,6 +49,8 @@ class School:
             raise InputError("trip", "is in air, where a body keeps to its parabola and cannot join a school")
         if self.trip.medium:
             raise InputError("trip", "has a medium of its own, and a school moves only in its model's drag")
+        if self.trip.terms:
+            raise InputError("trip", "has terms, which a school cannot keep, since its members are not solved whole")
         if self.volume is None and not isinstance(self.trip, Follow | Reach):
             raise InputError("trip", f"is a {self.trip.kind}, which has no route; give a follow, a reach or a volume")
         if self.volume is None and self.distance is not None:

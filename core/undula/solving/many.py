@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import concurrent.futures
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
@@ -12,6 +13,7 @@ from ..checking import checks
 from ..errors import InputError
 from ..motion import Motion
 from ..problem import Problem
+from ..terms import check_sendable
 from .single import Flag, Solver, abandoned, check_watchers, processors, solve
 
 T = TypeVar("T")
@@ -51,6 +53,9 @@ def solve_many(  # type: ignore[misc]
     if len(starts) != len(given):
         raise InputError("guesses", f"has {len(starts)} entries, but there are {len(given)} problems")
     is_raised = checks.one_of("raise", "return")("refusals", refusals) == "raise"
+    if executor and isinstance(executor, concurrent.futures.ProcessPoolExecutor):  # others may send any function
+        for problem in given:
+            check_sendable(problem.terms)
     job = partial(_answer, is_raised=is_raised, solver=solver, effort=effort, time_limit=time_limit, threads=1)
     jobs = [partial(job, place, *each) for place, each in enumerate(zip(given, starts, strict=True), 1)]
     answers = run_all(jobs, executor, progress, cancel)

@@ -31,6 +31,7 @@ from . import on_path
 from .flights import check_spin, stage_flight
 from .in_media import material_in
 from .local_axes import LocalAxes, Placement
+from .own_terms import stage_terms
 from .refusals import refuse_impossible
 from .skeleton_axes import SkeletonAxes
 from .target_fit import SLIGHT, fit_target
@@ -84,6 +85,8 @@ def stage_problem(problem: Problem) -> tuple[Task, SceneMap]:
         task, scene_map = _stage_displacement(problem, task, scene_map)
     if problem._air:
         task, scene_map = stage_flight(problem, problem._air, task, scene_map)
+    if problem.terms:
+        task = replace(task, terms=stage_terms(problem, task, scene_map))
     names = names_of(limits.obstacles)
     passed = len(task.via) if isinstance(task, TripTask) else 0
     bones = [called(skeleton.bones, bone) for bone in skeleton._layout.moving] if (skeleton := problem.skeleton) else []

@@ -45,7 +45,9 @@ class Coarsening:
             task = replace(task, target=others.pop())
         if isinstance(task, TripTask):
             task = replace(task, via=tuple(others))
-        if isinstance(most := task.bounds.max_curvature, tuple):  # merged joints add their angles, as springs in series do
+        if isinstance(
+            most := task.bounds.max_curvature, tuple
+        ):  # merged joints add their angles, as springs in series do
             most = tuple((1 / self._in_series(1 / np.minimum(most, np.pi / np.diff(self.fine.places)))).tolist())
             task = replace(task, bounds=replace(task.bounds, max_curvature=most))
         return replace(task, material=self.body.material, start=start)

@@ -35,7 +35,7 @@ def time_error(found: Attempt, body: Body | None = None) -> float:
     # Errors of first and of second order in the step. They are not let to cancel, as they would at other steps.
     linear, quadratic = 8 * second - 2 * first, (8 * first - 16 * second) / 3
     spin = body.material.momentum  # a body that only spins has no energy to measure against
-    return (abs(linear) + abs(quadratic)) / (found.cost + SPINNING * float(spin @ spin))
+    return (abs(linear) + abs(quadratic)) / (max(found.cost, found.energy) + SPINNING * float(spin @ spin))
 
 
 def steps_for(error: float, steps: int, *, jerky: bool = False) -> int:

@@ -101,7 +101,7 @@ def attempt(program: Program, guess: Guess, aim: Aim, control: Control, multipli
     for _ in range(3 if program.body.material.rigid.all() else 6):
         now = replace(program, constraints=(fit.floored(guess[-1]),)) if on_floor else program
         found = _descend(now, guess, aim, control, multipliers)
-        spent, guess = spent + found.iterations, found.motion
+        spent, guess, program = spent + found.iterations, found.motion, replace(program, task=found.program.task)
         fell_through = -DEEPEST_FALL < fit.likeness(guess[-1]) <= LEAST_LIKENESS / 2
         if not (fell_through or (on_floor and found.converged and found.multipliers[-1] > 0)):
             break
@@ -111,7 +111,7 @@ def attempt(program: Program, guess: Guess, aim: Aim, control: Control, multipli
 
 def measured(program: Program, motion: Floats, penalties: Penalties) -> Attempt:
     """A motion as it is, with no descent."""
-    passed = {limit.name: excess for limit, excess in penalties.passed(motion).items()}
+    passed = {limit.name: excess for limit, excess in penalties.passed(motion).items()} | penalties.broken(motion)
     holds = all(error <= TOLERANCE for error in residuals_of(program.body, motion, program).values())
     valid = holds and not passed and is_sound(program, motion)
     energy, style_cost = program.body.rates(motion).energy, penalties.style_cost(motion)
@@ -151,11 +151,11 @@ def _descend(program: Program, guess: Floats, aim: Aim, control: Control, multip
     is_near = multipliers is not None and newton.violation < NEARLY_HORIZONTAL
     if not is_near and newton.violation > TOLERANCE and (costs := penalties.costs(guess)):
         newton.set_costs(costs, aim.tether * penalties.tether)
-    tolerance = max(aim.tolerance_for(program), penalties.tolerance)
     converged = False
 
     def descend(costs: list[Cost], number: int) -> tuple[Floats, bool]:
         nonlocal converged
+        tolerance = max(aim.tolerance_for(program), penalties.tolerance)
         if costs:
             newton.set_costs(costs, aim.tether * penalties.tether)
         if is_near and not number:  # what a step that also restores promises is no sign of convergence
@@ -179,11 +179,11 @@ def _descend(program: Program, guess: Floats, aim: Aim, control: Control, multip
         if not is_knotted(passed):
             passed = penalties.enforce(newton.coordinates, descend)
     motion = newton.coordinates
-    valid = newton.violation <= TOLERANCE and is_usable(motion) and not passed
+    excesses = {limit.name: excess for limit, excess in passed.items()} | penalties.broken(motion)
+    valid = newton.violation <= TOLERANCE and is_usable(motion) and not excesses
     energy = program.body.rates(motion).energy if penalties.tolerance else newton.energy
-    excesses = {limit.name: excess for limit, excess in passed.items()}
     return Attempt(
-        program,
+        penalties.program,
         motion,
         newton.multipliers,
         energy,

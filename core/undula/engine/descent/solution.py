@@ -13,6 +13,7 @@ from ...task import FollowTask, Status
 from ..body.base import Body, Rates
 from ..body.planar import as_complex
 from ..program.constraints import Horizontality
+from ..program.own_terms import Augmented
 from ..program.path import UnrolledPath
 from ..program.program import Program
 
@@ -98,6 +99,25 @@ def judge(body: Body, motion: Floats, residuals: dict[str, float] | None, iterat
     return Solution(
         points, rates.energy, rates.inner, rates.outer, residuals, status, fault, iterations, momentum=momentum
     )
+
+
+def with_misses(solution: Solution, program: Program, motion: Floats) -> Solution:
+    """With how far the user's own constraints are off. They have their own tolerances, so `judge` leaves them out."""
+    if not program.task.terms:
+        return solution
+    misses = Augmented(program, program.task.terms).misses(motion)
+    return replace(solution, residuals={**solution.residuals, **{each.name: miss for each, miss in misses.items()}})
+
+
+def own_fault(program: Program, motion: Floats, broken: dict[str, float]) -> str:
+    """What to say if the worst of what is `broken` is a constraint of the user's own."""
+    if not (program.task.terms and broken):
+        return ""
+    worst = max(broken, key=broken.__getitem__)
+    for each, miss in Augmented(program, program.task.terms).misses(motion).items():
+        if each.name == worst:
+            return f"No motion was found that keeps {worst}: it is off by {miss:.3g}. Loosen it, or give a guess."
+    return ""
 
 
 def annotated(solution: Solution, program: Program, motion: Floats, style_cost: float) -> Solution:

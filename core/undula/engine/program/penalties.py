@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Literal
 
 import numpy as np
@@ -11,6 +11,7 @@ from ... import _native
 from ...geometry.arrays import Floats
 from ..body.resampling import with_steps
 from .inequalities import THINNEST, Avoidance, Corridor, Limit, limits_of
+from .own_terms import Augmented
 from .program import Program
 from .style import styles_of
 
@@ -39,13 +40,21 @@ class Penalties:
         self._settings = {limit: [WEIGHT * limit.firmness, margin] for limit in self._limits}
         self._styles: list[_native.Cost] = like._styles if like else []
         self.tether = max((limit.tether for limit in self._limits), default=0)
+        self._own = program.task.terms and Augmented(program, program.task.terms, roughly=check == "roughly")
 
     @property
     def tolerance(self) -> float:
         """The least that is worth descending to."""
         style = self._program.task.style
         is_directed = self._limits or self._program.keys or style.is_rhythmic or style.steady_head or style.upright
-        return TREE_TOLERANCE if self._program.body.material.tree else DIRECTED_TOLERANCE if is_directed else 0
+        if self._program.body.material.tree:
+            return TREE_TOLERANCE
+        return max(DIRECTED_TOLERANCE if is_directed else 0, self._own.tolerance if self._own else 0)
+
+    @property
+    def program(self) -> Program:
+        """With what a descent has learnt of a user's constraints."""
+        return self._own.warmed if self._own else self._program
 
     def costs(self, motion: Floats) -> list[_native.Cost]:
         """Fitted to this motion, and in proportion to its energy."""
@@ -66,7 +75,12 @@ class Penalties:
 
     def style_cost(self, motion: Floats) -> float:
         self._styles = self._styles or styles_of(self._program, motion)
-        return sum(cost.evaluate(self._program.body.native, motion)[0] for cost in self._styles)
+        own = self._own.cost(motion) if self._own else 0
+        return own + sum(cost.evaluate(self._program.body.native, motion)[0] for cost in self._styles)
+
+    def broken(self, motion: Floats) -> dict[str, float]:
+        """The user's own constraints that do not hold, by name, with their excess in units."""
+        return self._own.broken(motion) if self._own else {}
 
     def passed(self, motion: Floats) -> dict[Limit, float]:
         """The limits that do not hold, with their excess in units."""
@@ -94,7 +108,8 @@ class Penalties:
         """
         worst = math.inf
         for number in range(MOST_ROUNDS):
-            motion, may_go_on = descend(self.costs(motion), number)
+            run = partial(self._own.enforce, descend, motion) if self._own else descend
+            motion, may_go_on = run(self.costs(motion), number)
             passed = self.passed(motion)
             before, worst = worst, max(passed.values(), default=0)
             if not (passed and may_go_on) or is_knotted(passed) or worst > max(1, 0.7 * before):

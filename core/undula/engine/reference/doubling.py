@@ -7,7 +7,7 @@ from ...geometry.arrays import Floats
 from ...task import Task
 from ..descent.attempt import EXACT, Guess
 from ..descent.control import Control
-from ..descent.solution import Solution, annotated, is_sound, judge, residuals_of
+from ..descent.solution import Solution, annotated, is_sound, judge, own_fault, residuals_of, with_misses
 from ..notes.compromises import compromises
 from ..program.cycles import usual_cycles
 from ..program.penalties import Penalties
@@ -20,6 +20,9 @@ NUDGE = 0.3  # the share of a wave that is mixed in, since a geodesic that just 
 
 
 def solve_by_doubling(task: Task, guess: Floats | None, control: Control) -> Solution:
+    if task.terms and guess is None:  # as under the other solver, they come in once there is a motion
+        with control.part(0.4):
+            guess = solve_by_doubling(replace(task, terms=None), None, control).points
     outline = program_of(task, 2)
     body, fewest = outline.body, round(6 + 6 * usual_cycles(outline))
     wave = None
@@ -52,12 +55,14 @@ def solve_by_doubling(task: Task, guess: Floats | None, control: Control) -> Sol
         control.done = steps / levels[-1]
         control.tell()
 
-    fault = ""
-    if passed or not (converged and is_sound(program, motion)):
+    fault, broken = "", penalties.broken(motion)
+    if passed or broken or not (converged and is_sound(program, motion)):
         cause = "was stopped, and has no physical motion until it ends" if control.has_stopped else "did not converge"
         fault = f"trust-constr {cause}. Try the newton solver."
+    if not control.has_stopped:
+        fault = own_fault(program, motion, broken) or fault
     solution = judge(body, motion, residuals_of(body, motion, program), control.iterations, fault)
-    solution = annotated(solution, program, motion, penalties.style_cost(motion))
+    solution = annotated(with_misses(solution, program, motion), program, motion, penalties.style_cost(motion))
     return solution if fault else replace(solution, notes=compromises(program, motion))
 
 

@@ -23,14 +23,23 @@ from ..descent.attempt import EXACT, Attempt
 from ..descent.control import Control
 from ..descent.projection import projected
 from ..descent.ranking import distinct
-from ..descent.solution import WIDE_SWEEP, Solution, annotated, has_collapsed, judge, residuals_of
+from ..descent.solution import (
+    WIDE_SWEEP,
+    Solution,
+    annotated,
+    has_collapsed,
+    judge,
+    own_fault,
+    residuals_of,
+    with_misses,
+)
 from ..descent.windows import descend, mended
 from ..notes.compromises import compromises
 from ..program.constraints import BestFit
 from ..program.cycles import usual_cycles, usual_stride
 from ..program.penalties import EVADED
 from ..program.program import program_of, steps_like, via_of
-from . import directed, flights, key_poses, multistart, stride
+from . import directed, flights, key_poses, multistart, own_terms, stride
 
 MOST_ALTERNATIVES = 3
 FEWEST_STEPS_PER_CYCLE = 6
@@ -96,6 +105,8 @@ def _find_near(task: Task, body: Body, motion: Floats | None, control: Control) 
         if found[0].valid or control.stopping() or not control.effort:
             return found
         control.notes.append("No motion was found near the guess, so the search began afresh.")
+    if task.terms:
+        return own_terms.search(task, lambda plain: _find_near(plain, body, None, control), control)
     if directed.is_directed(task):
         return directed.search(task, control)
     if task.material.in_air:
@@ -107,7 +118,7 @@ def _find_near(task: Task, body: Body, motion: Floats | None, control: Control) 
 
 
 def _settle(task: Task, body: Body, motion: Floats, control: Control) -> list[Attempt]:
-    if directed.is_directed(task):
+    if directed.is_directed(task) and not task.terms:  # its last projection would break them
         return directed.settle(task, [(motion, None)], control)
     task = key_poses.timed(task, body, motion)
     return multistart.settle(task, program_of(task, steps_like(task, motion), body), [motion], control)
@@ -184,6 +195,8 @@ def _solution(found: Attempt, control: Control) -> Solution:
         fault = "The cost kept falling without end. Try a higher bend or strain, or a rigid body."
         if program.body.material.tree:
             fault = "The cost kept falling without end. Try a higher bend, or a wish to stay near the neutral pose."
+        if program.task.terms:
+            fault = "The descent did not settle. Make the terms smooth and bounded below, or loosen their tolerances."
         if np.abs(program.body.sweeps(found.motion)).max() > WIDE_SWEEP:
             fault = (
                 f"{program.steps} steps are too few: the body would swing too far in one. Ask for more, or for none."
@@ -191,6 +204,7 @@ def _solution(found: Attempt, control: Control) -> Solution:
     solution = judge(
         program.body, found.motion, residuals_of(program.body, found.motion, program), found.iterations, fault
     )
+    solution = with_misses(solution, program, found.motion)
     if solution.status == "failed":
         return solution
     solution = annotated(solution, program, found.motion, found.style_cost)
@@ -213,6 +227,8 @@ def why_failed(found: Attempt, control: Control) -> str:
         and steps < FEWEST_STEPS_PER_CYCLE * usual_cycles(found.program)
     ):
         return f"{steps} steps are too few for the strokes that this takes. Ask for more, or for none."
+    if fault := own_fault(found.program, found.motion, found.passed):
+        return fault
     if body.material.in_air and set(found.passed) != {"radius"}:
         return NO_SUCH_TURN
     if EVADED in found.passed.values():

@@ -44,7 +44,7 @@ def settle(task: Task, program: Program, guesses: list[Floats], control: Control
     while True:
         found = try_each([(program, program.adopt(guess)) for guess in guesses], EXACT, control, 0.98)
         if found[0].valid and not found[0].converged:  # only the best is worth a long descent
-            found[:1] = try_each([(program, found[0].motion)], PATIENT, control, 0.98)
+            found[:1] = try_each([(found[0].program, found[0].motion)], PATIENT, control, 0.98)
             if not control.stopping():
                 found.sort(key=lambda each: (not each.converged, each.cost))
         if coarser and not found[0].converged:  # its `energy_error` tells that it has too few steps
@@ -58,7 +58,8 @@ def settle(task: Task, program: Program, guesses: list[Floats], control: Control
         steps = capped(task, steps_for(error, program.steps, jerky=bool(task.material.friction)))
         if steps <= program.steps:
             return found
-        program, guesses, coarser = program_of(task, steps, program.body), [each.motion for each in found], found
+        program = program_of(found[0].program.task, steps, program.body)
+        guesses, coarser = [each.motion for each in found], found
 
 
 def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:

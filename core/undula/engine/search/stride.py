@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...errors import InputError
 from ...task import GaitTask, Task
 from ..body.resampling import with_steps
 from ..descent.attempt import Aim, Attempt, attempt
@@ -22,6 +23,8 @@ DRY_STEPS = 32  # while the stride is sought under dry friction, where each try 
 
 def cost_per_distance(gait: Attempt) -> float:
     """The length of the cycle in the dissipation's metric, over the distance. It is the same for any repeat."""
+    if gait.cost < 0:
+        raise InputError("terms", "make the whole cost negative, so that no stride is the best; give a move")
     return math.sqrt(2 * gait.cost) / gait.program.distance
 
 
@@ -57,7 +60,11 @@ def best_stride(task: GaitTask, gait: Attempt, aim: Aim, control: Control) -> At
         wanted = _next_place(places, costs, best)
         if control.stopping() or min(abs(wanted - place) for place in places) < accuracy:
             break
-        program = program_of(replace(task, move=travel * math.exp(wanted)), gait.program.steps, body)
+        program = program_of(
+            replace(task, move=travel * math.exp(wanted), terms=tried[places[best]].program.task.terms),
+            gait.program.steps,
+            body,
+        )
         found = attempt(program, program.pinned(tried[places[best]].motion), aim, control)
         tried[wanted] = replace(found, valid=found.valid and beats_in(found) == beats_in(gait))
     return min(tried.values(), key=cost_per_distance)
