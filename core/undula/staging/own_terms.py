@@ -71,8 +71,8 @@ class _Functions:
         shifts *= polyline.edge_lengths(start[:, :3]).min()
         poses = np.tile(start, (count + 1, 1, 1))
         poses[..., :3] += shifts[..., : start.shape[1]]
-        batch, few = (poses[:-1], poses[1:], np.arange(1, count + 1) / count), slice(-2, 0, -2)
-        whole, part = self(*batch, 1 / count), self(*(each[few].copy() for each in batch), 1 / count)
+        steps, few = np.arange(count), slice(-2, 0, -2)
+        whole, part = (self(poses[each], poses[each + 1], (each + 1) / count, 1 / count) for each in (steps, steps[few]))
         for index, (rows, again) in enumerate(zip(whole, part, strict=True)):
             size = np.abs(rows[np.isfinite(rows)]).max(initial=0)
             if rows[few].shape != again.shape or not np.allclose(rows[few], again, 0, 1e-9 * size, equal_nan=True):

@@ -6,12 +6,13 @@ import numpy as np
 
 from ...geometry.arrays import Floats, Ints
 from ...geometry.interpolation import spline_matrix
-from ...task import Material, ReachTask, Spatial, Task, TripTask
+from ...task import MOST_SOLVED_POINTS, Material, ReachTask, Spatial, Task, TripTask
 from . import body_of
 from .base import Body
 
 SHARPEST_JOINT = 1.3  # radians; a pose that needs more is given more edges
 LEAST_SPIN = 0.1  # with none, edges flap for free
+SPILL = 2  # joints
 STIFF = 3.0  # strain over drag, above which stretching hardly changes which motion is best
 
 
@@ -40,17 +41,23 @@ class Coarsening:
         """Any task of the fine body, for the coarse one."""
         if not self.changes_body:
             return task
-        start, *others = self.body.poses(self.restrict(self._ends(task)))
+        start, *others = self.body.poses(ends := self.restrict(self._ends(task)))
+        if isinstance(most := task.bounds.max_curvature, tuple):
+            task = replace(task, bounds=replace(task.bounds, max_curvature=self._curvatures(np.array(most), ends)))
         if isinstance(task, ReachTask) and len(task.target) > 1:
             task = replace(task, target=others.pop())
         if isinstance(task, TripTask):
             task = replace(task, via=tuple(others))
-        if isinstance(
-            most := task.bounds.max_curvature, tuple
-        ):  # merged joints add their angles, as springs in series do
-            most = tuple((1 / self._in_series(1 / np.minimum(most, np.pi / np.diff(self.fine.places)))).tolist())
-            task = replace(task, bounds=replace(task.bounds, max_curvature=most))
         return replace(task, material=self.body.material, start=start)
+
+    def _curvatures(self, most: Floats, ends: Floats) -> tuple[float, ...]:
+        """The limits of the joints that remain. Merged joints add their angles, as springs in series do."""
+        merged = 1 / self._in_series(1 / np.minimum(most, np.pi / np.diff(self.fine.places)))
+        if self.fine.edges >= MOST_SOLVED_POINTS:  # no descent follows, and a spline spills a bend over its neighbours
+            near = np.lib.stride_tricks.sliding_window_view(np.pad(merged, SPILL, "edge"), 2 * SPILL + 1).min(axis=1)
+            given = np.linalg.norm(self.body.bends(ends)[:, -2:], axis=1).max(axis=0) / np.diff(self.body.places)
+            merged = np.clip(1.1 * given, near, merged)
+        return tuple(merged.tolist())
 
     def _ends(self, task: Task) -> Floats:
         poses = [task.start, *(task.via if isinstance(task, TripTask) else ())]

@@ -116,7 +116,8 @@ def own_fault(program: Program, motion: Floats, broken: dict[str, float]) -> str
     worst = max(broken, key=broken.__getitem__)
     for each, miss in Augmented(program, program.task.terms).misses(motion).items():
         if each.name == worst:
-            return f"No motion was found that keeps {worst}: it is off by {miss:.3g}. Loosen it, or give a guess."
+            advice = "Loosen it, or try more steps or a guess."
+            return f"No motion was found that keeps {worst}: it is off by {miss:.3g}. {advice}"
     return ""
 
 

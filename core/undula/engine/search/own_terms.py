@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ...geometry.arrays import Floats
 from ...task import GaitTask, Task
+from ..descent.accuracy import capped
 from ..descent.attempt import ROUGH, Attempt
 from ..descent.control import Control
 from ..descent.ranking import distinct, try_each
@@ -16,7 +17,7 @@ from .directed import is_directed
 
 RIVALS = 3  # of the motions without the terms
 SPARE_STARTS = 3
-USUAL_STEPS = 24
+USUAL_STEPS, FINER = 24, 3
 SHORTER, MOST_SHORTENINGS = 0.5, 3  # of a stride that is free, and too long for a constraint
 
 
@@ -42,6 +43,9 @@ def search(task: Task, search_plain: Callable[[Task], list[Attempt]], control: C
     if not found or (count > 0 and not (program.keys or is_directed(task) or control.stopping())):
         fresh = _best(program, [guess() for guess in open_starts.guesses(program, max(count, 1))], control)
         found = distinct([found, fresh], ROUGH.same)[0] if found else fresh
+    if not (found.valid or task.steps or control.stopping()):  # a constraint may take many more strokes
+        finer = program_of(program.task, capped(task, FINER * program.steps), program.body)
+        found = distinct([found, _best(finer, [found.motion], control)], ROUGH.same)[0]
     return multistart.settle(found.program.task, found.program, [found.motion], control) if found.valid else [found]
 
 
