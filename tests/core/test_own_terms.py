@@ -252,7 +252,10 @@ FLOOR = undula.Mesh([[-9, -9, 0], [9, -9, 0], [0, 9, 0]], [0, 1, 2])
         (lambda: Gait(wave(), turn=9, terms=TERMS, medium=undula.Air()), "terms: cannot go with air"),
         (lambda: Gait(straight(65), terms=TERMS), "terms: take a body of at most 64"),
         (lambda: solve(Gait(straight(5)[[0, 1, 1, 2, 3]], terms=TERMS)), "terms: .* doubled points"),
-        (lambda: solve(replace(GAIT, move=(0.2, 0, 0.05), up=(0, 0, 1), terms=TERMS)), "terms: need poses that lie flat"),
+        (
+            lambda: solve(replace(GAIT, move=(0.2, 0, 0.05), up=(0, 0, 1), terms=TERMS)),
+            "terms: need poses that lie flat",
+        ),
         (
             lambda: solve(replace(GAIT, terms=[Constraint(torques, equal=[0, 0])])),
             r"terms: .*\(5,\), but equal has \(2,\)",

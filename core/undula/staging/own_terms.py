@@ -72,7 +72,9 @@ class _Functions:
         poses = np.tile(start, (count + 1, 1, 1))
         poses[..., :3] += shifts[..., : start.shape[1]]
         steps, few = np.arange(count), slice(-2, 0, -2)
-        whole, part = (self(poses[each], poses[each + 1], (each + 1) / count, 1 / count) for each in (steps, steps[few]))
+        whole, part = (
+            self(poses[each], poses[each + 1], (each + 1) / count, 1 / count) for each in (steps, steps[few])
+        )
         for index, (rows, again) in enumerate(zip(whole, part, strict=True)):
             size = np.abs(rows[np.isfinite(rows)]).max(initial=0)
             if rows[few].shape != again.shape or not np.allclose(rows[few], again, 0, 1e-9 * size, equal_nan=True):

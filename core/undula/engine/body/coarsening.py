@@ -12,7 +12,7 @@ from .base import Body
 
 SHARPEST_JOINT = 1.3  # radians; a pose that needs more is given more edges
 LEAST_SPIN = 0.1  # with none, edges flap for free
-SPILL = 2  # joints
+SPILL = 4  # joints, within which a bend fades to a hundredth
 STIFF = 3.0  # strain over drag, above which stretching hardly changes which motion is best
 
 
