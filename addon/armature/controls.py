@@ -115,8 +115,7 @@ def miss(
         shown = posing.settle(copy, keyed, around, posing.ROUGH)[1]
     rests = np.array([creature.rig.armature.data.bones[name].matrix_local for name in spine])
     made = np.stack([shown[name] for name in spine], axis=1) @ transforms.inverse(rests)
-    gaps = [transforms.apply(made, ends) - transforms.apply(moves, ends) for ends in (joints[:-1], joints[1:])]
-    return float(np.linalg.norm(gaps, axis=-1).max())
+    return float(transforms.gaps(made, moves, np.stack([joints[:-1], joints[1:]], axis=1)).max())
 
 
 def keyable(wiring: Wiring, names: list[str]) -> set[str]:

@@ -92,7 +92,7 @@ def of_rig(creature: Any, body: Body, sheet: Sheet, clip: Any = None) -> Miss | 
         if bone.name in sheet.wanted and bone.name not in body.aimed:
             solved[index, inside] = sheet.wanted[bone.name][frames[inside] - begin]
 
-    corners = np.array([bone.bone.length for bone in bones])[:, None, None, None] * np.eye(4, 3)
+    corners = np.array([transforms.corners(bone.bone.length) for bone in bones])[:, None]
     seen, *expected = (transforms.apply(each[:, :, None], corners) for each in (shown, keyed, solved))
     errors = _errors(seen, np.array(expected), body.length).swapaxes(0, 1)
     for bone, (own, placed) in zip(bones, errors, strict=True):
@@ -127,7 +127,8 @@ def of_object(obj: Any, scene: Any, span: NDArray[np.int_], places: Floats, leng
     """Compare an object with its places on its parent, in whose units the body's `length` is."""
     frames = probes(scene, span[0], span[-1], range(span[0], span[-1] + 1))
     ground = stage.worlds(obj.parent, scene, frames.tolist()) if obj.parent else np.eye(4)
-    shown, corners = transforms.inverse(ground) @ stage.worlds(obj, scene, frames.tolist()), length / 2 * np.eye(4, 3)
+    shown = transforms.inverse(ground) @ stage.worlds(obj, scene, frames.tolist())
+    corners = transforms.corners(length / 2)
     expected = places[frames.clip(span[0], span[-1]) - span[0]]
     shares = _errors(transforms.apply(shown[:, None], corners), transforms.apply(expected[:, None], corners), length)
     paths = [] if obj.constraints else ["location", "rotation_quaternion"]

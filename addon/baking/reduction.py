@@ -31,7 +31,7 @@ def needed(
     ends = {name: each for name, each in body.ends().items() if name in bases}
     # A bone that plays the user's cycle is measured against its parent.
     laid, size = [name for name in body.cycled if name not in bases], transforms.size(body.samples.world[0])
-    ends |= {name: pose[name].length * np.eye(4, 3) for name in laid}
+    ends |= {name: transforms.corners(pose[name].length) for name in laid}
     links |= {name: np.diag([size, size, size, 1]) for name in laid}
     parents |= dict.fromkeys(laid, "")
     cuts = np.cumsum([values.shape[1] for values in keyed.values()])[:-1]

@@ -7,7 +7,6 @@ import numpy as np
 
 from undula.animation.bones import channels, transforms
 from undula.animation.flights.fixes import Fix
-from undula.animation.skeletons import falls
 
 from ..armature import controls, posing, shot
 from ..armature.posing import Matrices
@@ -17,7 +16,6 @@ from ..errors import SceneError
 from ..skeletons.rigged import Rigged
 
 ASTRAY = 1e-3  # body lengths
-UNCHANGED = 1e-5  # of a channel's matrix: what single precision leaves
 
 
 def keyed(creature: Any, rigged: Rigged, fix: Fix, around: shot.Samples) -> dict[str, Floats]:
@@ -31,22 +29,15 @@ def keyed(creature: Any, rigged: Rigged, fix: Fix, around: shot.Samples) -> dict
     wanted = {name: changes[name] @ around.world @ around.pose[name] for name in names}
     found = {}
     for name, basis in posing.bases(obj, wanted, around).items() if wanted else ():
-        bone, gaps = obj.pose.bones[name], np.abs(basis - around.basis[name])
+        bone = obj.pose.bones[name]
+        moved, turned = channels.changed(around.basis[name], basis, around.pose[name])
         location, rotation, _ = channels.split(basis, bone.rotation_mode)
         paths = shot.channel_paths(bone)
-        if gaps[:, :3, 3].max() > UNCHANGED * np.abs(around.pose[name][:, :3, 3]).max() and not bone.bone.use_connect:
+        if moved and not bone.bone.use_connect:
             found[paths[0]] = location
-        if gaps[:, :3, :3].max() > UNCHANGED:
+        if turned:
             found[paths[1]] = rotation
     return found
-
-
-def gaps(bone: Any, one: Floats, other: Floats) -> Floats:
-    """Return how far apart two matrices put a bone, in each frame."""
-    corners = bone.bone.length * np.eye(4, 3)
-    apart = transforms.apply(one[:, None], corners) - transforms.apply(other[:, None], corners)
-    result: Floats = np.linalg.norm(apart, axis=-1).max(axis=1)
-    return result
 
 
 def _controls(creature: Any, wiring: Wiring, body: list[str], hips: str) -> tuple[list[str], list[str]]:
@@ -73,8 +64,7 @@ def _seat(rigged: Rigged, fix: Fix, name: str) -> int:
     for names in (rigged.deform, rigged.keyed):
         if name in names:
             return names.index(name)
-    body = np.flatnonzero(fix.keyed.shares)
-    return int(body[falls.nearest_bone(rigged.neutral[body], rigged.world_of(name), rigged.skeleton.length)])
+    return fix.seat(rigged.neutral, rigged.world_of(name))
 
 
 def _needed(
@@ -93,16 +83,15 @@ def _needed(
     )
     names: list[str] = []
     above = {name: set(wiring.upstream([name])) for name in candidates}
+    corners = {name: transforms.corners(wiring.bones[name].bone.length) for name in changes}
     near = ASTRAY * length / transforms.size(around.world[0])
     with shot.copy_of(creature) as copy:
         shown = posing.posed(copy, few.basis)
         few = shot.Samples(few.world, shown, few.basis)
-        wanted = {
-            name: transforms.inverse(few.world) @ changes[name][rows] @ few.world @ shown[name] for name in changes
-        }
+        wanted = {name: transforms.within(few.world, changes[name][rows]) @ shown[name] for name in changes}
         while True:
             # The first controls are keyed for any change, however slight.
-            astray = {name for name in wanted if gaps(wiring.bones[name], shown[name], wanted[name]).max() > near}
+            astray = {name for name in wanted if transforms.gaps(shown[name], wanted[name], corners[name]).max() > near}
             astray = astray if names else set(wanted)
             waiting = astray.intersection(candidates, wiring.upstream(astray.intersection(body))).difference(names)
             if not waiting:

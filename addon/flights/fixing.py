@@ -154,7 +154,8 @@ def _miss(creature: Any, rigged: Rigged, fix: Fix, paths: list[str]) -> playback
     wanted = fix.fixed.moves[rows] @ rigged.neutral
     for index in np.flatnonzero(fix.keyed.shares):
         bone = rigged.obj.pose.bones[rigged.deform[index]]
-        shares = carrying.gaps(bone, played.world @ played.pose[bone.name], wanted[:, index]) / rigged.skeleton.length
+        shown, corners = played.world @ played.pose[bone.name], transforms.corners(bone.bone.length)
+        shares = transforms.gaps(shown, wanted[:, index], corners) / rigged.skeleton.length
         if shares.max() > OFF:
             own = paths if index == fix.keyed.hips else []
             movers = [bone, *bone.children_recursive, *bone.parent_recursive, rigged.obj]

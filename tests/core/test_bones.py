@@ -54,3 +54,22 @@ def test_a_body_that_goes_round_a_circle_stands_still_on_its_glide():
     assert root_motion.glide(poses, UP, root_motion.turn(poses, UP), times) == pytest.approx(
         transforms.affine(turns, np.zeros(3)), abs=1e-12
     )
+
+
+def test_a_turn_about_a_bone_s_own_axis_shows_at_its_corners():
+    rolls = transforms.affine(Rotation.from_rotvec(np.outer([0, 0.5, np.pi], (0, 1, 0))).as_matrix(), np.zeros(3))
+    chords = 2 * 3 * np.sin([0, 0.25, np.pi / 2])
+    assert transforms.gaps(rolls, np.eye(4), transforms.corners(3)) == pytest.approx(chords)
+
+
+def test_a_move_of_the_world_is_the_same_move_within_a_turned_and_scaled_space():
+    space = transforms.affine(2 * Rotation.from_rotvec((0, 0, np.pi / 2)).as_matrix(), np.array([5.0, 6, 7]))
+    move = transforms.affine(np.eye(3), np.array([0.0, 4, 0]))
+    assert transforms.within(space, move) == pytest.approx(transforms.affine(np.eye(3), np.array([2.0, 0, 0])))
+
+
+def test_rounding_changes_no_channel_however_large_the_rig():
+    old, pose = np.eye(4)[None], transforms.affine(np.eye(3), np.array([0.0, 0, 1000]))[None]
+    for shift, angle, expected in ((1e-3, 1e-7, (False, False)), (1, 0, (True, False)), (0, 1e-3, (False, True))):
+        new = transforms.affine(Rotation.from_rotvec((angle, 0, 0)).as_matrix(), np.array([shift, 0, 0]))[None]
+        assert channels.changed(old, new, pose) == expected

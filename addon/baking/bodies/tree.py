@@ -204,8 +204,7 @@ class Tree(Body):
         made = np.stack([world @ shown[rigged.deform[index]] for index in ours], axis=1)
         made = made @ transforms.inverse(rigged.neutral[ours])
         ends = np.array([(bone.head, bone.tail) for bone in rigged.skeleton.bones])[ours]
-        gaps = transforms.apply(made[:, :, None], ends) - transforms.apply(moves[:, ours, None], ends)
-        return float(np.linalg.norm(gaps, axis=-1).max()) / self.length
+        return float(transforms.gaps(made, moves[:, ours], ends).max()) / self.length
 
 
 def _farthest(bone: undula.Bone) -> Floats:

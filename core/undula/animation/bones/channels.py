@@ -7,6 +7,8 @@ from ...geometry.arrays import Floats
 from ...geometry.quaternions import aligned
 from .transforms import affine
 
+UNCHANGED = 1e-5  # of a matrix: what single precision leaves
+
 Channels = tuple[Floats, Floats, Floats]  # location, rotation and scale, each with a row for each frame
 
 
@@ -73,3 +75,10 @@ def _euler(matrices: Floats, mode: str) -> Floats:
 
 def _order(mode: str) -> list[int]:
     return ["XYZ".index(axis) for axis in mode]
+
+
+def changed(old: Floats, new: Floats, pose: Floats) -> tuple[bool, bool]:
+    """Whether a bone's location and its rotation change between two bases. `pose` gives the scale of its place."""
+    gaps = np.abs(new - old)
+    moved = gaps[:, :3, 3].max() > UNCHANGED * np.abs(pose[:, :3, 3]).max()
+    return bool(moved), bool(gaps[:, :3, :3].max() > UNCHANGED)

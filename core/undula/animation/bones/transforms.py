@@ -96,6 +96,23 @@ def turned(transforms: Floats, vectors: Floats) -> Floats:
     return result
 
 
+def corners(length: float) -> Floats:
+    """Four points that show every move and turn of a bone: its head, and its length along each axis."""
+    return length * np.eye(4, 3)
+
+
+def gaps(one: Floats, other: Floats, points: Floats) -> Floats:
+    """The farthest apart that each pair of transforms puts any of its points, (..., points, 3)."""
+    apart = apply((one - other)[..., None, :, :], points)
+    result: Floats = np.linalg.norm(apart, axis=-1).max(axis=-1)
+    return result
+
+
+def within(space: Floats, transforms: Floats) -> Floats:
+    """What transforms of the world do, in the coordinates of a space that stands in it."""
+    return inverse(space) @ transforms @ space
+
+
 def size(transform: Floats) -> float:
     """The factor by which a transform scales, on average."""
     return float(np.cbrt(abs(np.linalg.det(transform[:3, :3]))))

@@ -13,6 +13,7 @@ from ...skeleton import Pose, kinematics
 from ...solving import Flag, solve
 from ..bones import transforms
 from ..rigging.poses import angles
+from ..skeletons import falls
 from ..skeletons.poses import BonePoses
 from .keyed import Keyed
 
@@ -63,6 +64,11 @@ class Fix:
     @property
     def fixed(self) -> Keyed:
         return replace(self.keyed, moves=self.changes @ self.keyed.moves)
+
+    def seat(self, neutral: Floats, control: Floats) -> int:
+        """The bone with mass whose change a control shares, by their matrices in the neutral pose."""
+        body = np.flatnonzero(self.keyed.shares)
+        return int(body[falls.nearest_bone(neutral[body], control, self.keyed.skeleton.length)])
 
     @property
     def shift(self) -> float:
