@@ -9,6 +9,7 @@ from bpy.props import IntProperty, StringProperty
 from ..errors import SceneError
 from ..settings import Creature, is_in_air
 from ..ui.operators import CreatureOperator, allowed, why_disabled
+from ..ui.widgets import optional
 from . import polish, takes
 
 
@@ -16,10 +17,7 @@ def draw(layout: Any, context: Any, creature: Creature) -> None:
     if not is_in_air(creature):
         row = layout.split(factor=0.68, align=True)
         row.active = creature.kind != "GAIT"
-        row.prop(creature, "keep")
-        field = row.row(align=True)
-        field.active = creature.keep
-        field.prop(creature, "keep_frame", text="")
+        optional(row, creature, "keep", "keep_frame")
     if layer := polish.layer_of(creature):
         layout.label(text=f"Keys go to {layer.name}", icon="NLA", translate=False)
     row = layout.row(align=True)

@@ -7,7 +7,7 @@ from .. import export, revising, rig, schools, settings, skin
 from ..baking import results
 from ..settings.request import key_poses_of
 from ..ui import acting, marks
-from ..ui.widgets import beside, labelled, paragraph, picker, remover, section
+from ..ui.widgets import beside, labelled, optional, paragraph, picker, remover, section
 from . import air, bones
 from .main import Sidebar
 
@@ -161,10 +161,7 @@ def _draw_key_poses(layout: Any, creature: settings.Creature) -> None:
         column = layout.box().column()
         picker(column, key, "pose", None if is_whole else "swap")
         row = column.row(align=True)
-        row.prop(key, "use_frame")
-        field = row.row(align=True)
-        field.active = key.use_frame or (is_whole and key.pose == creature.rig.armature)
-        field.prop(key, "frame", text="")
+        optional(row, key, "use_frame", "frame", always=is_whole and key.pose == creature.rig.armature)
         if index:
             row.operator("undula.raise_key_pose", text="", icon="TRIA_UP").index = index
         remover(row, "key_poses", index)

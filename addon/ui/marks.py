@@ -13,7 +13,7 @@ from undula.geometry import polyline
 from .. import settings
 from ..errors import SceneError
 from ..reading import curves, kept
-from .widgets import picker, remover
+from .widgets import optional, picker, remover
 
 KINDS = (
     ("STOP", "Stop", "Stay for some frames where the head is now", "PAUSE", 0),
@@ -88,22 +88,14 @@ def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
         picker(row, mark, "target")
         remover(row, "marks", index)
         if mark.target:
-            _optional(column, mark, "use_frame", "frame")
+            optional(column.row(align=True), mark, "use_frame", "frame")
         else:
             column.prop(mark, "frame")
         column.prop(mark, "hold", text="Stop for Frames")
-        _optional(column, mark, "use_speed", "speed")
+        optional(column.row(align=True), mark, "use_speed", "speed")
     row = layout.row(align=True)
     for kind, name, *_ in KINDS:
         row.operator("undula.add_mark", text=name, icon="ADD").kind = kind
-
-
-def _optional(layout: Any, mark: Any, switch: str, name: str) -> None:
-    row = layout.row(align=True)
-    row.prop(mark, switch)
-    field = row.row(align=True)
-    field.active = getattr(mark, switch)
-    field.prop(mark, name, text="")
 
 
 CLASSES = (UNDULA_OT_add_mark,)

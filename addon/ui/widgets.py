@@ -36,6 +36,14 @@ def picker(layout: Any, owner: Any, name: str, swap: str | None = None) -> None:
         row.prop(owner, swap, text="", icon="ARROW_LEFTRIGHT")
 
 
+def optional(row: Any, owner: Any, switch: str, name: str, *, always: bool = False) -> None:
+    """Draw a tick box and the field that it turns on, which is greyed unless it counts `always`."""
+    row.prop(owner, switch)
+    field = row.row(align=True)
+    field.active = always or getattr(owner, switch)
+    field.prop(owner, name, text="")
+
+
 def remover(row: Any, rows: str, index: int) -> None:
     button = row.operator("undula.remove_row", text="", icon="REMOVE")
     button.rows, button.index = rows, index
