@@ -1,4 +1,4 @@
-"""Rolling about the passage: into its turns, and as the path is tilted. Angles are right-handed about the way ahead."""
+"""Rolling about the track: into its turns, and as the path is tilted. Angles are right-handed about the way ahead."""
 
 from typing import NamedTuple
 
@@ -59,5 +59,5 @@ def as_tilted(tilt: Tilt, poses: AnyPoses, *, is_closed: bool) -> Floats:
 
 
 def rolled(poses: AnyPoses, ahead: Floats, angles: Floats) -> AnyPoses:
-    """Each edge turns about its mean direction `ahead`. So the beat rolls with the body, which stays on its passage."""
+    """Each edge turns about its mean direction `ahead`. So the beat rolls with the body, which stays on its track."""
     return poses.turned(quaternions.exp(angles[..., None] * ahead)).centred(poses.centres)

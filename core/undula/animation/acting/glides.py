@@ -1,4 +1,4 @@
-"""Coasting: the beat dies away, and the body slows along its passage. A burst makes up the lost ground."""
+"""Coasting: the beat dies away, and the body slows along its track. A burst makes up the lost ground."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -51,7 +51,7 @@ def plan(
 
 
 def held(poses: AnyPoses, passage: Passage, distances: Floats, weights: Floats) -> AnyPoses:
-    """The poses, eased by their weights into ones that lie along the passage."""
+    """The poses, eased by their weights into ones that lie along the track."""
     own, mean = poses.frames, passage.frames(distances)
     mean *= np.copysign(1, dots(own, mean))[..., None]
     turns = quaternions.log(quaternions.product(mean, quaternions.inverse(own)))
