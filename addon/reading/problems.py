@@ -13,7 +13,6 @@ import undula
 from undula.animation import entering, giving_way, planarity, sidewinding
 from undula.animation.rigging.poses import move_to
 from undula.geometry import polyline
-from undula.media import load_of
 
 from ..armature import rig_pose, skeleton
 from ..blender import evaluation, keyframes
@@ -65,6 +64,7 @@ def read(
         if first and creature.rig.match_shot and creature.kind != "GAIT":
             timeline.shot_frames(creature, len(first.lengths))  # refuse too long a shot now, and not after the solve
         creature = kept.onward(creature)
+        _check_kept_side(creature)
         given = lifts.laid_down(creature, poses.read(creature, first, joints))
         model = models.read(creature)
         if first:
@@ -100,16 +100,25 @@ def read(
         raise scene_error(creature, error) from None
 
 
+def _check_kept_side(creature: Creature) -> None:
+    """A motion has one medium, and the kept frames become a part of it."""
+    if isinstance(creature, kept.Onward):
+        before = sidewinding.side_in(creature.kept.medium)
+        if before != sidewinding.side_in(models.medium(creature, before or 1)):
+            raise SceneError(
+                f"The kept frames were solved with another Sidewind or Side. Set that back, or {kept.UNTICK}"
+            )
+
+
 def _to_side(creature: Creature, problem: undula.Problem, *, may_enter: bool) -> undula.Problem:
     """Return the problem with a sidewinder's load. After kept frames, Auto keeps to their side."""
-    if isinstance(creature, kept.Onward) and (load := load_of(creature.kept.medium)):
-        side = 1 if load.amplitude > 0 else -1
+    if isinstance(creature, kept.Onward):
+        side = sidewinding.side_in(creature.kept.medium)
     elif isinstance(problem, undula.Follow) and (may_enter or problem.closed):
         side = sidewinding.side_along(problem)
     else:
         side = sidewinding.side_of(problem)
-    up = problem.normal if may_enter else problem.up  # the body is laid across the path in that plane
-    return dataclasses.replace(problem, medium=models.medium(creature, side), up=up)
+    return dataclasses.replace(problem, medium=models.medium(creature, side))
 
 
 def _among_obstacles(

@@ -68,7 +68,12 @@ def _estimate(creature: Creature, solved_start: Line | None) -> pace.Trip | None
         pose = None if onward is creature else bodies.spines(onward.kept, -1)
         start = _start(creature, solved_start) if pose is None else Line(pose, polyline.length(pose))
         length = start.length if start else creature.length
-        enters = is_whole(creature) and creature.kind == "FOLLOW" and creature.enter_winding and pose is None
+        enters = (
+            (is_whole(creature) or sidewinds(creature))
+            and creature.kind == "FOLLOW"
+            and creature.enter_winding
+            and pose is None
+        )
         distance = _distance(
             onward, None if enters and not (creature.start or creature.rig.match_shot) else start, length
         )

@@ -120,7 +120,7 @@ class Tempo(NamedTuple):
 TEMPOS = {
     "snake": Tempo(0.2, 4, 1.5),
     "sand_swimmer": Tempo(0.3, 5, 1),
-    "sidewinder": Tempo(0.2, 3, 1),
+    "sidewinder": Tempo(0.2, 4, 1.5),
     "eel": Tempo(0.7, 10, 0.5),
     "nematode": Tempo(0.2, 3),
     "sperm": Tempo(0.5, 30),

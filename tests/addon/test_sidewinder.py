@@ -4,6 +4,7 @@ import addon
 import bpy
 import numpy as np
 import pytest
+from addon.sidebar import tempo
 from addon.solving.batch import Batch
 from rigging import matrices
 from scenery import (
@@ -197,6 +198,16 @@ def test_a_closed_path_loops():
 
 
 @slow
+def test_the_example_has_a_likely_tempo_that_is_known_before_the_solve(scene):
+    bpy.ops.undula.add_example(preset="SIDEWINDER", kind="FOLLOW")
+    before = tempo.read(scene.undula.active)
+    addon.solve(scene.undula.active)
+    after = tempo.read(scene.undula.active)
+    assert after.is_measured and not after.is_absurd
+    np.testing.assert_allclose(before.trip, after.trip, rtol=0.2)
+
+
+@slow
 def test_it_chases():
     creature = addon.add_example("CHASE", preset="SIDEWINDER")
     poses = baked(creature) / 3.6
@@ -232,6 +243,9 @@ def test_it_goes_on_from_kept_frames():
     np.testing.assert_allclose(after[-1, 0, :2], (3, 0.7), atol=0.03)
     assert np.abs(np.diff(after[40:55], 2, axis=0)).max() < 2 * np.abs(np.diff(before, 2, axis=0)).max()
     assert after[..., 2].max(axis=1).min() > 0.03 and slide(after) < 0.2
+    for creature.side, creature.sidewind in (("RIGHT", True), ("AUTO", False)):
+        with pytest.raises(addon.SceneError, match="another Sidewind or Side"):
+            addon.solve(creature)
 
 
 @slow

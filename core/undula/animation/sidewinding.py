@@ -6,7 +6,7 @@ import numpy as np
 
 from ..geometry import polyline, quaternions
 from ..geometry.arrays import Floats
-from ..media import Drag, Load, load_of, loops
+from ..media import Drag, Load, Medium, load_of, loops
 from ..motion import Motion
 from ..problem import Displacement, Follow, Problem, Reach
 from . import bodies
@@ -21,6 +21,12 @@ def to_side(medium: Drag, side: int) -> Drag:
     """With the load that takes a body to its left for 1, and to its right for -1."""
     assert medium.load is not None
     return replace(medium, load=replace(medium.load, amplitude=side * abs(medium.load.amplitude)))
+
+
+def side_in(medium: Medium | None) -> int:
+    """As `to_side` takes it, or 0 for a medium with no load."""
+    load = load_of(medium)
+    return int(np.sign(load.amplitude)) if load else 0
 
 
 def side_of(problem: Problem) -> int:
