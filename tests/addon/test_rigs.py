@@ -323,5 +323,6 @@ def test_a_job_solves_in_the_child_and_survives_its_creature():
     batch = Batch([creature], addon.rig.least_slip.LeastSlip)
     assert batch.bake() == (["Snake"], [])
     assert creature.rig.armature.animation_data.action == creature.rig.action
+    batch = Batch([creature], addon.rig.least_slip.LeastSlip)
     addon.remove_creature(creature)
     assert "was removed" in str(batch.bake()[1][0][1])
