@@ -20,6 +20,9 @@ public:
     virtual ~Cost() = default;
     // Whether it was made for such a motion. All else relies on it.
     virtual bool suits(const Body& body, int steps) const = 0;
+    // Whether it may give the motion corners in time. A shift in time would overshoot those, so moves are then
+    // straight.
+    virtual bool has_corners() const { return false; }
 };
 
 using Costs = std::vector<std::shared_ptr<Cost>>;

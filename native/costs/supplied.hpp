@@ -21,6 +21,7 @@ public:
     explicit SuppliedCost(Supplier given) : supplier(std::move(given)) {}
 
     bool fits(const Body& body, int) const override { return body.hinges.empty(); }
+    bool has_corners() const override { return true; }
 
     void measure(const Step<B>& step, CostTotal& total) const override {
         if (step.index == 0) total.cost += supplier.value(step.body, step.stored, step.count);

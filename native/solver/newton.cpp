@@ -33,10 +33,9 @@ bool Newton::sweeps_too_far(const Iterate& to) const { return to.sweep > std::ma
 
 double Newton::longest_move() const { return std::min(1.0, widest_move / largest(move)); }
 
-void Newton::try_move(double length) {
+void Newton::move_trial(double length) {
     trial.coordinates.resize(point.coordinates.size());
     system.body.move(point.coordinates.data(), move.data(), length, system.program.steps + 1, trial.coordinates.data());
-    system.measure(trial);
 }
 
 Iterate& Newton::priced(Iterate& moved) const {
@@ -84,7 +83,8 @@ Outcome Newton::restore(int most) {
         const double before = system.infeasibility(point);
         double length = longest_move(), after = INFINITY;
         for (int halvings = 0; halvings < 4; ++halvings, length /= 2) {
-            try_move(length);
+            move_trial(length);
+            system.measure(trial);
             if (!sweeps_too_far(trial) && (after = system.infeasibility(trial)) < before) break;
         }
         if (!(after < before)) {
@@ -118,9 +118,12 @@ bool Newton::factor_convex() {
 bool Newton::search_line(double predicted) {
     const double before = merit(point), size = largest(move), noise = 1e-13 * energy_scale();
     double length = longest_move();
-    time_shift.split(system.program, point.coordinates, move);
-    for (int tries = 0; tries < 3; ++tries, length *= 0.4) {
-        time_shift.apply(system.program, point.coordinates, move, length, trial.coordinates);
+    const bool is_straight =
+        std::any_of(system.costs.begin(), system.costs.end(), [](const auto& cost) { return cost->has_corners(); });
+    if (!is_straight) time_shift.split(system.program, point.coordinates, move);
+    for (int tries = 0; tries < (is_straight ? 6 : 3); ++tries, length *= 0.4) {
+        if (is_straight) move_trial(length);
+        else time_shift.apply(system.program, point.coordinates, move, length, trial.coordinates);
         system.measure(trial, false);
         if (!project(trial, length * size * std::min(accuracy_share, size), most_chords) || sweeps_too_far(trial))
             continue;

@@ -34,7 +34,7 @@ private:
     bool search_line(double predicted);
     bool project(Iterate& moved, double accuracy, int most);
     Iterate& priced(Iterate& moved) const;
-    void try_move(double length);
+    void move_trial(double length);
     bool sweeps_too_far(const Iterate& to) const;
     double longest_move() const;
     double merit(const Iterate& of) const;

@@ -150,6 +150,24 @@ def test_bounds_may_differ_by_column_and_by_side():
     assert np.ptp(found[:, 0]) == pytest.approx(0.4, abs=1e-4)
 
 
+@slow
+def test_a_gait_beats_twice_if_its_joints_are_too_stiff_for_once():
+    problem = Gait(straight(9), (0.2, 0), model=MODEL)
+    found = turns(solved(problem, Constraint(lambda steps: abs(steps.angles), at_most=0.15)))
+    assert abs(found).max() == pytest.approx(0.15, abs=1e-4)
+    assert abs(np.fft.rfft(found[1:, 3]))[1:].argmax() > 0
+
+
+@slow
+def test_three_spheres_run_into_the_corners_of_their_arms_ranges():
+    def arms(steps):
+        return np.linalg.norm(np.diff(steps.points, axis=1), axis=2)
+
+    problem = Gait(straight(3), (0.01, 0), model=Model(strain=0), medium=undula.Spheres(0.05))
+    found = arms(solved(problem, Constraint(arms, at_least=0.35, at_most=0.65)))
+    assert [found.min(), found.max()] == pytest.approx([0.35, 0.65], abs=1e-5)
+
+
 def test_a_constant_in_a_cost_changes_nothing_even_below_zero():
     first, second = (solved(GAIT, Cost(lambda steps, by=by: sway(steps) ** 2 - by, 10)) for by in (0, 0.1))
     assert second.energy == pytest.approx(first.energy, rel=1e-3)

@@ -7,6 +7,7 @@ from samples import BODIES, IN_SPACE, MEDIA, SKETCHES, by_moves, differences, jo
 from scipy.spatial.transform import Rotation
 
 from undula import _native
+from undula.engine.body.differences import Differences
 from undula.engine.program.constraints import BestFit, Centre, HeadAt, Horizontality, TotalLength
 from undula.engine.program.program import program_of
 from undula.engine.reference.trust_constr import SparseProgram
@@ -247,3 +248,19 @@ def test_nearest_points_on_many_triangles_match_a_dense_sampling():
     sampled = np.array([np.linalg.norm(cloud - point, axis=1).min() for point in points])
     assert (found <= sampled + 1e-12).all()
     np.testing.assert_allclose(found, sampled, atol=3e-3)
+
+
+@pytest.mark.parametrize("scheme", ["segment", "segment in space"])
+def test_batched_differences_match_the_energys_own_derivatives(scheme):
+    body, motion = wobble(scheme, "some")
+    steps = len(motion) - 1
+
+    def energies(before, after, _):
+        rates = body.rates(body.coordinates(np.stack([before, after], axis=1).reshape(-1, *before.shape[1:])))
+        return steps / 2 * np.column_stack([rates.inner, rates.outer])[::2] / len(rates.inner) ** 2
+
+    found = Differences(body, energies, motion)
+    gradients, _, hessians = body.native.differentiate(motion, np.zeros((steps, body.wrench_size)), inner=1, outer=2)
+    weights = np.tile([1.0, 2], (steps, 1))
+    assert found.jacobian @ weights[0] == pytest.approx(gradients, abs=1e-7 * abs(gradients).max())
+    assert found.hessians(np.arange(steps), weights) == pytest.approx(hessians, abs=1e-3 * abs(hessians).max())

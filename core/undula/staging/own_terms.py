@@ -46,7 +46,7 @@ def _bounds(constraint: Constraint, name: str, index: int, shape: tuple[int, ...
     try:
         least, most = (np.broadcast_to(each, shape).ravel() for each in constraint._range)
     except ValueError:
-        given = (f"{key} has {each.shape}" for key in BOUNDS if (each := getattr(constraint, key)) is not None)
+        given = (f"{key} has {np.shape(each)}" for key in BOUNDS if (each := getattr(constraint, key)) is not None)
         raise InputError("terms", f"{name} returns rows of shape {shape}, but {' and '.join(given)}", index) from None
     return least, most
 

@@ -27,7 +27,7 @@ def _function(key: str, value: Any) -> Function:
     return function
 
 
-def _bound(key: str, value: Any) -> Floats | None:
+def _bound(key: str, value: Any) -> float | Floats | None:
     if value is None:
         return None
     try:
@@ -36,7 +36,7 @@ def _bound(key: str, value: Any) -> Floats | None:
         values = np.array(None)
     if values.dtype.kind not in "iuf" or not values.size or np.isnan(values).any():
         raise InputError(key, f"must be a number or an array of numbers, not {checks.shown(value)}")
-    return read_only(values.astype(np.float64))
+    return read_only(values.astype(np.float64)) if values.ndim else float(values)
 
 
 @record
@@ -69,9 +69,9 @@ class Constraint:
 
     function: Checked[Function, Function] = Checked(_function)
     _: KW_ONLY
-    at_least: Checked[float | Array | None, Floats | None] = Checked(_bound, default=None)
-    at_most: Checked[float | Array | None, Floats | None] = Checked(_bound, default=None)
-    equal: Checked[float | Array | None, Floats | None] = Checked(_bound, default=None)
+    at_least: Checked[float | Array | None, float | Floats | None] = Checked(_bound, default=None)
+    at_most: Checked[float | Array | None, float | Floats | None] = Checked(_bound, default=None)
+    equal: Checked[float | Array | None, float | Floats | None] = Checked(_bound, default=None)
     tolerance: Checked[float | None, float | None] = Checked(
         checks.optional(checks.between(0, open_below=True)), default=None
     )
@@ -94,10 +94,8 @@ class Constraint:
 
     @property
     def _range(self) -> tuple[Floats, Floats]:
-        if self.equal is not None:
-            return self.equal, self.equal
-        endless = np.array(np.inf)
-        return -endless if self.at_least is None else self.at_least, endless if self.at_most is None else self.at_most
+        least, most = (self.at_least, self.at_most) if self.equal is None else (self.equal, self.equal)
+        return np.asarray(-np.inf if least is None else least), np.asarray(np.inf if most is None else most)
 
 
 Term = Cost | Constraint

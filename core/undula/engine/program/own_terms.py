@@ -20,7 +20,7 @@ TOLERANCE = 1e-5  # of a constraint's unit, which is the range of its values
 ROUGHLY = 1000.0  # times that, while motions are only compared
 NEAR = 300.0  # tolerances, from which on a round descends finely
 COARSE, FINE, FINEST = 1e-4, 1e-6, 1e-8  # of the cost; held at the steps, a constraint leaves ripples that small
-LEAST_UNIT = 0.03  # of its steepest slope, for one that hardly varies
+FLAT, FLAT_UNIT = 1e-4, 0.03  # of its steepest slope: a range that tells nothing, and the unit that is then taken
 LEAST_ENERGY = 1e-3  # of the body's whole drag; what a motion that stands still is weighed as
 FIRST_STIFFNESS, STIFFENING = 300.0, 5.0  # in energies, for a miss of one unit everywhere
 BRISK, STALLED = 0.2, 0.8  # of the last round's error; more stiffens the penalty, and more still is no progress
@@ -115,7 +115,8 @@ class Augmented:
         energy = max(body.rates(motion).energy, LEAST_ENERGY * float(body.material.drag @ body.rest))
         sizes = np.max([np.ptp(found.values, axis=0), np.abs(self._beyond(found.values)).max(axis=0)], axis=0)
         for each in self._terms.constraints:
-            unit = float(np.maximum(sizes, LEAST_UNIT * found.slopes)[each.columns].max()) or 1.0
+            size, slope = float(sizes[each.columns].max()), float(found.slopes[each.columns].max())
+            unit = size if size > FLAT * slope else FLAT_UNIT * slope or 1.0
             self._units[each], self._stiffness[each.columns] = unit, FIRST_STIFFNESS * energy / unit**2 / len(each.most)
 
     def _function(self, before: Floats, after: Floats, steps: Ints, *, finite: bool = True) -> Floats:

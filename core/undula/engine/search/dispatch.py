@@ -196,7 +196,7 @@ def _solution(found: Attempt, control: Control) -> Solution:
         if program.body.material.tree:
             fault = "The cost kept falling without end. Try a higher bend, or a wish to stay near the neutral pose."
         if program.task.terms:
-            fault = "The descent did not settle. Make the terms smooth and bounded below, or loosen their tolerances."
+            fault = "The descent did not settle. Keep costs bounded below, and smooth: hypot(x, small) for abs(x)."
         if np.abs(program.body.sweeps(found.motion)).max() > WIDE_SWEEP:
             fault = (
                 f"{program.steps} steps are too few: the body would swing too far in one. Ask for more, or for none."

@@ -4,8 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from ...geometry.arrays import Floats
 from ...task import GaitTask, Task
+from ..body.base import Body
 from ..descent.accuracy import capped
 from ..descent.attempt import ROUGH, Attempt
 from ..descent.control import Control
@@ -41,12 +44,24 @@ def search(task: Task, search_plain: Callable[[Task], list[Attempt]], control: C
 
     count = math.ceil(SPARE_STARTS * (control.effort - bool(found and found.valid)))
     if not found or (count > 0 and not (program.keys or is_directed(task) or control.stopping())):
-        fresh = _best(program, [guess() for guess in open_starts.guesses(program, max(count, 1))], control)
+        spares = [guess() for guess in open_starts.guesses(program, max(count, 1))]
+        fresh = _best(program, [*spares, *(_twice(program.body, each) for each in guesses[:1])], control)
         found = distinct([found, fresh], ROUGH.same)[0] if found else fresh
     if not (found.valid or task.steps or control.stopping()):  # a constraint may take many more strokes
         finer = program_of(program.task, capped(task, FINER * program.steps), program.body)
         found = distinct([found, _best(finer, [found.motion], control)], ROUGH.same)[0]
     return multistart.settle(found.program.task, found.program, [found.motion], control) if found.valid else [found]
+
+
+def _twice(body: Body, motion: Floats) -> Floats:
+    """The same trip with its strokes made twice over, and smaller, as a tight constraint often asks."""
+
+    def even(steps: int) -> Floats:
+        moves = np.outer(np.linspace(0, 1, steps + 1), body.difference(motion[:1], motion[-1:]))
+        return body.moved(np.tile(motion[0], (steps + 1, 1)), moves)
+
+    strokes = body.difference(even(len(motion) - 1), motion) / math.sqrt(2)  # travel goes as their square
+    return body.moved(even(2 * len(motion) - 2), np.concatenate([strokes, strokes[1:]]))
 
 
 def _best(program: Program, guesses: list[Floats], control: Control) -> Attempt:
