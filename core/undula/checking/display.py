@@ -1,7 +1,10 @@
 """What `repr`, `help` and an editor show of the public classes."""
 
 import ast
+import sys
+from collections import ChainMap
 from dataclasses import MISSING, Field, fields, is_dataclass
+from types import FunctionType
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -29,8 +32,18 @@ def readable(cls: type[T]) -> type[T]:
     Its module needs `from __future__ import annotations`, so that types keep the names that they were written with.
     """
     cls.__repr__ = short_repr  # type: ignore[method-assign]
+    if others := [vars(sys.modules[base.__module__]) for base in cls.__mro__[1:-1] if is_dataclass(base)]:
+        cls.__init__ = _with_names(cls.__init__, others)  # type: ignore[method-assign]
     cls.__init__.__annotations__ = {each.name: _accepted(each) for each in fields(cls)}  # type: ignore[arg-type]
     return cls
+
+
+def _with_names(function: Any, modules: list[dict[str, Any]]) -> Any:
+    """A copy in whose globals the types of fields that were inherited from those modules can be looked up."""
+    names = dict(ChainMap(function.__globals__, *modules))
+    copy = FunctionType(function.__code__, names, function.__name__, function.__defaults__, function.__closure__)
+    copy.__kwdefaults__, copy.__qualname__ = function.__kwdefaults__, function.__qualname__
+    return copy
 
 
 def _accepted(field: Field[Any]) -> Any:
