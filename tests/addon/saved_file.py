@@ -10,12 +10,14 @@ import sys
 from pathlib import Path
 
 import bpy
+import numpy as np
+from mathutils import Vector
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 import addon
 from jumpers import gymnast, jumper
-from rigging import joints, rigged, spine
+from rigging import joints, matrices, rigged, spine
 from scenery import add_box, creature_between, draw, draw_edges, link, played, wave
 from swimmers import swimmer
 
@@ -60,13 +62,17 @@ def settings(value):
     if isinstance(value, bpy.types.PropertyGroup):
         names = (each.identifier for each in value.bl_rna.properties if each.type != "STRING" or not each.is_hidden)
         return {name: settings(getattr(value, name)) for name in names if name != "rna_type"}
-    if isinstance(value, bpy.types.bpy_prop_collection):
+    if isinstance(value, bpy.types.bpy_prop_collection | bpy.types.bpy_prop_array | Vector):
         return [settings(row) for row in value]
     return value
 
 
 def shown(creature):
     """The bake's points in a few frames."""
+    if members := addon.schools.members(creature):
+        return np.array([matrices(each, FRAMES)[:, ::5, :3, 3] for each in members])
+    if creature.rig.armature and creature.moves == "SKELETON":
+        return matrices(creature.rig.armature, FRAMES)[..., :3, 3]
     return joints(creature.baked, FRAMES) if creature.rig.armature else played(creature.baked, *FRAMES)
 
 
@@ -114,7 +120,7 @@ def main(folder):
     bpy.ops.wm.read_homefile(use_empty=True)
     _build()
     scene = bpy.context.scene
-    bakes = {each.name: shown(each).round(6).tolist() for each in scene.undula.creatures if each.baked}
+    bakes = {each.name: shown(each).round(6).tolist() for each in scene.undula.creatures if each.name != "Odd"}
     (folder / "scene.json").write_text(json.dumps({"settings": settings(scene.undula), "bakes": bakes}) + "\n")
     (folder / "addon-surface.txt").write_text("\n".join(surface()) + "\n")
     scene.render.filepath = "//"

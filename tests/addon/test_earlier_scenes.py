@@ -39,6 +39,22 @@ def test_every_setting_comes_back(folder):
 
 
 @each_version
+def test_every_bake_plays_as_it_did(folder):
+    found, saved = opened(folder)
+    for name, expected in saved["bakes"].items():
+        np.testing.assert_allclose(shown(found.creatures[name]), expected, atol=1e-5)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["Swimmer", "Jumper", "Sidewinder", "School"])
+def test_each_kind_of_creature_that_came_with_0_2_solves_again_in_place(name):
+    found, _ = opened(VERSIONS[0].with_name("0.2"))
+    counts = len(bpy.data.actions), len(bpy.data.objects)
+    addon.solve(found.creatures[name])
+    assert (len(bpy.data.actions), len(bpy.data.objects)) == counts
+
+
+@each_version
 @pytest.mark.parametrize("name", ["Curve", "Rigged", "Diver"])
 def test_a_saved_creature_plays_is_retimed_and_solves_again(folder, name):
     found, saved = opened(folder)

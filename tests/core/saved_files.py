@@ -81,7 +81,7 @@ def problems():
             start=LINE,
             space="3d",
             model=look,
-            limits=Limits(fins=(0.03, 0.05), max_curvature=9, obstacles=[kite]),
+            limits=Limits(fins=(0.03, 0.05), max_curvature=(9, 8, 7, 6), obstacles=[kite]),
             via=[LINE + np.array([1.5, 0])],
             via_normals=[np.tile([0, 0, 1], (5, 1))],
             via_times=[0.5],
