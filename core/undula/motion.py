@@ -267,7 +267,9 @@ class Motion:
         if not (load := media.load_of(self.medium)):
             raise InputError("motion", "has no load in its medium, so no part of it lifts")
         points, normals = loops.raised(load, self.points, self._normals(), height)
-        return replace(self, points=points, normals=normals, medium=None, alternatives=())
+        return replace(
+            self, points=points, normals=normals, medium=None, alternatives=(), notes=(*self.notes, loops.NOTE)
+        )
 
     def _schedule(self) -> tuple[Timing, Floats]:
         """The timing with a time for each of its marks, and rows of a time and the progress that is then due."""

@@ -96,6 +96,7 @@ def test_a_motion_in_any_plane_is_found_again_in_the_coordinates_and_drawn():
         ),
         ({"stretches": np.eye(2), "span": 0.5}, "span: reaches shapes in which an edge has no length"),
         ({"span": (1, 2, 3)}, "span: must be one number, or one for each"),
+        ({"medium": Spheres(0.05), "span": np.pi}, "span: reaches shapes in which two spheres are in one place"),
         ({"samples": 1}, "samples: "),
         ({"model": Model(drag=(1, 2))}, "model.drag: has 2 values"),
     ],
@@ -110,3 +111,13 @@ def test_a_stroke_of_another_body_is_refused():
     for stroke, cause in ((lifted(CIRCLE, **BODIES["waves"]), "has 9 points"), ([1, 2], "must be a motion, or pairs")):
         with pytest.raises(InputError, match=f"^stroke: {cause}"):
             found.path(stroke)
+
+
+@pytest.mark.parametrize("size", [1, 30])
+@pytest.mark.parametrize("radius", [None, 0.05])
+def test_the_default_links_give_a_strokes_travel_in_its_own_units(size, radius):
+    found = undula.connection(samples=5, medium=radius and Spheres(radius))
+    lengths = np.full(3, size / 3)
+    stroke = lifted(0.05 * CIRCLE, lengths, medium=radius and Spheres(size * radius))
+    assert np.isfinite(found.curvature).all()
+    assert found.integral(stroke)[0] == pytest.approx(displacement(stroke, lengths)[0], rel=0.01)

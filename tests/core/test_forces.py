@@ -342,3 +342,18 @@ def test_the_example_goes_from_a_sweep_to_a_figure(tmp_path, capsys):
     assert 0.06 < efficiencies.max() < (1 - 0.5**0.5) ** 2  # Lighthill's bound
     assert waves[efficiencies.argmax()] % 1 == 0.5
     assert "peak torque (pN·µm)" in file.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("medium", MEDIA)
+def test_a_body_that_holds_still_meets_no_force(medium):
+    held = np.array(shapes(np.array([0, 0.05, 0.05, 0.1])))
+    forces = undula.lift(held + 100, medium=MEDIA[medium]).forces()
+    for values in (forces.force, forces.torque, forces.tension):
+        assert np.abs(values[1]).max() < 1e-6 * np.abs(values[0]).max()
+
+
+def test_a_gait_that_chooses_its_lengths_says_where_its_weight_stays():
+    gait = undula.Gait(np.linspace([0, 0], [-1, 0], 4), (0.02, 0), steps=12, pin="constant")
+    for medium, count in ((None, 0), (Drag(load=1), 1)):
+        motion = undula.solve(replace(gait, medium=medium), effort=0.1)
+        assert sum("share of the weight" in note for note in motion.notes) == count

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from undula import Drag, InputError, Load, lift, presets
+from undula import Drag, InputError, Load, lift, motion_from_json, motion_to_json, presets
 
 WAVE = 2 * np.pi * (2 * (np.arange(32) + 0.5) / 32 - np.linspace(0, 1, 33)[:, None])
 
@@ -60,6 +60,8 @@ def test_a_straight_body_lies_flat():
     [
         (lambda: lift(shapes()).raised(), "no load"),
         (lambda: wound().raised().raised(), "no load"),
+        (lambda: wound().raised().forces(), "raised for showing"),
+        (lambda: motion_from_json(motion_to_json(wound().raised())).forces(), "raised for showing"),
         (lambda: wound().raised(0.5), "height"),
         (lambda: wound().raised(np.nan), "height"),
         (lambda: replace(wound(), status="failed").raised(), "failed"),

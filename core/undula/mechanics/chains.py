@@ -14,6 +14,8 @@ from . import laws
 from .efforts import BallJoints, Efforts, matching
 from .steps import Pair, Steps, aligned, cross, tailward_sums
 
+STILL = 1e-10  # radians and body lengths: a smaller change of shape is rounding
+
 
 @dataclass(frozen=True, eq=False)
 class Chain:
@@ -65,6 +67,9 @@ class Chain:
 
     def _in_unit_time(self, steps: Steps) -> Efforts:
         push = self.push(steps)
+        if self.is_dry:  # a body that holds still slides only by rounding, which would meet the whole friction
+            change = np.abs(np.diff(steps.sweeps)).sum(axis=-1) + np.abs(steps.lengths.change).sum(axis=-1)
+            push = laws.Push(*((each.T * (change > STILL).T).T for each in push))
         # What is behind an edge pulls on it, and what is behind a joint turns it.
         behind = tailward_sums(push.force)
         pulls = behind[..., 1:, :] if self.has_spheres else behind - push.force / 2

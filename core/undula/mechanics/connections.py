@@ -56,7 +56,8 @@ class Connection:
     def integral(self, stroke: Any) -> Floats:
         """The curvature's integral over what a stroke encloses. That estimates its travel and turn.
 
-        A stroke is a motion, or pairs of coordinates. An open one is closed by a straight line.
+        A stroke is a motion, or pairs of coordinates. An open one is closed by a straight line. A motion's travel is
+        in its own scene units.
         """
         path = self.path(stroke)
         self._space.check("stroke", path)
@@ -68,6 +69,8 @@ class Connection:
         found = self._space.curvature(middle + radii[:, None, None, None] * rims)
         areas = arms[:, 0] * following[:, 1] - arms[:, 1] * following[:, 0]
         result: Floats = np.einsum("r,s,k,rskw->w", outwards * radii, around, areas, found)
+        if hasattr(stroke, "dissipation"):
+            result[:2] *= self._space.size_of(stroke.points)
         return result
 
     def plot(self, stroke: Any = None) -> Any:

@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..geometry import edge_frames, plane, polyline
 from ..geometry.arrays import Floats, read_only
 from ..geometry.edge_angles import lay_flat
+from ..media import loops
 from ..model import USUAL_RADIUS, check_counts
 from ..stopping import pieces
 from . import skeletons
@@ -74,6 +75,8 @@ def _check(motion: Any) -> None:
         raise InputError("medium", "is air, which does not resist; forces are only for drag, friction and spheres")
     if "slip" in motion.residuals:
         raise InputError("ground", "carries forces that Undula does not compute; solve without it to get forces")
+    if loops.NOTE in motion.notes:
+        raise InputError("motion", "was raised for showing, so its poses are not physical; take the flat one's forces")
     if motion.model is None and not motion.skeleton:
         raise InputError("model", "is not in this motion; give it one with dataclasses.replace(motion, model=...)")
 

@@ -15,10 +15,11 @@ from ..media import Medium
 from ..model import Model, check_counts
 from ..stopping import pieces
 from .chains import Chain
-from .steps import Pair, Steps, angles_between
+from .steps import Pair, Steps, angles_between, sizes
 
 USUAL_TURN, USUAL_STRETCH = np.pi, 0.45  # between any two edges, and as a share of an edge, for each coordinate
 SHORTEST = 1e-3  # of an edge's own length
+TURN_OF_SPHERES = np.pi / 2  # for each coordinate; from 2π/3 on, three links close and their ends are one sphere
 NUDGE = 1e-4  # of a coordinate's usual span, or of the body's length, for central differences
 
 
@@ -71,13 +72,24 @@ class ShapeSpace:
 
     @property
     def usual_span(self) -> Floats:
-        turns = np.ptp(np.pad(self.bends.cumsum(axis=1), [(0, 0), (1, 0)]), axis=1) / USUAL_TURN
+        usual = TURN_OF_SPHERES if self.chain.has_spheres else USUAL_TURN
+        turns = np.ptp(np.pad(self.bends.cumsum(axis=1), [(0, 0), (1, 0)]), axis=1) / usual
         result: Floats = 1 / np.maximum(turns, np.abs(self.stretches / self.lengths).max(axis=1) / USUAL_STRETCH)
         return result
 
     def check(self, key: str, coordinates: Floats) -> None:
         if (1 + coordinates @ (self.stretches / self.lengths)).min() < SHORTEST:
             raise InputError(key, "reaches shapes in which an edge has no length")
+        if self.chain.has_spheres:
+            rows, (first, second) = coordinates.reshape(-1, 2), np.triu_indices(len(self.lengths) + 1, 2)
+            for piece in pieces(len(rows), len(first)):
+                poses = self.poses(rows[piece])
+                if sizes(poses[:, first] - poses[:, second]).min() < SHORTEST * self.chain.rest.min():
+                    raise InputError(key, "reaches shapes in which two spheres are in one place")
+
+    def size_of(self, points: Floats) -> float:
+        """Of a motion's body, over this one's. Where lengths are coordinates, those tell it."""
+        return 1.0 if self.stretches.any() else polyline.length(points[0]) / self.chain.length
 
     def fitted(self, points: Floats, up: Floats) -> Floats:
         """The coordinates nearest to the poses of a motion."""
@@ -117,13 +129,13 @@ class ShapeSpace:
     def _local(self, coordinates: Floats) -> Floats:
         poses = self.poses(coordinates)
         rigid = [0 * poses + [1, 0], 0 * poses + [0, 1], poses[..., ::-1] * [-1, 1]]
-        sizes = NUDGE * np.array([1, 1, 1, *self.usual_span])
-        moves = np.array([*rigid, *self._slopes(self.poses, coordinates)]) * sizes[:, None, None, None]
+        nudges = NUDGE * np.array([1, 1, 1, *self.usual_span])
+        moves = np.array([*rigid, *self._slopes(self.poses, coordinates)]) * nudges[:, None, None, None]
         steps = Steps(Pair(poses - moves / 2, poses + moves / 2))
         push = self.chain.push(steps)
         centres = poses if self.chain.has_spheres else steps.middles.mean
         turning = push.moment[..., 0] + centres[..., 0] * push.force[..., 1] - centres[..., 1] * push.force[..., 0]
-        wrenches = np.dstack([push.force.sum(axis=-2), turning.sum(axis=-1)]).transpose(1, 2, 0) / sizes
+        wrenches = np.dstack([push.force.sum(axis=-2), turning.sum(axis=-1)]).transpose(1, 2, 0) / nudges
         result: Floats = -np.linalg.solve(wrenches[..., :3], wrenches[..., 3:])
         result[:, :2] *= self.chain.length
         return result

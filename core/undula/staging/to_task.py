@@ -329,6 +329,8 @@ def _stage_displacement(problem: Displacement, task: Task, scene_map: SceneMap) 
     if isinstance(problem, Gait):
         if problem.pin == "constant":  # the lengths are unknowns, though they never change
             given["material"] = replace(task.material, rigid=np.zeros_like(task.material.rigid))
+        if problem.pin != "edges" and (task.material.friction or task.material.load):
+            scene_map.notes.append("Each edge keeps the share of the weight that it has in start, whatever its length.")
         task = GaitTask(**given, pin=problem.pin, open_stride=problem.move is None and not problem._air)
         return task, replace(scene_map, first=None, periodic=True)
     if abs(problem.turn) > 180:
