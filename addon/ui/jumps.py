@@ -9,6 +9,7 @@ from bpy.props import EnumProperty
 
 from .. import settings
 from ..armature.skeleton import Floats
+from ..blender import fcurves
 from ..blender.callbacks import listen, redraw, unlisten
 from ..errors import SceneError
 from ..flights import fixing, keys
@@ -30,6 +31,7 @@ class Arcs(NamedTuple):
     keyed: Floats  # the centre of mass in each frame
     fixed: Floats
     ghosts: Floats  # (poses, sticks, 2, 3)
+    keys: str  # the fingerprint of the action that they were drawn for
 
 
 _arcs: list[Arcs] = []
@@ -52,6 +54,18 @@ def _forget(*_: Any) -> None:
     _arcs.clear()
 
 
+def _keys(creature: Any) -> str:
+    holder = fcurves.played_by(creature.rig.armature.animation_data)
+    return fcurves.fingerprint(holder.fcurves if holder else ())
+
+
+def _notice(scene: Any, depsgraph: Any) -> None:
+    """Drop the arcs of keys that have been changed. To compare them in every redraw would be slow."""
+    arcs = depsgraph.id_type_updated("ACTION") and shown(scene)
+    if arcs and arcs.keys != _keys(settings.of(scene).active):
+        _forget()
+
+
 def _require_air(creature: Any) -> None:
     if not settings.is_in_air(creature):
         raise SceneError("This is for a Whole Skeleton that is In the Air")
@@ -66,7 +80,9 @@ class ShowJump(FixJump):
         fixing.require_solved(creature, solved)
         fixing.report(creature, solved)
         rows = np.unique(np.linspace(0, len(solved.arc) - 1, GHOSTS).round().astype(int))
-        _arcs[:] = [Arcs(_request(creature), solved.keyed.centres, solved.arc, solved.fixed.sticks(rows))]
+        _arcs[:] = [
+            Arcs(_request(creature), solved.keyed.centres, solved.arc, solved.fixed.sticks(rows), _keys(creature))
+        ]
 
 
 class JumpOperator(SolveOperator):
@@ -144,10 +160,11 @@ def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
     column.prop(creature, "use_gravity")
     if reason := why_disabled(context.scene, fixing.check):
         paragraph(layout, context, reason, "ERROR")
-    layout.operator("undula.show_jump", icon="HIDE_OFF")
+    if not (batch := running()):  # a button that is disabled under the mouse would stay grey afterwards
+        layout.operator("undula.show_jump", icon="HIDE_OFF")
     row = layout.row()
     row.scale_y = 1.5
-    if batch := running():
+    if batch:
         row.operator("undula.cancel", text=batch.label, icon="CANCEL")
     else:
         row.operator("undula.fix_jump", icon="PLAY")
@@ -172,10 +189,12 @@ CLASSES = (UNDULA_OT_fix_jump, UNDULA_OT_show_jump, UNDULA_OT_clear_jump, UNDULA
 
 def register() -> None:
     listen(RESETS, _forget)
+    listen(["depsgraph_update_post"], _notice)
     _handlers.append(bpy.types.SpaceView3D.draw_handler_add(_draw_arcs, (), "WINDOW", "POST_VIEW"))
 
 
 def unregister() -> None:
     unlisten(RESETS, _forget)
+    unlisten(["depsgraph_update_post"], _notice)
     bpy.types.SpaceView3D.draw_handler_remove(_handlers.pop(), "WINDOW")
     _forget()

@@ -253,6 +253,19 @@ def test_the_buttons_mark_show_fix_and_remove(scene):
     assert obj.animation_data.action == own
 
 
+def test_an_arc_stays_while_the_jump_plays_and_goes_when_its_keys_change(scene):
+    obj = gymnast()
+    jumper(obj, 10, 30)
+    bpy.ops.undula.show_jump()
+    scene.frame_set(20)
+    key(link("Other", None), "location", (1, (0, 0, 0)))
+    bpy.context.view_layer.update()
+    assert jumps.shown(scene)
+    key(obj.pose.bones["hips"], "location", (17, (0, 2, 0.5)))
+    bpy.context.view_layer.update()
+    assert jumps.shown(scene) is None
+
+
 @pytest.mark.parametrize(
     ("frames", "cause"),
     [
