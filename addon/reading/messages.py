@@ -14,6 +14,7 @@ SETTINGS = {"model.anisotropy": "Grip", "limits.obstacles": "Obstacles", "width"
 
 
 def reworded(cause: str) -> str:
+    cause = cause.replace("raise the limit", "raise Curvature under Advanced > Limits")
     return cause.replace("max_curvature", "the limit").replace('set space to "3d"', 'set Space to "In Space"')
 
 

@@ -103,7 +103,7 @@ class RigSettings(bpy.types.PropertyGroup):
     cycle: static(
         PointerProperty,
         "Own Cycle",
-        "An action to play once for each stroke, on the bones whose role is Own Animation",
+        "An action to play once for each stroke, on the bones whose role is Own Keys",
         type=bpy.types.Action,
     )
     cycle_offset: number("Offset", "Shift the own cycle by this share of a stroke", subtype="FACTOR", min=0, max=1)

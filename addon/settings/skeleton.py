@@ -30,7 +30,7 @@ ROLES = (
     ("SWIMS", "Swims", "Takes part in the stroke", "MOD_WAVE", 0),
     ("STEERS", "Steers", "Moves only to turn, climb and dive", "ORIENTATION_GIMBAL", 1),
     ("LOCKED", "Locked", "Is held as in the neutral pose", "LOCKED", 2),
-    ("OWN", "Own Animation", "Goes with its parent, and keeps the keys that it has", "ACTION", 3),
+    ("OWN", "Own Keys", "Goes with its parent, and keeps the keys that it has", "ACTION", 3),
     ("TRAILS", "Trails", "Is dragged through the water, and follows late", "FORCE_WIND", 4),
 )
 SOURCES = (

@@ -198,6 +198,8 @@ def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
         return
     since = kept.last_frame(creature)
     paragraph(layout, context, summary(context.scene, found) + ("" if since is None else f", after frame {since}"))
+    if context.scene.frame_end < creature.frame_end:
+        paragraph(layout, context, f"Playback stops at the scene's End, {context.scene.frame_end}.", "INFO")
     if fault := warning(creature, found):
         box = layout.box()
         paragraph(box, context, fault, "ERROR")

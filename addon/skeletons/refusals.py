@@ -32,7 +32,7 @@ def check_rig(creature: Any) -> None:
     count = 1 + sum(row.role in MOVING and row.is_edited("role") for row in creature.bones[1:])
     if count > MOST_MOVING_BONES:
         cause = f"has {count} bones that are set to move, and the most is {MOST_MOVING_BONES}"
-        advice = "Untick the small ones" if is_in_air(creature) else "Set the small ones to Trails or Own Animation"
+        advice = "Untick the small ones" if is_in_air(creature) else "Set the small ones to Trails or Own Keys"
         raise SceneError(f"{cause}. {advice}", obj)
 
 

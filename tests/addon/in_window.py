@@ -27,7 +27,7 @@ from window import (
     view,
 )
 
-STEPS = ("Creature", "Route", "Timing and Acting", "Revise", "Deliver", "Advanced")
+STEPS = ("Creature", "Route", "School", "Timing and Acting", "Revise", "Deliver", "Advanced")
 SECTIONS = {
     "Creature": ("Bones", "Style"),
     "Deliver": ("Game Clips",),

@@ -5,7 +5,22 @@ from pathlib import Path
 
 import bpy
 import numpy as np
-from window import click, creature, enter, find, module, open_sidebar, pick_from, run, shoot, solve, view
+from window import (
+    click,
+    creature,
+    enter,
+    find,
+    modal_operators,
+    module,
+    open_sidebar,
+    pick_from,
+    press,
+    run,
+    shoot,
+    solve,
+    until,
+    view,
+)
 
 
 def begin():
@@ -38,6 +53,23 @@ def turns(rig, name):
     return float(np.ptp(rows, axis=0).max())
 
 
+def show_arc():
+    """Return whether the button works a second time, while the mouse has stayed on it."""
+    jumps, rig = module("ui.jumps"), creature().rig.armature
+    press(bpy.ops.undula.clear_bake)
+    creature().medium, creature().flight, creature().frame_end = "AIR", "JUMP", 12
+    for frame in (1, 6, 12):
+        rig.location = frame / 6, 0, 0.3 * (frame == 6)
+        rig.keyframe_insert("location", frame=frame)
+    yield from click("Show Arc")
+    yield from until(lambda: jumps.shown(bpy.context.scene) and not modal_operators())
+    yield from shoot("arc")
+    first = jumps.shown(bpy.context.scene)
+    yield from click("Show Arc")
+    yield from until(lambda: not modal_operators())
+    return jumps.shown(bpy.context.scene) is not first
+
+
 def session():
     begin()
     report = {}
@@ -53,6 +85,9 @@ def session():
 
     yield from click("Bones")
     yield from click("Tail.1")
+    report["the longest role is shown whole"] = bool(
+        find(max((role[1] for role in module("settings.skeleton").ROLES), key=len))
+    )
     rig = creature().rig.armature
     report["active bone"] = rig.data.bones.active.name
     yield from pick_from("Swims", "Locked")  # the first that swims
@@ -62,6 +97,7 @@ def session():
     report["move"] = [name for name in ("Hips", "Wing.2.L", "Wing.2.R") if turns(rig, name) > 0.01]
     report["arrives"] = (rig.matrix_world @ rig.pose.bones["Head"].head).y < -2.8
     yield from shoot("baked")
+    report["Show Arc can be pressed again"] = yield from show_arc()
     Path("report.json").write_text(json.dumps(report))
 
 

@@ -233,7 +233,7 @@ def test_a_cycle_that_keys_no_free_bone_is_named():
     bend(obj, "wing0.L", (1, 0.0), (20, 0.5))
     creature.rig.cycle = obj.animation_data.action
     addon.bake(creature, flap(creature))
-    assert "keys no bone whose role is Own Animation" in creature.notes
+    assert "keys no bone whose role is Own Keys" in creature.notes
 
 
 def test_a_skeleton_banks_and_is_told_that_it_cannot_look():

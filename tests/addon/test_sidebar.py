@@ -10,6 +10,7 @@ import bpy
 import pytest
 from addon import sidebar
 from addon.settings import KINDS
+from addon.solving.batch import Batch
 from scenery import link
 from swimmers import swimmer
 
@@ -39,6 +40,8 @@ class Listing:
                 owner, kind = named["dataptr"], getattr(bpy.types, named["listtype_name"])
                 for row in getattr(owner, named["propname"]):
                     kind.draw_item(None, bpy.context, self, owner, row, 0, owner, named["active_propname"])
+            if name == "label":
+                self.found.add(named.get("text"))
             if name == "operator":
                 self.found.add(named["operator"])
                 return SimpleNamespace()
@@ -107,6 +110,29 @@ def test_a_first_shot_needs_nothing_unfolded_and_shows_no_physics():
     found = drawn(unfold=False)
     assert {"undula.solve", *(("Creature", name) for name in ("preset", "kind", "target", "frame_end"))} <= found
     assert found.isdisjoint(("Creature", name) for name in ("grip", "stiffness", "steps"))
+
+
+def test_the_panel_says_when_playback_stops_short_of_the_trip(scene):
+    bpy.ops.undula.add_example()
+    assert not any("Playback" in each for each in drawn() if each)
+    scene.undula.active.frame_end += 1
+    assert any("Playback" in each for each in drawn() if each)
+
+
+def test_no_solve_button_is_left_disabled_during_a_solve(monkeypatch):
+    """Blender keeps the button under the mouse grey when the solve has ended."""
+    bpy.ops.undula.add_example(body=False)
+    monkeypatch.setattr(addon.ui.solve_operators, "_batches", [Batch([bpy.context.scene.undula.active])])
+    found = drawn()
+    assert "undula.cancel" in found and "undula.solve" not in found
+
+
+def test_an_example_that_is_too_bent_for_another_preset_names_the_setting(scene):
+    bpy.ops.undula.add_example(body=False)
+    creature = scene.undula.active
+    creature.preset = "FISH"
+    with pytest.raises(addon.SceneError, match="raise Curvature under Advanced > Limits"):
+        addon.solve(creature)
 
 
 def test_a_whole_skeleton_shows_nothing_that_only_a_chain_has():

@@ -58,7 +58,7 @@ def test_from_add_example_to_a_baked_rig_and_back_in_a_real_window(tmp_path):
         "baked what was previewed": True,
         "baked": True,
         "animated": ["ARMATURE"],
-        "on one screen": ["Solve", "Creature", "Route", "Timing and Acting", "Revise", "Deliver", "Advanced"],
+        "on one screen": ["Solve", "Creature", "Route", "School", "Timing and Acting", "Revise", "Deliver", "Advanced"],
         "baked after undo": False,
         "baked after redo": True,
         "the bake outlives the child": True,
@@ -88,9 +88,11 @@ def test_a_whole_skeleton_is_set_swimming_by_clicks():
     assert json.loads((shots / "report.json").read_text()) == {
         "suggested": True,
         "active bone": "Tail.1",
+        "the longest role is shown whole": True,
         "locked": ["Hips"],
         "move": ["Wing.2.L", "Wing.2.R"],
         "arrives": True,
+        "Show Arc can be pressed again": True,
     }
 
 

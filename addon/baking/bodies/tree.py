@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A rig that follows a skeleton's motion.
 
-Bones whose role is Own Animation get no keys, unless they carry a bone that moves, would be left behind, or play the
+Bones whose role is Own Keys get no keys, unless they carry a bone that moves, would be left behind, or play the
 user's cycle.
 """
 
@@ -155,7 +155,7 @@ class Tree(Body):
         if (frames := (creature.frame_end - creature.frame_start + 1) / (count_cycles(self.motion) or 1)) < FEWEST:
             found.append(f"A stroke takes only {frames:.1f} frames, so it flickers. Give the motion more frames.")
         if self._cycle and not (self.cycled or self._cycled_riders):
-            found.append(f'The cycle "{self._cycle.name}" keys no bone whose role is Own Animation.')
+            found.append(f'The cycle "{self._cycle.name}" keys no bone whose role is Own Keys.')
         return found + self._playing_on(keyed)
 
     def _playing_on(self, keyed: list[str]) -> list[str]:
