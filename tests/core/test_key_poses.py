@@ -104,3 +104,12 @@ def test_a_guess_may_have_fewer_steps_than_there_are_keys():
     poses = [shifted(wave(7, phase=phase), 0.1 * phase) for phase in range(5)]
     still = solve(Reach(poses[0], poses[0]))
     assert solve(Reach(poses[0], poses[4], via=poses[1:4], model=Model(rigid=True)), guess=still, effort=0.2).solved
+
+
+def test_a_key_pose_close_to_the_start_is_passed_halfway():
+    start, step = np.linspace([0, 0, 0], [-1, 0, 0], 5), np.array([0.04, 0, 0])
+    problem = Reach(start, start + 2 * step, via=[start + step], model=Model(rigid=True, bend=1e-3))
+    motion = solve(problem, effort=0.2)
+    assert motion.solved, motion.message
+    assert motion.keys[0] / motion.steps == pytest.approx(0.5, abs=0.05)  # the two legs are alike
+    np.testing.assert_allclose(motion.points[motion.keys[0]], start + step, atol=1e-8)

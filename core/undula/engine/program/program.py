@@ -152,7 +152,8 @@ def key_steps_in(motion: Floats, task: Task, body: Body) -> list[int]:
     points, steps = body.positions(motion), [0]
     for pose in via_of(task):
         apart = np.linalg.norm(points[steps[-1] :] - edge_frames.positions(pose), axis=-1).max(axis=1)
-        near = np.flatnonzero(apart <= apart.min() + 0.05)
+        slack = min(0.05, (apart[0] - apart.min()) / 2)  # or a key close to the last one would be found there
+        near = np.flatnonzero(apart <= apart.min() + slack)
         first_visit = near[: 1 + np.append(np.diff(near) > 1, True).argmax()]
         steps.append(steps[-1] + int(first_visit[apart[first_visit].argmin()]))
     return steps[1:]
