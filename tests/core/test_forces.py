@@ -357,3 +357,15 @@ def test_a_gait_that_chooses_its_lengths_says_where_its_weight_stays():
     for medium, count in ((None, 0), (Drag(load=1), 1)):
         motion = undula.solve(replace(gait, medium=medium), effort=0.1)
         assert sum("share of the weight" in note for note in motion.notes) == count
+
+
+@pytest.mark.parametrize("medium", ["friction", "loaded friction"])
+def test_a_body_of_many_points_is_in_balance_under_friction(medium):
+    model = Model(rigid=True, bend=1e-3)
+    gait = undula.Gait(np.linspace([0, 0], [-1, 0], 70), (0.05, 0), steps=16, model=model, medium=MEDIA[medium])
+    motion = undula.solve(gait, effort=0.2)
+    assert motion.solved, motion.message
+    force = motion.forces().force
+    assert np.abs(force.sum(axis=1)).max() < 1e-6 * np.abs(force).max()
+    with pytest.raises(InputError, match=r"^medium: is friction, which takes at most 256 points"):
+        replace(gait, start=np.linspace([0, 0], [-1, 0], 257))

@@ -18,7 +18,7 @@ from ..geometry import plane, polyline
 from ..geometry.arrays import Floats, read_only
 from ..geometry.plane import Plane, find_plane
 from ..limits import Limits
-from ..media import Air, Medium
+from ..media import Air, Friction, Medium
 from ..meshes import Mesh
 from ..model import Model, Preset, check_counts, check_look, check_look_in_air, in_medium, plain_model
 from ..skeleton import Pose, Skeleton, kinematics, refusals
@@ -30,6 +30,7 @@ from ..timing import Timing
 FARTHEST = 1000  # body lengths
 FARTHEST_ON_GROUND = 200  # the ground is sampled all along the way, at some megabytes for each length
 MOST_TERMS = 1000
+MOST_DRY_POINTS = 256  # all of which are solved for, at a cost that grows with their cube
 ONLY_CHAINS = ("ground", "start_normals", "via_normals", "target_normals", "length", "points")
 AnyPose: TypeAlias = Any  # a chain's points or a skeleton's Pose; a union would have every reader ask which
 
@@ -82,9 +83,10 @@ class Problem(ABC):
             self._check_flight(self._air)
         count, parts = self._check_skeleton(self.skeleton) if self.skeleton else self._check_chain()
         media.check_planar(self.medium, has_skeleton=bool(self.skeleton), is_in_space=self.space == "3d")
-        if self.steps is not None and self.steps > (
-            most := most_steps(min(count, MOST_SOLVED_POINTS), spatial=self.space == "3d")
-        ):
+        solved = count if isinstance(self.medium, Friction) else min(count, MOST_SOLVED_POINTS)
+        if solved > MOST_DRY_POINTS:
+            raise InputError("medium", f"is friction, which takes at most {MOST_DRY_POINTS} points, and not {count}")
+        if self.steps is not None and self.steps > (most := most_steps(solved, spatial=self.space == "3d")):
             raise InputError("steps", f"{self.steps} is too many for a body of {parts}; the most is {most}")
         if self.terms:
             self._check_terms(count)

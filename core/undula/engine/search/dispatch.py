@@ -90,7 +90,8 @@ def solve_by_projection(task: Task, guess: Floats, control: Control) -> Solution
 
 def find(task: Task, guess: Floats | None, control: Control) -> list[Attempt]:
     """Distinct motions, the cheapest first. If none is valid, one attempt that shows how far it got."""
-    if len(task.start) > MOST_SOLVED_POINTS:
+    # Edges stick and slip too sharply for a stand-in's moves to mend the real body's.
+    if len(task.start) > MOST_SOLVED_POINTS and not task.material.friction:
         return _find_dense(task, guess, control)
     body = body_of(task.start, task.material)
     motion = None if guess is None else body.coordinates(guess)
