@@ -34,7 +34,7 @@ def solved(problem, *terms, **settings):
 
 
 def torques(steps):
-    return abs(steps.torques)
+    return abs(steps.torque)
 
 
 def sway(steps):
@@ -56,9 +56,7 @@ def test_a_cost_that_the_model_also_has_gives_the_same_motion(solver):
     more, span = 2e-3, 1 / 6
     problem = Reach(wave(7), shifted(wave(7), 0.1), model=MODEL, steps=16)
     stiff = solve(replace(problem, model=replace(MODEL, bend=MODEL.bend + more)), guess=plain(problem))
-    own = solved(
-        problem, Cost(lambda steps: steps.joint_rates**2, more / span / 2), guess=plain(problem), solver=solver
-    )
+    own = solved(problem, Cost(lambda steps: steps.joint_rate**2, more / span / 2), guess=plain(problem), solver=solver)
     assert own.energy + own.style_cost == pytest.approx(stiff.energy, rel=1e-7)
     assert own.points == pytest.approx(stiff.points, abs=1e-3)
     assert abs(plain(problem).points - stiff.points).max() > 0.01
@@ -94,11 +92,11 @@ def test_both_solvers_find_the_same_constrained_gait():
 def test_a_constraint_ends_on_the_optimum_that_a_cost_prices():
     """Whatever minimises the energy plus a cost also minimises the energy among motions with no more of that cost."""
     problem = Reach(wave(6), shifted(wave(6), 0.1), model=MODEL, steps=12)
-    priced = solved(problem, Cost(lambda steps: steps.angles**2, 0.01), guess=plain(problem))
+    priced = solved(problem, Cost(lambda steps: steps.angle**2, 0.01), guess=plain(problem))
     bounds = (turns(priced)[1:] ** 2).sum(axis=1)
 
     def spare(steps):
-        return np.interp(steps.times, np.arange(1, 13) / 12, bounds) - (steps.angles**2).sum(axis=1)
+        return np.interp(steps.times, np.arange(1, 13) / 12, bounds) - (steps.angle**2).sum(axis=1)
 
     held = solved(problem, Constraint(spare, at_least=0), guess=plain(problem))
     assert held.energy == pytest.approx(priced.energy, rel=1e-4)
@@ -128,10 +126,10 @@ def test_steps_show_the_motion_in_the_scene(problem):
     assert steps.times == pytest.approx(np.linspace(0, 1, motion.steps + 1)[1:])
     assert steps.points == pytest.approx(motion.points[1:])
     assert steps.normals == pytest.approx(motion.normals_at(steps.times))
-    assert steps.velocities == pytest.approx(motion.steps * np.diff(motion.points, axis=0), abs=1e-8)
-    for own, reported in (("torques", "torque"), ("tensions", "tension"), ("joint_rates", "joint_rate")):
-        assert getattr(steps, own) == pytest.approx(getattr(forces, reported), abs=1e-8)
-    sideways = steps.angles if problem.space == "2d" else steps.angles[..., 2]
+    assert steps.velocity == pytest.approx(motion.steps * np.diff(motion.points, axis=0), abs=1e-8)
+    for name in ("torque", "tension", "joint_rate"):
+        assert getattr(steps, name) == pytest.approx(getattr(forces, name), abs=1e-8)
+    sideways = steps.angle if problem.space == "2d" else steps.angle[..., 2]
     level = replace(motion, points=moved.undo(motion.points), normals=None)
     assert sideways == pytest.approx(turns(level)[1:], abs=1e-8 if problem.space == "2d" else 0.15)
 
@@ -144,7 +142,7 @@ def test_the_units_of_a_function_do_not_matter():
 
 def test_bounds_may_differ_by_column_and_by_side():
     least, most = np.array([-0.1, -np.inf, -1, -1, -1]), np.array([0.3, np.inf, 0.2, 1, 1])
-    found = turns(solved(GAIT, Constraint(lambda steps: steps.angles, at_least=least, at_most=most)))
+    found = turns(solved(GAIT, Constraint(lambda steps: steps.angle, at_least=least, at_most=most)))
     assert (found >= least - 1e-4).all()
     assert (found <= most + 1e-4).all()
     assert np.ptp(found[:, 0]) == pytest.approx(0.4, abs=1e-4)
@@ -153,7 +151,7 @@ def test_bounds_may_differ_by_column_and_by_side():
 @slow
 def test_a_gait_beats_twice_if_its_joints_are_too_stiff_for_once():
     problem = Gait(straight(9), (0.2, 0), model=MODEL)
-    found = turns(solved(problem, Constraint(lambda steps: abs(steps.angles), at_most=0.15)))
+    found = turns(solved(problem, Constraint(lambda steps: abs(steps.angle), at_most=0.15)))
     assert abs(found).max() == pytest.approx(0.15, abs=1e-4)
     assert abs(np.fft.rfft(found[1:, 3]))[1:].argmax() > 0
 
@@ -183,7 +181,7 @@ def test_a_body_that_could_stay_still_moves_if_a_term_asks():
 
 @slow
 def test_the_best_stride_is_found_under_a_constraint():
-    problem, stiff = Gait(straight(6), model=MODEL, steps=20), Constraint(lambda steps: abs(steps.angles), at_most=0.4)
+    problem, stiff = Gait(straight(6), model=MODEL, steps=20), Constraint(lambda steps: abs(steps.angle), at_most=0.4)
     best = solve(replace(problem, terms=[stiff]))
     assert best.solved
     assert abs(turns(best)).max() == pytest.approx(0.4, abs=1e-4)
@@ -205,7 +203,7 @@ def test_the_best_stride_is_found_under_a_constraint():
 )
 def test_terms_go_with_directions(problem):
     most = 0.8 * abs(turns(plain(problem))).max()
-    motion = solve(replace(problem, terms=[Constraint(lambda steps: abs(steps.angles), at_most=most)]))
+    motion = solve(replace(problem, terms=[Constraint(lambda steps: abs(steps.angle), at_most=most)]))
     assert motion.solved
     assert abs(turns(motion)).max() < most + 1e-4
 
@@ -222,7 +220,7 @@ def test_a_constraint_that_cannot_hold_is_named(solver):
 
 def test_a_function_need_only_be_finite_near_the_motion():
     most = 1.02 * abs(turns(plain(GAIT))).max()
-    motion = solved(GAIT, Cost(lambda steps: -np.log(1 - (steps.angles / most) ** 2), 1e-3), guess=plain(GAIT))
+    motion = solved(GAIT, Cost(lambda steps: -np.log(1 - (steps.angle / most) ** 2), 1e-3), guess=plain(GAIT))
     assert abs(turns(motion)).max() < 0.95 * most
 
 
@@ -230,12 +228,12 @@ def test_a_function_need_only_be_finite_near_the_motion():
     ("function", "cause"),
     [
         (lambda steps: 1 / 0, "raised ZeroDivisionError: division by zero"),
-        (lambda steps: steps.torque, "reads 'torque', which steps do not have; did you mean 'torques'"),
-        (lambda steps: steps.angles.max(), r"returned the shape \(\) for 10 steps"),
+        (lambda steps: steps.torques, "reads 'torques', which steps do not have; did you mean 'torque'"),
+        (lambda steps: steps.angle.max(), r"returned the shape \(\) for 10 steps"),
         (lambda steps: steps.points[0], r"returned the shape \(7, 3\) for 10 steps"),
         (lambda steps: None, "must return real numbers, not null"),
-        (lambda steps: steps.angles < 1, "returned true or false"),
-        (lambda steps: steps.angles - steps.angles.mean(axis=0), "mixes steps"),
+        (lambda steps: steps.angle < 1, "returned true or false"),
+        (lambda steps: steps.angle - steps.angle.mean(axis=0), "mixes steps"),
         (lambda steps: steps.times.cumsum(), "mixes steps"),
         (lambda steps: np.sqrt(0.5 - steps.times), "returned nan at the time 0.562"),
         (lambda steps: steps.points.__iadd__(1), "raised ValueError: .*read-only"),

@@ -44,8 +44,8 @@ class Cost:
     """`weight` times the mean over time of `function(steps)`, summed over each row, is minimised with the energy.
 
     The function gets a batch of steps, and returns a number or an array for each, which depends on that step alone.
-    A step has `times`, `points`, `normals` and `angles` at its end, and `velocities`, `joint_rates`, `torques` and
-    `tensions` during it.
+    A step has `times`, `points`, `normals` and `angle` at its end, and `velocity`, `joint_rate`, `torque` and
+    `tension` during it.
     """
 
     kind: ClassVar[str] = "cost"

@@ -12,7 +12,7 @@ from ..mechanics import steps as local
 from ..mechanics.chains import Chain
 from ..mechanics.efforts import Efforts
 
-MEMBERS = ("times", "points", "normals", "angles", "velocities", "joint_rates", "torques", "tensions")
+MEMBERS = ("times", "points", "normals", "angle", "velocity", "joint_rate", "torque", "tension")
 
 
 class Setting(NamedTuple):
@@ -49,7 +49,7 @@ class Steps:
         return np.broadcast_to(self._setting.axes[2], self.points[:, 1:].shape)
 
     @cached_property
-    def angles(self) -> Floats:
+    def angle(self) -> Floats:
         if self._local.normals:
             frames = self._local.frames.after
             joints = quaternions.product(quaternions.inverse(frames[:, :-1]), frames[:, 1:])
@@ -58,22 +58,22 @@ class Steps:
         return read_only(local.angles_between(edges[:, :-1], edges[:, 1:]))
 
     @cached_property
-    def velocities(self) -> Floats:
+    def velocity(self) -> Floats:
         to_scene = self._setting.chain.length / self._duration * self._axes
         return read_only(polyline.mapped(self._local.points.change, to_scene))
 
     @cached_property
-    def joint_rates(self) -> Floats:
+    def joint_rate(self) -> Floats:
         return read_only(
             self._efforts.joint_rate if self._local.normals else np.diff(self._local.sweeps) / self._duration
         )
 
     @property
-    def torques(self) -> Floats:
+    def torque(self) -> Floats:
         return read_only(self._efforts.torque)
 
     @property
-    def tensions(self) -> Floats:
+    def tension(self) -> Floats:
         return read_only(self._efforts.tension)
 
     @cached_property
