@@ -71,7 +71,7 @@ def stage_problem(problem: Problem) -> tuple[Task, SceneMap]:
         notes += stroke_notes(model.stroke, local_axes.up)
     task = Task(
         start=laid,
-        material=material_in(problem.medium, local_axes.material(model), local_axes.scale),
+        material=material_in(problem.medium, model, local_axes),
         steps=problem.steps,
         bounds=local_axes.bounds(model, limits),
         style=_style(model, local_axes),
@@ -107,7 +107,7 @@ def stage_shapes(
     local_axes, notes = _place(shapes[0], found, spatial=normals is not None)
     local = local_axes.vector_to_local(centred)
     flat = for_solvers("shapes", local_axes, local, normals)
-    material = material_in(medium, local_axes.material(model), local_axes.scale)
+    material = material_in(medium, model, local_axes)
     lengths = polyline.edge_lengths(local)
     if (np.abs(lengths - lengths[0]) @ material.rigid).max() >= SLIGHT:
         notes.append("Rigid edges change length in the given shapes, and were held at their lengths in the first.")
@@ -141,7 +141,7 @@ def stage_gaits(
     """Gaits in the plane of the first."""
     first = gaits[0][0]
     local_axes, notes = _place(first, find_plane({"gaits": first - first[0]}, polyline.length(first), up))
-    material, flat = material_in(medium, local_axes.material(model), local_axes.scale), []
+    material, flat = material_in(medium, model, local_axes), []
     for place, gait in enumerate(gaits, 1):
         if gait.shape[1] != len(first):
             raise InputError("gaits", f"gait {place} has {gait.shape[1]} points, but the first has {len(first)}")

@@ -30,7 +30,7 @@ class Coarsening:
             edges = int(min(edges + 1 + edges // 4, most))
 
         material = self._material()
-        if stiffen and _hardly_stretches(fine, ends):
+        if stiffen and _passes_for_rigid(fine, ends):
             material = replace(material, rigid=np.ones_like(material.rigid))
         self.changes_body = len(material.rigid) < fine.edges or bool((material.rigid != fine.material.rigid).any())
         rest = np.add.reduceat(fine.rest, self._cuts[:-1])
@@ -128,7 +128,10 @@ def _cuts(body: Body, edges: int) -> Ints:
     return np.unique(np.searchsorted(body.places, np.linspace(0, 1, edges + 1)))
 
 
-def _hardly_stretches(body: Body, ends: Floats) -> bool:
-    material = body.material
-    stiff = (material.strain[body.elastic] >= STIFF * material.drag.max()).all()
-    return bool(stiff and np.median(material.anisotropy) < 0.8 and np.abs(body.log_lengths(ends)).max() < 0.05)
+def hardly_stretches(body: Body) -> bool:
+    return bool((body.material.strain[body.elastic] >= STIFF * body.material.drag.max()).all())
+
+
+def _passes_for_rigid(body: Body, ends: Floats) -> bool:
+    has_grip = np.median(body.material.anisotropy) < 0.8
+    return bool(hardly_stretches(body) and has_grip and np.abs(body.log_lengths(ends)).max() < 0.05)

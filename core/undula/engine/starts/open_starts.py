@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from ...geometry.arrays import Floats, smooth_step
+from ..body.coarsening import hardly_stretches
 from ..body.planar import PlanarBody
 from ..body.spatial import SpatialBody
 from ..body.tree import TreeBody
@@ -92,11 +93,25 @@ def wave(program: Program, choice: Floats) -> Floats:
     coil *= amplitude * (2 * curl - 1) ** 3 / max(1.0, usual)
 
     course = strokes.Course(direction, turn, leaving, aside, facing)
-    stroke = strokes.Stroke(angles, coil, cycles, course, choice[DIMENSIONS:])
+    pumping = _pumping(program, detour)
+    stroke = strokes.Stroke(angles * (pumping < 1), coil * (pumping < 1), cycles, course, choice[DIMENSIONS:])
     if isinstance(body, SpatialBody):
         return program.pinned(strokes.in_space(program, body, stroke))
     assert isinstance(body, PlanarBody)
-    return program.pinned(strokes.in_plane(program, body, stroke))
+    motion = strokes.in_plane(program, body, stroke)
+    if pumping:  # such a wave runs the way that the body goes, and is a few spheres long
+        turns = np.arange(body.edges) / (2.5 + 2 * wavelength) + direction * cycles * times[:, None] + phase
+        motion[:, body.stretches] += pumping * (0.15 + 0.3 * size) * np.sin(math.tau * turns)[:, body.elastic]
+    return program.pinned(motion)
+
+
+def _pumping(program: Program, choice: float) -> float:
+    """Spheres also swim by a wave of stretch. This is its share in a guess, which at 1 does not bend."""
+    material = program.body.material
+    if not material.spheres or hardly_stretches(program.body):
+        return 0.0
+    is_stiff = material.bend.min(initial=np.inf) > material.drag.max()
+    return 1.0 if choice < (0.8 if is_stiff else 0.4) else 0.5 * (choice < 0.7)
 
 
 def _share_of_long_way(turns: list[float]) -> float:
