@@ -9,10 +9,11 @@ import numpy as np
 from ..._native import Cost, Newton, Outcome
 from ...geometry.arrays import Floats
 from ..program.constraints import LEAST_LIKENESS, BestFit
+from ..program.contacts import is_folded
 from ..program.penalties import Check, Penalties, is_knotted
 from ..program.program import Program
 from .control import Control
-from .solution import TOLERANCE, is_sound, overlap, residuals_of
+from .solution import TOLERANCE, is_sound, residuals_of
 
 Guess = Floats | Callable[[], Floats]  # the latter is made only when it is tried
 
@@ -32,7 +33,7 @@ class Aim:
     """Stop when a step promises less than `tolerance` of the energy, or after `most` iterations.
 
     Limits are kept with this `margin`, and must pass the `check`. If `tame`, a motion that
-    stretches or shrinks wildly, or runs its spheres together, is given up. If `untangled`, so is a guess that ties a
+    stretches or shrinks wildly, or folds until its spheres meet, is given up. If `untangled`, so is a guess that ties a
     knot as it is made horizontal.
     """
 
@@ -119,7 +120,7 @@ def measured(program: Program, motion: Floats, penalties: Penalties) -> Attempt:
 
 
 def _is_wild(program: Program, motion: Floats) -> bool:
-    if overlap(program, motion):
+    if program.body.material.spheres and is_folded(program, motion):
         return True
     if not len(program.body.elastic):
         return False

@@ -11,7 +11,6 @@ import numpy as np
 from ...geometry.arrays import Floats
 from ...task import FollowTask, Status
 from ..body.base import Body, Rates
-from ..body.planar import as_complex
 from ..program.constraints import Horizontality
 from ..program.own_terms import Augmented
 from ..program.path import UnrolledPath
@@ -60,16 +59,6 @@ def residuals_of(body: Body, motion: Floats, program: Program | None = None) -> 
 
 def has_collapsed(body: Body, motion: Floats) -> bool:
     return bool(len(body.elastic) and motion[:, body.stretches].min() < np.log(SHORTEST_EDGE))
-
-
-def overlap(program: Program, motion: Floats) -> float:
-    """By what share of their width two spheres overlap at most, of those that are apart in the given poses."""
-    if not (spheres := program.body.material.spheres):
-        return 0.0
-    given = [program.first, program.last, *(pose for _, pose in program.keys)]
-    points = as_complex(program.body.positions(np.concatenate([given, motion]))) / (2 * spheres.radius)
-    gaps = np.abs(points[:, :, None] - points[:, None])
-    return float(1 - gaps[:, gaps[: len(given)].min(axis=0) > 1 + 1e-9].min(initial=1))
 
 
 def is_sound(program: Program, motion: Floats) -> bool:

@@ -1,4 +1,4 @@
-"""Which of a skeleton's balls must keep apart."""
+"""Which of a skeleton's balls, or of a chain's spheres, must keep apart."""
 
 from functools import lru_cache
 
@@ -7,9 +7,11 @@ import numpy as np
 from ...geometry import quaternions
 from ...geometry.arrays import Bools, Floats
 from ...task import Tree
+from .program import Program
 
 ROOM = 0.025  # body lengths by which any two balls may come nearer than they are at rest
 JOINED = 2.0  # times their radii; two balls so near across a joint stand for skin that bends with it
+CLOSE = 0.2  # of their width; two spheres with less between them are about to meet
 
 
 @lru_cache(maxsize=4)
@@ -27,6 +29,27 @@ def pairs_of(tree: Tree) -> Floats:
     is_joined = (tree.parents[owners[second]] == owners[first]) & (apart < JOINED * touching)
     kept = (apart > touching) & ~is_joined & (apart - own[first, second] - own[second, first] < touching + ROOM)
     return np.column_stack([first, second, np.minimum(touching, apart - ROOM)])[kept & (apart > ROOM)]
+
+
+def spheres_of(program: Program) -> Floats:
+    """The same rows for spheres. Those that overlap in a given pose may go on doing so, and so may a tube of them."""
+    body, spheres = program.body, program.body.material.spheres
+    assert spheres
+    width, (first, second) = 2 * spheres.radius, np.triu_indices(body.edges + 1, 1)
+    given = body.positions(np.array([program.first, program.last, *(pose for _, pose in program.keys)]))
+    is_clear = np.linalg.norm(given[:, first] - given[:, second], axis=-1).min(axis=0) > (1 - 1e-6) * width
+    places, is_next = np.r_[0, body.rest.cumsum()], second == first + 1
+    is_tube = (body.rest[first] < (1 - 1e-6) * width) & (places[second] - places[first] < JOINED * width)
+    kept = is_clear & ~is_tube & ~(is_next & body.material.rigid[first])
+    return np.column_stack([first, second, np.full(len(first), width)])[kept]
+
+
+def is_folded(program: Program, motion: Floats) -> bool:
+    """Whether two spheres that are no neighbours are about to meet. A knot of them swims well, but in endless ways."""
+    pairs, points = spheres_of(program), program.body.positions(motion).view(np.complex128)[..., 0]
+    pairs = pairs[pairs[:, 1] > pairs[:, 0] + 1]
+    first, second = pairs[:, :2].astype(int).T
+    return bool((np.abs(points[:, first] - points[:, second]) < (1 + CLOSE) * pairs[:, 2]).any())
 
 
 def clashing(tree: Tree, poses: Floats) -> Bools:

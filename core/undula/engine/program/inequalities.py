@@ -10,7 +10,7 @@ from ... import _native
 from ...geometry.arrays import Floats
 from ...task import FollowTask
 from ..body.tree import TreeBody
-from .contacts import ROOM, pairs_of
+from .contacts import CLOSE, ROOM, pairs_of, spheres_of
 from .path import UnrolledPath
 from .program import Program
 
@@ -141,6 +141,21 @@ class Contacts(Sampled):
         return self.body.native.contacts(penalty, self._usual, pairs_of(self.body.material.tree))
 
 
+class SpheresApart(Limit):
+    name = "spheres"
+    firmness = 3.0
+
+    def __init__(self, program: Program) -> None:
+        super().__init__(program)
+        self._pairs, self.count = spheres_of(program), self.body.edges
+        self.unit = CLOSE * float(self._pairs[0, 2])
+
+    def cost(self, penalty: _native.Penalty, checked: Floats | None = None) -> _native.Cost:
+        points = np.zeros((self.count + 1, 6))  # the first edge's head, and then each one's tail
+        points[1:, 0], points[0, 1], points[1:, 1] = np.arange(self.count), -0.5, 0.5
+        return self.body.native.contacts(penalty, points, self._pairs)
+
+
 class Avoidance(Sampled):
     name = "obstacles"
     firmness, tether = 8.0, 100.0
@@ -196,6 +211,7 @@ def limits_of(program: Program, *, only_scene: bool = False) -> list[Limit]:
         Curvature: bounds.max_curvature,
         SelfContact: bounds.solid and not tree,
         Contacts: bounds.solid and tree and len(pairs_of(tree)),
+        SpheresApart: program.body.material.spheres and len(spheres_of(program)),
         Ranges: tree and (np.isfinite(tree.cones[1:]).any() or np.isfinite(tree.ranges[1:]).any()),
     }
     wanted = ({} if only_scene else own) | {Avoidance: bounds.barriers}

@@ -50,6 +50,7 @@ LIMIT_ADVICE = {
     "head_first": "going head first. Leave more room to turn in, or let the body back up.",
     "max_curvature": "within max_curvature. Raise it, or ask for gentler turns.",
     "radius": "the body out of itself. Make it thinner, or leave more room to turn in.",
+    "spheres": "the spheres apart. Make them smaller, raise the strain, or ask for less travel.",
     "obstacles": "clear of the obstacles. Widen the gaps, or raise max_curvature.",
     "width": "within the path's width. Widen it, round the path's corners, or raise max_curvature.",
 }
