@@ -35,6 +35,7 @@ class SparseProgram:
         # Each unknown is scaled to a like effect on the energy, since the trust region is a ball.
         metric = self._body.native.differentiate(motion, self._no_multipliers, metric=1.0, costs=costs)[2]
         diagonal = np.bincount(slots[moving], self._join(np.diagonal(metric, axis1=1, axis2=2))[moving])
+        diagonal = np.abs(diagonal)  # a contact's penalty curves downwards as it slides off
         scales = 1 / np.sqrt(diagonal + 1e-3 * diagonal.mean())
         self._basis = sparse.csr_array((scales[slots[moving]], (moving, slots[moving])), (len(slots), self.size))
         self._charted: tuple[bytes, Chart] | None = None

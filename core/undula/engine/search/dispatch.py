@@ -46,6 +46,7 @@ FEWEST_STEPS_PER_CYCLE = 6
 ONE_JOINT = "A rigid body with one joint can only go back and forth along one track. Give it more points."
 NO_SUCH_TURN = "The joints cannot give this turn. Widen their ranges, let more of them move, or take off with a spin."
 FAINT = 0.1  # a maneuver's likeness to its start that deserves a note
+FAINT_FLUID = 1e4  # bend over drag
 LIMIT_ADVICE = {
     "head_first": "going head first. Leave more room to turn in, or let the body back up.",
     "max_curvature": "within max_curvature. Raise it, or ask for gentler turns.",
@@ -170,6 +171,11 @@ def _find_dense(task: Task, guess: Floats | None, control: Control) -> list[Atte
         found = find(coarsening.task, coarsening.body.poses(coarsening.restrict(mapped[0].motion)), control)
         mapped = control.map(partial(_mapped_back, task, coarsening), found, 0.98)
     control.notes.append(f"The {len(task.start)} points were solved as {coarsening.body.edges + 1} and mapped back.")
+    if task.material.friction or task.material.spheres:
+        control.notes.append(
+            f"The motion is physical, but its stroke is the best under a like drag. Use {MOST_SOLVED_POINTS} points "
+            "or fewer for the best in this medium."
+        )
     return mapped if isinstance(task, GaitTask) and task.open_stride else distinct(mapped, 0)
 
 
@@ -242,6 +248,8 @@ def why_failed(found: Attempt, control: Control) -> str:
         return 'An edge shrank to nothing, since that saves its drag. Raise the strain, or for a gait pin the "edges".'
     if body.size == 4:
         return ONE_JOINT
+    if body.material.spheres and body.material.bend.min() > FAINT_FLUID * body.material.drag.max():
+        return "The fluid counts for nothing beside so small a body's bend and strain. Lower those, or scale the scene up."
     if body.material.anisotropy.min() > 0.9 and not (body.material.friction or body.material.spheres):
         return "The body can hardly travel. Raise the grip (lower the anisotropy), or bring the goal nearer."
     if isinstance(found.program.task, FollowTask):

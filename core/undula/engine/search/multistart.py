@@ -63,9 +63,13 @@ def settle(task: Task, program: Program, guesses: list[Floats], control: Control
 
 
 def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
-    """On a simpler body first. If that leads nowhere, on the body itself, and letting it stretch at will."""
+    """On a simpler body first. If that leads nowhere, on the body itself, and letting it stretch or fold at will.
+
+    In between, spheres that fold up from every start are given the waves of a like drag.
+    """
     task = outline.task
-    for simplify in (True, False):
+    passes = [(True, False), *[(True, True)] * bool(task.material.spheres), (False, False)]
+    for simplify, in_drag in passes:
         guesses: list[Floats] = []
         # On a long way to a free end, it pays an elastic body to shrink.
         stiffen = simplify and (outline.slots[-1, 0] == FIXED or outline.periodic or plan.cycles < 2)
@@ -74,6 +78,7 @@ def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
             level = replace(level, aim=replace(level.aim, tame=simplify))
             sketch = Coarsening(task, level.edges if simplify else len(task.start), stiffen=stiffen)
             material = replace(sketch.task.material, friction=task.material.friction, creep=level.creep)
+            material = replace(material, spheres=None) if in_drag else material
             steps = capped(task, round(finer * level.steps_per_cycle * (1.4 + plan.cycles)))
             program = with_few_steps(replace(sketch.task, material=material), steps)
             if guesses:
@@ -89,11 +94,8 @@ def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
         error = time_error(found[0], true_body) if is_telling else 0
         steps = task.steps or capped(task, steps_for(error, program.steps))
         found = settle(task, program_of(task, steps, outline.body), guesses, control)
-        if (
-            found[0].valid
-            or not (sketch.changes_body or len(outline.body.elastic) or task.material.spatial)
-            or control.stopping()
-        ):
+        was_simpler = sketch.changes_body or len(outline.body.elastic) or task.material.spatial or task.material.spheres
+        if found[0].valid or not was_simpler or control.stopping():
             break
     return found
 
