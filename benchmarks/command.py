@@ -38,6 +38,7 @@ USUAL: dict[str, Section] = {
     "sizes": lambda _: _module("sizes").run(),
     "long": lambda options: _module("presets.long_trips").run(options.lengths),
     "skeleton": lambda options: _module("skeletons").run(options.only),
+    "media": lambda _: _module("media").run(),
     "lift": lambda _: _module("presets.lifts").run(),
     "strides": lambda _: _module("presets.strides").run(),
     "overrun": lambda _: _module("presets.overrun").run(),

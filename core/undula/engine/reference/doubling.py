@@ -13,6 +13,7 @@ from ..program.cycles import usual_cycles
 from ..program.penalties import Penalties
 from ..program.program import Program, program_of, steps_like
 from ..search import directed, key_poses
+from ..search.plans import DRY_LEVELS
 from ..starts import open_starts
 from .trust_constr import minimise
 
@@ -43,13 +44,17 @@ def solve_by_doubling(task: Task, guess: Floats | None, control: Control) -> Sol
 
     def descend(costs: list[Cost], _: int) -> tuple[Floats, bool]:
         nonlocal motion, converged
-        is_last = program.steps == levels[-1]
+        is_last = stage == stages[-1]
         motion, converged, spent = minimise(program, motion, 1e-9 if is_last else 1e-5, control, costs=costs)
         control.iterations += spent
         return motion, converged and is_last
 
-    for steps in levels:
-        program = program_of(task, steps, body)
+    stages = [(steps, task.material.creep) for steps in levels]
+    if task.material.friction and guess is None:  # it is sharpened as in the search
+        stages[:0] = [(levels[0], level.creep) for level in DRY_LEVELS]
+    for stage in stages:
+        steps, creep = stage
+        program = program_of(replace(task, material=replace(task.material, creep=creep)), steps)
         motion, penalties = program.adopt(motion), Penalties(program, EXACT.margin, "between steps")
         passed = penalties.enforce(motion, descend)
         control.done = steps / levels[-1]
@@ -61,6 +66,8 @@ def solve_by_doubling(task: Task, guess: Floats | None, control: Control) -> Sol
         fault = f"trust-constr {cause}. Try the newton solver."
     if not control.has_stopped:
         fault = own_fault(program, motion, broken) or fault
+    if task.material.friction and not fault:
+        control.notes.append("Under friction, trust-constr stops short. As a guess for newton, this may still gain.")
     solution = judge(body, motion, residuals_of(body, motion, program), control.iterations, fault)
     solution = annotated(with_misses(solution, program, motion), program, motion, penalties.style_cost(motion))
     return solution if fault else replace(solution, notes=compromises(program, motion))

@@ -9,6 +9,7 @@ from scipy import optimize, sparse
 from ..._native import FREE, Cost
 from ...errors import ignoring
 from ...geometry.arrays import Floats
+from ..descent.attempt import MOST_RESTORING, newton_for
 from ..descent.control import Control
 from ..program.constraints import Horizontality
 from ..program.program import Program
@@ -16,6 +17,7 @@ from .charts import Chart
 
 MOST_ITERATIONS = 4000
 PATIENCE = 200  # iterations without getting nearer to the constraints
+SETTLED, SETTLING = 1e-3, 50  # a share of the energy, and the iterations in which it changes by less
 
 
 class SparseProgram:
@@ -133,11 +135,19 @@ def minimise(
         hess=lambda values, multipliers: problem.constraint_hessian(values, np.r_[np.zeros(skipped), multipliers]),
     )
     violations: list[float] = []
+    energies: list[float] = []
+
+    def has_settled() -> bool:
+        """Under dry friction, the last digits of the gradient would take thousands of iterations."""
+        if not program.body.material.friction or len(energies) < SETTLING:
+            return False
+        return bool(np.ptp(energies[-SETTLING:]) < SETTLED * energies[-1] and violations[-1] < SETTLED)
 
     def should_stop(_: Floats, state: optimize.OptimizeResult) -> bool:
         violations.append(state.constr_violation)
+        energies.append(state.fun)
         hopeless = len(violations) > PATIENCE and min(violations) > max(0.9 * min(violations[:-PATIENCE]), 1e-3)
-        return hopeless or control.stopping()
+        return hopeless or has_settled() or control.stopping()
 
     with ignoring("Singular Jacobian"):  # it recovers, and the result is judged anyway
         found = optimize.minimize(
@@ -152,4 +162,9 @@ def minimise(
         )
     # It can stop on a vanishing trust region, short of its own tolerance, once only rounding is left.
     converged = max(found.optimality, found.constr_violation) <= max(tolerance, 1e-6)
+    if has_settled() and not converged:
+        newton = newton_for(program, problem.motion(found.x))
+        newton.restore(MOST_RESTORING)
+        newton.polish()
+        return Result(newton.coordinates, True, int(found.nit))
     return Result(problem.motion(found.x), bool(converged), int(found.nit))

@@ -249,7 +249,9 @@ def why_failed(found: Attempt, control: Control) -> str:
     if body.size == 4:
         return ONE_JOINT
     if body.material.spheres and body.material.bend.min() > FAINT_FLUID * body.material.drag.max():
-        return "The fluid counts for nothing beside so small a body's bend and strain. Lower those, or scale the scene up."
+        return (
+            "The fluid counts for nothing beside so small a body's bend and strain. Lower those, or scale the scene up."
+        )
     if body.material.anisotropy.min() > 0.9 and not (body.material.friction or body.material.spheres):
         return "The body can hardly travel. Raise the grip (lower the anisotropy), or bring the goal nearer."
     if isinstance(found.program.task, FollowTask):

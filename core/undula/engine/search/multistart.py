@@ -16,7 +16,7 @@ from ..descent.ranking import distinct, run_each, shortlist, try_each
 from ..program.program import Program, program_of
 from ..starts import splices
 from . import long_trips
-from .plans import Level, Plan, open_plan
+from .plans import DRY_LEVELS, Level, Plan, open_plan
 
 MEETINGS = 4
 NEARLY = 0.004  # of the cost
@@ -45,6 +45,9 @@ def settle(task: Task, program: Program, guesses: list[Floats], control: Control
         found = try_each([(program, program.adopt(guess)) for guess in guesses], EXACT, control, 0.98)
         if found[0].valid and not found[0].converged:  # only the best is worth a long descent
             found[:1] = try_each([(found[0].program, found[0].motion)], PATIENT, control, 0.98)
+            if task.material.friction and not (found[0].converged or control.stopping()):
+                found += try_each([(program, _loosened(found[0], control))], PATIENT, control, 0.98)
+                found = [each for each in found if each.valid] or found
             if not control.stopping():
                 found.sort(key=lambda each: (not each.converged, each.cost))
         if coarser and not found[0].converged:  # its `energy_error` tells that it has too few steps
@@ -60,6 +63,15 @@ def settle(task: Task, program: Program, guesses: list[Floats], control: Control
             return found
         program = program_of(found[0].program.task, steps, program.body)
         guesses, coarser = [each.motion for each in found], found
+
+
+def _loosened(stuck: Attempt, control: Control) -> Floats:
+    """A descent can jam where an edge just sticks. Under a gentler friction it comes free."""
+    task, motion = stuck.program.task, stuck.motion
+    for level in DRY_LEVELS[1:]:
+        gentler = program_of(replace(task, material=replace(task.material, creep=level.creep)), stuck.program.steps)
+        motion = try_each([(gentler, motion)], level.aim, control, 0.98)[0].motion
+    return motion
 
 
 def _search_by(plan: Plan, outline: Program, control: Control) -> list[Attempt]:
