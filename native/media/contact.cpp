@@ -369,6 +369,7 @@ struct PlanarContact final : MediumOf<PlanarBody> {
         const size_t edges = body.edges;
         return contact.forward.size() == edges && contact.backward.size() == edges && contact.sideways.size() == edges;
     }
+    bool sticks() const override { return contact.is_dry; }
     double total_drag(const Body& body) const override {
         return std::inner_product(contact.sideways.begin(), contact.sideways.end(), body.rest.begin(), 0.0);
     }

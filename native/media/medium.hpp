@@ -23,6 +23,8 @@ public:
     virtual int equations(const Body& body) const = 0;
     // The force on the whole body at unit speed, roughly. It scales the solver's tolerances.
     virtual double total_drag(const Body& body) const = 0;
+    // Whether parts can stick. Its equations are then nearly steps, and the solvers go more carefully.
+    virtual bool sticks() const { return false; }
 };
 
 template <class B>

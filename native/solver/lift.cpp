@@ -9,6 +9,9 @@ namespace undula {
 namespace {
 
 constexpr int most_iterations = 120;
+constexpr int most_tries = 30;  // along one move
+constexpr double flattened = 0.3;  // of the slope along a move, at which it may end
+constexpr double balanced = 1e-12;  // of the gross force
 constexpr int orders = 8;             // of the differences that predict a move
 constexpr double widest_turn = 0.5;   // radians, in one iteration
 constexpr double smooth_range = 0.1;  // a step that is expected to need a wider move starts from none
@@ -56,7 +59,12 @@ public:
         const Vector<n> expected = extrapolated(std::exchange(latest, {}));
         body.carry(stored, step.stored);
         apply(dot(expected, expected) < smooth_range * smooth_range ? expected : Vector<n>{});
+        return medium.sticks() ? by_line_searches(step, apply) : by_chords(step, apply);
+    }
 
+private:
+    template <class Apply>
+    int by_chords(const Step<B>& step, Apply apply) {
         Matrix<n, n> rows;
         Vector<n> taken;
         double before = INFINITY, error = INFINITY;
@@ -65,7 +73,7 @@ public:
             medium.measure(step, wrench.values);
             const double left_over = dot(wrench, wrench);
             if (left_over > error && dot(taken, taken) > noise * noise && count < most_iterations) {
-                apply(-1 * (taken = 0.5 * taken));  // under dry friction, a whole move may overshoot
+                apply(-1 * (taken = 0.5 * taken));  // it overshot
                 continue;
             }
             const bool is_slow = left_over > chord_gain * std::exchange(error, left_over);
@@ -81,7 +89,32 @@ public:
         }
     }
 
-private:
+    // The size of a dry wrench has false minima. So each move goes as far as the wrench resists no more along it.
+    template <class Apply>
+    int by_line_searches(const Step<B>& step, Apply apply) {
+        Vector<n> wrench;
+        double gross = medium.measure(step, wrench.values).gross;
+        for (int count = 1; count < most_iterations; ++count) {
+            if (!(std::sqrt(dot(wrench, wrench)) > balanced * gross)) return count;
+            Vector<n> move = solved(by_rigid_moves(step), wrench);
+            const double size = std::sqrt(dot(move, move));
+            if (!(size > accuracy && size < INFINITY)) return count;
+            move = -std::copysign(std::min(1.0, smooth_range / size), dot(move, wrench)) * move;
+
+            const double first = dot(move, wrench) / gross;
+            double at = 0, low = 0, high = INFINITY;
+            for (int tries = 0; tries < most_tries; ++tries) {
+                const double next = high < INFINITY ? (low + high) / 2 : std::max(1.0, 2 * low);
+                apply((next - std::exchange(at, next)) * move);
+                gross = medium.measure(step, wrench.values).gross;
+                const double slope = dot(move, wrench) / gross;
+                if (!(std::abs(slope) > -flattened * first) || (slope < 0 && at * at * dot(move, move) > 1)) break;
+                (slope < 0 ? low : high) = at;
+            }
+        }
+        return most_iterations;
+    }
+
     static Vector<B::turns> turn_of(const Vector<n>& move) {
         return Vector<B::turns>::read(move.values + B::dimensions);
     }

@@ -12,6 +12,7 @@ constexpr double widest_move = 1;       // radians, in one iteration
 constexpr double widest_sweep = 2.6;    // radians, in one step
 constexpr double proximal_share = 0.3;  // of the energy
 constexpr double accuracy_share = 0.1;  // of the move, to which it is projected
+constexpr double sticky_violation = 0.01;  // where parts stick, a tiny correction may leave far more
 constexpr int most_chords = 8;
 constexpr double least_damping = 1e-9, least_raised_damping = 1e-4, most_damping = 1e8;
 constexpr double feasible = 1e-10, least_slack = 1e-14;
@@ -53,6 +54,7 @@ bool Newton::factor_metric(double slack_now) {
 // Chord iterations with the factors at hand, until one moves by less than `accuracy`.
 bool Newton::project(Iterate& moved, double accuracy, int most) {
     Anderson anderson;
+    const double loosest = system.program.mechanics->medium->sticks() ? sticky_violation : INFINITY;
     double smallest = INFINITY;
     for (int count = 0; count < most && std::isfinite(moved.violation); ++count) {
         if (moved.violation <= feasible) return true;
@@ -65,7 +67,7 @@ bool Newton::project(Iterate& moved, double accuracy, int most) {
         system.body.move(poses, correction.data(), 1, system.program.steps + 1, poses);
         const double before = moved.violation;
         system.measure(moved, size <= accuracy);
-        if (size <= accuracy && moved.violation < before) return true;
+        if (size <= accuracy && moved.violation < std::min(before, loosest)) return true;
     }
     return false;
 }

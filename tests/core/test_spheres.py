@@ -128,7 +128,7 @@ def test_a_file_names_the_medium(tmp_path):
     document = {"kind": "gait", "start": row(3, 20).tolist(), "move": [0.1, 0], "steps": 16}
     document |= {"model": {"strain": 0, "bend": 1e6}, "medium": {"kind": "spheres", "radius": 1}}
     (path := tmp_path / "three.json").write_text(json.dumps(document))
-    check_swims(undula.solve(undula.load(path)), 1)
+    check_swims(undula.solve(undula.load_problem(path)), 1)
 
 
 @pytest.mark.parametrize(

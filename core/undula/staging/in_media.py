@@ -37,7 +37,7 @@ def _with_spheres(material: Material, medium: media.Spheres, model: Model, lengt
     if len(ones) >= MOST_SPHERES:
         raise InputError("medium", f"puts a sphere on each of {len(ones) + 1} points, but the most is {MOST_SPHERES}")
     if not SMALLEST <= radius <= 1:
-        cause = f"is {radius:.3g} times the body's length, and must be from {SMALLEST:g} to 1 times; is it in the same unit?"
+        cause = f"is {radius:.3g} body lengths, and must be from {SMALLEST:g} to 1; is it in the same unit?"
         raise InputError("medium.radius", cause)
     spheres = Spheres(radius, float(np.max(model.drag)) * length**3)
     along, across = _resistances(len(ones) + 1, radius)

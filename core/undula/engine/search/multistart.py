@@ -45,11 +45,11 @@ def settle(task: Task, program: Program, guesses: list[Floats], control: Control
         found = try_each([(program, program.adopt(guess)) for guess in guesses], EXACT, control, 0.98)
         if found[0].valid and not found[0].converged:  # only the best is worth a long descent
             found[:1] = try_each([(found[0].program, found[0].motion)], PATIENT, control, 0.98)
-            if task.material.friction and not (found[0].converged or control.stopping()):
-                found += try_each([(program, _loosened(found[0], control))], PATIENT, control, 0.98)
-                found = [each for each in found if each.valid] or found
             if not control.stopping():
                 found.sort(key=lambda each: (not each.converged, each.cost))
+        if task.material.friction and not (found[0].converged or control.stopping()):
+            freed = try_each([(program, _loosened(found[0], control))], PATIENT, control, 0.98)
+            found = freed if freed[0].converged or not found[0].valid else found
         if coarser and not found[0].converged:  # its `energy_error` tells that it has too few steps
             return coarser
         if task.steps or control.draft or not found[0].converged or control.stopping():
