@@ -9,9 +9,9 @@ namespace undula {
 namespace {
 
 constexpr int most_iterations = 120;
-constexpr int most_tries = 30;  // along one move
-constexpr double flattened = 0.3;  // of the slope along a move, at which it may end
-constexpr double balanced = 1e-12;  // of the gross force
+constexpr int most_tries = 30;        // along one move
+constexpr double flattened = 0.3;     // of the slope along a move, at which it may end
+constexpr double balanced = 1e-12;    // of the gross force
 constexpr int orders = 8;             // of the differences that predict a move
 constexpr double widest_turn = 0.5;   // radians, in one iteration
 constexpr double smooth_range = 0.1;  // a step that is expected to need a wider move starts from none

@@ -8,10 +8,10 @@
 namespace undula {
 namespace {
 
-constexpr double widest_move = 1;       // radians, in one iteration
-constexpr double widest_sweep = 2.6;    // radians, in one step
-constexpr double proximal_share = 0.3;  // of the energy
-constexpr double accuracy_share = 0.1;  // of the move, to which it is projected
+constexpr double widest_move = 1;          // radians, in one iteration
+constexpr double widest_sweep = 2.6;       // radians, in one step
+constexpr double proximal_share = 0.3;     // of the energy
+constexpr double accuracy_share = 0.1;     // of the move, to which it is projected
 constexpr double sticky_violation = 0.01;  // where parts stick, a tiny correction may leave far more
 constexpr int most_chords = 8;
 constexpr double least_damping = 1e-9, least_raised_damping = 1e-4, most_damping = 1e8;

@@ -125,7 +125,7 @@ def test_many_spheres_swim_and_are_told_whose_stroke_it_is():
 
 
 def test_a_file_names_the_medium(tmp_path):
-    document = {"kind": "gait", "start": row(3, 20).tolist(), "move": [0.1, 0], "steps": 16}
+    document = {"undula": 1, "kind": "gait", "start": row(3, 20).tolist(), "move": [0.1, 0], "steps": 16}
     document |= {"model": {"strain": 0, "bend": 1e6}, "medium": {"kind": "spheres", "radius": 1}}
     (path := tmp_path / "three.json").write_text(json.dumps(document))
     check_swims(undula.solve(undula.load_problem(path)), 1)
