@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 import undula
 
 from .figures import panels
-from .report import Check, Claim, checks, met, percent
+from .report import TOLERANCE, Check, Claim, checks, met, percent
 from .runs import lift, paced_energy, search, spread
 from .shapes import Floats, edge_lengths
 
@@ -59,10 +59,12 @@ def describe(result: Result) -> list[str]:
 
 
 def judge(result: Result) -> list[Claim]:
+    *square, best = compare(result)  # the last is only the best that was found, so it may be beaten
     saving = 1 - result.best.energy / paced_energy(result.square)
     statement = "the best stroke beats the square, at a rate that is constant to 1 %"
     return [
-        met(compare(result)),
+        met(square),
+        Claim("the best stroke dissipates at most 1 % more than the reference's best", best.error <= TOLERANCE),
         Claim(statement, saving > 0 and spread(result.best) < 0.01, f"It saves {percent(saving)}."),
     ]
 
@@ -74,5 +76,5 @@ def draw(result: Result) -> Figure:
         advances.plot(np.linspace(0, 1, motion.steps + 1), advance(motion))
     loops.set(xlabel="front arm", ylabel="rear arm", aspect="equal")
     advances.set(xlabel="time", ylabel="advance of the spheres' mean")
-    loops.legend(fontsize=9, loc="center")
+    loops.legend(fontsize=9, loc="lower center")
     return figure

@@ -47,7 +47,7 @@ IN_AIR = ("neutral", "seed", "drag", "bend", "vertical_bend", "twist", "thicknes
 class Model:
     """The body's material, its style of moving, and the drag of the medium around it.
 
-    Weights are in body lengths, so they suit a body of any size.
+    Weights are in body lengths, so they suit a body of any size. Only among spheres is `drag` in scene units.
 
     `anisotropy` (drag along the body over drag across it), `drag`, `strain` and `rigid` are one value or one per
     edge; `bend` is one value or one per joint. A rigid edge keeps the length it has in the start pose. `strain` is not

@@ -82,6 +82,17 @@ def test_a_swimmer_of_microns_in_water_makes_the_same_stroke():
     assert energy(1e-6, 1e-3) == pytest.approx(1e-21 * energy(1, 1), rel=1e-4, abs=0)
 
 
+def test_a_note_tells_when_the_body_s_own_weights_drown_the_fluid():
+    def is_noted(size):
+        gait = Gait(
+            row(3, 20 * size), move=(0.1 * size, 0), model=Model(bend=1e6 * size**3), medium=Spheres(size), steps=16
+        )
+        return any("fluid takes under" in note for note in undula.solve(gait, effort=0.2).notes)
+
+    assert is_noted(0.005)
+    assert not is_noted(1)
+
+
 def test_the_best_stride_keeps_the_spheres_out_of_each_other():
     motion = undula.solve(Gait(row(3, 20), model=IN_LINE, medium=UNIT))
     check_swims(motion, 1)

@@ -21,10 +21,26 @@ SWING_SHARE, SWING_ANGLE = 0.25, math.radians(4.5)
 STEADYING = math.radians(10)  # that a steady head takes off the swing, as it is meant to
 BEATS_SHARE, WAVES_SHARE = 0.12, 0.2
 UNSETTLED = 3.0  # times as much on a short trip, where setting off and arriving change any wave
+FAINT = 1e-3  # of the dissipation
 AT_LIMIT = 0.8  # of max_curvature, since a limit's cost sets in before it
 
 
 def compromises(program: Program, motion: Floats) -> tuple[str, ...]:
+    return _of_style(program, motion) + _of_fluid(program, motion)
+
+
+def _of_fluid(program: Program, motion: Floats) -> tuple[str, ...]:
+    if not program.body.material.spheres:
+        return ()
+    rates = program.body.rates(motion)
+    note = (
+        f"The fluid takes under {FAINT:.1%} of the dissipation, so bend and strain chose this stroke. Among spheres "
+        "they do not shrink with the scene: lower them, or draw the body in radii."
+    )
+    return (note,) if rates.outer.sum() < FAINT * (rates.inner + rates.outer).sum() else ()
+
+
+def _of_style(program: Program, motion: Floats) -> tuple[str, ...]:
     style = program.task.style
     if style.cycle and style.beats and style.beats * style.cycle.stride < 1 - BEATS_SHARE:
         found = 1 / style.cycle.stride

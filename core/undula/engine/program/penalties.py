@@ -10,7 +10,7 @@ import numpy as np
 from ... import _native
 from ...geometry.arrays import Floats
 from ..body.resampling import with_steps
-from .inequalities import THINNEST, Avoidance, Corridor, Limit, limits_of
+from .inequalities import THINNEST, Avoidance, Corridor, Limit, SpheresApart, limits_of
 from .own_terms import Augmented
 from .program import Program
 from .style import styles_of
@@ -46,7 +46,8 @@ class Penalties:
     def tolerance(self) -> float:
         """The least that is worth descending to."""
         style = self._program.task.style
-        is_directed = self._limits or self._program.keys or style.is_rhythmic or style.steady_head or style.upright
+        limits = [each for each in self._limits if not isinstance(each, SpheresApart)]  # which most strokes never meet
+        is_directed = limits or self._program.keys or style.is_rhythmic or style.steady_head or style.upright
         if self._program.body.material.tree:
             return TREE_TOLERANCE
         return max(DIRECTED_TOLERANCE if is_directed else 0, self._own.tolerance if self._own else 0)
