@@ -1,7 +1,6 @@
 """What `repr`, `help` and an editor show of the public classes."""
 
 import ast
-import sys
 from collections import ChainMap
 from dataclasses import MISSING, Field, fields, is_dataclass
 from types import FunctionType
@@ -32,7 +31,7 @@ def readable(cls: type[T]) -> type[T]:
     Its module needs `from __future__ import annotations`, so that types keep the names that they were written with.
     """
     cls.__repr__ = short_repr  # type: ignore[method-assign]
-    if others := [vars(sys.modules[base.__module__]) for base in cls.__mro__[1:-1] if is_dataclass(base)]:
+    if others := [vars(base)["__init__"].__globals__ for base in cls.__mro__[1:-1] if is_dataclass(base)]:
         cls.__init__ = _with_names(cls.__init__, others)  # type: ignore[method-assign]
     cls.__init__.__annotations__ = {each.name: _accepted(each) for each in fields(cls)}  # type: ignore[arg-type]
     return cls
