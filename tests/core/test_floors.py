@@ -164,3 +164,12 @@ def test_a_nearly_straight_body_lies_on_all_its_length():
     line = np.pad(-np.exp(1j * bend).cumsum(axis=1) / 32, ((0, 0), (1, 0)))
     motion = undula.lift(np.stack([line.real, line.imag], axis=-1), model=SIDEWINDER)
     assert np.linalg.norm((motion.points[-1] - motion.points[0]).mean(axis=0)) < 0.01
+
+
+@slow
+def test_a_sidewinder_turns_into_a_near_pose_without_a_leap():
+    random = np.random.default_rng(121)
+    way, far, turn = random.uniform(-np.pi, np.pi), random.uniform(0.5, 5), random.uniform(-1.5, 1.5)
+    target = LINE[:, 0] * np.exp(1j * turn) + far * np.exp(1j * way)
+    motion = undula.solve(Reach(LINE, np.c_[target.real, target.imag], model=SIDEWINDER))
+    assert motion.solved and np.abs(np.diff(motion.points, axis=0)).max() < 0.15

@@ -36,6 +36,7 @@ LEANING = 4.0  # times the energy, for lying on its side all the way
 LEAST_ENERGY = 0.8  # that leaning is weighed against; a fish spends so little that it would roll to spare its style
 ENDING_BENT = 100.0  # times the usual cost of holding a shape, as a maneuver ends
 
+SPINNING = 0.08  # times the drag: a loaded body pays for a turn as if it lay flat, or it would pivot on one patch
 HELD_TWIST = 1.0  # in a gait, holding a twist costs as much as bending through so many times its angle once
 FORGETTING = 0.25  # a shape that is not the wave fades at this share of the wave's own angular speed
 EASY_TURN = 2.5  # the curvature at which holding a turn costs as much as the wave
@@ -75,6 +76,8 @@ def styles_of(program: Program, motion: Floats) -> list[_native.Cost]:
             costs.append(wave.size_cost())  # a gait's move sets the size
         if axis == main and style.steady_head:
             rows.append(wave.head_row())
+        if style.waves and body.material.load:
+            rows.append(math.sqrt(SPINNING * body.material.drag @ body.shares) * np.kron([[1, 0]], body.shares))
         if axis == 0 and body.material.spatial and program.periodic:
             rows.append(_held_twist_rows(program))
         if rows:
