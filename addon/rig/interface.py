@@ -8,7 +8,7 @@ from ..armature import shot, skeleton
 from ..baking import actions
 from ..flights import fixing, keys
 from ..ui.operators import CreatureOperator, allowed, why_disabled
-from ..ui.solve_operators import BUSY, SolveOperator, running
+from ..ui.solve_operators import BUSY, SolveOperator, running, solve_button
 from ..ui.widgets import labelled, section
 from . import least_slip
 from .game_set import GameSet
@@ -65,7 +65,7 @@ def draw_bones(layout: Any, context: Any, creature: settings.Creature) -> None:
 
 def draw_joints(layout: Any, context: Any, creature: settings.Creature) -> None:
     labelled(layout).prop(creature.rig, "joints")
-    layout.operator("undula.least_slip")
+    solve_button(layout, "undula.least_slip")
 
 
 def draw_keys(layout: Any, context: Any, creature: settings.Creature) -> None:
@@ -78,7 +78,7 @@ def draw_keys(layout: Any, context: Any, creature: settings.Creature) -> None:
         column = labelled(body)
         for name in ("clip_frames", "clip_turn"):
             column.prop(creature.rig, name)
-        body.operator("undula.game_set", icon="NLA")
+        solve_button(body, "undula.game_set", icon="NLA")
 
 
 CLASSES = (UNDULA_OT_game_set, UNDULA_OT_least_slip, UNDULA_OT_clear_bake)

@@ -7,7 +7,7 @@ from .. import settings
 from ..errors import SceneError
 from ..schooling import request
 from ..ui.operators import CreatureOperator, allowed, select_only, why_disabled
-from ..ui.solve_operators import BUSY, SolveOperator, running
+from ..ui.solve_operators import BUSY, SolveOperator, running, solve_button
 from ..ui.widgets import paragraph, picker
 from . import making, taking_out
 
@@ -74,12 +74,12 @@ def draw(layout: Any, context: Any, creature: settings.Creature) -> None:
     if school.enabled:
         if out := sum(row.is_out for row in school.members):
             paragraph(layout, context, f"{out} taken out", "INFO")
-        layout.operator("undula.solve", text="Solve School", icon="PLAY")
+        solve_button(layout, "undula.solve", text="Solve School", icon="PLAY")
         row = layout.row(align=True)
         row.operator("undula.take_out")
         row.operator("undula.remove_school", text="Remove", icon="X")
         return
-    layout.operator("undula.make_school", icon="COMMUNITY")
+    solve_button(layout, "undula.make_school", icon="COMMUNITY")
     if (reason := why_disabled(context.scene, request.check)) and reason != why_disabled(context.scene):
         paragraph(layout, context, reason, "ERROR")
 

@@ -7,7 +7,7 @@ from .. import export, revising, rig, schools, settings, skin
 from ..baking import results
 from ..settings.request import key_poses_of
 from ..ui import acting, marks
-from ..ui.solve_operators import running
+from ..ui.solve_operators import solve_button
 from ..ui.widgets import beside, labelled, optional, paragraph, picker, remover, section
 from . import air, bones
 from .main import Sidebar
@@ -30,11 +30,7 @@ class Step(Sidebar):
 def draw_solve_again(layout: Any, creature: settings.Creature) -> None:
     """End a sub-panel that lies far down, where the top may have been scrolled away."""
     row = layout.row(align=True)
-    if running():  # a button that is disabled under the mouse would stay grey afterwards
-        row.operator("undula.cancel", icon="CANCEL")
-        return
-    row.operator("undula.solve", icon="PLAY")
-    if not settings.is_in_air(creature):
+    if solve_button(row, "undula.solve", icon="PLAY") and not settings.is_in_air(creature):
         row.operator("undula.retime", icon="FILE_REFRESH")
 
 

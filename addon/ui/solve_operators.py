@@ -38,6 +38,18 @@ def running() -> Batch | None:
     return next((batch for batch in _batches if not batch.is_cancelled), None)
 
 
+def solve_button(layout: Any, operator: str, **look: str) -> bool:
+    """Draw a button that begins a solve, and return True; or during a solve, Cancel in its place.
+
+    A button that is disabled under the mouse would stay grey afterwards.
+    """
+    if running():
+        layout.operator("undula.cancel", icon="CANCEL")
+        return False
+    layout.operator(operator, **look)
+    return True
+
+
 def stop(*_: Any) -> None:
     """Cancel for good, since the scene is about to be another."""
     for batch in _batches:

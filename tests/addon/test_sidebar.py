@@ -119,12 +119,16 @@ def test_the_panel_says_when_playback_stops_short_of_the_trip(scene):
     assert any("Playback" in each for each in drawn() if each)
 
 
-def test_no_solve_button_is_left_disabled_during_a_solve(monkeypatch):
+@pytest.mark.parametrize("is_school", [False, True])
+def test_no_solve_button_is_left_disabled_during_a_solve(scene, monkeypatch, is_school):
     """Blender keeps the button under the mouse grey when the solve has ended."""
-    bpy.ops.undula.add_example(body=False)
-    monkeypatch.setattr(addon.ui.solve_operators, "_batches", [Batch([bpy.context.scene.undula.active])])
+    bpy.ops.undula.add_example()
+    batch, scene.undula.active.school.enabled = Batch([scene.undula.active]), is_school
+    buttons = {f"undula.{name}" for name in ("solve", "make_school", "game_set", "least_slip")}
+    assert buttons - drawn() <= ({"undula.make_school"} if is_school else set())
+    monkeypatch.setattr(addon.ui.solve_operators, "_batches", [batch])
     found = drawn()
-    assert "undula.cancel" in found and "undula.solve" not in found
+    assert "undula.cancel" in found and found.isdisjoint(buttons)
 
 
 def test_an_example_that_is_too_bent_for_another_preset_names_the_setting(scene):
