@@ -12,7 +12,7 @@ import numpy as np
 import undula
 from undula.animation import entering, giving_way, planarity, sidewinding
 from undula.animation.rigging.poses import move_to
-from undula.geometry import polyline
+from undula.geometry import paths, polyline
 
 from ..armature import rig_pose, skeleton
 from ..blender import evaluation, keyframes
@@ -324,11 +324,15 @@ def _follow(creature: Creature, given: list[Pose]) -> Maker:
     times = timeline.key_times(creature)
     own |= {"via": [pose.points for pose in via], "via_times": times if via and None not in times else None}
     own |= _route(creature, length, via[0].points if via else None)
+    if is_sideways := sidewinds(creature) and not has_start:  # it gets its side later, and needs no path to lie along
+        edges = own.pop("points") - 1
+        own["start"] = paths.pose_behind(own["path"], np.full(edges, own.pop("length") / edges))
 
     def make(options: dict[str, Any]) -> undula.Problem:
         rolls: dict[str, Any] = {"via_normals": [pose.normals for pose in via]} if "space" in options else {}
         problem = undula.Follow(**own, **options, **rolls)
-        return problem if has_start else entering.on_path(problem)  # it winds once plane and obstacles are known
+        # It winds once plane and obstacles are known.
+        return problem if has_start or is_sideways else entering.on_path(problem)
 
     return make
 

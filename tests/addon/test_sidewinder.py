@@ -125,6 +125,11 @@ def test_on_a_tilted_path_it_begins_in_that_plane():
     np.testing.assert_allclose(problem.start @ problem.normal, 0, atol=1e-5)
 
 
+def test_it_takes_a_path_that_is_shorter_than_itself():
+    creature = on_path((0, 0), (0.6, 0), frame_end=30)
+    assert baked(creature)[[0, -1], 0, :2] == pytest.approx(np.array([[0, 0], [0.6, 0]]), abs=creature.width / 100)
+
+
 def test_another_preset_does_not_sidewind():
     creature = on_path()
     creature.preset = "SNAKE"
