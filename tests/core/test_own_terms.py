@@ -13,6 +13,7 @@ from bodies import Similarity, from_headings, rotation, shifted, straight, wave
 
 import undula
 from undula import Constraint, Cost, Follow, Gait, InputError, Limits, Maneuver, Model, Reach, solve
+from undula.animation.preview import sketch
 
 MODEL = Model(rigid=True, bend=3e-4)
 GAIT = Gait(straight(7), (0.2, 0), model=MODEL, steps=16)
@@ -291,6 +292,11 @@ FLOOR = undula.Mesh([[-9, -9, 0], [9, -9, 0], [0, 9, 0]], [0, 1, 2])
 def test_bad_input_is_refused_by_name(make, message):
     with pytest.raises(InputError, match=f"^{message}"):
         make()
+
+
+def test_a_preview_keeps_the_terms():
+    found = sketch(replace(GAIT, terms=[Constraint(lambda steps: steps.points[:, 0, 1], equal=0)]))
+    assert found.motion.solved and abs(found.motion.points[:, 0, 1]).max() < 1e-5
 
 
 def test_many_problems_are_solved_on_threads_whatever_their_functions():

@@ -51,7 +51,8 @@ def solve_task(
 
 
 def draft_task(task: Task, earlier: Draft | Floats | None, control: Control) -> tuple[Solution, Draft | None]:
-    if task.material.in_air:  # a flight is short, and has no part that could be solved by itself
+    # A flight has no part that could be solved by itself, and a user's terms suit no coarser body.
+    if task.material.in_air or task.terms:
         return solve_task(task, "newton", None, control), None
     task = with_cycle(task)
     if isinstance(earlier, Draft) and (moved := dragged(task, earlier, control)):
