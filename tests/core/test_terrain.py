@@ -137,6 +137,13 @@ def test_sharp_hills_are_reported():
     assert any("slips" in note for note in motion.notes)
 
 
+@pytest.mark.parametrize(("times", "name"), [(None, "path"), ((0, 1), "prey")])
+def test_the_note_names_what_was_dropped(times, name):
+    floor = grid(lambda x, y: 0 * x - RADIUS, count=3)
+    problem = Follow([(0, 0, 1), (0.3, 0, 1)], 0.2, start=START, times=times, model=MODEL, ground=floor)
+    assert f"What did not rest on the ground was dropped onto it: {name}." in solve(problem).notes
+
+
 def test_a_snake_rests_on_dunes_at_its_length():
     snake = undula.presets.SNAKE
     motion = solve(Follow([(-1, 0), (0.5, 0.2), (1.2, 0.6)], 0.2, model=snake, ground=DUNES))

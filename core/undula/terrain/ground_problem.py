@@ -88,7 +88,7 @@ class GroundProblem:
             return np.zeros((0, 2))
         feet = ground.feet(key, points, radius)
         if not ground.rests(feet, points - ground.height_field.centres(feet, radius)):
-            ground.moved.append(key)
+            ground.moved.append("prey" if isinstance(problem, Follow) and problem.times else key)
         return feet
 
     def _unrolled(self) -> dict[str, Any]:
