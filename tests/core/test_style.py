@@ -67,7 +67,7 @@ def test_thickness_drags_by_its_root():
     assert np.linalg.norm(travel(uneven) - travel(plain)) > 0.01
 
 
-@pytest.mark.parametrize("name", [name for name, each in presets.ALL.items() if not each.medium])  # judged in drag
+@pytest.mark.parametrize("name", presets.ALL)
 def test_every_preset_runs_within_its_limits(name):
     preset = presets.ALL[name]
     start = straight(preset.points)
@@ -75,9 +75,14 @@ def test_every_preset_runs_within_its_limits(name):
     motion = solve(problem, effort=0.25)
     assert problem.limits is preset.limits
     assert (motion.normals is not None) == (name == "whale")
-    assert judge(problem, motion).faults == ()
+    if preset.medium:  # the judge knows only plain drag
+        force = motion.forces().force
+        assert motion.solved and np.abs(force.sum(axis=1)).max() < 1e-6 * np.abs(force).max()
+    else:
+        assert judge(problem, motion).faults == ()
     if motion.normals is None:
-        assert_physical(motion, start, problem.model)
+        if not preset.medium:
+            assert_physical(motion, start, problem.model)
         assert_within_limits(motion, problem)
     np.testing.assert_allclose(motion.points[-1, 0], problem.head, atol=1e-6)
     np.testing.assert_allclose(edge_lengths(frames_of(motion)).sum(axis=1), 1)

@@ -7,9 +7,7 @@ from validation import friction, spheres
 @pytest.mark.slow
 def test_three_spheres_are_met_to_one_percent(reported):
     result = reported(spheres, spheres.measure(steps=96), [True, True, True])
-    *square, best = spheres.compare(result)
-    assert [check for check in square if not abs(check.error) < 0.01] == []
-    assert best.error < 0.01
+    assert [check for check in spheres.compare(result) if not abs(check.error) < 0.01] == []
     reported(spheres, result._replace(best=result.square, square=result.best), [False, False, False])
 
 

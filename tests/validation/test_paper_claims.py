@@ -72,7 +72,10 @@ def test_convergence_is_of_second_order_but_for_the_papers_scheme_on_a_body_that
     assert list(orders.values()) == pytest.approx([2] * 6, abs=0.15)
     energies = {(each.refined, each.label): convergence.order(each.energy_changes) for each in result}
     assert energies.pop(("steps", "paper, growing")) == pytest.approx(1, abs=0.15)
-    assert energies.pop(("edges", "segment, elastic")) > 1.85  # on so few edges, it falls faster than that
+    del energies[early := ("edges", "segment, elastic")]  # on so few edges, its order is still coming down to 2
+    (changes,) = (each.energy_changes for each in result if (each.refined, each.label) == early)
+    coarser, finer = np.log2(changes[:-1] / changes[1:]) - 2
+    assert abs(finer) < min(coarser / 2, 0.35)
     assert list(energies.values()) == pytest.approx([2] * 6, abs=0.15)
 
 
