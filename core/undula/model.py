@@ -159,6 +159,13 @@ def in_medium(model: Model, medium: Medium | None) -> tuple[Model, Medium | None
     return replace(model, **given) if given else model, Drag(load=medium.load) if medium.load else None
 
 
+def viscosity_of(model: Model) -> float:
+    """Around spheres."""
+    if np.ptp(model.drag):
+        raise InputError("model.drag", "is the viscosity around spheres, so it must be one value and not one per edge")
+    return float(np.max(model.drag))
+
+
 def material_of(model: Model, kept: Bools, places: Floats, *, spatial: bool) -> Material:
     """The model's values for the edges and joints between the `kept` points of a chain, which are at `places`."""
     edges = kept[1:].nonzero()[0]

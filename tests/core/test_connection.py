@@ -97,6 +97,7 @@ def test_a_motion_in_any_plane_is_found_again_in_the_coordinates_and_drawn():
         ({"stretches": np.eye(2), "span": 0.5}, "span: reaches shapes in which an edge has no length"),
         ({"span": (1, 2, 3)}, "span: must be one number, or one for each"),
         ({"medium": Spheres(0.05), "span": np.pi}, "span: reaches shapes in which two spheres are in one place"),
+        ({"medium": Spheres(0.05), "model": Model(drag=(1, 2, 3))}, "model.drag: is the viscosity"),
         ({"samples": 1}, "samples: "),
         ({"model": Model(drag=(1, 2))}, "model.drag: has 2 values"),
     ],

@@ -93,6 +93,14 @@ def test_what_has_no_meaning_is_refused_by_name(make, message):
         make()
 
 
+def test_gaits_are_strung_only_in_the_very_same_medium():
+    gait = undula.solve(Gait(LINE[::8], (0.05, 0), model=RIGID, medium=Drag(load=1), steps=12), effort=0.2)
+    assert undula.string_gaits([gait, replace(gait, medium=Drag(load=1))]).medium.load.amplitude == 1
+    for other in (None, Drag(load=1.000001)):
+        with pytest.raises(InputError, match="gait 2 is in another medium"):
+            undula.string_gaits([gait, replace(gait, medium=other)])
+
+
 def stance(motion):
     """The median angle from the slowest sixth of the body to its travel, and that part's share of the body's speed."""
     line = motion.points[..., 0] + 1j * motion.points[..., 1]

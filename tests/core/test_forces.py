@@ -260,6 +260,13 @@ def test_a_timing_costs_what_its_frames_cost():
     assert motion.forces().mean_power > 1.3 * 2 * motion.energy
 
 
+def test_a_drag_that_is_given_as_the_medium_takes_the_place_of_the_models():
+    motion = swim(model=Model(anisotropy=0.5, drag=3))
+    np.testing.assert_allclose(
+        replace(motion, model=Model(), medium=Drag(0.5, 3)).forces().force, motion.forces().force
+    )
+
+
 def test_a_motion_that_its_model_does_not_explain_has_a_note():
     (note,) = replace(swim(), model=Model()).forces().notes
     assert "differs from the motion's dissipation" in note

@@ -214,9 +214,8 @@ def _motion(document: dict[str, Any]) -> Motion:
             entries.pop(key, None)
     if not (isinstance(warp := entries.get("warp"), list) and warp[:1] == [[0, 0]]):  # likewise
         entries.pop("warp", None)
-    if not (
-        isinstance(medium := entries.get("medium"), dict) and medium.get("kind") in _own_media(entries)
-    ):  # likewise
+    medium = entries.get("medium")
+    if not (isinstance(medium, dict) and medium.get("kind") in _own_media(entries)):  # likewise
         entries = {key: value for key, value in entries.items() if key not in ("medium", "spin")}
     motion = Motion(**entries | {key: read(key, entries[key]) for key, read in _MOTION_PARTS.items() if key in entries})
     _check_whole(motion)

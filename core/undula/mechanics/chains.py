@@ -8,7 +8,7 @@ from .. import media
 from ..geometry import polyline, quaternions
 from ..geometry.arrays import Floats, dots
 from ..media import Friction, Medium, Spheres
-from ..model import Model, material_of
+from ..model import Model, material_of, viscosity_of
 from ..task import Material
 from . import laws
 from .efforts import BallJoints, Efforts, matching
@@ -33,7 +33,8 @@ class Chain:
         kept = polyline.distinct(start)
         places = polyline.places(start[kept])
         material = material_of(model, kept, places, spatial=spatial)
-        return cls(material, medium, np.diff(places), polyline.length(start[kept]), float(np.mean(model.drag)))
+        viscosity = viscosity_of(model) if isinstance(medium, Spheres) else 0.0
+        return cls(material, medium, np.diff(places), polyline.length(start[kept]), viscosity)
 
     @property
     def is_dry(self) -> bool:

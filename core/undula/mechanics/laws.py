@@ -7,6 +7,7 @@ import numpy as np
 from ..geometry import quaternions
 from ..geometry.arrays import Floats, dots
 from ..media import Friction, Load
+from ..media.loops import swings_of
 from ..task import CREEP, Material
 from .steps import Pair, Steps, angles_between, cross, sizes
 
@@ -55,18 +56,17 @@ def in_drag(steps: Steps, material: Material) -> Push:
     return Push(force, moment, power, spread)
 
 
-def loads(steps: Steps, rest: Floats, load: Load | None) -> Floats:
+def _loads(steps: Steps, rest: Floats, load: Load | None) -> Floats:
     """What each edge carries, with a mean of 1."""
     if not load:
         return np.ones(len(rest))
     shares, tangents = rest / rest.sum(), steps.tangents.before
     angles = steps.sweeps / 2
     angles[..., 1:] += angles_between(tangents[..., :-1, :], tangents[..., 1:, :]).cumsum(axis=-1)
-    swings = angles - (angles @ shares)[..., None]
-    spread, size = (2 * swings**2 @ shares)[..., None], abs(load.amplitude)
+    (swings, wave), size = swings_of(angles, shares), abs(load.amplitude)
     depth = max(size - load.offset, 0)
-    level = load.offset - load.amplitude * swings / np.sqrt(spread + STRAIGHT**2)
-    level += depth / (1 + spread**2 / UNSTEADY**4)
+    level = load.offset - load.amplitude * swings / np.hypot(wave, STRAIGHT)
+    level += depth / (1 + (wave / UNSTEADY) ** 4)
     knee = max(SHARPEST * size, ROUNDING * depth)
     carried = knee * np.logaddexp(0, level / knee) + GRAZING * size
     result: Floats = carried / (carried @ shares)[..., None]
@@ -84,7 +84,7 @@ def on_floor(steps: Steps, material: Material, rest: Floats, friction: Friction 
     levers = np.sqrt(spin) * np.array([-1.0, 1]).reshape(2, *[1] * steps.sweeps.ndim)
     u, v = (dots(moves, axis) + levers * dots(steps.edges.change, axis) for axis in (along, across))
     pull = (backward + forward) / 2 * u + (backward - forward) / 2 * u**2 / np.sqrt(u**2 + slow)
-    size = material.drag * loads(steps, rest, load)
+    size = material.drag * _loads(steps, rest, load)
     size = size * (rest / np.sqrt(u**2 + v**2 + slow) if friction else steps.lengths.mean)
     pull, push = size * pull, size * sideways * v
 
@@ -99,11 +99,11 @@ def on_floor(steps: Steps, material: Material, rest: Floats, friction: Friction 
 def on_spheres(steps: Steps, radius: float, viscosity: float) -> Push:
     moves = steps.points.change
     columns = moves.reshape(*moves.shape[:-2], -1, 1)
-    force = -viscosity * np.linalg.solve(_mobility(steps.points.mean, radius), columns).reshape(moves.shape)
+    force = -viscosity * np.linalg.solve(mobility(steps.points.mean, radius), columns).reshape(moves.shape)
     return Push(force, 0 * force[..., :1], -dots(force, moves), 0 * force)
 
 
-def _mobility(points: Floats, radius: float) -> Floats:
+def mobility(points: Floats, radius: float) -> Floats:
     """That of Rotne, Prager and Yamakawa, at a viscosity of 1: (..., 2N, 2N)."""
     gaps = (points[..., :, None, :] - points[..., None, :, :]) / radius
     apart = sizes(gaps)

@@ -9,7 +9,7 @@ from ..geometry import edge_frames, plane, polyline
 from ..geometry.arrays import Floats, read_only
 from ..geometry.edge_angles import lay_flat
 from ..media import loops
-from ..model import USUAL_RADIUS, check_counts
+from ..model import USUAL_RADIUS, check_counts, in_medium
 from ..stopping import pieces
 from . import skeletons
 from .chains import Chain
@@ -94,12 +94,13 @@ def _skeleton(motion: Any) -> Measured:
 
 
 def _chain(motion: Any) -> Measured:
-    check_counts(motion.model, motion.points.shape[1])
+    model, medium = in_medium(motion.model, motion.medium)
+    check_counts(model, motion.points.shape[1])
     kept, is_spatial = polyline.distinct(motion.points[0]), motion.normals is not None
     scene, notes = motion.points[:, kept], ["Doubled points count as one."] * (not kept.all())
     if not (polyline.edge_lengths(scene) > 0).all() or kept.sum() < 2:
         raise InputError("points", "have an edge of zero length")
-    chain = Chain.of(motion.points[0], motion.model, motion.medium, spatial=is_spatial)
+    chain = Chain.of(motion.points[0], model, medium, spatial=is_spatial)
     axes, normals = plane.axes(plane.unit(motion.up))[:2], None
     if is_spatial:
         points, normals = scene, edge_frames.across("normals", scene, motion.normals[:, kept[1:]])
@@ -114,7 +115,7 @@ def _chain(motion: Any) -> Measured:
     efforts = Efforts(*map(np.concatenate, zip(*map(of, pieces(motion.steps, work)), strict=True)))
     if not is_spatial:
         efforts = efforts._replace(force=efforts.force @ axes, velocity=efforts.velocity @ axes)
-    resistance = _resistance(chain, motion.model)
+    resistance = _resistance(chain, model)
     unit, ends = resistance.length / chain.length, polyline.centre(points[[0, -1]])
     places = resistance.length * np.append(0, chain.rest.cumsum())
     centres = scene if chain.has_spheres else (scene[:, 1:] + scene[:, :-1]) / 2

@@ -13,14 +13,19 @@ ROUNDS, EXACT = 30, 1e-10
 NOTE = "The unloaded loops were raised for showing. The costs are those of the flat motion."
 
 
+def swings_of(angles: Floats, shares: Floats) -> tuple[Floats, Floats]:
+    """The edges' angles from the body's mean one, and the amplitude of a sine with the same spread."""
+    swings = angles - (shares * angles).sum(axis=-1, keepdims=True)
+    return swings, np.sqrt(2 * (shares * swings**2).sum(axis=-1, keepdims=True))
+
+
 def rises(load: Load, points: Floats, normals: Floats) -> Floats:
     """For each point of many poses: 0 where the body carries weight, and up to 1 where it is farthest from that."""
     lengths, along = polyline.edge_lengths(points), edge_frames.tangents(points)
     backs = quaternions.unit(normals[:, 1:] + normals[:, :-1])
     bends = np.arctan2(dots(np.cross(along[:, :-1], along[:, 1:]), backs), dots(along[:, :-1], along[:, 1:]))
-    swings, shares = np.pad(bends.cumsum(axis=1), ((0, 0), (1, 0))), lengths / lengths.sum(axis=1, keepdims=True)
-    swings -= (shares * swings).sum(axis=1, keepdims=True)
-    size = np.sqrt(2 * (shares * swings**2).sum(axis=1, keepdims=True))
+    angles = np.pad(bends.cumsum(axis=1), ((0, 0), (1, 0)))
+    swings, size = swings_of(angles, lengths / lengths.sum(axis=1, keepdims=True))
     levels = np.sign(load.amplitude) * _at_points(swings) / np.maximum(size, 1e-9)
     # A body whose wave is no sine may swing too little to reach the load. It then rests on what comes nearest.
     over = np.maximum(levels - np.maximum(load.offset / abs(load.amplitude), levels.min(axis=1, keepdims=True)), 0)

@@ -6,7 +6,8 @@ import numpy as np
 
 from .. import media
 from ..errors import InputError
-from ..model import Model
+from ..mechanics.laws import mobility
+from ..model import Model, viscosity_of
 from ..task import Friction, Load, Material, Spheres
 from .local_axes import LocalAxes
 from .skeleton_axes import SkeletonAxes
@@ -31,25 +32,19 @@ def material_in(medium: media.Medium | None, model: Model, local_axes: LocalAxes
 
 def _with_spheres(material: Material, medium: media.Spheres, model: Model, length: float) -> Material:
     """The model's `drag` is the viscosity, and the fluid's dissipation is in scene units."""
-    if np.ptp(model.drag):
-        raise InputError("model.drag", "is the viscosity around spheres, so it must be one value and not one per edge")
     radius, ones = medium.radius / length, np.ones(len(material.drag))
     if len(ones) >= MOST_SPHERES:
         raise InputError("medium", f"puts a sphere on each of {len(ones) + 1} points, but the most is {MOST_SPHERES}")
     if not SMALLEST <= radius <= 1:
         cause = f"is {radius:.3g} body lengths, and must be from {SMALLEST:g} to 1; is it in the same unit?"
         raise InputError("medium.radius", cause)
-    spheres = Spheres(radius, float(np.max(model.drag)) * length**3)
+    spheres = Spheres(radius, viscosity_of(model) * length**3)
     along, across = _resistances(len(ones) + 1, radius)
-    drag = 6 * np.pi * spheres.viscosity * radius * across
-    return replace(material, drag=drag * ones, anisotropy=along / across * ones, spheres=spheres)
+    return replace(material, drag=spheres.viscosity * across * ones, anisotropy=along / across * ones, spheres=spheres)
 
 
 def _resistances(count: int, radius: float) -> tuple[float, float]:
-    """Of an even row of spheres that moves along itself and across, over that of one sphere."""
-    places = np.linspace(0, 1 / radius, count)
-    apart = np.abs(places - places[:, None])
-    far = 1 / apart.clip(2)
-    along = np.where(apart < 2, 1 - 3 / 16 * apart, 1.5 * far - far**3)
-    across = np.where(apart < 2, 1 - 9 / 32 * apart, 0.75 * far + 0.5 * far**3)
-    return float(np.linalg.solve(along, np.ones(count)).sum()), float(np.linalg.solve(across, np.ones(count)).sum())
+    """Of an even row of spheres that moves along itself and across, at a viscosity of 1."""
+    matrix = mobility(np.linspace([0, 0], [1, 0], count), radius)
+    along, across = (float(np.linalg.solve(matrix[axis::2, axis::2], np.ones(count)).sum()) for axis in (0, 1))
+    return along, across

@@ -21,10 +21,8 @@ MOST_RESTORING = 60
 DEEPEST_FALL = 0.6  # in a maneuver's likeness, from which it is still lifted to the floor
 WILD_STRETCH = 4.0  # times an edge's length, either way
 WORK_BETWEEN_CHECKS = 1_000_000  # steps × size², some tens of milliseconds
-FLAT_VALLEY = (
-    1e-6  # the tolerance that a body in space settles for, since it can roll on for a trifle, or spheres that touch
-)
-STICKY = 1e-4  # likewise under dry friction, where each edge that begins to stick gains one
+FLAT_VALLEY = 1e-6  # the tolerance to settle for where a body in space, or spheres that touch, roll on for a trifle
+STICKY = 1e-4  # likewise under dry friction, where each edge that begins to stick gains a trifle
 WARM_DAMPING = 0.1
 NEARLY_HORIZONTAL = 0.3  # a violation that the first descending step mends
 HURRIED = 8  # iterations in a round, once stopping
@@ -170,11 +168,8 @@ def _descend(program: Program, guess: Floats, aim: Aim, control: Control, multip
             run(lambda most: newton.descend(most, tolerance), HURRIED)
         else:
             converged = run(lambda most: newton.descend(most, tolerance), aim.most, is_over)
-            if (
-                (program.body.material.spatial or program.body.material.spheres)
-                and tolerance < FLAT_VALLEY
-                and not converged
-            ):
+            may_roll = program.body.material.spatial or program.body.material.spheres
+            if may_roll and tolerance < FLAT_VALLEY and not converged:
                 converged = run(lambda most: newton.descend(most, FLAT_VALLEY), HURRIED, is_over)
         newton.polish()
         return newton.coordinates, True

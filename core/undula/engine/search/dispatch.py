@@ -171,7 +171,7 @@ def _find_dense(task: Task, guess: Floats | None, control: Control) -> list[Atte
         found = find(coarsening.task, coarsening.body.poses(coarsening.restrict(mapped[0].motion)), control)
         mapped = control.map(partial(_mapped_back, task, coarsening), found, 0.98)
     control.notes.append(f"The {len(task.start)} points were solved as {coarsening.body.edges + 1} and mapped back.")
-    if task.material.friction or task.material.spheres:
+    if task.material.spheres:
         control.notes.append(
             f"The motion is physical, but its stroke is the best under a like drag. Use {MOST_SOLVED_POINTS} points "
             "or fewer for the best in this medium."
