@@ -74,8 +74,8 @@ def test_files_keep_the_medium(tmp_path, medium):
     undula.save_problem(Gait(LINE, medium=medium), tmp_path / "problem.json")
     undula.save_motion(undula.lift(wave(9), model=RIGID, medium=medium), tmp_path / "motion.json")
     assert json.loads((tmp_path / "problem.json").read_text())["medium"]["kind"] == medium.kind
-    assert repr(undula.load_problem(tmp_path / "problem.json").medium) == repr(medium)
-    assert repr(undula.load_motion(tmp_path / "motion.json").medium) == repr(medium)
+    assert undula.load_problem(tmp_path / "problem.json").medium == medium != Friction(1, 1, 1)
+    assert undula.load_motion(tmp_path / "motion.json").medium == medium
 
 
 @pytest.mark.parametrize(

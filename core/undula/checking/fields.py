@@ -46,9 +46,15 @@ def record(cls: type[Record]) -> type[Record]:
     return stays_read_only(readable(dataclass(frozen=True, eq=False)(cls)))
 
 
+@dataclass_transform(field_specifiers=(Checked,))
+def equal_record(cls: type[Record]) -> type[Record]:
+    """A `record` that is equal to another with the same values."""
+    return stays_read_only(readable(dataclass(frozen=True)(cls)))
+
+
 @dataclass_transform(kw_only_default=True, field_specifiers=(Checked,))
 def value_record(cls: type[Record]) -> type[Record]:
-    """A `record` that takes only keywords, and is equal to another with the same values."""
+    """An `equal_record` that takes only keywords."""
     return stays_read_only(readable(dataclass(frozen=True, kw_only=True)(cls)))
 
 

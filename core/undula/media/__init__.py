@@ -1,6 +1,5 @@
 """What a body pushes against."""
 
-from dataclasses import astuple
 from typing import Any
 
 from ..checking.checks import shown
@@ -26,11 +25,6 @@ def air_of(medium: Medium | None) -> Air | None:
 
 def load_of(medium: Medium | None) -> Load | None:
     return medium.load if isinstance(medium, Drag | Friction) else None
-
-
-def is_same(one: Medium | None, other: Medium | None) -> bool:
-    """Of media that resist."""
-    return type(one) is type(other) and (one and astuple(one)) == (other and astuple(other))
 
 
 def check_planar(medium: Medium | None, *, has_skeleton: bool, is_in_space: bool) -> None:

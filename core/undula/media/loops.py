@@ -10,6 +10,7 @@ USUAL_HEIGHT, MOST_HEIGHT = 0.045, 0.1  # body lengths
 FULL_SWING = np.radians(55)  # a flatter wave has too little slack to rise all the way
 STEEPNESS, HEEL = 1.25, 0.5  # how a loop rises with its swing beyond the load, and the swing over which that sets in
 ROUNDS, EXACT = 30, 1e-10
+# Saved motions are known to be raised by these words, so they must not change.
 NOTE = "The unloaded loops were raised for showing. The costs are those of the flat motion."
 
 

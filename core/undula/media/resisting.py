@@ -7,14 +7,14 @@ from typing import Any, ClassVar
 
 from ..checking.checks import between, one_or_many, optional, record_of
 from ..checking.display import Array
-from ..checking.fields import Checked, record
+from ..checking.fields import Checked, equal_record
 from ..errors import InputError
 
 LEAST_CONTACT = 0.9  # of a wave's amplitude: what swings further must touch the floor
 SIDEWAYS = 1.3  # radians
 
 
-@record
+@equal_record
 class Load:
     """How a body on a floor shares out its weight, so that parts of it lift.
 
@@ -49,7 +49,7 @@ def _load(key: str, value: Any) -> Load | None:
 _coefficient = between(1e-4, 1e4)
 
 
-@record
+@equal_record
 class Drag:
     """Resistance in proportion to speed. `anisotropy` and `drag`, if they are given, take the place of the model's."""
 
@@ -65,7 +65,7 @@ class Drag:
     load: Checked[Load | float | None, Load | None] = Checked(optional(_load), default=None, key="medium.load")
 
 
-@record
+@equal_record
 class Friction:
     """Dry friction, with a coefficient for an edge that slides `forward`, one for `backward`, and one for `sideways`.
 
@@ -81,7 +81,7 @@ class Friction:
     load: Checked[Load | float | None, Load | None] = Checked(optional(_load), default=None, key="medium.load")
 
 
-@record
+@equal_record
 class Spheres:
     """A sphere of this `radius`, in scene units, on every point. They feel each other's flow; the edges feel none."""
 

@@ -119,7 +119,7 @@ def string_gaits(gaits: Sequence[Motion], *, model: Model | None = None) -> Moti
             raise InputError("gaits", f"motion {place} is not a gait that was found")
         if gait._air:
             raise InputError("gaits", f"gait {place} is in air, where gaits cannot be strung")
-        if not media.is_same(gait.medium, given[0].medium):
+        if gait.medium != given[0].medium:
             raise InputError("gaits", f"gait {place} is in another medium than the first")
         if gait.normals is not None or gait.skeleton:
             raise InputError("gaits", f"gait {place} is not in a plane, and only planar gaits can be strung")
