@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from undula import Model, Reach, resample_pose
+from undula import Follow, Model, Reach, resample_pose
 from undula.staging.to_task import stage_problem
 
 
@@ -47,3 +47,11 @@ def test_what_chords_lose_on_an_equally_long_curve_is_not_worth_a_note():
 def test_a_target_one_percent_too_short_is_noted():
     [note] = notes_on_rigid_reach(0.99 * straight())
     assert "1.0 % shorter" in note
+
+
+@pytest.mark.parametrize("short", [1e-15, 0.01])
+def test_a_chase_does_not_go_back_in_a_wait_if_its_head_ends_short(short):
+    path = [(0, 0), (0.7, 0), (0.7, 0), (0.7, 0), (1.2, 0)]
+    scene_map = stage_problem(Follow(path, 0.2, times=np.linspace(0, 1, 5)))[1]
+    marks = scene_map.marks(40, (), np.linspace(scene_map.places[0], scene_map.places[-1] - short, 41))
+    assert marks[1, 1] == marks[2, 1] == marks[3, 1] == pytest.approx(0.7 / 1.2, abs=0.01)

@@ -70,9 +70,8 @@ class SceneMap:
         steady = polyline.blurred(heads, max(1, round(0.3 * steps / (heads[-1] - heads[0]))))
         # A start beside the path lengthens the way. What is not made up by the end would be a leap in the last frame.
         places = self.places + (steady[-1] - self.places[-1]) * np.array(self.times)
-        return np.column_stack(
-            [self.times, np.interp(places, np.maximum.accumulate(steady), np.linspace(0, 1, steps + 1))]
-        )
+        passed = np.interp(places, np.maximum.accumulate(steady), np.linspace(0, 1, steps + 1))
+        return np.column_stack([self.times, np.maximum.accumulate(passed)])  # or a wait could creep backwards
 
 
 def _spread(rows: Floats, known: Floats, steps: int) -> Floats:
