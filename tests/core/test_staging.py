@@ -1,6 +1,7 @@
 """What the solvers are promised about a task holds for untidy poses too."""
 
 import numpy as np
+import pytest
 from bodies import centre, edge_lengths, from_headings, seeded, similarities, straight, wave
 from hypothesis import given
 from hypothesis import strategies as st
