@@ -306,7 +306,10 @@ def test_a_school_chases_a_prey_and_reaches_an_empty():
     creature.prey = link("Prey", None)
     key(creature.prey, "location", (1, (0, -1, 0)), (48, (1, -6, 1)))
     members = schools.make(creature, 4)
-    assert np.mean([line(member, [48])[0, 0] for member in members], axis=0) == pytest.approx((1, -6, 1), abs=1)
+    heads = np.array([line(member, [48])[0, 0] for member in members])
+    assert (
+        np.linalg.norm(heads - (1, -6, 1), axis=1).min() < 1 and heads[:, 1].min() > -6
+    )  # the foremost is just behind
     creature.kind, creature.target = "REACH", link("Target", None)
     creature.target.location = (-1, -5, 0)
     addon.solve(creature)
@@ -351,7 +354,7 @@ def test_only_what_changes_has_keys():
     curves = fcurves(action_of(schools.make(creature, 1)[0]))
     assert not any(each.data_path.endswith("scale") for each in curves)
     assert len(curves) < 24 + 12  # in a plane, a joint turns about one axis
-    creature.plane = "AUTO"
+    creature.plane, creature.school.variety = "AUTO", 0
     curves = fcurves(action_of(schools.make(creature, 1)[0]))
     assert sum(len(each.keyframe_points) for each in curves) < 0.7 * 200 * len(curves)  # it hardly pitches or rolls
 

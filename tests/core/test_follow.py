@@ -8,7 +8,7 @@ from bodies import edge_lengths, shifted, straight
 from resistive import assert_physical
 from watching import assert_within_limits, farthest_from, farthest_unvisited, flat, frames_of
 
-from undula import Disc, Follow, InputError, Limits, Model, solve
+from undula import Disc, Follow, InputError, Limits, Model, presets, solve
 
 MODEL, WIDTH = Model(rigid=True, bend=1e-4), 0.15
 LIMITS = Limits(head_first=True, radius=0.02, max_curvature=14)
@@ -124,3 +124,17 @@ def test_a_loop_in_a_wide_corridor_still_goes_round():
     turns = np.linspace(0, 2 * np.pi, 60)
     _, frames = followed(0.5 * np.c_[np.cos(turns), np.sin(turns)], 1, points=9, limits=Limits())
     assert np.ptp(np.unwrap(np.angle(flat(frames[:, 0])))) > 1.95 * np.pi
+
+
+def test_a_start_far_along_the_path_goes_on_from_there():
+    start = np.linspace([3, 0], [2, 0], 25)
+    motion = solve(Follow([(0, 0), (4.5, 0)], 0.2, start=start, model=presets.EEL))
+    assert motion.solved and motion.points[..., 0].min() > 1.9
+
+
+def test_a_start_on_the_end_of_a_lap_still_goes_all_round():
+    lap = 1.5 * np.exp(1j * np.linspace(0.2, 2 * np.pi + 0.1, 80))
+    start = 1.5 * np.exp(-1j * np.linspace(0, 1 / 1.5, 25))
+    path, start = (np.c_[each.real, each.imag] for each in (lap, start))
+    motion = solve(Follow(path, 0.1, start=start, closed=False, model=presets.EEL))
+    assert motion.solved and motion.points[..., 0].min() < -1.4

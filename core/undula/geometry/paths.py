@@ -37,7 +37,7 @@ def pose_behind(path: Floats, lengths: Floats) -> Floats:
 def entered(path: Floats, start: Floats, width: float, room: float) -> tuple[Floats, float, float]:
     """The path as the body takes it, the place of the start's head on it, and the place of the given first point.
 
-    A start that lies on the path's first stretch takes it from there. Any other is led to the path's first point.
+    A start that lies on the path takes it from there. Any other is led to the path's first point.
     To lie on it, the head must be within `width`, and the rest within `room`.
     """
     total = polyline.length(path)
@@ -50,7 +50,24 @@ def entered(path: Floats, start: Floats, width: float, room: float) -> tuple[Flo
     if np.linalg.norm(start[0] - polyline.sample(path, np.array([head / total]))[0]) <= width and head < 0.5:
         later = polyline.places(path) * total > head  # the head is already a little way along
         return np.concatenate([start[::-1], path[later]]), 1.0, 1.0 - head
+    if (further := _place_further_on(path, start, width, room)) is not None:
+        return path, further, 0.0
     return np.concatenate([start[::-1], path]), 1.0, 1.0 + float(np.linalg.norm(path[0] - start[0]))
+
+
+def _place_further_on(path: Floats, start: Floats, width: float, room: float) -> float | None:
+    """Of the head of a start that lies along the path, unless that has come round to its beginning by then."""
+    total = polyline.length(path)
+    places = np.linspace(0, total, 2 + int(100 * total))
+    points = polyline.sample(path, places / total)
+    gaps = np.linalg.norm(points - start[0], axis=1)
+    head = float(places[gaps.argmin()])
+    is_away = np.linalg.norm(start[0] - path[0]) > head / 2
+    if not (is_away and gaps.min() <= width and 1 < head < total - SPACING):
+        return None
+    return (
+        head if polyline.distances(start, points[(places > head - 1.3) & (places < head + 0.3)]).max() <= room else None
+    )
 
 
 def relief_along(places: Floats, heights: Floats, start: Floats, head: float, *, closed: bool) -> Floats:
