@@ -25,8 +25,10 @@ def targets(
     # A look moves neither the root nor the rear, as it would if the bones were fitted about the new centre.
     lying = motion.lying if isinstance(motion, Acted) else motion
     joints, backs = _fitted(pose, lying, times, stretch=stretch)
-    shown, shown_backs = (joints, backs) if lying is motion else _fitted(pose, motion, times, stretch=stretch)
-    shown = shown + (joints - shown + motion.at(times)[:, -1:] - lying.at(times)[:, -1:])[:, -1:]
+    shown, shown_backs = joints, backs
+    if lying is not motion:
+        shown, shown_backs = _fitted(pose, motion, times, stretch=stretch)
+        shown = shown + (joints - shown)[:, -1:] + (motion.at(times) - lying.at(times))[:, -1:]
     moves = deformations(pose, shown, motion.up if shown_backs is None else shown_backs, stretch=stretch)
     if is_cycle:
         glide = root_motion.glide(lying.points, *root_motion.screw(lying), times)

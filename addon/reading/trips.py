@@ -82,8 +82,7 @@ def _estimate(creature: Creature, solved_start: Line | None) -> pace.Trip | None
         if is_whole(creature):
             trip = pace.Trip(length, distance, distance / length * (creature.beats or USUAL_BEATS))
         else:
-            medium = undula.presets.SIDEWINDER.medium if sidewinds(creature) else None  # to either side
-            trip = pace.estimated(length, distance, models.of_settings(creature), medium)
+            trip = pace.estimated(length, distance, models.of_settings(creature), models.medium(creature))
     except (_UnreadableError, SceneError, undula.InputError):  # Solve names the cause
         return None
     return trip._replace(beats=1) if creature.kind == "GAIT" else trip

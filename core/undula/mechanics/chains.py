@@ -100,9 +100,7 @@ class Chain:
         if not material.spatial:
             rate = np.diff(steps.sweeps)[..., None]
             return torque, rate, material.bend[:, None] * rate / spans
-        before, after = (
-            quaternions.product(quaternions.inverse(each[..., :-1, :]), each[..., 1:, :]) for each in steps.frames
-        )
+        before, after = steps.joints
         angles = Pair(*map(quaternions.log, aligned(quaternions.shorter(before), after)))
         weights = np.column_stack([material.spatial.twist, material.spatial.vertical_bend, material.bend])
         joints = BallJoints(angles, weights / spans)

@@ -16,6 +16,7 @@ from ..geometry.arrays import Floats, read_only
 from ..media import Air, Friction, Medium
 from ..model import Model, in_medium
 from .shape_spaces import ShapeSpace
+from .steps import cross
 
 MOST_SAMPLES = 401
 NODES = 10  # of the quadrature, from the middle of a stroke to its rim
@@ -67,7 +68,7 @@ class Connection:
         (radii, outwards), (places, around) = _gauss(NODES), _gauss(max(2, min(NODES, 4 * NODES // len(path))))
         rims = arms + places[:, None, None] * (following - arms)
         found = self._space.curvature(middle + radii[:, None, None, None] * rims)
-        areas = arms[:, 0] * following[:, 1] - arms[:, 1] * following[:, 0]
+        areas = cross(arms, following)[:, 0]
         result: Floats = np.einsum("r,s,k,rskw->w", outwards * radii, around, areas, found)
         if hasattr(stroke, "dissipation"):
             result[:2] *= self._space.size_of(stroke.points)

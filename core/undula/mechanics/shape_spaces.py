@@ -15,7 +15,7 @@ from ..media import Medium
 from ..model import Model, check_counts
 from ..stopping import pieces
 from .chains import Chain
-from .steps import Pair, Steps, angles_between, sizes
+from .steps import Pair, Steps, angles_between, cross, sizes
 
 USUAL_TURN, USUAL_STRETCH = np.pi, 0.45  # between any two edges, and as a share of an edge, for each coordinate
 SHORTEST = 1e-3  # of an edge's own length
@@ -134,7 +134,7 @@ class ShapeSpace:
         steps = Steps(Pair(poses - moves / 2, poses + moves / 2))
         push = self.chain.push(steps)
         centres = poses if self.chain.has_spheres else steps.middles.mean
-        turning = push.moment[..., 0] + centres[..., 0] * push.force[..., 1] - centres[..., 1] * push.force[..., 0]
+        turning = (push.moment + cross(centres, push.force))[..., 0]
         wrenches = np.dstack([push.force.sum(axis=-2), turning.sum(axis=-1)]).transpose(1, 2, 0) / nudges
         result: Floats = -np.linalg.solve(wrenches[..., :3], wrenches[..., 3:])
         result[:, :2] *= self.chain.length

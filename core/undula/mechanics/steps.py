@@ -85,7 +85,14 @@ class Steps:
         pairs = zip(self.tangents, self.normals, strict=True)
         return aligned(*(quaternions.of_axes(np.stack([x, cross(z, x), z], axis=-2)) for x, z in pairs))
 
+    @cached_property
+    def joints(self) -> Pair:
+        """In space: the turn from each edge's frame to the next one's."""
+        return Pair(
+            *(quaternions.product(quaternions.inverse(each[..., :-1, :]), each[..., 1:, :]) for each in self.frames)
+        )
+
 
 def aligned(before: Floats, after: Floats) -> Pair:
     """Quaternions, with the later ones' signs nearest to the earlier."""
-    return Pair(before, np.where(dots(before, after)[..., None] < 0, -after, after))
+    return Pair(*quaternions.aligned(np.array([before, after])))

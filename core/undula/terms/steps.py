@@ -51,10 +51,8 @@ class Steps:
     @cached_property
     def angle(self) -> Floats:
         if self._local.normals:
-            frames = self._local.frames.after
-            joints = quaternions.product(quaternions.inverse(frames[:, :-1]), frames[:, 1:])
-            return read_only(quaternions.log(quaternions.shorter(joints)))
-        edges = np.diff(self._local.points.after, axis=1)
+            return read_only(quaternions.log(quaternions.shorter(self._local.joints.after)))
+        edges = self._local.edges.after
         return read_only(local.angles_between(edges[:, :-1], edges[:, 1:]))
 
     @cached_property

@@ -7,6 +7,7 @@ import numpy as np
 from ...geometry import quaternions
 from ...geometry.arrays import Bools, Floats
 from ...task import Tree
+from ..body.planar import as_complex
 from .program import Program
 
 ROOM = 0.025  # body lengths by which any two balls may come nearer than they are at rest
@@ -46,7 +47,7 @@ def spheres_of(program: Program) -> Floats:
 
 def is_folded(program: Program, motion: Floats) -> bool:
     """Whether two spheres that are no neighbours are about to meet. A knot of them swims well, but in endless ways."""
-    pairs, points = spheres_of(program), program.body.positions(motion).view(np.complex128)[..., 0]
+    pairs, points = spheres_of(program), as_complex(program.body.positions(motion))
     pairs = pairs[pairs[:, 1] > pairs[:, 0] + 1]
     first, second = pairs[:, :2].astype(int).T
     return bool((np.abs(points[:, first] - points[:, second]) < (1 + CLOSE) * pairs[:, 2]).any())
